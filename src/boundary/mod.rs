@@ -1,0 +1,7 @@
+//! Patches joined into bodies.
+
+mod geometry;
+mod unit;
+
+pub use geometry::{Face, Geometry};
+pub use unit::Unit;

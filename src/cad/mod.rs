@@ -1,0 +1,1 @@
+//! Trimmed faces, as CAD files describe them, cut into patches.

@@ -1,0 +1,5 @@
+//! Kernels.
+
+mod reference;
+
+pub use reference::*;

@@ -1,0 +1,38 @@
+//! The numbers that kernels return.
+
+use num_complex::{Complex64, ComplexFloat};
+use num_traits::NumAssign;
+
+/// `f64` or [`Complex64`]. The trait is sealed.
+pub trait Scalar:
+    faer::traits::ComplexField<Real = f64>
+    + ComplexFloat<Real = f64>
+    + NumAssign
+    + From<f64>
+    + std::ops::Mul<f64, Output = Self>
+    + std::iter::Sum
+    + bytemuck::Pod
+    + Send
+    + Sync
+    + sealed::Sealed
+{
+}
+
+impl Scalar for f64 {}
+impl Scalar for Complex64 {}
+
+mod sealed {
+    pub trait Sealed {}
+    impl Sealed for f64 {}
+    impl Sealed for super::Complex64 {}
+}
+
+/// How many reals make one `T`.
+pub(crate) const fn parts<T: Scalar>() -> usize {
+    size_of::<T>() / size_of::<f64>()
+}
+
+/// The number `re + i·im`; a real type drops `im`.
+pub(crate) fn from_parts<T: Scalar>(re: f64, im: f64) -> T {
+    bytemuck::cast_slice(&[re, im])[0]
+}

@@ -1,0 +1,5 @@
+//! Univariate B-splines.
+
+mod knots;
+
+pub use knots::{KnotVector, MAX_DEGREE};

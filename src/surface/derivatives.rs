@@ -1,0 +1,56 @@
+//! A surface's partial derivatives at one point.
+
+use std::ops::{Index, IndexMut};
+
+use crate::{Point, Vector};
+
+/// F and its partial derivatives up to third order at one point.
+///
+/// `derivatives[(i, j)]` is F differentiated i times by u and j times by v; indexing panics if i + j > 3.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Derivatives([Vector; 10]);
+
+impl Derivatives {
+    /// Collects `partial(i, j)` for i + j ≤ `order`, and leaves the others zero.
+    pub fn from_fn(order: usize, mut partial: impl FnMut(usize, usize) -> Vector) -> Self {
+        let mut all = Self::default();
+        for (i, j) in Self::indices(order) {
+            all[(i, j)] = partial(i, j);
+        }
+        all
+    }
+
+    /// The pairs (i, j) with i + j ≤ `order`, lower orders first.
+    pub(crate) fn indices(order: usize) -> impl Iterator<Item = (usize, usize)> {
+        (0..=order.min(3)).flat_map(|total| (0..=total).map(move |j| (total - j, j)))
+    }
+
+    /// F.
+    pub fn position(&self) -> Point {
+        self.0[0].into()
+    }
+
+    /// The first derivative in `direction`, 0 for u and 1 for v.
+    pub fn tangent(&self, direction: usize) -> Vector {
+        self[(1 - direction, direction)]
+    }
+
+    /// F_u × F_v: the normal of the parametrisation, as long as the area element J.
+    pub fn area_normal(&self) -> Vector {
+        self.0[1].cross(&self.0[2])
+    }
+}
+
+impl Index<(usize, usize)> for Derivatives {
+    type Output = Vector;
+
+    fn index(&self, (i, j): (usize, usize)) -> &Vector {
+        &self.0[(i + j) * (i + j + 1) / 2 + j]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Derivatives {
+    fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut Vector {
+        &mut self.0[(i + j) * (i + j + 1) / 2 + j]
+    }
+}
