@@ -1,0 +1,232 @@
+//! Curves in space. A curve of a parameter plane has (u, v, 0) for its points.
+
+use std::{f64::consts::TAU, sync::Arc};
+
+use nalgebra::Affine3;
+
+use super::{Base, SplineCurve, nearest};
+use crate::spline::KnotVector;
+use crate::{Error, Point, Result, Vector};
+
+/// A curve C(t), parametrised as in STEP, with angles in radians.
+#[derive(Clone, Debug)]
+pub(crate) enum Curve {
+    /// origin + t·direction.
+    Line { origin: Point, direction: Vector },
+    /// centre + x·cos t + y·sin t: a circle if x and y are perpendicular and equally long.
+    Ellipse { centre: Point, x: Vector, y: Vector },
+    /// centre + x·cosh t + y·sinh t.
+    Hyperbola { centre: Point, x: Vector, y: Vector },
+    /// vertex + x·t² + y·t.
+    Parabola { vertex: Point, x: Vector, y: Vector },
+    /// A NURBS curve.
+    Spline(Arc<SplineCurve>),
+    /// At least one segment, end to end. The parameter starts at 0 and grows by the width of each one's
+    /// range, as in IGES.
+    Chain(Arc<[Segment]>),
+    /// The image on a surface of a curve of its parameter plane.
+    OnSurface(Arc<(Base, Curve)>),
+    /// The image of a curve under an affine map.
+    Placed(Arc<(Affine3<f64>, Curve)>),
+}
+
+impl Curve {
+    /// The polygon that is at `points[k]` for t = k.
+    pub fn polyline(points: Vec<Point>) -> Result<Self> {
+        let breaks: Vec<f64> = (0..points.len()).map(|k| k as f64).collect();
+        let weights = vec![1.0; points.len()];
+        Ok(SplineCurve::new(KnotVector::clamped(1, &breaks, 1)?, points, weights)?.into())
+    }
+
+    /// The image under `map`, with the same parameter.
+    pub fn placed(self, map: &Affine3<f64>) -> Self {
+        Self::Placed(Arc::new((*map, self)))
+    }
+
+    /// The curve that this one is made from, and whose parameter it has.
+    fn source(&self) -> &Self {
+        match self {
+            Self::OnSurface(parts) => parts.1.source(),
+            Self::Placed(parts) => parts.1.source(),
+            _ => self,
+        }
+    }
+
+    /// The range of the parameter: one turn of an ellipse, and infinite for the other conics and a line.
+    pub fn domain(&self) -> [f64; 2] {
+        match self.source() {
+            Self::Ellipse { .. } => [0.0, TAU],
+            Self::Spline(spline) => spline.knots.domain(),
+            Self::Chain(segments) => [0.0, segments.iter().map(Segment::width).sum()],
+            _ => [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+
+    /// Whether the ends of the domain meet, up to the rounding of a file.
+    pub(super) fn is_closed(&self) -> bool {
+        let [start, end] = self.domain();
+        let reach = |share: f64| (self.position(start + share * (end - start)) - self.position(start)).norm();
+        start.is_finite() && reach(1.0) <= 1e-5 * reach(0.3).max(reach(0.6))
+    }
+
+    /// The rising parameters, strictly between `low` and `high`, at which the curve is not analytic.
+    pub(super) fn breaks(&self, [low, high]: [f64; 2]) -> Vec<f64> {
+        let mut breaks = match self.source() {
+            Self::Spline(spline) => spline.knots.breaks(),
+            Self::Chain(segments) => {
+                let mut breaks = vec![0.0];
+                for segment in segments.iter() {
+                    let start = breaks[breaks.len() - 1];
+                    breaks.extend(segment.spans()[1..].iter().map(|share| start + share * segment.width()));
+                }
+                breaks
+            }
+            _ => return Vec::new(),
+        };
+        let [start, end] = self.domain();
+        if low < start || high > end {
+            let shifted = |turns: f64| breaks.iter().map(move |t| t + turns * (end - start));
+            breaks = shifted(-1.0).chain(shifted(0.0).skip(1)).chain(shifted(1.0).skip(1)).collect();
+        }
+        let margin = 1e-9 * (high - low);
+        breaks.retain(|&t| low + margin < t && t < high - margin);
+        breaks
+    }
+
+    /// C(t).
+    pub fn position(&self, t: f64) -> Point {
+        self.derivatives(t, 0)[0].into()
+    }
+
+    /// C and its derivatives; those above `order` mean nothing. A closed curve repeats past its domain.
+    pub(super) fn derivatives(&self, t: f64, order: usize) -> [Vector; 4] {
+        let zero = Vector::zeros();
+        match self {
+            Self::Line { origin, direction } => [origin.coords + direction * t, *direction, zero, zero],
+            Self::Ellipse { centre, x, y } => {
+                let (sin, cos) = t.sin_cos();
+                let (radial, along) = (x * cos + y * sin, y * cos - x * sin);
+                [centre.coords + radial, along, -radial, -along]
+            }
+            Self::Hyperbola { centre, x, y } => {
+                let (even, odd) = (x * t.cosh() + y * t.sinh(), x * t.sinh() + y * t.cosh());
+                [centre.coords + even, odd, even, odd]
+            }
+            Self::Parabola { vertex, x, y } => {
+                [vertex.coords + (x * t + y) * t, x * (2.0 * t) + y, x * 2.0, zero]
+            }
+            Self::Spline(spline) => spline.derivatives(self.wrapped(t), order),
+            Self::Chain(segments) => {
+                let (mut rest, mut index) = (self.wrapped(t), 0);
+                while index + 1 < segments.len() && rest >= segments[index].width() {
+                    rest -= segments[index].width();
+                    index += 1;
+                }
+                let Segment { curve, range } = &segments[index];
+                let sense = (range[1] - range[0]).signum();
+                let [c0, c1, c2, c3] = curve.derivatives(range[0] + sense * rest, order);
+                [c0, c1 * sense, c2, c3 * sense]
+            }
+            Self::OnSurface(parts) => parts.0.along(parts.1.derivatives(t, order), order),
+            Self::Placed(parts) => {
+                let mut all = parts.1.derivatives(t, order).map(|vector| parts.0 * vector);
+                all[0] += (parts.0 * Point::origin()).coords;
+                all
+            }
+        }
+    }
+
+    /// The parameter in the domain that stands for `t`, if the curve is closed.
+    fn wrapped(&self, t: f64) -> f64 {
+        let [start, end] = self.domain();
+        let outside = (start - t).max(t - end) > 1e-12 * (end - start);
+        if outside && self.is_closed() { start + (t - start).rem_euclid(end - start) } else { t }
+    }
+
+    /// The parameter of the point of the curve nearest to `point`.
+    pub fn nearest(&self, point: Point) -> f64 {
+        nearest::on_curve(self, point)
+    }
+}
+
+impl From<SplineCurve> for Curve {
+    fn from(spline: SplineCurve) -> Self {
+        Self::Spline(Arc::new(spline))
+    }
+}
+
+/// The part of a curve from `range[0]` to `range[1]`. A falling range runs against the curve.
+#[derive(Clone, Debug)]
+pub(crate) struct Segment {
+    pub curve: Curve,
+    pub range: [f64; 2],
+}
+
+impl Segment {
+    /// The straight segment, with the parameter running from 0 to 1.
+    pub fn line(start: Point, end: Point) -> Self {
+        Self { curve: Curve::Line { origin: start, direction: end - start }, range: [0.0, 1.0] }
+    }
+
+    /// All of a bounded curve.
+    pub fn whole(curve: Curve) -> Result<Self> {
+        let range = curve.domain();
+        if range[0].is_infinite() {
+            return Err(Error::invalid("curve", "it is unbounded, and nothing says where it ends"));
+        }
+        Ok(Self { curve, range })
+    }
+
+    /// The part between two vertices, along the curve if `forward` and else against it.
+    /// On a closed curve, equal vertices give a whole turn.
+    pub fn between(curve: Curve, start: Point, end: Point, forward: bool) -> Self {
+        if !forward {
+            return Self::between(curve, end, start, true).reversed();
+        }
+        let [low, high] = curve.domain();
+        let mut range = [curve.nearest(start), curve.nearest(end)];
+        if curve.is_closed() {
+            let margin = 1e-7 * (high - low);
+            range[0] = if range[0] > high - margin { range[0] - (high - low) } else { range[0] };
+            range[1] = range[0] + margin + (range[1] - range[0] - margin).rem_euclid(high - low);
+        } else if start == end && low.is_finite() {
+            // Nearly closed, and used as if it were.
+            let reach = |t: f64| (curve.position(t) - start).norm();
+            if reach(low).max(reach(high)) < 0.01 * reach(0.5 * (low + high)) {
+                range = [low, high];
+            }
+        }
+        Self { curve, range }
+    }
+
+    /// The same points in the opposite order.
+    #[must_use]
+    pub fn reversed(self) -> Self {
+        Self { curve: self.curve, range: [self.range[1], self.range[0]] }
+    }
+
+    /// The image under `map`.
+    #[must_use]
+    pub fn placed(self, map: &Affine3<f64>) -> Self {
+        Self { curve: self.curve.placed(map), range: self.range }
+    }
+
+    /// The point a `share` of the way through the range: 0 gives the start and 1 the end.
+    pub fn at(&self, share: f64) -> Point {
+        self.curve.position(self.range[0] + share * (self.range[1] - self.range[0]))
+    }
+
+    fn width(&self) -> f64 {
+        (self.range[1] - self.range[0]).abs()
+    }
+
+    /// The rising shares, from 0 to 1, between which the segment is analytic.
+    pub(super) fn spans(&self) -> Vec<f64> {
+        let [start, end] = self.range;
+        let breaks = self.curve.breaks([start.min(end), start.max(end)]);
+        let mut shares: Vec<f64> =
+            breaks.iter().map(|t| (t - start) / (end - start)).chain([0.0, 1.0]).collect();
+        shares.sort_by(f64::total_cmp);
+        shares
+    }
+}
