@@ -1,0 +1,238 @@
+//! Restarted GMRES, preconditioned from the right.
+
+use faer::{Mat, MatMut, MatRef};
+
+use super::algebra::{adjoint_product, multiply_add, residual, routines};
+use super::{Goal, LinearOperator, LinearSolver, Solved, check_square, check_system, not_finite};
+use crate::{Error, Result, Scalar};
+
+/// A cycle must bring the residual below this share of the last one, or the iteration has stalled.
+const PROGRESS: f64 = 0.95;
+
+/// The generalised minimal residual method, with the operator's own preconditioner on the right, so that
+/// the tolerance bounds the true residual.
+///
+/// Right-hand sides advance in groups, and each step applies the operator once to a whole group.
+#[derive(Clone, Debug)]
+pub struct Gmres {
+    restart: usize,
+    max_iterations: usize,
+}
+
+impl Default for Gmres {
+    fn default() -> Self {
+        Self { restart: 150, max_iterations: 1500 }
+    }
+}
+
+impl<T: Scalar> LinearSolver<T> for Gmres {
+    fn solve(&self, operator: &dyn LinearOperator<T>, right: MatRef<T>, goal: &Goal<T>) -> Result<Solved<T>> {
+        check_system(operator, right, goal)?;
+        check_square("GMRES", operator)?;
+        (routines().gmres)(self, operator, right, goal)
+    }
+
+    fn is_matrix_free(&self) -> bool {
+        true
+    }
+}
+
+impl Gmres {
+    /// The Krylov vectors of a group take at most this many bytes, unless one column needs more.
+    pub(crate) const BASIS_BYTES: usize = 1 << 30;
+
+    /// Restarts after `steps` steps, at least 1 (default 150). Each step keeps one vector per column.
+    #[must_use]
+    pub fn restart(self, steps: usize) -> Self {
+        Self { restart: steps.max(1), ..self }
+    }
+
+    /// Gives up after `steps` steps (default 1500).
+    #[must_use]
+    pub fn max_iterations(self, steps: usize) -> Self {
+        Self { max_iterations: steps, ..self }
+    }
+
+    pub(super) fn iterate<T: Scalar>(
+        &self,
+        operator: &dyn LinearOperator<T>,
+        right: MatRef<T>,
+        goal: &Goal<T>,
+    ) -> Result<Solved<T>> {
+        let (size, count) = (right.nrows(), right.ncols());
+        let vectors = Self::BASIS_BYTES / (size.max(1) * size_of::<T>());
+        // A well preconditioned column needs about thirty steps; a group restarts early if it needs more.
+        let groups = count.div_ceil((vectors / 30).clamp(1, 128)).max(1);
+        let width = count.div_ceil(groups).max(1);
+        let mut solution = goal.guess.clone().unwrap_or_else(|| Mat::zeros(size, count));
+        let mut iterations = 0;
+        for first in (0..count).step_by(width) {
+            let width = width.min(count - first);
+            let group =
+                Group { operator, right: right.subcols(first, width), tolerance: goal.tolerance, vectors };
+            iterations = iterations.max(group.solve(self, solution.as_mut().subcols_mut(first, width))?);
+        }
+        Ok(Solved::new(solution, iterations))
+    }
+}
+
+/// Right-hand sides that share their products.
+struct Group<'a, T> {
+    operator: &'a dyn LinearOperator<T>,
+    right: MatRef<'a, T>,
+    tolerance: f64,
+    /// How many Krylov vectors fit in memory.
+    vectors: usize,
+}
+
+impl<T: Scalar> Group<'_, T> {
+    fn solve(&self, settings: &Gmres, mut x: MatMut<T>) -> Result<usize> {
+        let norms: Vec<f64> = self.right.col_iter().map(|column| column.norm_l2()).collect();
+        let guessed = x.norm_max() > 0.0;
+        let mut remainder =
+            if guessed { residual(self.operator, x.as_ref(), self.right) } else { self.right.to_owned() };
+        for (j, &norm) in norms.iter().enumerate() {
+            // A guess that is worse than none is dropped.
+            if remainder.col(j).norm_l2() > norm {
+                x.as_mut().col_mut(j).fill(T::zero());
+                remainder.col_mut(j).copy_from(self.right.col(j));
+            }
+        }
+        let (mut iterations, mut previous) = (0, f64::INFINITY);
+        loop {
+            if !remainder.is_all_finite() {
+                return Err(not_finite());
+            }
+            let start = |j| Arnoldi::new(j, remainder.subcols(j, 1), self.tolerance * norms[j]);
+            let mut open: Vec<_> = (0..norms.len()).map(start).filter(Arnoldi::is_open).collect();
+            let worst = open.iter().map(|space| space.residual() / norms[space.column]).fold(0.0, f64::max);
+            if open.is_empty() {
+                return Ok(iterations);
+            } else if iterations >= settings.max_iterations || worst > PROGRESS * previous {
+                return Err(Error::stalled(iterations, worst));
+            }
+            let steps = settings.restart.min((self.vectors / open.len()).max(30)).min(x.nrows());
+            iterations += self.extend(&mut open, steps.min(settings.max_iterations - iterations))?;
+            let mut update = Mat::zeros(x.nrows(), open.len());
+            open.iter().enumerate().for_each(|(k, space)| space.minimise(update.as_mut().subcols_mut(k, 1)));
+            let update = self.operator.precondition(update.as_ref());
+            for (k, space) in open.into_iter().enumerate() {
+                let column = x.as_mut().col_mut(space.column).iter_mut();
+                column.zip(update.col_as_slice(k)).for_each(|(x, &change)| *x += change);
+            }
+            remainder = residual(self.operator, x.as_ref(), self.right);
+            previous = worst;
+        }
+    }
+
+    /// Takes up to `steps` steps in every space that is still open, and returns how many it took.
+    fn extend(&self, spaces: &mut [Arnoldi<T>], steps: usize) -> Result<usize> {
+        for step in 0..steps {
+            let mut open: Vec<_> = spaces.iter_mut().filter(|space| space.is_open()).collect();
+            if open.is_empty() {
+                return Ok(step);
+            }
+            let size = self.right.nrows();
+            let newest = Mat::from_fn(size, open.len(), |i, k| open[k].basis[step * size + i]);
+            let mut images = self.operator.apply(self.operator.precondition(newest.as_ref()).as_ref());
+            if !images.is_all_finite() {
+                return Err(not_finite());
+            }
+            open.iter_mut().enumerate().for_each(|(k, space)| space.push(images.as_mut().subcols_mut(k, 1)));
+        }
+        Ok(steps)
+    }
+}
+
+/// The Krylov space of one column, and its least-squares problem in triangular form.
+struct Arnoldi<T> {
+    column: usize,
+    target: f64,
+    /// Orthonormal vectors, one after the other.
+    basis: Vec<T>,
+    /// The columns of the rotated Hessenberg matrix.
+    triangle: Vec<Vec<T>>,
+    rotations: Vec<Rotation<T>>,
+    /// The rotated right-hand side. Its last entry is the residual.
+    projected: Vec<T>,
+    /// The operator has mapped a vector into the span of the earlier images.
+    exhausted: bool,
+}
+
+struct Rotation<T> {
+    cosine: T,
+    sine: T,
+}
+
+impl<T: Scalar> Rotation<T> {
+    fn apply(&self, pair: &mut [T]) {
+        let (a, b) = (pair[0], pair[1]);
+        pair[0] = self.cosine.conj() * a + self.sine.conj() * b;
+        pair[1] = self.cosine * b - self.sine * a;
+    }
+}
+
+impl<T: Scalar> Arnoldi<T> {
+    fn new(column: usize, remainder: MatRef<T>, target: f64) -> Self {
+        let norm = remainder.norm_l2();
+        let basis = remainder.col(0).iter().map(|&entry| entry * norm.recip()).collect();
+        let (triangle, rotations) = (Vec::new(), Vec::new());
+        Self { column, target, basis, triangle, rotations, projected: vec![norm.into()], exhausted: false }
+    }
+
+    fn residual(&self) -> f64 {
+        self.projected[self.triangle.len()].abs()
+    }
+
+    fn is_open(&self) -> bool {
+        !self.exhausted && self.residual() > self.target
+    }
+
+    fn vectors(&self, size: usize, count: usize) -> MatRef<'_, T> {
+        MatRef::from_column_major_slice(&self.basis[..size * count], size, count)
+    }
+
+    /// Adds the image of the newest vector, by classical Gram-Schmidt done twice.
+    fn push(&mut self, mut image: MatMut<T>) {
+        let step = self.triangle.len();
+        let (basis, length) = (self.vectors(image.nrows(), step + 1), image.norm_l2());
+        let mut column = vec![T::zero(); step + 2];
+        for _ in 0..2 {
+            let mut overlaps = adjoint_product(basis, image.as_ref());
+            for (sum, overlap) in column.iter_mut().zip(overlaps.col_as_slice_mut(0)) {
+                *sum += *overlap;
+                *overlap = -*overlap;
+            }
+            multiply_add(image.as_mut(), basis, overlaps.as_ref());
+        }
+        let rest = image.norm_l2();
+        column[step + 1] = rest.into();
+        self.rotations.iter().enumerate().for_each(|(k, rotation)| rotation.apply(&mut column[k..]));
+        let radius = column[step].abs().hypot(rest);
+        if radius <= 16.0 * f64::EPSILON * length {
+            self.exhausted = true;
+            return;
+        }
+        let rotation = Rotation { cosine: column[step] * radius.recip(), sine: (rest / radius).into() };
+        rotation.apply(&mut column[step..]);
+        self.projected.push(T::zero());
+        rotation.apply(&mut self.projected[step..]);
+        self.rotations.push(rotation);
+        self.triangle.push(column);
+        self.exhausted = rest <= f64::EPSILON * length;
+        self.basis.extend(image.as_ref().col(0).iter().map(|&entry| entry * rest.recip()));
+    }
+
+    /// Adds to `out` the vector of the space whose image leaves the least residual.
+    fn minimise(&self, out: MatMut<T>) {
+        let count = self.triangle.len();
+        let mut weights = self.projected[..count].to_vec();
+        for (k, column) in self.triangle.iter().enumerate().rev() {
+            let weight = weights[k] * column[k].re().recip();
+            weights[k] = weight;
+            weights[..k].iter_mut().zip(column).for_each(|(other, &entry)| *other -= entry * weight);
+        }
+        let basis = self.vectors(out.nrows(), count);
+        multiply_add(out, basis, MatRef::from_column_major_slice(&weights, count, 1));
+    }
+}

@@ -1,0 +1,77 @@
+//! Least squares by Householder reflections.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::qr::no_pivoting::{factor, solve as apply};
+use faer::{Conj, Mat, MatRef};
+
+use super::algebra::{parallelism, routines};
+use super::lu::reciprocal;
+use super::{Goal, LinearOperator, LinearSolver, Solved, check_system, not_finite, stored};
+use crate::{Error, Result, Scalar};
+
+/// QR factorisation. It minimises ‖b − A·x‖₂, so it serves overdetermined systems as well as square ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Qr;
+
+impl<T: Scalar> LinearSolver<T> for Qr {
+    fn solve(&self, operator: &dyn LinearOperator<T>, right: MatRef<T>, goal: &Goal<T>) -> Result<Solved<T>> {
+        check_system(operator, right, goal)?;
+        Ok(Solved::new((routines().qr)(stored("QR", operator)?, right)?, 0))
+    }
+}
+
+/// Leaves R and the reflections in `matrix`, and returns the reflections' coefficients.
+pub(super) fn factorise<T: Scalar>(matrix: &mut Mat<T>) -> Mat<T> {
+    let (rows, columns) = (matrix.nrows(), matrix.ncols());
+    let block = factor::recommended_block_size::<T>(rows, columns);
+    let threads = parallelism(rows * columns * columns / 16);
+    let mut coefficients = Mat::zeros(block, columns);
+    let mut memory =
+        MemBuffer::new(factor::qr_in_place_scratch::<T>(rows, columns, block, threads, Default::default()));
+    let stack = MemStack::new(&mut memory);
+    factor::qr_in_place(matrix.as_mut(), coefficients.as_mut(), threads, stack, Default::default());
+    coefficients
+}
+
+pub(super) fn solve<T: Scalar>(matrix: MatRef<T>, right: MatRef<T>) -> Result<Mat<T>> {
+    let (rows, columns, count) = (matrix.nrows(), matrix.ncols(), right.ncols());
+    if rows < columns {
+        return Err(Error::invalid("QR", format!("{rows} equations cannot determine {columns} unknowns")));
+    } else if columns == 0 {
+        return Ok(Mat::zeros(0, count));
+    }
+    let mut factors = matrix.to_owned();
+    if !factors.is_all_finite() {
+        return Err(not_finite());
+    }
+    // Columns of length 1 make the diagonal of R a test of rank. Scaling rows would change the problem.
+    let scales: Vec<f64> = (0..columns).map(|j| reciprocal(factors.col(j).norm_l2())).collect();
+    for (j, &scale) in scales.iter().enumerate() {
+        factors.col_as_slice_mut(j).iter_mut().for_each(|entry| *entry = *entry * scale);
+    }
+    let coefficients = factorise(&mut factors);
+    let noise = f64::EPSILON * (rows + 8) as f64;
+    if let Some(unknown) = (0..columns).position(|k| factors[(k, k)].abs() <= noise) {
+        return Err(Error::singular(unknown));
+    }
+    let threads = parallelism(rows * columns * count / 8);
+    let mut memory = MemBuffer::new(apply::solve_lstsq_in_place_scratch::<T>(
+        rows,
+        columns,
+        coefficients.nrows(),
+        count,
+        threads,
+    ));
+    let mut x = right.to_owned();
+    let (basis, upper, stack) = (factors.as_ref(), factors.subrows(0, columns), MemStack::new(&mut memory));
+    apply::solve_lstsq_in_place_with_conj(
+        basis,
+        coefficients.as_ref(),
+        upper,
+        Conj::No,
+        x.as_mut(),
+        threads,
+        stack,
+    );
+    Ok(Mat::from_fn(columns, count, |i, j| x[(i, j)] * scales[i]))
+}
