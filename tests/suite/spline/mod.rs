@@ -1,1 +1,4 @@
-//! Tests.
+//! Splines, their products and quasi-interpolants.
+
+mod product;
+mod quasi_interpolation;
