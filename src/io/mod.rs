@@ -2,3 +2,14 @@
 
 #[cfg(feature = "cad")]
 mod cad;
+mod formats;
+mod formula;
+pub mod limits;
+mod output;
+mod points;
+mod text;
+
+pub use formats::{GeometryFormat, parse_geometry, read_geometry, write_geometry};
+pub use formula::Formula;
+pub use output::OutputFile;
+pub use points::{parse_points, read_points};
