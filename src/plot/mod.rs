@@ -1,1 +1,10 @@
-//! Pictures as SVG.
+//! Pictures as SVG text: convergence charts, the density on a surface, far-field patterns.
+//!
+//! [`OutputFile`](crate::io::OutputFile) puts the text on disk.
+
+mod canvas;
+mod chart;
+mod polar;
+
+pub use chart::Chart;
+pub use polar::PolarChart;

@@ -4,6 +4,8 @@ mod formula;
 mod geometry;
 mod mutation;
 mod output;
+#[cfg(feature = "plot")]
+mod plot;
 mod points;
 
 const WALL_GEOPDES: &str = include_str!("fixtures/wall.dat");
