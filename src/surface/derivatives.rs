@@ -39,6 +39,24 @@ impl Derivatives {
     pub fn area_normal(&self) -> Vector {
         self.0[1].cross(&self.0[2])
     }
+
+    /// The derivatives of F(a(u), b(v)), where `maps` holds a and b with their first three derivatives.
+    #[inline]
+    pub(crate) fn composed(mut self, maps: [[f64; 4]; 2], order: usize) -> Self {
+        if order <= 1 {
+            self.0[1] *= maps[0][1];
+            self.0[2] *= maps[1][1];
+            return self;
+        }
+        // Faà di Bruno: derivative i of f∘m is Σ_k chain[i][k] f^(k).
+        let [u, v] = maps.map(|[_, a, b, c]| {
+            [[1.0, 0.0, 0.0, 0.0], [0.0, a, 0.0, 0.0], [0.0, b, a * a, 0.0], [0.0, c, 3.0 * a * b, a * a * a]]
+        });
+        Self::from_fn(order, |i, j| {
+            let terms = (0..=i).flat_map(|k| (0..=j).map(move |l| (k, l)));
+            terms.map(|(k, l)| self[(k, l)] * (u[i][k] * v[j][l])).sum::<Vector>()
+        })
+    }
 }
 
 impl Index<(usize, usize)> for Derivatives {

@@ -1,7 +1,7 @@
 //! The change of variable that smooths the density at edges.
 
 use super::{Derivatives, Parameter, Rectangle, Surface};
-use crate::{Error, Result, Vector};
+use crate::{Error, Result};
 
 const MAX_EXPONENT: usize = 6;
 
@@ -111,15 +111,7 @@ impl<S: Surface> Surface for Graded<S> {
     fn derivatives(&self, at: Parameter, order: usize) -> Derivatives {
         let domain = self.domain();
         let maps = [0, 1].map(|d| self.gradings[d].apply(domain[d], at[d]));
-        let inner = self.inner.derivatives([maps[0][0], maps[1][0]], order);
-        // Faà di Bruno: derivative i of f∘m is Σ_k chain[i][k] f^(k).
-        let [u, v] = maps.map(|[_, a, b, c]| {
-            [[1.0, 0.0, 0.0, 0.0], [0.0, a, 0.0, 0.0], [0.0, b, a * a, 0.0], [0.0, c, 3.0 * a * b, a * a * a]]
-        });
-        Derivatives::from_fn(order, |i, j| {
-            let terms = (0..=i).flat_map(|k| (0..=j).map(move |l| (k, l)));
-            terms.map(|(k, l)| inner[(k, l)] * (u[i][k] * v[j][l])).sum::<Vector>()
-        })
+        self.inner.derivatives([maps[0][0], maps[1][0]], order).composed(maps, order)
     }
 
     fn breaks(&self, direction: usize) -> Vec<f64> {

@@ -51,6 +51,11 @@ impl Nurbs {
     pub fn weights(&self) -> &[f64] {
         &self.weights
     }
+
+    /// The patch with `map`, which must be affine, applied to it.
+    pub(super) fn mapped(&self, map: impl Fn(&Point) -> Point) -> Self {
+        Self { points: self.points.iter().map(map).collect(), ..self.clone() }
+    }
 }
 
 impl Surface for Nurbs {

@@ -1,0 +1,131 @@
+//! Shells made into bodies: outward normals, voids and nesting.
+
+use super::inside::encloses;
+use super::locator::{BoxTree, Locator};
+use super::shells::Shell;
+use super::tolerance::Tolerances;
+use super::{BoundingBox, Patch};
+
+/// A connected part of a model: a closed body with its voids, or a screen.
+#[derive(Clone, Debug)]
+pub struct Body {
+    name: String,
+    /// The numbers of its patches, rising.
+    pub(super) patches: Vec<usize>,
+    area: f64,
+    volume: Option<f64>,
+    pub(super) bounds: BoundingBox,
+    enclosing: Option<usize>,
+}
+
+impl Body {
+    /// How messages refer to the body: by its number, from 1, and its first face.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The indices of the body's patches, rising.
+    pub fn patches(&self) -> &[usize] {
+        &self.patches
+    }
+
+    /// Whether the body bounds a volume. If not, it is a screen.
+    pub fn is_closed(&self) -> bool {
+        self.volume.is_some()
+    }
+
+    /// The area; that of one side, for a screen.
+    pub fn area(&self) -> f64 {
+        self.area
+    }
+
+    /// The volume, less that of its voids, if the body is closed.
+    pub fn volume(&self) -> Option<f64> {
+        self.volume
+    }
+
+    /// The smallest box around the body.
+    pub fn bounding_box(&self) -> BoundingBox {
+        self.bounds
+    }
+
+    /// The index of the innermost closed body that has this one inside it or in one of its voids.
+    pub fn enclosing(&self) -> Option<usize> {
+        self.enclosing
+    }
+}
+
+/// The bodies that `shells` make. Turns the patches' normals outward and tells each its body.
+pub(super) fn bodies(shells: &[Shell], patches: &mut [Patch], locator: &Locator, tolerances: &Tolerances) -> Vec<Body> {
+    let mut singles: Vec<Body> = shells.iter().map(|shell| outward(shell, patches, locator)).collect();
+    nest(&mut singles, patches, locator);
+    let solid = |shell: &Body| tolerances.solid(shell.patches[0]).filter(|_| shell.is_closed());
+    // A shell inside another of its solid is a void, unless that one is a void itself.
+    let hosts = |shell: usize| {
+        let host = |&inner: &usize| {
+            let own = solid(&singles[inner])?;
+            singles[inner].enclosing.filter(|&outer| solid(&singles[outer]) == Some(own))
+        };
+        std::iter::successors(Some(shell), host).count() - 1
+    };
+    let owner = |shell: usize| singles[shell].enclosing.filter(|_| hosts(shell) % 2 == 1).unwrap_or(shell);
+
+    let (mut bodies, mut numbers) = (Vec::<Body>::new(), vec![usize::MAX; shells.len()]);
+    for (shell, single) in singles.iter().enumerate() {
+        let outer = owner(shell);
+        if numbers[outer] == usize::MAX {
+            numbers[outer] = bodies.len();
+            let name = format!("body {} ({})", bodies.len() + 1, patches[single.patches[0]].name());
+            bodies.push(Body { name, ..singles[outer].clone() });
+        }
+        numbers[shell] = numbers[outer];
+        if shell != outer {
+            single.patches.iter().for_each(|&patch| patches[patch].orientation *= -1.0);
+            bodies[numbers[shell]].hollow(single);
+        }
+    }
+    bodies.iter_mut().for_each(|body| body.enclosing = body.enclosing.map(|shell| numbers[shell]));
+    patches.iter_mut().for_each(|patch| patch.body = numbers[patch.body]);
+    bodies
+}
+
+impl Body {
+    fn hollow(&mut self, void: &Self) {
+        self.patches.extend(&void.patches);
+        self.patches.sort_unstable();
+        self.area += void.area;
+        self.volume = self.volume.zip(void.volume).map(|(whole, void)| whole - void);
+    }
+}
+
+/// The body of one shell alone, whose normals are turned so that its volume is positive.
+fn outward(shell: &Shell, patches: &mut [Patch], locator: &Locator) -> Body {
+    let bounds = locator.tight_box(patches, &shell.patches);
+    let members = shell.patches.iter().map(|&patch| &patches[patch]);
+    let area = members.clone().map(Patch::area).sum();
+    let signed: f64 = members.map(|patch| patch.orientation * patch.measure.cone_volume(&bounds.centre())).sum();
+    if shell.closed && signed < 0.0 {
+        shell.patches.iter().for_each(|&patch| patches[patch].orientation *= -1.0);
+    }
+    let volume = shell.closed.then_some(signed.abs());
+    Body { name: String::new(), patches: shell.patches.clone(), area, volume, bounds, enclosing: None }
+}
+
+/// Finds for each shell the smallest closed one around it.
+fn nest(shells: &mut [Body], patches: &[Patch], locator: &Locator) {
+    let closed = shells.iter().enumerate().filter(|(_, shell)| shell.is_closed());
+    let tree = BoxTree::new(closed.map(|(index, shell)| (index, shell.bounds)));
+    for index in 0..shells.len() {
+        let inner = &shells[index];
+        let point = locator.cells_of(inner.patches[0])[0].samples[1][1];
+        let surrounds = |&outer: &usize| {
+            let outer = &shells[outer];
+            outer.volume > inner.volume
+                && outer.bounds.contains(&inner.bounds)
+                && encloses(locator, patches, &outer.patches, &point)
+        };
+        let volume = |&shell: &usize| shells[shell].volume.unwrap_or(0.0);
+        let smallest = tree.meeting(&inner.bounds).filter(surrounds).min_by(|a, b| volume(a).total_cmp(&volume(b)));
+        shells[index].enclosing = smallest;
+    }
+}

@@ -1,0 +1,66 @@
+//! Boxes parallel to the axes.
+
+use rstar::AABB;
+
+use crate::{Point, Vector};
+
+/// A box parallel to the axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BoundingBox {
+    /// The corner with the smallest coordinates.
+    pub min: Point,
+    /// The corner with the largest coordinates.
+    pub max: Point,
+}
+
+impl BoundingBox {
+    /// The box that contains nothing.
+    pub(crate) const EMPTY: Self = Self {
+        min: Point::new(f64::INFINITY, f64::INFINITY, f64::INFINITY),
+        max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
+    };
+
+    /// The middle of the box.
+    pub fn centre(&self) -> Point {
+        nalgebra::center(&self.min, &self.max)
+    }
+
+    /// The length of the diagonal.
+    pub fn diameter(&self) -> f64 {
+        (self.max - self.min).norm()
+    }
+
+    /// How far `point` is from the box; 0 inside it.
+    pub fn distance(&self, point: &Point) -> f64 {
+        (point.sup(&self.min).inf(&self.max) - point).norm()
+    }
+
+    pub(crate) fn around(points: impl IntoIterator<Item = Point>) -> Self {
+        Self::union(points.into_iter().map(|point| Self { min: point, max: point }))
+    }
+
+    pub(crate) fn union(boxes: impl IntoIterator<Item = Self>) -> Self {
+        boxes.into_iter().fold(Self::EMPTY, |a, b| Self { min: a.min.inf(&b.min), max: a.max.sup(&b.max) })
+    }
+
+    pub(crate) fn padded(&self, margin: Vector) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
+    pub(crate) fn translated(&self, offset: Vector) -> Self {
+        Self { min: self.min + offset, max: self.max + offset }
+    }
+
+    pub(crate) fn contains(&self, other: &Self) -> bool {
+        self.min <= other.min && other.max <= self.max
+    }
+
+    /// The length to which the coordinates of a point in the box can be computed.
+    pub(crate) fn rounding(&self) -> f64 {
+        4.0 * f64::EPSILON * self.min.coords.amax().max(self.max.coords.amax())
+    }
+
+    pub(super) fn envelope(&self) -> AABB<[f64; 3]> {
+        AABB::from_corners(self.min.into(), self.max.into())
+    }
+}

@@ -1,0 +1,122 @@
+//! What makes a model no boundary: faces that coincide, and bodies that touch or intersect.
+
+use std::{collections::BTreeMap, fmt};
+
+use rayon::prelude::*;
+
+use super::cell::Cell;
+use super::locator::{BoxTree, Locator};
+use super::report::position;
+use super::station::Station;
+use super::tolerance::Tolerances;
+use super::{Body, BoundingBox, Patch};
+use crate::{Point, Vector};
+
+/// The most cells of one patch that are tested for lying on another.
+const PROBES: usize = 4;
+/// Faces of one file that are nearer than this fraction of their width coincide.
+const COINCIDENT: f64 = 1e-6;
+
+/// A reason to refuse a model.
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    pub place: String,
+    pub cause: String,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.place, self.cause)
+    }
+}
+
+/// A finished model, to be searched for faults.
+pub(super) struct Inspection<'a> {
+    pub patches: &'a [Patch],
+    pub bodies: &'a [Body],
+    pub locator: &'a Locator,
+    pub tolerances: &'a Tolerances<'a>,
+}
+
+impl Inspection<'_> {
+    /// One fault for each pair of faces that share some area.
+    pub fn coincident_faces(&self, stations: &[Station]) -> Vec<Fault> {
+        // Either a face lies on another throughout, or a free rim of one lies inside the other.
+        let centres = (0..self.patches.len()).flat_map(|patch| {
+            let cells = self.locator.cells_of(patch);
+            cells.iter().step_by(cells.len().div_ceil(PROBES)).map(move |cell| (patch, cell.samples[1][1], cell.area_normal))
+        });
+        let rims = stations.iter().filter(|station| station.mates.is_empty() && !self.is_closed(station.side.patch));
+        let probes: Vec<_> = centres.chain(rims.map(|rim| (rim.side.patch, rim.frame.point, rim.frame.normal))).collect();
+        let overlap = |&(patch, point, normal): &(usize, Point, Vector)| {
+            let other = self.patch_under(patch, &point, &normal)?;
+            let [a, b] = [patch, other].map(|patch| self.patches[patch].face);
+            Some(([a.min(b), a.max(b)], ([patch.min(other), patch.max(other)], point)))
+        };
+        let found: Vec<_> = probes.par_iter().filter_map(overlap).collect();
+        let fault = |([a, b], point): ([usize; 2], Point)| Fault {
+            place: format!("{} and {}", self.patches[a].name(), self.patches[b].name()),
+            cause: format!("the faces coincide at {}", position(&point, self.patches[a].bounds.diameter())),
+        };
+        found.into_iter().rev().collect::<BTreeMap<_, _>>().into_values().map(fault).collect()
+    }
+
+    fn is_closed(&self, patch: usize) -> bool {
+        self.bodies[self.patches[patch].body].is_closed()
+    }
+
+    /// A patch whose interior passes through `point` of patch `own`, with the same tangent plane.
+    fn patch_under(&self, own: usize, point: &Point, normal: &Vector) -> Option<usize> {
+        let patch = &self.patches[own];
+        let width = patch.area() / patch.bounds.diameter();
+        // A sliver may lie on its neighbour and still be within the file's accuracy.
+        if width < 4.0 * self.tolerances.face(own).gap {
+            return None;
+        }
+        let within = COINCIDENT * width + patch.tolerance();
+        let lies_on = |cell: &&Cell| {
+            let other = &self.patches[cell.patch];
+            let is_kin = self.tolerances.face(own).part == self.tolerances.face(cell.patch).part;
+            let foot = cell.project(other.shape(), point);
+            foot.distance <= if is_kin { within } else { patch.tolerance() }
+                && other.is_interior(foot.at)
+                && other.normal(foot.at).cross(normal).norm() <= 1e-3 * normal.norm()
+        };
+        // The cell in whose middle the point is does not count; another cell of the same patch does.
+        let others = self.locator.near(&BoundingBox::around([*point]), within).filter(|cell| {
+            cell.patch != own || cell.samples[1][1] != *point
+        });
+        others.filter(lies_on).map(|cell| cell.patch).min()
+    }
+
+    /// One fault for each pair of bodies with a point in common.
+    pub fn touching_bodies(&self) -> Vec<Fault> {
+        let tree = BoxTree::new(self.bodies.iter().map(Body::bounding_box).enumerate());
+        let margin = Vector::repeat(self.tolerances.widest());
+        let later = |a: usize| tree.meeting(&self.bodies[a].bounds.padded(margin)).filter(move |&b| b > a).map(move |b| [a, b]);
+        let mut pairs: Vec<_> = (0..self.bodies.len()).flat_map(later).collect();
+        pairs.sort_unstable();
+        pairs.par_iter().filter_map(|&[a, b]| self.contact(a, b)).collect()
+    }
+
+    fn contact(&self, a: usize, b: usize) -> Option<Fault> {
+        let touch = |ours: &Cell, theirs: &Cell| {
+            let within = self.tolerances.touching(ours.patch, theirs.patch);
+            let shapes = [ours, theirs].map(|cell| self.patches[cell.patch].shape());
+            let (point, distance) = ours.approach(theirs, shapes);
+            (distance <= within).then(|| Fault {
+                place: format!("{} and {}", self.bodies[a].name(), self.bodies[b].name()),
+                cause: format!(
+                    "the bodies touch or intersect at {}, where {} meets {}",
+                    position(&point, self.bodies[a].bounds.diameter()),
+                    self.patches[ours.patch].name(),
+                    self.patches[theirs.patch].name()
+                ),
+            })
+        };
+        self.bodies[a].patches.iter().flat_map(|&patch| self.locator.cells_of(patch)).find_map(|ours| {
+            let near = self.locator.near(&ours.bounds, self.tolerances.widest());
+            near.filter(|theirs| self.patches[theirs.patch].body == b).find_map(|theirs| touch(ours, theirs))
+        })
+    }
+}

@@ -1,0 +1,46 @@
+//! The exponent of the change of variable on each side of a patch.
+
+use std::f64::consts::PI;
+
+use super::station::Station;
+use super::{Body, Patch};
+use crate::Result;
+use crate::surface::Grading;
+
+/// Kinks below this angle, five degrees, leave the density as good as smooth.
+const NEGLIGIBLE_KINK: f64 = 5.0 * PI / 180.0;
+/// The degree for which the exponents are chosen.
+const TYPICAL_DEGREE: f64 = 6.0;
+
+/// Grades every patch toward its edges.
+pub(super) fn grade(patches: &mut [Patch], bodies: &[Body], stations: &[Station]) -> Result<()> {
+    let mut exponents = vec![[[1; 2]; 2]; patches.len()];
+    for along in stations.chunk_by(|a, b| a.side == b.side) {
+        let side = along[0].side;
+        // What seems free on a closed body is a pinhole.
+        let is_closed = bodies[patches[side.patch].body].is_closed();
+        let edges = along.iter().filter(|station| !(is_closed && station.mates.is_empty()));
+        let angles = edges.map(|station| (station.wedges().into_iter().fold(0.0, f64::max), station.length));
+        exponents[side.patch][side.direction][side.end] = best_exponent(&angles.collect::<Vec<_>>());
+    }
+    for (patch, [u, v]) in patches.iter_mut().zip(exponents) {
+        patch.set_surface(patch.surface().inner().clone(), [Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?]);
+    }
+    Ok(())
+}
+
+/// The exponent that leaves the least error on a side with these larger dihedral angles and their lengths.
+fn best_exponent(angles: &[(f64, f64)]) -> usize {
+    let total = |exponent| angles.iter().map(|&(angle, length)| length * error(angle, exponent)).sum::<f64>();
+    (1..=4).min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(1)
+}
+
+/// A model of the error at an edge of larger dihedral angle α, with the exponent q.
+///
+/// The unknown behaves like τ^(λ−1), with λ = qπ/α. Polynomials of degree p miss its integrals by about
+/// |sin πλ|·p^(−2λ), which vanishes for whole λ. A higher q also resolves the rest of the patch less well.
+fn error(angle: f64, exponent: usize) -> f64 {
+    let power = exponent as f64 * PI / angle;
+    let singular = (PI * power).sin().abs() * TYPICAL_DEGREE.powf(-2.0 * power);
+    1e-6 * 4_f64.powi(exponent as i32) + if angle > PI + NEGLIGIBLE_KINK { singular } else { 0.0 }
+}

@@ -1,0 +1,204 @@
+//! Finds, along every side, the other sheets that meet it.
+//!
+//! Each side is divided wherever a corner of another patch lies on it, so that every stretch has the same
+//! neighbours throughout. The Gauss points of the stretches are then projected onto the sides nearby.
+
+use rayon::prelude::*;
+
+use super::cell::{Cell, Foot};
+use super::locator::{BoxTree, Locator};
+use super::station::{Frame, Mate, Side, Station};
+use super::tolerance::Tolerances;
+use super::{BoundingBox, Patch};
+use crate::gauss::gauss;
+use crate::{Point, Vector};
+
+/// The stations of all sides but poles, ordered by side and along it.
+pub(super) fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Tolerances) -> Vec<Station> {
+    let sides: Vec<Side> = Side::all(patches.len())
+        .filter(|side| !patches[side.patch].is_pole(side.direction, side.end))
+        .collect();
+    let segments = sides.iter().flat_map(|&Side { patch, direction, end }| {
+        let value = patches[patch].shape().domain()[direction][end];
+        let on_side = surfaces.cells_of(patch).iter().filter(move |cell| cell.rectangle[direction][end] == value);
+        on_side.map(move |cell| cell.side(direction, end))
+    });
+    let corners_of = |(index, patch): (usize, &Patch)| {
+        let [us, vs] = patch.shape().domain();
+        [[0, 0], [0, 1], [1, 0], [1, 1]].map(|[i, j]| (index, patch.shape().position([us[i], vs[j]])))
+    };
+    let corners: Vec<_> = patches.iter().enumerate().flat_map(corners_of).collect();
+    let corner_tree = BoxTree::new(corners.iter().map(|corner| BoundingBox::around([corner.1])).enumerate());
+    let finder = Finder { patches, surfaces, tolerances, rims: Locator::new(segments.collect()), corners, corner_tree };
+    let mut stations: Vec<Station> = sides.par_iter().flat_map_iter(|&side| finder.stations(side)).collect();
+    drop_one_sided(&mut stations, tolerances);
+    stations
+}
+
+struct Finder<'a> {
+    patches: &'a [Patch],
+    surfaces: &'a Locator,
+    tolerances: &'a Tolerances<'a>,
+    /// The segments of all sides.
+    rims: Locator,
+    /// Each with its patch.
+    corners: Vec<(usize, Point)>,
+    corner_tree: BoxTree,
+}
+
+impl Finder<'_> {
+    fn stations(&self, side: Side) -> Vec<Station> {
+        let ends = self.stretch_ends(side);
+        let rule = gauss(if ends.len() > 5 { 2 } else { 3 });
+        let station = |(along, weight): (f64, f64)| {
+            let frame = side.frame(self.patches, along);
+            let mut station = Station { side, along, length: weight * frame.speed, frame, mates: Vec::new() };
+            station.mates = self.mates(&station);
+            station
+        };
+        ends.windows(2).flat_map(|stretch| rule.on(stretch[0], stretch[1])).map(station).collect()
+    }
+
+    fn side_of(&self, segment: &Cell) -> Side {
+        let direction = usize::from(segment.rectangle[0][0] != segment.rectangle[0][1]);
+        let start = self.patches[segment.patch].shape().domain()[direction][0];
+        Side { patch: segment.patch, direction, end: usize::from(segment.rectangle[direction][0] != start) }
+    }
+
+    /// The parameters along `side` of the ends of its segments and of the corners that lie on it.
+    fn stretch_ends(&self, side: Side) -> Vec<f64> {
+        let (shape, running) = (self.patches[side.patch].shape(), 1 - side.direction);
+        let segments = self.rims.cells_of(side.patch).iter().filter(|segment| self.side_of(segment) == side);
+        let mut ends = Vec::new();
+        for segment in segments {
+            ends.extend(segment.rectangle[running]);
+            let mut marks = vec![segment.samples[0][0], segment.samples[2][2]];
+            let around = segment.bounds.padded(Vector::repeat(self.tolerances.reach(side.patch)));
+            for (patch, corner) in self.corner_tree.meeting(&around).map(|index| self.corners[index]) {
+                let reach = self.tolerances.possible(side.patch, patch);
+                // A stretch no longer than a leak is wide could not be matched.
+                let is_new = |point: Point| marks.iter().all(|mark| (mark - point).norm() > reach);
+                if is_new(corner) && segment.bounds.distance(&corner) <= reach {
+                    let foot = segment.project(shape, &corner);
+                    if foot.distance <= reach && is_new(foot.point) {
+                        ends.push(foot.at[running]);
+                        marks.push(foot.point);
+                    }
+                }
+            }
+        }
+        ends.sort_by(f64::total_cmp);
+        ends.dedup();
+        ends
+    }
+
+    /// The nearest sides that run along the station, or else the sheets that it stands on.
+    fn mates(&self, station: &Station) -> Vec<Mate> {
+        let (own, tolerances) = (station.side.patch, self.tolerances);
+        // Sides of other geometries and folded ones count only where there is nothing else.
+        let (mut mates, mut reserve) = (Vec::new(), Vec::new());
+        let mut limit = tolerances.reach(own);
+        for (segment, least) in self.rims.nearest(&station.frame.point) {
+            if least > limit {
+                break;
+            }
+            let Some(mate) = self.mate_on(station, segment) else { continue };
+            let exact = tolerances.exact(own, mate.patch);
+            let is_kin = tolerances.face(own).part == tolerances.face(mate.patch).part;
+            if is_kin && (mate.distance <= exact || !mate.is_folded()) {
+                limit = limit.min(2.0 * mate.distance + exact);
+                mates.push(mate);
+            } else if mate.distance <= tolerances.touching(own, mate.patch) {
+                reserve.push(mate);
+            }
+        }
+        mates.retain(|mate| mate.distance <= limit);
+        if mates.iter().all(|mate| mate.distance > tolerances.touching(own, mate.patch)) {
+            if reserve.is_empty() && mates.iter().all(|mate| mate.distance > tolerances.certain(own, mate.patch)) {
+                reserve = self.sheets_under(station);
+            }
+            if !reserve.is_empty() {
+                mates = reserve;
+            }
+        }
+        distinct(mates)
+    }
+
+    fn mate_on(&self, station: &Station, segment: &Cell) -> Option<Mate> {
+        let (own, side, frame) = (station.side, self.side_of(segment), &station.frame);
+        let [start, end] = segment.rectangle[1 - side.direction];
+        if (side == own && start <= station.along && station.along <= end)
+            || self.tolerances.are_distinct_solids(own.patch, side.patch)
+        {
+            return None;
+        }
+        let Foot { patch, at, point, distance } = segment.project(self.patches[side.patch].shape(), &frame.point);
+        let slip = (point - frame.point).dot(&frame.tangent).abs();
+        if distance > self.tolerances.possible(own.patch, patch)
+            || slip > 0.7 * distance + self.tolerances.exact(own.patch, patch)
+        {
+            return None;
+        }
+        if patch == own.patch {
+            // Across a seam the surface goes a long way round; across a sliver it does not.
+            let from = own.parameter(self.patches, station.along);
+            let halfway = self.patches[patch].shape().position([0, 1].map(|d| 0.5 * (from[d] + at[d])));
+            if (halfway - frame.point).norm() <= 2.0 * distance + self.patches[patch].tolerance() {
+                return None;
+            }
+        }
+        let theirs = side.frame(self.patches, at[1 - side.direction]);
+        let alignment = theirs.tangent.dot(&frame.tangent);
+        let angle = frame.angle_to(&theirs.inward);
+        (alignment.abs() > 0.9).then_some(Mate { patch, side: Some(side), at, distance, angle, agrees: alignment < 0.0 })
+    }
+
+    /// Both halves of a patch in whose interior the station lies.
+    fn sheets_under(&self, station: &Station) -> Vec<Mate> {
+        let (own, frame): (_, &Frame) = (station.side.patch, &station.frame);
+        let admitted = |patch| patch != own && !self.tolerances.are_distinct_solids(own, patch);
+        let within = self.tolerances.certain(own, own).max(self.tolerances.widest());
+        let foot = self.surfaces.closest(self.patches, &frame.point, within, admitted);
+        let Some(Foot { patch, at, distance, .. }) = foot else { return Vec::new() };
+        let across = self.patches[patch].normal(at).cross(&frame.tangent);
+        let half = |direction| Mate { patch, side: None, at, distance, angle: frame.angle_to(&direction), agrees: true };
+        let halves = [across, -across].map(half);
+        let stands = distance <= self.tolerances.certain(own, patch)
+            && across.norm() > 0.99
+            && !halves.iter().any(Mate::is_folded);
+        if stands { halves.to_vec() } else { Vec::new() }
+    }
+}
+
+/// The nearest mate in each direction: beyond a sliver, the next patch is the same sheet.
+fn distinct(mut mates: Vec<Mate>) -> Vec<Mate> {
+    mates.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.side.cmp(&b.side)));
+    let mut kept: Vec<Mate> = Vec::new();
+    for mate in mates {
+        if kept.iter().all(|other| (other.angle - mate.angle).abs() > 0.05) {
+            kept.push(mate);
+        }
+    }
+    kept
+}
+
+/// Forgets mates across a gap that have a much nearer partner themselves: a rim beside a finished edge is free.
+fn drop_one_sided(stations: &mut [Station], tolerances: &Tolerances) {
+    let is_mutual = |station: &Station, mate: &Mate| {
+        let own = station.side.patch;
+        let Some(side) = mate.side.filter(|_| mate.distance > tolerances.touching(own, mate.patch)) else {
+            return true;
+        };
+        let along = mate.at[1 - side.direction];
+        let next = stations.partition_point(|other| (other.side, other.along) < (side, along));
+        let around = stations[next.saturating_sub(1)..].iter().take(2).filter(|other| other.side == side);
+        around.into_iter().any(|other| {
+            other.mates.is_empty()
+                || 4.0 * other.gap() > mate.distance
+                || other.mates.iter().any(|theirs| theirs.patch == own)
+        })
+    };
+    let mutual = |station: &Station| station.mates.iter().filter(|mate| is_mutual(station, mate)).copied().collect();
+    let kept: Vec<Vec<Mate>> = stations.iter().map(mutual).collect();
+    stations.iter_mut().zip(kept).for_each(|(station, mates)| station.mates = mates);
+}

@@ -1,0 +1,162 @@
+//! The patches of a boundary: smooth inside, with all edges and poles on their sides.
+
+use std::{fmt, sync::Arc};
+
+use super::cell::{Cell, cells};
+use super::measure::Measure;
+use super::{BoundingBox, Face};
+use crate::surface::{Graded, Grading, Parameter, Surface, between, oriented, span_ends};
+use crate::{Error, Result, Vector};
+
+/// Lengths below this fraction of a patch's size are not told from zero.
+const EXACT: f64 = 1e-9;
+/// A line is a pole if it is shorter than this fraction of the patch's width; files have as few as six digits.
+pub(super) const COLLAPSED: f64 = 1e-5;
+
+/// A part of a face that is smooth inside: its edges and poles are all on its sides.
+#[derive(Clone)]
+pub struct Patch {
+    surface: Graded<Arc<dyn Surface>>,
+    name: Arc<str>,
+    pub(super) face: usize,
+    pub(super) body: usize,
+    pub(super) orientation: f64,
+    pub(super) measure: Measure,
+    /// A box around the patch, which need not be tight.
+    pub(super) bounds: BoundingBox,
+    /// By direction and end, whether the side is a pole.
+    poles: [[bool; 2]; 2],
+    /// By direction and end, whether the side comes from splitting the face.
+    pub(super) cuts: [[bool; 2]; 2],
+    closed: [bool; 2],
+}
+
+impl Patch {
+    /// The face's surface, or a part of it with the same parameter values, graded toward the edges.
+    pub fn surface(&self) -> &Graded<Arc<dyn Surface>> {
+        &self.surface
+    }
+
+    /// 1 or −1: the outward normal is this times F_u × F_v. On a screen it picks the same side throughout.
+    pub fn orientation(&self) -> f64 {
+        self.orientation
+    }
+
+    /// The index of the patch's body.
+    pub fn body(&self) -> usize {
+        self.body
+    }
+
+    /// The index of the patch's face in the geometry.
+    pub fn face(&self) -> usize {
+        self.face
+    }
+
+    /// The name of the patch's face.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The area.
+    pub fn area(&self) -> f64 {
+        self.measure.area
+    }
+
+    /// Whether F is periodic in `direction`, 0 for u and 1 for v: its two ends are one curve, point for point.
+    pub fn is_closed(&self, direction: usize) -> bool {
+        self.closed.get(direction) == Some(&true)
+    }
+
+    /// Whether the side on which the parameter `direction` is at its `end`, 0 or 1, is a single point.
+    pub fn is_pole(&self, direction: usize, end: usize) -> bool {
+        self.poles.get(direction).and_then(|ends| ends.get(end)) == Some(&true)
+    }
+
+    /// The ungraded patch for `surface`, a part of face number `index`, with its cells; none if it has no area.
+    pub(super) fn new(surface: Arc<dyn Surface>, face: &Face, index: usize) -> Result<Option<(Self, Vec<Cell>)>> {
+        let not_finite = || Error::invalid(&face.name, "the surface, or its area, is not finite");
+        let cells = cells(surface.as_ref()).ok_or_else(not_finite)?;
+        let bounds = BoundingBox::union(cells.iter().map(|cell| cell.bounds));
+        let (size, rounding) = (bounds.diameter(), bounds.rounding());
+        let measure = Measure::new(surface.as_ref(), bounds.centre(), size, rounding);
+        if !(measure.area + measure.cone_volume(&bounds.min) + size).is_finite() {
+            return Err(not_finite());
+        }
+        if measure.area <= size * (1e-13 * size + 2.0 * rounding) {
+            return Ok(None);
+        }
+        let (domain, negligible) = (surface.domain(), COLLAPSED * measure.area / size + 4.0 * rounding);
+        let is_pole = |direction: usize, end: usize| {
+            let on_side = cells.iter().filter(|cell| cell.rectangle[direction][end] == domain[direction][end]);
+            let length: f64 = on_side.map(|cell| cell.side(direction, end).length(1 - direction)).sum();
+            length <= negligible
+        };
+        let poles = [0, 1].map(|direction| [0, 1].map(|end| is_pole(direction, end)));
+        let closed = [0, 1].map(|d| !poles[d][0] && ends_meet(surface.as_ref(), d, negligible));
+        let patch = Self {
+            surface: Graded::new(surface, [Grading::NONE; 2]),
+            name: face.name.as_str().into(),
+            face: index,
+            body: 0,
+            orientation: 1.0,
+            measure,
+            bounds,
+            poles,
+            cuts: [[false; 2]; 2],
+            closed,
+        };
+        Ok(Some((patch, cells)))
+    }
+
+    /// The surface before the change of variable, on which all topology is found.
+    pub(super) fn shape(&self) -> &dyn Surface {
+        self.surface.inner().as_ref()
+    }
+
+    pub(super) fn set_surface(&mut self, shape: Arc<dyn Surface>, gradings: [Grading; 2]) {
+        self.surface = Graded::new(shape, gradings);
+    }
+
+    /// The distance within which another point is on this patch, as far as the numbers can tell.
+    pub(super) fn tolerance(&self) -> f64 {
+        EXACT * self.bounds.diameter() + 4.0 * self.bounds.rounding()
+    }
+
+    /// The unit F_u × F_v at `at`, or beside it where the parametrisation is singular; zero if there is none.
+    pub(super) fn normal(&self, at: Parameter) -> Vector {
+        let domain = self.shape().domain();
+        let inside = [0, 1].map(|d| at[d].max(between(domain[d], 1e-7)).min(between(domain[d], 1.0 - 1e-7)));
+        self.shape().derivatives(inside, 1).area_normal().try_normalize(0.0).unwrap_or_default()
+    }
+
+    /// Whether `at` is on no side.
+    pub(super) fn is_interior(&self, at: Parameter) -> bool {
+        let domain = self.shape().domain();
+        (0..2).all(|d| between(domain[d], 1e-9) < at[d] && at[d] < between(domain[d], 1.0 - 1e-9))
+    }
+}
+
+impl fmt::Debug for Patch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Patch")
+            .field("name", &self.name)
+            .field("body", &self.body)
+            .field("domain", &self.surface.domain())
+            .field("exponents", &self.surface.gradings().map(|grading| grading.exponents()))
+            .field("orientation", &self.orientation)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Parameters at which to probe a line of `surface` that runs in `direction`: three in each span.
+pub(super) fn probes(surface: &dyn Surface, direction: usize) -> Vec<f64> {
+    let ends = span_ends(surface, direction);
+    ends.windows(2).flat_map(|span| [0.11, 0.47, 0.89].map(|share| between([span[0], span[1]], share))).collect()
+}
+
+fn ends_meet(surface: &dyn Surface, direction: usize, tolerance: f64) -> bool {
+    probes(surface, 1 - direction).into_iter().all(|other| {
+        let [start, end] = surface.domain()[direction].map(|t| surface.position(oriented(direction, t, other)));
+        (end - start).norm() <= tolerance
+    })
+}

@@ -1,0 +1,121 @@
+//! Patches connected into sheets with one orientation.
+
+use std::collections::{BTreeMap, BinaryHeap};
+
+use super::Patch;
+use super::station::Station;
+use super::tolerance::Tolerances;
+
+/// Free sides that are together shorter than this fraction of √area are pinholes in a closed shell.
+const PINHOLES: f64 = 1e-2;
+
+/// Patches that hang together.
+#[derive(Clone, Debug)]
+pub(super) struct Shell {
+    /// Their numbers, rising.
+    pub patches: Vec<usize>,
+    pub closed: bool,
+    /// False for a Möbius strip.
+    pub two_sided: bool,
+}
+
+/// The shells in the order of their first patches. Gives each patch the number of its shell as its body, and
+/// an orientation that agrees with its neighbours'.
+///
+/// Doubtful leaks that leave their shell open anyway are taken from the `stations`, and those stations returned.
+pub(super) fn shells(
+    patches: &mut [Patch],
+    stations: &mut [Station],
+    tolerances: &Tolerances,
+) -> (Vec<Shell>, Vec<Station>) {
+    let mut found = connect(patches, stations);
+    let mut unjoined = Vec::new();
+    for station in stations.iter_mut() {
+        let own = station.side.patch;
+        if !found[patches[own].body].closed
+            && station.mates.first().is_some_and(|mate| mate.distance > tolerances.certain(own, mate.patch))
+        {
+            unjoined.push(station.clone());
+            station.mates.clear();
+        }
+    }
+    if !unjoined.is_empty() {
+        found = connect(patches, stations);
+    }
+    (merge_screens(found, patches, stations), unjoined)
+}
+
+/// The shells that ordinary joins of two sheets make.
+fn connect(patches: &mut [Patch], stations: &[Station]) -> Vec<Shell> {
+    let mut votes = BTreeMap::new();
+    for (station, mate) in stations.iter().filter_map(|station| Some((station, station.only_mate()?))) {
+        let pair = [station.side.patch.min(mate.patch), station.side.patch.max(mate.patch)];
+        *votes.entry(pair).or_insert(0.0) += if mate.agrees { station.length } else { -station.length };
+    }
+    let (groups, signs) = flood(patches.len(), &votes);
+    for (index, group) in groups.iter().enumerate() {
+        for &patch in group {
+            (patches[patch].body, patches[patch].orientation) = (index, signs[patch]);
+        }
+    }
+    let (mut free, mut twisted) = (vec![0.0; groups.len()], vec![0.0; groups.len()]);
+    for station in stations {
+        let own = &patches[station.side.patch];
+        if station.mates.iter().filter(|mate| patches[mate.patch].body == own.body).count() % 2 == 0 {
+            free[own.body] += station.length;
+        }
+        if station.only_mate().is_some_and(|mate| mate.agrees != (patches[mate.patch].orientation == own.orientation)) {
+            twisted[own.body] += station.length;
+        }
+    }
+    let shell = |(index, group): (usize, Vec<usize>)| {
+        let negligible = PINHOLES * group.iter().map(|&patch| patches[patch].area()).sum::<f64>().sqrt();
+        let two_sided = twisted[index] <= negligible;
+        Shell { patches: group, closed: two_sided && free[index] <= negligible, two_sided }
+    };
+    groups.into_iter().enumerate().map(shell).collect()
+}
+
+/// Unites open shells that meet in a junction of three or more sheets.
+fn merge_screens(shells: Vec<Shell>, patches: &mut [Patch], stations: &[Station]) -> Vec<Shell> {
+    let pairs = stations.iter().flat_map(|station| station.mates.iter().map(|mate| [station.side.patch, mate.patch]));
+    let open = pairs.map(|pair| pair.map(|patch| patches[patch].body)).filter(|pair| {
+        pair[0] != pair[1] && pair.iter().all(|&shell| !shells[shell].closed)
+    });
+    let (groups, _) = flood(shells.len(), &open.map(|pair| (pair, 1.0)).collect());
+    let unite = |(index, group): (usize, Vec<usize>)| {
+        let mut members: Vec<usize> = group.iter().flat_map(|&shell| &shells[shell].patches).copied().collect();
+        members.sort_unstable();
+        members.iter().for_each(|&patch| patches[patch].body = index);
+        let two_sided = group.iter().all(|&shell| shells[shell].two_sided);
+        Shell { patches: members, closed: shells[group[0]].closed, two_sided }
+    };
+    groups.into_iter().enumerate().map(unite).collect()
+}
+
+/// The connected groups of `count` items, and a sign for each item. A positive vote asks for equal signs and
+/// a negative one for opposite signs; where votes conflict, the stronger ones win.
+fn flood(count: usize, votes: &BTreeMap<[usize; 2], f64>) -> (Vec<Vec<usize>>, Vec<f64>) {
+    let mut neighbours = vec![Vec::new(); count];
+    for (&[a, b], &vote) in votes {
+        neighbours[a].push((b, vote));
+        neighbours[b].push((a, vote));
+    }
+    let (mut groups, mut signs) = (Vec::new(), vec![0.0; count]);
+    for seed in 0..count {
+        let mut group = Vec::new();
+        // Positive numbers are ordered as their bits are.
+        let mut front = BinaryHeap::from([(0, seed, true)]);
+        while let Some((_, item, positive)) = front.pop() {
+            if signs[item] == 0.0 {
+                signs[item] = if positive { 1.0 } else { -1.0 };
+                group.push(item);
+                let onward = |&(next, vote): &(usize, f64)| (vote.abs().to_bits(), next, positive == (vote >= 0.0));
+                front.extend(neighbours[item].iter().map(onward));
+            }
+        }
+        group.sort_unstable();
+        groups.extend((!group.is_empty()).then_some(group));
+    }
+    (groups, signs)
+}

@@ -1,0 +1,94 @@
+//! Faces cut at their creases, tears and interior poles.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::cell::Cell;
+use super::patch::{COLLAPSED, probes};
+use super::{BoundingBox, Face, Patch};
+use crate::surface::{Restricted, Surface, check_domain, oriented, span_ends};
+use crate::{Error, Result};
+
+/// Normals that differ by more than this angle, half a degree, make an edge.
+pub(super) const KINK: f64 = 0.5 * std::f64::consts::PI / 180.0;
+/// The most spans of one surface.
+const MAX_SPANS: usize = 1 << 20;
+/// The most patches of a model, after splitting.
+const MAX_PATCHES: usize = 200_000;
+
+/// The patches of all `faces`, in their order, and the cells of those patches.
+pub(super) fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {
+    if faces.is_empty() {
+        return Err(Error::invalid("geometry", "it has no faces"));
+    }
+    let results: Vec<_> = faces.par_iter().enumerate().map(|(index, face)| split_face(face, index)).collect();
+    let (mut patches, mut cells) = (Vec::new(), Vec::new());
+    for result in results {
+        for (patch, own) in result? {
+            cells.extend(own.into_iter().map(|cell| cell.on_patch(patches.len())));
+            patches.push(patch);
+        }
+    }
+    Error::check_limit("patches", patches.len(), MAX_PATCHES)?;
+    Ok((patches, cells))
+}
+
+fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
+    let mut patches = Vec::new();
+    for whole in &face.patches {
+        let [us, vs] = cuts(whole.as_ref()).map_err(|error| error.at(&face.name))?;
+        let domain = whole.domain();
+        for part in vs.windows(2).flat_map(|v| us.windows(2).map(|u| [[u[0], u[1]], [v[0], v[1]]])) {
+            let surface: Arc<dyn Surface> =
+                if part == domain { whole.clone() } else { Arc::new(Restricted::new(whole.clone(), part)) };
+            // Repeated control points leave spans of no area, which carry no charge.
+            if let Some((mut patch, cells)) = Patch::new(surface, face, index)? {
+                patch.cuts = [0, 1].map(|d| [0, 1].map(|end| part[d][end] != domain[d][end]));
+                patches.push((patch, cells));
+            }
+        }
+    }
+    if patches.is_empty() {
+        return Err(Error::invalid(&face.name, "the surface has no area"));
+    }
+    Ok(patches)
+}
+
+/// In each direction, the ends of the domain and the breaks at which `surface` is to be cut.
+fn cuts(surface: &dyn Surface) -> Result<[Vec<f64>; 2]> {
+    check_domain(surface.domain())?;
+    let ends = [0, 1].map(|direction| span_ends(surface, direction));
+    if !ends.iter().all(|ends| ends.is_sorted_by(|a, b| a < b)) {
+        return Err(Error::invalid("breaks", "they do not rise"));
+    }
+    let count = |ends: &[Vec<f64>; 2]| (ends[0].len() - 1).saturating_mul(ends[1].len() - 1);
+    Error::check_limit("spans", count(&ends), MAX_SPANS)?;
+    let cuts = [0, 1].map(|direction| {
+        let (ends, others) = (&ends[direction], probes(surface, 1 - direction));
+        let inner = ends.windows(3).filter(|t| is_cut(surface, direction, [t[0], t[1], t[2]], &others));
+        [ends[0]].into_iter().chain(inner.map(|t| t[1])).chain([ends[ends.len() - 1]]).collect()
+    });
+    Error::check_limit("patches between creases", count(&cuts), MAX_PATCHES)?;
+    Ok(cuts)
+}
+
+/// Whether the line at `at`, between the breaks `before` and `after`, is a crease, a tear or a pole.
+fn is_cut(surface: &dyn Surface, direction: usize, [before, at, after]: [f64; 3], others: &[f64]) -> bool {
+    let offsets = [before, after].map(|end| (1e-7 * (end - at).abs()).max(4.0 * f64::EPSILON * at.abs()));
+    let offsets = [-offsets[0], offsets[1]];
+    let (mut line, mut tear) = (BoundingBox::EMPTY, 0.0_f64);
+    for &other in others {
+        let sides = offsets.map(|offset| surface.derivatives(oriented(direction, at + offset, other), 1));
+        let [left, right] = [0, 1].map(|k| sides[k].position() - sides[k].tangent(direction) * offsets[k]);
+        (line, tear) = (BoundingBox::union([line, BoundingBox::around([left])]), tear.max((right - left).norm()));
+        match sides.map(|side| side.area_normal().try_normalize(0.0)) {
+            [Some(left), Some(right)] if (left - right).norm() <= KINK => {}
+            [None, None] => {}
+            _ => return true,
+        }
+    }
+    let beside = others.iter().map(|&other| surface.position(oriented(direction, 0.5 * (at + after), other)));
+    let smallest = COLLAPSED * BoundingBox::around(beside).diameter() + 4.0 * line.rounding();
+    line.diameter() <= smallest || tear > smallest
+}

@@ -1,0 +1,198 @@
+//! All that can be learnt about a model from its geometry alone.
+
+use std::fmt;
+
+use nalgebra::Similarity3;
+
+use super::contact::{Fault, Inspection};
+use super::locator::Locator;
+use super::report::{self, position};
+use super::tolerance::Tolerances;
+use super::{Body, BoundingBox, Edge, Face, Geometry, Leak, Patch, Pole, Unit};
+use super::{body, exponent, joins, shells, split};
+use crate::surface::place;
+use crate::{Result, Vector};
+
+/// Leaks wider than this fraction of the model's size get a warning.
+const NOTABLE_LEAK: f64 = 1e-8;
+/// The most warnings of one kind.
+const MAX_WARNINGS: usize = 3;
+
+/// A model's patches, bodies, edges and measures.
+///
+/// Unlike a [`Boundary`](super::Boundary), a survey also describes a model with coincident faces or touching
+/// bodies, and warns of them.
+#[derive(Clone)]
+pub struct Survey {
+    faces: usize,
+    pub(super) patches: Vec<Patch>,
+    pub(super) bodies: Vec<Body>,
+    edges: Vec<Edge>,
+    poles: Vec<Pole>,
+    leaks: Vec<Leak>,
+    bounds: BoundingBox,
+    unit: Option<Unit>,
+    pub(super) precision: f64,
+    warnings: Vec<String>,
+    pub(super) faults: Vec<Fault>,
+    pub(super) locator: Locator,
+}
+
+impl Survey {
+    /// Splits the faces at creases and poles, joins them into bodies, orients, grades and measures them.
+    ///
+    /// # Errors
+    /// If there is no face, or one is not finite, has no area or has more than 2²⁰ spans.
+    pub fn new(geometry: &Geometry) -> Result<Self> {
+        let faces = &geometry.faces;
+        let (mut patches, cells) = split::split(faces)?;
+        let (locator, tolerances) = (Locator::new(cells), Tolerances::new(faces, &patches));
+        let mut stations = joins::stations(&patches, &locator, &tolerances);
+        let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations, &tolerances);
+        let bodies = body::bodies(&shells, &mut patches, &locator, &tolerances);
+        exponent::grade(&mut patches, &bodies, &stations)?;
+
+        let inspection = Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
+        let (coincident, touching) = (inspection.coincident_faces(&stations), inspection.touching_bodies());
+        let gaps = report::gaps(&patches, &stations, &locator, &tolerances);
+        let leaks = report::widest([gaps, report::pinholes(&patches, &bodies, &stations)].concat());
+        unjoined.retain(|station| patches[station.side.patch].body == patches[station.mates[0].patch].body);
+        let slits = report::gaps(&patches, &unjoined, &locator, &tolerances);
+
+        let bounds = BoundingBox::union(bodies.iter().map(Body::bounding_box));
+        let size = bounds.diameter();
+        let notable = leaks.iter().filter(|leak| leak.width > NOTABLE_LEAK * size);
+        let one_sided = shells.iter().filter(|shell| !shell.two_sided);
+        let one_sided = one_sided.map(|shell| bodies[patches[shell.patches[0]].body].name());
+        let warnings = [
+            geometry.warnings.clone(),
+            few("leaks", notable.map(|leak| describe(leak, faces, size, "a leak", "which is taken as closed"))),
+            few("slits", slits.iter().map(|slit| describe(slit, faces, size, "a slit", "which is left open"))),
+            few("such bodies", one_sided.map(|name| format!("{name} has only one side, so its normal jumps"))),
+            few("pairs of coincident faces", coincident.iter().map(Fault::to_string)),
+            few("pairs of touching bodies", touching.iter().map(Fault::to_string)),
+        ];
+        let widths = leaks.iter().map(|leak| leak.width).chain(faces.iter().map(|face| face.gap));
+        Ok(Self {
+            faces: faces.len(),
+            edges: report::edges(&patches, &bodies, &stations, &tolerances),
+            poles: report::poles(&patches),
+            precision: widths.fold(bounds.rounding(), f64::max),
+            warnings: warnings.concat(),
+            faults: [coincident, touching].concat(),
+            unit: geometry.unit,
+            patches,
+            bodies,
+            leaks,
+            bounds,
+            locator,
+        })
+    }
+
+    /// The number of faces of the geometry.
+    pub fn faces(&self) -> usize {
+        self.faces
+    }
+
+    /// The patches, in the order of their faces.
+    pub fn patches(&self) -> &[Patch] {
+        &self.patches
+    }
+
+    /// The bodies, in the order of their first faces.
+    pub fn bodies(&self) -> &[Body] {
+        &self.bodies
+    }
+
+    /// The joins, creases and rims, with their dihedral angles.
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    /// The points to which sides collapse.
+    pub fn poles(&self) -> &[Pole] {
+        &self.poles
+    }
+
+    /// The gaps between joined faces, the widest first.
+    pub fn leaks(&self) -> &[Leak] {
+        &self.leaks
+    }
+
+    /// The area of all faces.
+    pub fn area(&self) -> f64 {
+        self.bodies.iter().map(Body::area).sum()
+    }
+
+    /// The sum of the bodies' volumes, if all are closed.
+    pub fn volume(&self) -> Option<f64> {
+        self.bodies.iter().map(Body::volume).sum()
+    }
+
+    /// The smallest box around the model.
+    pub fn bounding_box(&self) -> BoundingBox {
+        self.bounds
+    }
+
+    /// The unit of length, if it is known.
+    pub fn unit(&self) -> Option<Unit> {
+        self.unit
+    }
+
+    /// The length to which the geometry is defined: the widest leak or gap, or the rounding of the coordinates.
+    pub fn precision(&self) -> f64 {
+        self.precision
+    }
+
+    /// What the reader and the survey noticed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Whether a problem can be posed on the model: no faces coincide and no bodies touch.
+    pub fn is_boundary(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// The same survey of the model moved by `offset`.
+    pub(super) fn translated(&self, offset: Vector) -> Self {
+        let mut moved = Self { locator: self.locator.translated(offset), ..self.clone() };
+        let placement = Similarity3::new(offset, Vector::zeros(), 1.0);
+        for patch in &mut moved.patches {
+            patch.set_surface(place(patch.surface().inner(), &placement), patch.surface().gradings());
+            patch.bounds = patch.bounds.translated(offset);
+            patch.measure.anchor += offset;
+        }
+        moved.bodies.iter_mut().for_each(|body| body.bounds = body.bounds.translated(offset));
+        moved.edges.iter_mut().for_each(|edge| edge.point += offset);
+        moved.poles.iter_mut().for_each(|pole| pole.point += offset);
+        moved.leaks.iter_mut().for_each(|leak| leak.point += offset);
+        moved.bounds = self.bounds.translated(offset);
+        moved.precision = self.precision.max(moved.bounds.rounding());
+        moved
+    }
+}
+
+impl fmt::Debug for Survey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Survey")
+            .field("patches", &self.patches)
+            .field("bodies", &self.bodies)
+            .field("warnings", &self.warnings)
+            .finish_non_exhaustive()
+    }
+}
+
+fn describe(gap: &Leak, faces: &[Face], size: f64, what: &str, outcome: &str) -> String {
+    let [a, b] = gap.faces.map(|face| faces[face].name());
+    let place = if gap.faces[0] == gap.faces[1] { a.to_owned() } else { format!("{a} and {b}") };
+    format!("{place}: {what} {:.1e} wide at {}, {outcome}", gap.width, position(&gap.point, size))
+}
+
+/// The first few `warnings`, and how many more `things` there are.
+fn few(things: &str, mut warnings: impl Iterator<Item = String>) -> Vec<String> {
+    let mut first: Vec<_> = warnings.by_ref().take(MAX_WARNINGS).collect();
+    let more = warnings.count();
+    first.extend((more > 0).then(|| format!("further {things}: {more}")));
+    first
+}
