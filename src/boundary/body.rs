@@ -56,7 +56,12 @@ impl Body {
 }
 
 /// The bodies that `shells` make. Turns the patches' normals outward and tells each its body.
-pub(super) fn bodies(shells: &[Shell], patches: &mut [Patch], locator: &Locator, tolerances: &Tolerances) -> Vec<Body> {
+pub(super) fn bodies(
+    shells: &[Shell],
+    patches: &mut [Patch],
+    locator: &Locator,
+    tolerances: &Tolerances,
+) -> Vec<Body> {
     let mut singles: Vec<Body> = shells.iter().map(|shell| outward(shell, patches, locator)).collect();
     nest(&mut singles, patches, locator);
     let solid = |shell: &Body| tolerances.solid(shell.patches[0]).filter(|_| shell.is_closed());
@@ -103,7 +108,8 @@ fn outward(shell: &Shell, patches: &mut [Patch], locator: &Locator) -> Body {
     let bounds = locator.tight_box(patches, &shell.patches);
     let members = shell.patches.iter().map(|&patch| &patches[patch]);
     let area = members.clone().map(Patch::area).sum();
-    let signed: f64 = members.map(|patch| patch.orientation * patch.measure.cone_volume(&bounds.centre())).sum();
+    let signed: f64 =
+        members.map(|patch| patch.orientation * patch.measure.cone_volume(&bounds.centre())).sum();
     if shell.closed && signed < 0.0 {
         shell.patches.iter().for_each(|&patch| patches[patch].orientation *= -1.0);
     }
@@ -125,7 +131,8 @@ fn nest(shells: &mut [Body], patches: &[Patch], locator: &Locator) {
                 && encloses(locator, patches, &outer.patches, &point)
         };
         let volume = |&shell: &usize| shells[shell].volume.unwrap_or(0.0);
-        let smallest = tree.meeting(&inner.bounds).filter(surrounds).min_by(|a, b| volume(a).total_cmp(&volume(b)));
+        let smallest =
+            tree.meeting(&inner.bounds).filter(surrounds).min_by(|a, b| volume(a).total_cmp(&volume(b)));
         shells[index].enclosing = smallest;
     }
 }

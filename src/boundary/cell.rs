@@ -51,7 +51,8 @@ impl Cell {
     fn new(surface: &dyn Surface, rectangle: Rectangle) -> Option<(Self, Option<usize>)> {
         let widths = rectangle.map(|[start, end]| end - start);
         // Tangents at a break belong to the next span, so the last samples stay just short of it.
-        let places = rectangle.map(|[start, end]| [start, 0.5 * (start + end), end].map(|t| inside([start, end], t)));
+        let places =
+            rectangle.map(|[start, end]| [start, 0.5 * (start + end), end].map(|t| inside([start, end], t)));
         let grid = places[0].map(|u| places[1].map(|v| surface.derivatives([u, v], 1)));
         if !grid.as_flattened().iter().all(|d| (d[(0, 0)] + d[(1, 0)] + d[(0, 1)]).sum().is_finite()) {
             return None;
@@ -77,7 +78,8 @@ impl Cell {
         let middle = grid[1][1].area_normal();
         let corners = [[0, 0], [0, 2], [2, 0], [2, 2]].map(|[i, j]| grid[i][j].area_normal());
         let twisted = |normal: &Vector| {
-            normal.norm() > 0.1 * middle.norm() && normal.dot(&middle).abs() < 0.8 * normal.norm() * middle.norm()
+            normal.norm() > 0.1 * middle.norm()
+                && normal.dot(&middle).abs() < 0.8 * normal.norm() * middle.norm()
         };
         let bent = if bends.iter().any(|&bend| bend > 0.85) {
             Some(usize::from(bends[1] > bends[0]))
@@ -120,7 +122,11 @@ impl Cell {
         let model = |at| {
             let derivatives = self.derivatives(surface, at);
             let offset = derivatives.position() - target;
-            distance_model(&derivatives, offset, (offset.norm() + rounding) * (rounding + f64::EPSILON * offset.norm()))
+            distance_model(
+                &derivatives,
+                offset,
+                (offset.norm() + rounding) * (rounding + f64::EPSILON * offset.norm()),
+            )
         };
         let foot = |start| {
             let at = minimise(self.rectangle, start, model);
@@ -149,7 +155,8 @@ impl Cell {
     pub fn approach(&self, other: &Self, surfaces: [&dyn Surface; 2]) -> (Point, f64) {
         let rounding = self.bounds.rounding();
         let model = |[u, v, s, t]: [f64; 4]| {
-            let (ours, theirs) = (self.derivatives(surfaces[0], [u, v]), other.derivatives(surfaces[1], [s, t]));
+            let (ours, theirs) =
+                (self.derivatives(surfaces[0], [u, v]), other.derivatives(surfaces[1], [s, t]));
             let offset = ours.position() - theirs.position();
             let (a, b) = (distance_model(&ours, offset, 0.0), distance_model(&theirs, -offset, 0.0));
             let hessian = Matrix4::from_fn(|i, j| match (i < 2, j < 2) {
@@ -176,7 +183,10 @@ impl Cell {
     fn best_sample(&self, cost: impl Fn(&Point) -> f64) -> Parameter {
         let costs = self.samples.as_flattened().iter().map(cost).enumerate();
         let best = costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index);
-        [between(self.rectangle[0], (best / 3) as f64 / 2.0), between(self.rectangle[1], (best % 3) as f64 / 2.0)]
+        [
+            between(self.rectangle[0], (best / 3) as f64 / 2.0),
+            between(self.rectangle[1], (best % 3) as f64 / 2.0),
+        ]
     }
 
     /// If `at` is a pole, the two outermost ways out of it: a search that ends there has tried only one.
@@ -220,5 +230,11 @@ fn first_form(derivatives: &Derivatives) -> Matrix2<f64> {
 /// Half the squared distance from a fixed point, from which F is `offset` away.
 fn distance_model(derivatives: &Derivatives, offset: Vector, noise: f64) -> Model<2> {
     let ((gradient, bending), form) = (along(derivatives, offset), first_form(derivatives));
-    Model { value: 0.5 * offset.norm_squared(), noise, gradient, hessian: form + bending, metric: form.diagonal() }
+    Model {
+        value: 0.5 * offset.norm_squared(),
+        noise,
+        gradient,
+        hessian: form + bending,
+        metric: form.diagonal(),
+    }
 }

@@ -44,10 +44,15 @@ impl Inspection<'_> {
         // Either a face lies on another throughout, or a free rim of one lies inside the other.
         let centres = (0..self.patches.len()).flat_map(|patch| {
             let cells = self.locator.cells_of(patch);
-            cells.iter().step_by(cells.len().div_ceil(PROBES)).map(move |cell| (patch, cell.samples[1][1], cell.area_normal))
+            cells
+                .iter()
+                .step_by(cells.len().div_ceil(PROBES))
+                .map(move |cell| (patch, cell.samples[1][1], cell.area_normal))
         });
-        let rims = stations.iter().filter(|station| station.mates.is_empty() && !self.is_closed(station.side.patch));
-        let probes: Vec<_> = centres.chain(rims.map(|rim| (rim.side.patch, rim.frame.point, rim.frame.normal))).collect();
+        let rims =
+            stations.iter().filter(|station| station.mates.is_empty() && !self.is_closed(station.side.patch));
+        let probes: Vec<_> =
+            centres.chain(rims.map(|rim| (rim.side.patch, rim.frame.point, rim.frame.normal))).collect();
         let overlap = |&(patch, point, normal): &(usize, Point, Vector)| {
             let other = self.patch_under(patch, &point, &normal)?;
             let [a, b] = [patch, other].map(|patch| self.patches[patch].face);
@@ -83,9 +88,10 @@ impl Inspection<'_> {
                 && other.normal(foot.at).cross(normal).norm() <= 1e-3 * normal.norm()
         };
         // The cell in whose middle the point is does not count; another cell of the same patch does.
-        let others = self.locator.near(&BoundingBox::around([*point]), within).filter(|cell| {
-            cell.patch != own || cell.samples[1][1] != *point
-        });
+        let others = self
+            .locator
+            .near(&BoundingBox::around([*point]), within)
+            .filter(|cell| cell.patch != own || cell.samples[1][1] != *point);
         others.filter(lies_on).map(|cell| cell.patch).min()
     }
 
@@ -93,7 +99,9 @@ impl Inspection<'_> {
     pub fn touching_bodies(&self) -> Vec<Fault> {
         let tree = BoxTree::new(self.bodies.iter().map(Body::bounding_box).enumerate());
         let margin = Vector::repeat(self.tolerances.widest());
-        let later = |a: usize| tree.meeting(&self.bodies[a].bounds.padded(margin)).filter(move |&b| b > a).map(move |b| [a, b]);
+        let later = |a: usize| {
+            tree.meeting(&self.bodies[a].bounds.padded(margin)).filter(move |&b| b > a).map(move |b| [a, b])
+        };
         let mut pairs: Vec<_> = (0..self.bodies.len()).flat_map(later).collect();
         pairs.sort_unstable();
         pairs.par_iter().filter_map(|&[a, b]| self.contact(a, b)).collect()

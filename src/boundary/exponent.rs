@@ -24,7 +24,10 @@ pub(super) fn grade(patches: &mut [Patch], bodies: &[Body], stations: &[Station]
         exponents[side.patch][side.direction][side.end] = best_exponent(&angles.collect::<Vec<_>>());
     }
     for (patch, [u, v]) in patches.iter_mut().zip(exponents) {
-        patch.set_surface(patch.surface().inner().clone(), [Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?]);
+        patch.set_surface(
+            patch.surface().inner().clone(),
+            [Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?],
+        );
     }
     Ok(())
 }

@@ -99,8 +99,12 @@ impl Regions {
     }
 
     fn search(&self, survey: &Survey, point: &Point) -> Option<usize> {
-        let inside = |&body: &usize| encloses(&survey.locator, &survey.patches, &survey.bodies[body].patches, point);
+        let inside =
+            |&body: &usize| encloses(&survey.locator, &survey.patches, &survey.bodies[body].patches, point);
         let size = |&body: &usize| survey.bodies[body].bounding_box().diameter();
-        self.closed.meeting(&BoundingBox::around([*point])).filter(inside).min_by(|a, b| size(a).total_cmp(&size(b)))
+        self.closed
+            .meeting(&BoundingBox::around([*point]))
+            .filter(inside)
+            .min_by(|a, b| size(a).total_cmp(&size(b)))
     }
 }

@@ -20,7 +20,8 @@ pub(super) fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Toler
         .collect();
     let segments = sides.iter().flat_map(|&Side { patch, direction, end }| {
         let value = patches[patch].shape().domain()[direction][end];
-        let on_side = surfaces.cells_of(patch).iter().filter(move |cell| cell.rectangle[direction][end] == value);
+        let on_side =
+            surfaces.cells_of(patch).iter().filter(move |cell| cell.rectangle[direction][end] == value);
         on_side.map(move |cell| cell.side(direction, end))
     });
     let corners_of = |(index, patch): (usize, &Patch)| {
@@ -29,7 +30,14 @@ pub(super) fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Toler
     };
     let corners: Vec<_> = patches.iter().enumerate().flat_map(corners_of).collect();
     let corner_tree = BoxTree::new(corners.iter().map(|corner| BoundingBox::around([corner.1])).enumerate());
-    let finder = Finder { patches, surfaces, tolerances, rims: Locator::new(segments.collect()), corners, corner_tree };
+    let finder = Finder {
+        patches,
+        surfaces,
+        tolerances,
+        rims: Locator::new(segments.collect()),
+        corners,
+        corner_tree,
+    };
     let mut stations: Vec<Station> = sides.par_iter().flat_map_iter(|&side| finder.stations(side)).collect();
     drop_one_sided(&mut stations, tolerances);
     stations
@@ -114,7 +122,9 @@ impl Finder<'_> {
         }
         mates.retain(|mate| mate.distance <= limit);
         if mates.iter().all(|mate| mate.distance > tolerances.touching(own, mate.patch)) {
-            if reserve.is_empty() && mates.iter().all(|mate| mate.distance > tolerances.certain(own, mate.patch)) {
+            if reserve.is_empty()
+                && mates.iter().all(|mate| mate.distance > tolerances.certain(own, mate.patch))
+            {
                 reserve = self.sheets_under(station);
             }
             if !reserve.is_empty() {
@@ -132,7 +142,8 @@ impl Finder<'_> {
         {
             return None;
         }
-        let Foot { patch, at, point, distance } = segment.project(self.patches[side.patch].shape(), &frame.point);
+        let Foot { patch, at, point, distance } =
+            segment.project(self.patches[side.patch].shape(), &frame.point);
         let slip = (point - frame.point).dot(&frame.tangent).abs();
         if distance > self.tolerances.possible(own.patch, patch)
             || slip > 0.7 * distance + self.tolerances.exact(own.patch, patch)
@@ -150,7 +161,14 @@ impl Finder<'_> {
         let theirs = side.frame(self.patches, at[1 - side.direction]);
         let alignment = theirs.tangent.dot(&frame.tangent);
         let angle = frame.angle_to(&theirs.inward);
-        (alignment.abs() > 0.9).then_some(Mate { patch, side: Some(side), at, distance, angle, agrees: alignment < 0.0 })
+        (alignment.abs() > 0.9).then_some(Mate {
+            patch,
+            side: Some(side),
+            at,
+            distance,
+            angle,
+            agrees: alignment < 0.0,
+        })
     }
 
     /// Both halves of a patch in whose interior the station lies.
@@ -161,7 +179,14 @@ impl Finder<'_> {
         let foot = self.surfaces.closest(self.patches, &frame.point, within, admitted);
         let Some(Foot { patch, at, distance, .. }) = foot else { return Vec::new() };
         let across = self.patches[patch].normal(at).cross(&frame.tangent);
-        let half = |direction| Mate { patch, side: None, at, distance, angle: frame.angle_to(&direction), agrees: true };
+        let half = |direction| Mate {
+            patch,
+            side: None,
+            at,
+            distance,
+            angle: frame.angle_to(&direction),
+            agrees: true,
+        };
         let halves = [across, -across].map(half);
         let stands = distance <= self.tolerances.certain(own, patch)
             && across.norm() > 0.99
@@ -198,7 +223,8 @@ fn drop_one_sided(stations: &mut [Station], tolerances: &Tolerances) {
                 || other.mates.iter().any(|theirs| theirs.patch == own)
         })
     };
-    let mutual = |station: &Station| station.mates.iter().filter(|mate| is_mutual(station, mate)).copied().collect();
+    let mutual =
+        |station: &Station| station.mates.iter().filter(|mate| is_mutual(station, mate)).copied().collect();
     let kept: Vec<Vec<Mate>> = stations.iter().map(mutual).collect();
     stations.iter_mut().zip(kept).for_each(|(station, mates)| station.mates = mates);
 }

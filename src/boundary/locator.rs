@@ -1,7 +1,7 @@
 //! A tree of cells, for finding what is near a point.
 
-use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::cell::{Cell, Foot};
 use super::{BoundingBox, Patch};
@@ -43,7 +43,8 @@ impl Locator {
     }
 
     pub fn cells_of(&self, patch: usize) -> &[Cell] {
-        let [start, end] = [patch, patch + 1].map(|limit| self.cells.partition_point(|cell| cell.patch < limit));
+        let [start, end] =
+            [patch, patch + 1].map(|limit| self.cells.partition_point(|cell| cell.patch < limit));
         &self.cells[start..end]
     }
 

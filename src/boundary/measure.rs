@@ -33,7 +33,8 @@ impl Measure {
         let mut total = Self { anchor, ..Self::default() };
         let spans = spans(surface);
         let depth = depth_limit(spans.len());
-        let mut pending: Vec<_> = spans.into_iter().map(|span| (span, [FEWEST_NODES; 2], depth, 0.0)).collect();
+        let mut pending: Vec<_> =
+            spans.into_iter().map(|span| (span, [FEWEST_NODES; 2], depth, 0.0)).collect();
         while let Some((rectangle, counts, depth, span_area)) = pending.pop() {
             let (part, tails) = Self::by_gauss(surface, rectangle, counts, anchor, size);
             let span_area = part.area.max(span_area);
@@ -93,10 +94,16 @@ impl Measure {
 
 /// The Legendre polynomials of degree `count` − 2 and `count` − 1 at `x`.
 fn last_legendre(count: usize, x: f64) -> [f64; 2] {
-    (1..count - 1).map(|k| k as f64).fold([1.0, x], |[a, b], k| [b, ((2.0 * k + 1.0) * x * b - k * a) / (k + 1.0)])
+    (1..count - 1)
+        .map(|k| k as f64)
+        .fold([1.0, x], |[a, b], k| [b, ((2.0 * k + 1.0) * x * b - k * a) / (k + 1.0)])
 }
 
 /// The nodes that bring `tail`, seen with `count` of them, below `tolerance` if it goes on falling as it has.
 fn nodes_needed(count: usize, tail: f64, tolerance: f64) -> usize {
-    if tail > tolerance { (((count - 2) as f64 * tolerance.ln() / tail.min(0.5).ln()) as usize).max(count) + 3 } else { count }
+    if tail > tolerance {
+        (((count - 2) as f64 * tolerance.ln() / tail.min(0.5).ln()) as usize).max(count) + 3
+    } else {
+        count
+    }
 }

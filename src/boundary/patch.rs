@@ -73,7 +73,11 @@ impl Patch {
     }
 
     /// The ungraded patch for `surface`, a part of face number `index`, with its cells; none if it has no area.
-    pub(super) fn new(surface: Arc<dyn Surface>, face: &Face, index: usize) -> Result<Option<(Self, Vec<Cell>)>> {
+    pub(super) fn new(
+        surface: Arc<dyn Surface>,
+        face: &Face,
+        index: usize,
+    ) -> Result<Option<(Self, Vec<Cell>)>> {
         let not_finite = || Error::invalid(&face.name, "the surface, or its area, is not finite");
         let cells = cells(surface.as_ref()).ok_or_else(not_finite)?;
         let bounds = BoundingBox::union(cells.iter().map(|cell| cell.bounds));
@@ -87,7 +91,8 @@ impl Patch {
         }
         let (domain, negligible) = (surface.domain(), COLLAPSED * measure.area / size + 4.0 * rounding);
         let is_pole = |direction: usize, end: usize| {
-            let on_side = cells.iter().filter(|cell| cell.rectangle[direction][end] == domain[direction][end]);
+            let on_side =
+                cells.iter().filter(|cell| cell.rectangle[direction][end] == domain[direction][end]);
             let length: f64 = on_side.map(|cell| cell.side(direction, end).length(1 - direction)).sum();
             length <= negligible
         };
@@ -151,12 +156,15 @@ impl fmt::Debug for Patch {
 /// Parameters at which to probe a line of `surface` that runs in `direction`: three in each span.
 pub(super) fn probes(surface: &dyn Surface, direction: usize) -> Vec<f64> {
     let ends = span_ends(surface, direction);
-    ends.windows(2).flat_map(|span| [0.11, 0.47, 0.89].map(|share| between([span[0], span[1]], share))).collect()
+    ends.windows(2)
+        .flat_map(|span| [0.11, 0.47, 0.89].map(|share| between([span[0], span[1]], share)))
+        .collect()
 }
 
 fn ends_meet(surface: &dyn Surface, direction: usize, tolerance: f64) -> bool {
     probes(surface, 1 - direction).into_iter().all(|other| {
-        let [start, end] = surface.domain()[direction].map(|t| surface.position(oriented(direction, t, other)));
+        let [start, end] =
+            surface.domain()[direction].map(|t| surface.position(oriented(direction, t, other)));
         (end - start).norm() <= tolerance
     })
 }

@@ -66,7 +66,12 @@ pub struct Leak {
 }
 
 /// The edges, ordered by their faces. Smooth cuts inside a face are none.
-pub(super) fn edges(patches: &[Patch], bodies: &[Body], stations: &[Station], tolerances: &Tolerances) -> Vec<Edge> {
+pub(super) fn edges(
+    patches: &[Patch],
+    bodies: &[Body],
+    stations: &[Station],
+    tolerances: &Tolerances,
+) -> Vec<Edge> {
     // The sides of a trimmed face's pieces mean nothing to a user, so there an edge is known by its faces alone.
     let label = |patch: usize, side: Option<Side>| {
         (patches[patch].face, side.filter(|_| tolerances.face(patch).patches.len() == 1))
@@ -94,7 +99,8 @@ pub(super) fn edges(patches: &[Patch], bodies: &[Body], stations: &[Station], to
         labels.sort_unstable();
         let mut faces: Vec<_> = labels.iter().map(|label| label.0).collect();
         faces.dedup();
-        let new = Edge { kind, faces: faces.clone(), point: station.frame.point, length: 0.0, angles: [angle; 2] };
+        let new =
+            Edge { kind, faces: faces.clone(), point: station.frame.point, length: 0.0, angles: [angle; 2] };
         let edge = edges.entry((faces, labels, kind)).or_insert(new);
         // Each of the sides that meet has stations of its own.
         edge.length += station.length / (1 + station.mates.iter().flat_map(|mate| mate.side).count()) as f64;
@@ -109,9 +115,11 @@ pub(super) fn edges(patches: &[Patch], bodies: &[Body], stations: &[Station], to
 /// The poles of each face.
 pub(super) fn poles(patches: &[Patch]) -> Vec<Pole> {
     let mut poles: Vec<Pole> = Vec::new();
-    for side in Side::all(patches.len()).filter(|side| patches[side.patch].is_pole(side.direction, side.end)) {
+    for side in Side::all(patches.len()).filter(|side| patches[side.patch].is_pole(side.direction, side.end))
+    {
         let patch = &patches[side.patch];
-        let point = patch.shape().position(side.parameter(patches, patch.shape().domain()[1 - side.direction][0]));
+        let point =
+            patch.shape().position(side.parameter(patches, patch.shape().domain()[1 - side.direction][0]));
         let mut of_face = poles.iter().rev().take_while(|pole| pole.face == patch.face);
         if of_face.all(|pole| (pole.point - point).norm() > 1e4 * patch.tolerance()) {
             poles.push(Pole { face: patch.face, point });
@@ -121,13 +129,19 @@ pub(super) fn poles(patches: &[Patch]) -> Vec<Pole> {
 }
 
 /// For each pair of faces the widest gap that the `stations` show, the widest first.
-pub(super) fn gaps(patches: &[Patch], stations: &[Station], locator: &Locator, tolerances: &Tolerances) -> Vec<Leak> {
+pub(super) fn gaps(
+    patches: &[Patch],
+    stations: &[Station],
+    locator: &Locator,
+    tolerances: &Tolerances,
+) -> Vec<Leak> {
     let mut found = Vec::new();
     for along in stations.chunk_by(|a, b| a.side == b.side) {
         let side = along[0].side;
         for (index, station) in along.iter().enumerate() {
             let Some(mate) = station.mates.first() else { continue };
-            let noise = 1e-3 * tolerances.exact(side.patch, mate.patch) + 4.0 * patches[side.patch].bounds.rounding();
+            let noise =
+                1e-3 * tolerances.exact(side.patch, mate.patch) + 4.0 * patches[side.patch].bounds.rounding();
             if mate.distance <= noise {
                 continue;
             }

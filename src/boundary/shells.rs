@@ -64,7 +64,10 @@ fn connect(patches: &mut [Patch], stations: &[Station]) -> Vec<Shell> {
         if station.mates.iter().filter(|mate| patches[mate.patch].body == own.body).count() % 2 == 0 {
             free[own.body] += station.length;
         }
-        if station.only_mate().is_some_and(|mate| mate.agrees != (patches[mate.patch].orientation == own.orientation)) {
+        if station
+            .only_mate()
+            .is_some_and(|mate| mate.agrees != (patches[mate.patch].orientation == own.orientation))
+        {
             twisted[own.body] += station.length;
         }
     }
@@ -78,13 +81,15 @@ fn connect(patches: &mut [Patch], stations: &[Station]) -> Vec<Shell> {
 
 /// Unites open shells that meet in a junction of three or more sheets.
 fn merge_screens(shells: Vec<Shell>, patches: &mut [Patch], stations: &[Station]) -> Vec<Shell> {
-    let pairs = stations.iter().flat_map(|station| station.mates.iter().map(|mate| [station.side.patch, mate.patch]));
-    let open = pairs.map(|pair| pair.map(|patch| patches[patch].body)).filter(|pair| {
-        pair[0] != pair[1] && pair.iter().all(|&shell| !shells[shell].closed)
-    });
+    let pairs =
+        stations.iter().flat_map(|station| station.mates.iter().map(|mate| [station.side.patch, mate.patch]));
+    let open = pairs
+        .map(|pair| pair.map(|patch| patches[patch].body))
+        .filter(|pair| pair[0] != pair[1] && pair.iter().all(|&shell| !shells[shell].closed));
     let (groups, _) = flood(shells.len(), &open.map(|pair| (pair, 1.0)).collect());
     let unite = |(index, group): (usize, Vec<usize>)| {
-        let mut members: Vec<usize> = group.iter().flat_map(|&shell| &shells[shell].patches).copied().collect();
+        let mut members: Vec<usize> =
+            group.iter().flat_map(|&shell| &shells[shell].patches).copied().collect();
         members.sort_unstable();
         members.iter().for_each(|&patch| patches[patch].body = index);
         let two_sided = group.iter().all(|&shell| shells[shell].two_sided);
@@ -110,7 +115,8 @@ fn flood(count: usize, votes: &BTreeMap<[usize; 2], f64>) -> (Vec<Vec<usize>>, V
             if signs[item] == 0.0 {
                 signs[item] = if positive { 1.0 } else { -1.0 };
                 group.push(item);
-                let onward = |&(next, vote): &(usize, f64)| (vote.abs().to_bits(), next, positive == (vote >= 0.0));
+                let onward =
+                    |&(next, vote): &(usize, f64)| (vote.abs().to_bits(), next, positive == (vote >= 0.0));
                 front.extend(neighbours[item].iter().map(onward));
             }
         }

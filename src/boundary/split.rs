@@ -81,7 +81,8 @@ fn is_cut(surface: &dyn Surface, direction: usize, [before, at, after]: [f64; 3]
     for &other in others {
         let sides = offsets.map(|offset| surface.derivatives(oriented(direction, at + offset, other), 1));
         let [left, right] = [0, 1].map(|k| sides[k].position() - sides[k].tangent(direction) * offsets[k]);
-        (line, tear) = (BoundingBox::union([line, BoundingBox::around([left])]), tear.max((right - left).norm()));
+        (line, tear) =
+            (BoundingBox::union([line, BoundingBox::around([left])]), tear.max((right - left).norm()));
         match sides.map(|side| side.area_normal().try_normalize(0.0)) {
             [Some(left), Some(right)] if (left - right).norm() <= KINK => {}
             [None, None] => {}

@@ -100,9 +100,9 @@ impl Station {
 
     /// The angles of the wedges of space before and behind the patch, as seen along F_u × F_v; 2π at a rim.
     pub fn wedges(&self) -> [f64; 2] {
-        self.mates.iter().fold([TAU; 2], |[before, behind], mate| {
-            [before.min(mate.angle), behind.min(TAU - mate.angle)]
-        })
+        self.mates
+            .iter()
+            .fold([TAU; 2], |[before, behind], mate| [before.min(mate.angle), behind.min(TAU - mate.angle)])
     }
 
     /// The distance to the nearest mate; 0 if there is none.

@@ -52,7 +52,8 @@ impl Survey {
         let bodies = body::bodies(&shells, &mut patches, &locator, &tolerances);
         exponent::grade(&mut patches, &bodies, &stations)?;
 
-        let inspection = Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
+        let inspection =
+            Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
         let (coincident, touching) = (inspection.coincident_faces(&stations), inspection.touching_bodies());
         let gaps = report::gaps(&patches, &stations, &locator, &tolerances);
         let leaks = report::widest([gaps, report::pinholes(&patches, &bodies, &stations)].concat());
@@ -66,9 +67,18 @@ impl Survey {
         let one_sided = one_sided.map(|shell| bodies[patches[shell.patches[0]].body].name());
         let warnings = [
             geometry.warnings.clone(),
-            few("leaks", notable.map(|leak| describe(leak, faces, size, "a leak", "which is taken as closed"))),
-            few("slits", slits.iter().map(|slit| describe(slit, faces, size, "a slit", "which is left open"))),
-            few("such bodies", one_sided.map(|name| format!("{name} has only one side, so its normal jumps"))),
+            few(
+                "leaks",
+                notable.map(|leak| describe(leak, faces, size, "a leak", "which is taken as closed")),
+            ),
+            few(
+                "slits",
+                slits.iter().map(|slit| describe(slit, faces, size, "a slit", "which is left open")),
+            ),
+            few(
+                "such bodies",
+                one_sided.map(|name| format!("{name} has only one side, so its normal jumps")),
+            ),
             few("pairs of coincident faces", coincident.iter().map(Fault::to_string)),
             few("pairs of touching bodies", touching.iter().map(Fault::to_string)),
         ];

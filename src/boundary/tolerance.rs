@@ -39,7 +39,8 @@ impl<'a> Tolerances<'a> {
         let sizes = boxes.iter().map(BoundingBox::diameter).collect();
         let (owners, exact) = patches.iter().map(|patch| (patch.face, patch.tolerance())).unzip();
         let mut tolerances = Self { faces, owners, exact, widths, sizes, widest: 0.0 };
-        tolerances.widest = (0..patches.len()).map(|patch| tolerances.touching(patch, patch)).fold(0.0, f64::max);
+        tolerances.widest =
+            (0..patches.len()).map(|patch| tolerances.touching(patch, patch)).fold(0.0, f64::max);
         tolerances
     }
 

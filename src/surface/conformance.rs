@@ -22,7 +22,9 @@ pub fn check(surface: &dyn Surface) -> Result<()> {
     for (direction, [start, end]) in domain.into_iter().enumerate() {
         let breaks = surface.breaks(direction);
         if ![&[start], &breaks[..], &[end]].concat().is_sorted_by(|a, b| a < b) {
-            return Err(fault(format!("the breaks {breaks:?} do not rise strictly between {start} and {end}")));
+            return Err(fault(format!(
+                "the breaks {breaks:?} do not rise strictly between {start} and {end}"
+            )));
         }
     }
     for span in spans(surface) {
@@ -62,9 +64,17 @@ fn check_point(surface: &dyn Surface, span: Rectangle, at: Parameter) -> std::re
         let steps = [1e-2, 1e-3, 1e-4, 1e-5].map(|fraction| fraction * widths[direction]);
         let quotients = steps.map(|step| quotient(surface, at, below, direction, step));
         let allowed = |step: f64| AGREEMENT * (size(index) + all[index].norm()) + rounding(below) / step;
-        if !quotients.iter().zip(steps).any(|(quotient, step)| (quotient - all[index]).norm() <= allowed(step)) {
+        if !quotients
+            .iter()
+            .zip(steps)
+            .any(|(quotient, step)| (quotient - all[index]).norm() <= allowed(step))
+        {
             let (given, found) = (all[index].as_slice(), quotients[1].as_slice());
-            return Err(format!("{} is {given:?}, but differences of {} give {found:?}", name(index), name(below)));
+            return Err(format!(
+                "{} is {given:?}, but differences of {} give {found:?}",
+                name(index),
+                name(below)
+            ));
         }
     }
     if all.area_normal() == Vector::zeros() {
@@ -74,7 +84,13 @@ fn check_point(surface: &dyn Surface, span: Rectangle, at: Parameter) -> std::re
 }
 
 /// The central difference of fourth order of the derivative `index`.
-fn quotient(surface: &dyn Surface, at: Parameter, index: (usize, usize), direction: usize, step: f64) -> Vector {
+fn quotient(
+    surface: &dyn Surface,
+    at: Parameter,
+    index: (usize, usize),
+    direction: usize,
+    step: f64,
+) -> Vector {
     let value = |steps: f64| {
         let mut shifted = at;
         shifted[direction] += steps * step;

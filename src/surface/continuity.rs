@@ -23,8 +23,8 @@ pub(crate) fn continuity(surface: &dyn Surface, direction: usize, at: f64) -> us
     let (mut jumps, mut length) = ([0.0_f64; 4], 0.0_f64);
     for span in span_ends(surface, 1 - direction).windows(2) {
         for other in [0.11, 0.47, 0.83].map(|fraction| between([span[0], span[1]], fraction)) {
-            let [left, right] =
-                [before - offset, after + offset].map(|t| surface.derivatives(oriented(direction, t, other), 3));
+            let [left, right] = [before - offset, after + offset]
+                .map(|t| surface.derivatives(oriented(direction, t, other), 3));
             length = length.max(left.tangent(direction).norm() * width);
             for (k, jump) in jumps.iter_mut().enumerate() {
                 let index = oriented(direction, k, 0).into();

@@ -18,7 +18,10 @@ impl Restricted {
         let inside = [0, 1].map(|d| {
             let [start, end] = domain[d];
             let hair = 2.0 * f64::EPSILON * start.abs().max(end.abs());
-            [if start > full[d][0] { start + hair } else { start }, if end < full[d][1] { end - hair } else { end }]
+            [
+                if start > full[d][0] { start + hair } else { start },
+                if end < full[d][1] { end - hair } else { end },
+            ]
         });
         Self { whole, domain, inside }
     }

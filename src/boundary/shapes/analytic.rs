@@ -61,7 +61,11 @@ impl Surface for Revolved {
         let [radius, height] =
             [self.radii, self.heights].map(|ends| [between(ends, u), ends[1] - ends[0], 0.0, 0.0]);
         Derivatives::from_fn(order, |i, j| {
-            Vector::new(radius[i] * turned[j][0], radius[i] * turned[j][1], if j == 0 { height[i] } else { 0.0 })
+            Vector::new(
+                radius[i] * turned[j][0],
+                radius[i] * turned[j][1],
+                if j == 0 { height[i] } else { 0.0 },
+            )
         })
     }
 }

@@ -90,7 +90,8 @@ impl Settings {
         let mut settings = Self(Vec::new());
         let known = || format!("the settings are {}", keys.join(", "));
         for item in list.into_iter().flat_map(|list| list.split([',', ':'])) {
-            let (key, value) = item.split_once('=').map_or((None, item), |(key, value)| (Some(key.trim()), value));
+            let (key, value) =
+                item.split_once('=').map_or((None, item), |(key, value)| (Some(key.trim()), value));
             if let Some(key) = key {
                 let found = keys.iter().find(|known| known.eq_ignore_ascii_case(key));
                 let key = found.ok_or_else(|| Error::invalid(format!("setting `{key}`"), known()))?;
@@ -103,7 +104,9 @@ impl Settings {
                 return Err(Error::invalid(format!("`{item}`"), format!("write NAME=VALUE; {}", known())));
             };
             let number = value.trim().parse().ok().filter(|number: &f64| number.is_finite());
-            numbers.push(number.ok_or_else(|| Error::invalid(key, format!("`{value}` is not a finite number")))?);
+            numbers.push(
+                number.ok_or_else(|| Error::invalid(key, format!("`{value}` is not a finite number")))?,
+            );
         }
         Ok(settings)
     }
