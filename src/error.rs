@@ -138,6 +138,14 @@ impl Error {
         Err(Self::Limit { place: place.to_string(), found: found as u64, limit: limit as u64 })
     }
 
+    /// Fails unless `tolerance` is between 0 and 1.
+    pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
+        if tolerance > 0.0 && tolerance < 1.0 {
+            return Ok(());
+        }
+        Err(Self::invalid("tolerance", format!("{tolerance} is not between 0 and 1")))
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> Self {
         Self::File { path: path.to_owned(), error: Box::new(self) }
     }

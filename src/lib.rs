@@ -1,8 +1,10 @@
 //! Isogeometric boundary elements.
 
+mod chebyshev;
 mod error;
 mod gauss;
 mod scalar;
+mod simd;
 
 pub mod spline;
 
@@ -15,6 +17,10 @@ pub mod surface;
 pub mod boundary;
 
 pub mod kernel;
+
+pub mod space;
+
+pub mod cubature;
 
 mod compression;
 

@@ -1,0 +1,145 @@
+//! The part of an element that one chart covers, in coordinates from −1 to 1.
+
+use super::chart::Chart;
+use super::extent::{Demands, Extent};
+use super::nodes::Nodes;
+use crate::Result;
+use crate::chebyshev::Interpolation;
+use crate::space::Region;
+use crate::spline::{KnotVector, MAX_DEGREE};
+use crate::surface::{Grading, Rectangle, Surface};
+
+/// How often a rectangle is halved in search of a fit. Only a kink that the surface does not declare needs all.
+const MAX_HALVINGS: usize = 14;
+
+/// The B-splines that live on one knot span, as Chebyshev series.
+pub(super) struct Span {
+    pub interval: [f64; 2],
+    /// The first B-spline, and their number.
+    pub first: usize,
+    pub count: usize,
+    /// For each four B-splines, the coefficients of T_0, T_1, …
+    pub tiles: Vec<[f64; 4]>,
+}
+
+impl Span {
+    pub fn all(basis: &KnotVector) -> Vec<Self> {
+        let count = basis.degree() + 1;
+        let interpolation = Interpolation::get(count);
+        let span = |ends: &[f64]| {
+            let index = basis.span(ends[0]);
+            let (mut tiles, mut values) = (vec![[0.0; 4]; count.div_ceil(4) * count], [0.0; MAX_DEGREE + 1]);
+            for (node, x) in interpolation.nodes.iter().enumerate() {
+                basis.values_on(index, ends[0] + 0.5 * (ends[1] - ends[0]) * (x + 1.0), &mut values);
+                for k in 0..count {
+                    let weight = interpolation.row(k)[node];
+                    (0..count).for_each(|i| tiles[i / 4 * count + k][i % 4] += weight * values[i]);
+                }
+            }
+            Self { interval: [ends[0], ends[1]], first: index - basis.degree(), count, tiles }
+        };
+        basis.breaks().windows(2).map(span).collect()
+    }
+}
+
+/// One direction of a cell. The maps are polynomials in the cell's coordinate, in rising powers.
+pub(super) struct Axis {
+    /// The parameters that the cell covers.
+    pub interval: [f64; 2],
+    /// To the coordinate of the knot span.
+    pub to_span: [f64; 2],
+    /// To the coordinate of the chart: the change of variable.
+    pub to_chart: Vec<f64>,
+    /// The factor of the weight: dτ, times m′ where the unknown does not absorb it.
+    pub measure: Vec<f64>,
+    /// The degree of the trial functions.
+    pub degree: usize,
+}
+
+impl Axis {
+    fn new(region: &Region, direction: usize, span: &Span, interval: [f64; 2]) -> Self {
+        let [start, end] = region.surface().domain()[direction];
+        let (middle, half) = (0.5 * (interval[0] + interval[1]), 0.5 * (interval[1] - interval[0]));
+        let reach = half / (end - start);
+        let mut to_chart = local_powers(region.surface().gradings()[direction], [middle - start, end - middle], reach);
+        let mut measure = vec![half];
+        if region.is_bounded() {
+            measure = (1..to_chart.len()).map(|k| k as f64 * to_chart[k] * (end - start)).collect();
+        }
+        // The odd powers give half the width of the image, the even ones its middle.
+        let width: f64 = to_chart.iter().skip(1).step_by(2).sum();
+        to_chart[0] = -to_chart.iter().skip(2).step_by(2).sum::<f64>();
+        to_chart.iter_mut().for_each(|power| *power /= width);
+        let span_half = 0.5 * (span.interval[1] - span.interval[0]);
+        let offset = (interval[0] - span.interval[0]) - (span.interval[1] - interval[1]);
+        Self { interval, to_span: [0.5 * offset / span_half, half / span_half], to_chart, measure, degree: span.count - 1 }
+    }
+
+    /// The cell's coordinate of `parameter`.
+    pub fn coordinate(&self, parameter: f64) -> f64 {
+        let [start, end] = self.interval;
+        ((parameter - start) - (end - parameter)) / (end - start)
+    }
+
+    /// The chart's coordinate of the cell's coordinate `x`, and its derivative.
+    pub fn warp(&self, x: f64) -> [f64; 2] {
+        self.to_chart.iter().rev().fold([0.0; 2], |[value, slope], power| [value * x + power, slope * x + value])
+    }
+}
+
+/// m(τ + reach·x) in powers of x, but for the constant, where τ has the `distances` to the ends.
+/// It is expanded from the nearer end, where m is small and keeps its digits.
+fn local_powers(grading: Grading, distances: [f64; 2], reach: f64) -> Vec<f64> {
+    let (grading, distance, sign) =
+        if distances[0] <= distances[1] { (grading, distances[0], 1.0) } else { (grading.reversed(), distances[1], -1.0) };
+    let tau = distance / (distances[0] + distances[1]);
+    let mut powers = grading.powers().to_vec();
+    for low in 0..powers.len() {
+        (low..powers.len() - 1).rev().for_each(|k| powers[k] += tau * powers[k + 1]);
+    }
+    powers.iter().enumerate().map(|(k, power)| sign * power * (sign * reach).powi(k as i32)).collect()
+}
+
+/// A chart, with what relates it to the trial functions.
+pub(super) struct Cell {
+    pub chart: Chart,
+    pub axes: [Axis; 2],
+    /// Of the whole cell.
+    pub extent: Extent,
+}
+
+impl Cell {
+    /// The cells of the element `spans`: it is cut at the surface's breaks, and then until charts fit.
+    pub fn cover(region: &Region, spans: [&Span; 2], demands: &Demands) -> Result<Vec<Self>> {
+        let [columns, rows] = [0, 1].map(|d| {
+            let [start, end] = spans[d].interval;
+            let margin = 1e-12 * (end - start);
+            let inner = region.breaks(d).iter().copied().filter(|&t| start + margin < t && t < end - margin);
+            std::iter::once(start).chain(inner).chain([end]).collect::<Vec<_>>()
+        });
+        let mut open: Vec<(Rectangle, usize)> =
+            rows.windows(2).flat_map(|v| columns.windows(2).map(|u| ([[u[0], u[1]], [v[0], v[1]]], 0))).collect();
+        let (domain, gradings) = (region.surface().domain(), region.surface().gradings());
+        let (mut cells, mut nodes) = (Vec::with_capacity(open.len()), Nodes::default());
+        while let Some((rectangle, halvings)) = open.pop() {
+            let image = [0, 1].map(|d| rectangle[d].map(|t| gradings[d].apply(domain[d], t)[0]));
+            // A small cell weighs little, so it may fit less well; this also ends the search at a kink or in noise.
+            let fidelity = demands.fidelity * 3f64.powi(halvings.saturating_sub(2) as i32);
+            let fit = Chart::fit(region, image, fidelity, demands)?;
+            if let Some(d) = fit.split.filter(|_| halvings < MAX_HALVINGS) {
+                let middle = gradings[d].invert(domain[d], 0.5 * (image[d][0] + image[d][1]));
+                for end in 0..2 {
+                    let mut half = rectangle;
+                    half[d][end] = middle;
+                    open.push((half, halvings + 1));
+                }
+                continue;
+            }
+            let axes = [0, 1].map(|d| Axis::new(region, d, spans[d], rectangle[d]));
+            let mut cell = Self { chart: fit.chart, axes, extent: Extent::default() };
+            cell.extent = Extent::new(&cell, super::extent::WHOLE, demands, &mut nodes);
+            cells.push(cell);
+        }
+        Ok(cells)
+    }
+}

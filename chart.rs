@@ -1,0 +1,164 @@
+//! Polynomials that stand in for a piece of surface, so that every surface is evaluated with SIMD.
+
+use nalgebra::Vector4;
+
+use super::extent::Demands;
+use crate::chebyshev::{Interpolation, polynomials};
+use crate::space::Region;
+use crate::surface::{Rectangle, Surface};
+use crate::{Error, Point, Result, Vector};
+
+/// The node counts between which a fit is sought, per direction.
+const FIRST_COUNT: usize = 7;
+pub(super) const MAX_COUNT: usize = 24;
+
+/// Four functions on [−1, 1]², as a tensor Chebyshev series.
+#[derive(Default)]
+pub(super) struct Series {
+    /// The number of terms in u and in v.
+    pub counts: [usize; 2],
+    /// The coefficients twice: in `terms[d]` the degree in direction d runs fastest.
+    pub terms: [Vec<[f64; 4]>; 2],
+}
+
+/// A surface on a rectangle, before its change of variable, in coordinates from −1 to 1.
+pub(super) struct Chart {
+    /// A point of the piece, from which positions are measured.
+    pub anchor: Point,
+    /// x, y, z and the area element J.
+    pub shape: Series,
+    /// The normal that kernels see at sources, if they use it.
+    pub normal: Option<Series>,
+}
+
+/// A chart, and the direction in which to halve its rectangle if it missed the tolerance.
+pub(super) struct Fit {
+    pub chart: Chart,
+    pub split: Option<usize>,
+}
+
+impl Chart {
+    /// Interpolates at ever more nodes, until the last coefficients are below `fidelity`.
+    pub fn fit(region: &Region, rectangle: Rectangle, fidelity: f64, demands: &Demands) -> Result<Fit> {
+        let anchor = region.surface().inner().position(rectangle.map(|[a, b]| 0.5 * (a + b)));
+        // Normals that disagree with the positions leave a singular rest in a double layer.
+        let fidelity = fidelity * if demands.kernel.derivatives() > 0 { 0.03 } else { 1.0 };
+        let mut counts = [FIRST_COUNT; 2];
+        loop {
+            let mut grids = sample(region, rectangle, anchor, counts, demands.kernel.source_normal)?;
+            grids.iter_mut().for_each(Grid::transform);
+            let shape = &grids[0];
+            let lengths = [shape.values[1], shape.values[counts[0]]].map(|slope| slope.xyz().norm());
+            let size = shape.values.iter().map(|term| term.xyz().norm()).fold(0.0, f64::max);
+            let width = lengths[0].min(lengths[1]).max(1e-2 * size);
+            let noise = 2.0 * f64::EPSILON * (anchor.coords.amax() + 2.0 * size);
+            let area = shape.values[0].w * fidelity.max(2e-15);
+            let scales = [[(fidelity * width).max(noise), area], [fidelity.max(4e-15), 1.0]];
+            let profiles = [0, 1].map(|d| grids.iter().zip(scales).map(|(g, s)| g.profile(d, s)).collect::<Vec<_>>());
+            let wanted = profiles.each_ref().map(|all| all.iter().map(|p| nodes_needed(p)).max().unwrap_or(0));
+            let failing = (0..2).filter(|&d| wanted[d] > counts[d]).max_by_key(|&d| wanted[d]);
+            let split = failing.filter(|&d| counts[d] == MAX_COUNT || (counts[d] > FIRST_COUNT && wanted[d] > 2 * MAX_COUNT));
+            if failing.is_none() || split.is_some() {
+                let kept = |grid: usize| [0, 1].map(|d| profiles[d][grid].iter().rposition(|&c| c > 1.0).unwrap_or(0) + 1);
+                let mut series = grids.iter().enumerate().map(|(index, grid)| grid.series(kept(index)));
+                let shape = series.next().unwrap_or_default();
+                return Ok(Fit { chart: Self { anchor, shape, normal: series.next() }, split });
+            }
+            counts = [0, 1].map(|d| wanted[d].clamp(counts[d], MAX_COUNT));
+        }
+    }
+
+    /// The position at `at`, and its derivatives in the two coordinates.
+    pub fn frame(&self, at: [f64; 2]) -> [Vector; 3] {
+        let mut along_u = [[0.0; 2]; MAX_COUNT];
+        along_u[..self.shape.counts[0]].iter_mut().zip(polynomials(at[0])).for_each(|(slot, t)| *slot = t);
+        let mut frame = [Vector4::zeros(); 3];
+        for (line, [v, dv]) in self.shape.terms[0].chunks_exact(self.shape.counts[0]).zip(polynomials(at[1])) {
+            let (mut value, mut slope) = (Vector4::zeros(), Vector4::zeros());
+            for (&term, [u, du]) in line.iter().zip(along_u) {
+                value += Vector4::from(term) * u;
+                slope += Vector4::from(term) * du;
+            }
+            frame = [frame[0] + value * v, frame[1] + slope * v, frame[2] + value * dv];
+        }
+        frame.map(|vector| vector.xyz())
+    }
+}
+
+/// How many nodes it takes for coefficients, in units of their tolerance, that decay as `profile` does.
+fn nodes_needed(profile: &[f64]) -> usize {
+    let count = profile.len();
+    let pair = |k: usize| profile[k].max(profile[k + 1]);
+    let last = profile[count - 1].max(0.2 * profile[count - 2]);
+    if last <= 2.0 {
+        return count;
+    }
+    let rate = ((pair(count - 5) / pair(count - 2)).ln() / 3.0).max(0.1);
+    count + 1 + (1.1 * last.ln() / rate) as usize
+}
+
+/// Values at Chebyshev nodes, or their coefficients, with u running fastest.
+struct Grid {
+    counts: [usize; 2],
+    values: Vec<Vector4<f64>>,
+}
+
+/// The shape, and then the normals if they are wanted.
+fn sample(region: &Region, rectangle: Rectangle, anchor: Point, counts: [usize; 2], normals: bool) -> Result<Vec<Grid>> {
+    let grid = || Grid { counts, values: Vec::with_capacity(counts[0] * counts[1]) };
+    let mut grids: Vec<_> = (0..=usize::from(normals)).map(|_| grid()).collect();
+    let nodes = |d: usize| {
+        let [start, end] = rectangle[d];
+        Interpolation::get(counts[d]).nodes.iter().map(move |x| start + 0.5 * (end - start) * (x + 1.0))
+    };
+    for at in nodes(1).flat_map(|v| nodes(0).map(move |u| [u, v])) {
+        let derivatives = region.surface().inner().derivatives(at, 1);
+        let normal = derivatives.area_normal();
+        let shape = (derivatives.position() - anchor).push(normal.norm());
+        if !shape.sum().is_finite() {
+            let place = format!("patch {} at parameter {at:?}", region.patch() + 1);
+            return Err(Error::invalid(place, "the surface is not finite"));
+        }
+        grids[0].values.push(shape);
+        if let Some(grid) = grids.get_mut(1) {
+            let length = region.orientation() * region.dipoles() / shape.w.max(f64::MIN_POSITIVE);
+            grid.values.push((normal * length).push(0.0));
+        }
+    }
+    Ok(grids)
+}
+
+impl Grid {
+    /// From values to coefficients. Each pass transforms the fast direction and makes it the slow one.
+    fn transform(&mut self) {
+        for count in self.counts {
+            let (interpolation, lines) = (Interpolation::get(count), self.values.chunks_exact(count));
+            let coefficient = |k: usize, line: &[Vector4<f64>]| {
+                // Differences from the middle value keep a constant exact.
+                let middle = line[count / 2];
+                let sum = line.iter().zip(interpolation.row(k)).map(|(value, &weight)| (value - middle) * weight);
+                sum.sum::<Vector4<f64>>() + middle * f64::from(k == 0)
+            };
+            self.values = (0..count).flat_map(|k| lines.clone().map(move |line| coefficient(k, line))).collect();
+        }
+    }
+
+    /// The largest coefficient of each degree in `direction`, over the tolerances of the vector and the fourth number.
+    fn profile(&self, direction: usize, [vector, number]: [f64; 2]) -> Vec<f64> {
+        let mut profile = vec![0.0; self.counts[direction]];
+        for (j, line) in self.values.chunks_exact(self.counts[0]).enumerate() {
+            for (i, term) in line.iter().enumerate() {
+                let size: &mut f64 = &mut profile[[i, j][direction]];
+                *size = size.max(term.xyz().amax() / vector).max(term.w.abs() / number);
+            }
+        }
+        profile
+    }
+
+    fn series(&self, counts: [usize; 2]) -> Series {
+        let term = |i: usize, j: usize| self.values[j * self.counts[0] + i].into();
+        let by_u = (0..counts[1]).flat_map(|j| (0..counts[0]).map(move |i| term(i, j))).collect();
+        let by_v = (0..counts[0]).flat_map(|i| (0..counts[1]).map(move |j| term(i, j))).collect();
+        Series { counts, terms: [by_u, by_v] }
+    }
+}

@@ -1,0 +1,266 @@
+//! Takes all targets down the halvings of one cell together, so that they share its nodes.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::GaussRule;
+use super::cell::{Cell, Span};
+use super::duffy::{Apex, Fan};
+use super::extent::{Extent, WHOLE};
+use super::nodes::Nodes;
+use super::sums::Sums;
+use crate::cubature::{Block, Target};
+use crate::kernel::{Derivative, Pairs, Sites, Values};
+use crate::scalar::parts;
+use crate::simd::{Pack, WIDTH, flat};
+use crate::surface::Rectangle;
+use crate::{Scalar, Vector};
+
+/// From this many targets on, the lanes run over the targets and not over the nodes.
+const MANY: usize = 4;
+
+/// The targets of one call of the kernel, few enough for the values to stay in the cache.
+const BATCH: usize = 4 * WIDTH;
+
+/// What placing a rule costs, in nodes times targets. Fewer targets join those of a higher order.
+const PLACING: usize = 1200;
+
+/// A target on its way down.
+#[derive(Clone, Copy)]
+struct Item {
+    /// Relative to the chart's anchor.
+    position: Vector,
+    row: u32,
+    /// Its index among the apexes, while it touches the piece.
+    apex: Option<u32>,
+}
+
+/// The buffers of one thread.
+pub(super) struct Workspace<T> {
+    /// A stack, with the targets of the current piece on top.
+    items: Vec<Item>,
+    apexes: Vec<Apex>,
+    /// The targets that get a Gauss rule, by their steps up the two ladders.
+    tiers: [Vec<Item>; 2 * WIDTH + 1],
+    singular: Vec<(Item, f64)>,
+    group: Vec<Item>,
+    nodes: Nodes,
+    compacted: Sites,
+    weights: Vec<Pack>,
+    targets: Sites,
+    values: Values<T>,
+    sums: Sums,
+}
+
+impl<T: Scalar> Workspace<T> {
+    /// Lends this thread's workspace to `work`.
+    pub fn with(work: impl FnOnce(&mut Self)) {
+        thread_local!(static KEPT: RefCell<Option<Box<dyn Any>>> = const { RefCell::new(None) });
+        let mut workspace = KEPT.take().and_then(|kept| kept.downcast().ok()).unwrap_or_else(|| {
+            let (items, apexes, tiers, singular, group, nodes, compacted, weights, targets, values, sums) =
+                Default::default();
+            Box::new(Self { items, apexes, tiers, singular, group, nodes, compacted, weights, targets, values, sums })
+        });
+        work(&mut workspace);
+        KEPT.set(Some(workspace));
+    }
+}
+
+pub(super) struct Descent<'a, 'b, T> {
+    pub rule: &'a GaussRule<'a, T>,
+    pub cell: &'a Cell,
+    pub spans: [&'a Span; 2],
+    pub targets: &'a [Target],
+    pub block: &'a mut Block<'b, T>,
+    pub workspace: &'a mut Workspace<T>,
+}
+
+impl<T: Scalar> Descent<'_, '_, T> {
+    pub fn run(&mut self) {
+        let Workspace { items, apexes, .. } = &mut *self.workspace;
+        items.clear();
+        apexes.clear();
+        for (row, target) in self.targets.iter().enumerate() {
+            let mut item = Item { position: target.position - self.cell.chart.anchor, row: row as u32, apex: None };
+            let axes = &self.cell.axes;
+            let inside = |at: &[f64; 2]| (0..2).all(|d| axes[d].interval[0] - axes[d].slack <= at[d] && at[d] <= axes[d].interval[1] + axes[d].slack);
+            if let Some(at) = target.parameter_on(self.rule.region).filter(inside) {
+                let clearance = self.rule.kernel.clearance(&target.position);
+                let apex = Apex::new(self.cell, [0, 1].map(|d| axes[d].coordinate(at[d])), clearance);
+                (item.position, item.apex) = (apex.position, Some(apexes.len() as u32));
+                apexes.push(apex);
+            }
+            items.push(item);
+        }
+        let extent = if apexes.is_empty() { self.cell.extent } else { self.sample(WHOLE) };
+        self.visit(WHOLE, &extent, 0..self.targets.len());
+    }
+
+    fn sample(&mut self, piece: Rectangle) -> Extent {
+        Extent::new(self.cell, piece, &self.rule.demands, &mut self.workspace.nodes)
+    }
+
+    /// Integrates over `piece`, which has just been sampled, for the targets `range` of the stack.
+    fn visit(&mut self, piece: Rectangle, extent: &Extent, range: Range<usize>) {
+        let work = &mut *self.workspace;
+        let top = work.items.len();
+        let mut orders = [[0; 2]; 2 * WIDTH + 1];
+        for index in range {
+            let mut item = work.items[index];
+            item.apex = item.apex.filter(|&apex| extent.budget > 0.0 && work.apexes[apex as usize].touches(piece));
+            if let Some(apex) = item.apex {
+                match work.apexes[apex as usize].distortion(piece, extent, &work.nodes, &self.rule.demands) {
+                    Some(distortion) => work.singular.push((item, distortion)),
+                    None => work.items.push(item),
+                }
+                continue;
+            }
+            let steps = extent.steps(extent.distance_squared(&item.position));
+            match extent.orders(steps) {
+                Some(found) => {
+                    orders[steps[0] + steps[1]] = found;
+                    work.tiers[steps[0] + steps[1]].push(item);
+                }
+                None => work.items.push(item),
+            }
+        }
+        self.singular(piece, extent);
+        self.regular(piece, &orders);
+
+        let near = top..self.workspace.items.len();
+        if !near.is_empty() {
+            let direction = extent.split_direction();
+            for end in 0..2 {
+                let mut half = piece;
+                half[direction][end] = 0.5 * (piece[direction][0] + piece[direction][1]);
+                let extent = self.sample(half);
+                self.visit(half, &extent, near.clone());
+            }
+            self.workspace.items.truncate(top);
+        }
+    }
+
+    fn singular(&mut self, piece: Rectangle, extent: &Extent) {
+        while let Some((item, distortion)) = self.workspace.singular.pop() {
+            let Some(apex) = item.apex.map(|apex| self.workspace.apexes[apex as usize]) else { continue };
+            let fan = Fan { piece, extent, demands: &self.rule.demands, distortion };
+            for side in 0..4 {
+                if apex.triangle(&fan, side / 2, side % 2, &mut self.workspace.nodes) {
+                    self.across_nodes(&[item]);
+                }
+            }
+        }
+    }
+
+    /// Applies Gauss rules to the tiers, nearest first, with small ones joined to the one before.
+    fn regular(&mut self, piece: Rectangle, orders: &[[usize; 2]]) {
+        let mut group = std::mem::take(&mut self.workspace.group);
+        let mut current = [0; 2];
+        for (tier, &wanted) in orders.iter().enumerate().filter(|tier| tier.1[0] > 0) {
+            let saving = (current[0] * current[1]).saturating_sub(wanted[0] * wanted[1]);
+            if group.is_empty() || saving * self.workspace.tiers[tier].len() > PLACING {
+                self.gauss(piece, current, &group);
+                group.clear();
+                current = wanted;
+            }
+            group.append(&mut self.workspace.tiers[tier]);
+        }
+        self.gauss(piece, current, &group);
+        group.clear();
+        self.workspace.group = group;
+    }
+
+    fn gauss(&mut self, piece: Rectangle, mut orders: [usize; 2], items: &[Item]) {
+        if items.len() >= MANY {
+            self.workspace.nodes.gauss(piece, orders, 0);
+            self.across_targets(orders, items);
+        } else if !items.is_empty() {
+            let packs = |d: usize| orders[d].div_ceil(WIDTH) * orders[1 - d];
+            let direction = usize::from(packs(1) < packs(0));
+            orders[direction] = orders[direction].next_multiple_of(WIDTH);
+            self.workspace.nodes.gauss(piece, orders, direction);
+            self.across_nodes(items);
+        }
+    }
+
+    fn across_nodes(&mut self, items: &[Item]) {
+        let Workspace { nodes, targets, values, sums, .. } = &mut *self.workspace;
+        nodes.place(self.cell, true);
+        sums.prepare_nodes(self.cell, self.spans, nodes);
+        let overlap = Overlap::new(self.spans, self.block.window());
+        for item in items {
+            gather(std::slice::from_ref(item), self.targets, targets);
+            let pairs = Pairs { origin: self.cell.chart.anchor, targets, sources: &nodes.sites, across_sources: true };
+            self.rule.kernel.values(Derivative::None, &pairs, values);
+            for (part, values) in values.planes().chunks_exact(nodes.cross.len()).enumerate() {
+                let integrals = sums.across_nodes(self.cell, self.spans, nodes, values);
+                overlap.add(self.block.row(item.row as usize), part, integrals, |&integral| integral);
+            }
+        }
+    }
+
+    fn across_targets(&mut self, orders: [usize; 2], items: &[Item]) {
+        let Workspace { nodes, compacted, weights, targets, values, sums, .. } = &mut *self.workspace;
+        nodes.place(self.cell, true);
+        nodes.compact(orders[0], if self.cell.chart.normal.is_some() { 6 } else { 3 }, compacted, weights);
+        sums.prepare_targets(self.cell, self.spans, nodes, orders);
+        let overlap = Overlap::new(self.spans, self.block.window());
+        for batch in items.chunks(if compacted.len() > 64 { WIDTH } else { BATCH }) {
+            gather(batch, self.targets, targets);
+            let pairs = Pairs { origin: self.cell.chart.anchor, targets, sources: compacted, across_sources: false };
+            self.rule.kernel.values(Derivative::None, &pairs, values);
+            let mut values = values.planes().chunks_exact(compacted.len());
+            for part in 0..parts::<T>() {
+                for (items, values) in batch.chunks(WIDTH).zip(&mut values) {
+                    let integrals = sums.across_targets(flat(weights), values);
+                    for (lane, item) in items.iter().enumerate() {
+                        overlap.add(self.block.row(item.row as usize), part, integrals, |pack| pack.0[lane % WIDTH]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Writes the targets `items` into `sites`.
+#[inline]
+fn gather(items: &[Item], targets: &[Target], sites: &mut Sites) {
+    sites.set_len(items.len());
+    let [x, y, z, nx, ny, nz] = sites.fields.each_mut().map(|field| &mut crate::simd::flat_mut(field)[..items.len()]);
+    for (i, Item { position, row, .. }) in items.iter().enumerate() {
+        let normal = &targets[*row as usize].normal;
+        (x[i], y[i], z[i], nx[i], ny[i], nz[i]) = (position.x, position.y, position.z, normal.x, normal.y, normal.z);
+    }
+}
+
+/// The functions of an element that are in a block's window.
+struct Overlap {
+    counts: [usize; 2],
+    /// The first of them and the length of a line, among the element's functions and among the window's.
+    element: [usize; 2],
+    window: [usize; 2],
+}
+
+impl Overlap {
+    fn new(spans: [&Span; 2], window: &[Range<usize>; 2]) -> Self {
+        let starts = [0, 1].map(|d| spans[d].first.max(window[d].start));
+        Self {
+            counts: [0, 1].map(|d| (spans[d].first + spans[d].count).min(window[d].end).saturating_sub(starts[d])),
+            element: [(starts[1] - spans[1].first) * spans[0].count + starts[0] - spans[0].first, spans[0].count],
+            window: [(starts[1] - window[1].start) * window[0].len() + starts[0] - window[0].start, window[0].len()],
+        }
+    }
+
+    /// Adds the element's `integrals` to the real or imaginary `part` of a block's `row`.
+    #[inline(always)]
+    fn add<T: Scalar, I>(&self, row: &mut [T], part: usize, integrals: &[I], number: impl Fn(&I) -> f64) {
+        for line in 0..self.counts[1] {
+            let from = &integrals[self.element[0] + line * self.element[1]..][..self.counts[0]];
+            let to = &mut row[self.window[0] + line * self.window[1]..][..self.counts[0]];
+            for (entry, integral) in to.iter_mut().zip(from) {
+                bytemuck::cast_slice_mut::<T, f64>(std::slice::from_mut(entry))[part % parts::<T>()] += number(integral);
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! Duffy's rule: four triangles with their apex at the target.
+//!
+//! Along a ray the area element cancels the singularity. Along the base, t = t₀ + μ·sinh w cancels what is
+//! left of 1/r where the surface is flat, however slender or skewed the triangle is.
+
+use super::cell::Cell;
+use super::extent::{Demands, Extent, SAMPLES, rough_ln};
+use super::nodes::Nodes;
+use crate::Vector;
+use crate::gauss::{MAX_NODES, gauss};
+use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot};
+use crate::surface::Rectangle;
+
+/// How far, as a logarithm, distances on a piece may differ from those on its tangent plane.
+const MAX_DISTORTION: f64 = 0.55;
+
+/// How far outside a piece, in its widths, an apex may lie. The triangles then have signs.
+const MAX_OVERHANG: f64 = 0.04;
+
+/// A target that lies on the cell.
+#[derive(Clone, Copy)]
+pub(super) struct Apex {
+    coordinates: [f64; 2],
+    /// On the chart, so that it agrees with the nodes around it.
+    pub position: Vector,
+    tangents: [Vector; 2],
+    /// The distance to the kernel's other singularities.
+    clearance: f64,
+}
+
+impl Apex {
+    pub fn new(cell: &Cell, coordinates: [f64; 2], clearance: f64) -> Self {
+        let [u, v] = [0, 1].map(|d| cell.axes[d].warp(coordinates[d]));
+        let [position, along_u, along_v] = cell.chart.frame([u[0], v[0]]);
+        Self { coordinates, position, tangents: [along_u * u[1], along_v * v[1]], clearance }
+    }
+
+    pub fn touches(&self, piece: Rectangle) -> bool {
+        piece.iter().zip(self.coordinates).all(|(&[start, end], x)| {
+            let margin = MAX_OVERHANG * (end - start);
+            start - margin <= x && x <= end + margin
+        })
+    }
+
+    /// How far `piece` is from flat and evenly parametrised, if that is little enough for Duffy's rule.
+    pub fn distortion(&self, piece: Rectangle, extent: &Extent, samples: &Nodes, demands: &Demands) -> Option<f64> {
+        let phase = demands.kernel.wavenumber.hypot(demands.kernel.decay) * extent.size();
+        let resolved = phase < 12.0 && self.clearance > extent.size() && extent.orders([WIDTH; 2]).is_some();
+        if !resolved || self.tangents[0].cross(&self.tangents[1]).norm_squared() == 0.0 {
+            return None;
+        }
+        let distortion = rough_ln(dispatch!(largest_ratio(self, piece, samples))).max(0.0);
+        (distortion <= MAX_DISTORTION).then_some(distortion)
+    }
+
+    /// Puts into `nodes` the triangle whose base is the side `end` of `piece` in `direction`, if it has an area.
+    pub fn triangle(&self, fan: &Fan<'_>, direction: usize, end: usize, nodes: &mut Nodes) -> bool {
+        let [lead, cross] = [direction, 1 - direction].map(|d| self.coordinates[d]);
+        let height = fan.piece[direction][end] - lead;
+        let share = height.abs() / (fan.piece[direction][1] - fan.piece[direction][0]);
+        if share < 1e-15 {
+            return false;
+        }
+        // On the tangent plane the base point t is at a distance ∝ √((t − foot)² + spread²).
+        let (ray, base) = (self.tangents[direction], self.tangents[1 - direction]);
+        let foot = -height * ray.dot(&base) / base.norm_squared();
+        let spread = height.abs() * ray.cross(&base).norm() / base.norm_squared() / (1.0 + fan.distortion);
+        let [low, high] = fan.piece[1 - direction].map(|side| ((side - cross - foot) / spread).asinh());
+        let [rays, lines] = fan.orders(direction, high - low, share, self.clearance);
+
+        nodes.start(direction, lines);
+        let mut base = [[0.0; 2]; MAX_NODES];
+        let area = if end == 0 { -height } else { height };
+        for (slot, (w, weight)) in base.iter_mut().zip(gauss(lines).on(low, high)) {
+            let rise = w.exp_m1();
+            let sinh = 0.5 * (rise + rise / (rise + 1.0));
+            let sinh = if w < -1.0 { w.sinh() } else { sinh };
+            *slot = [foot + spread * sinh, area * weight * spread * (1.0 + sinh * sinh).sqrt()];
+        }
+        let radial = gauss(rays);
+        for (x, weights) in radial.nodes.as_chunks::<WIDTH>().0.iter().zip(radial.weights.as_chunks::<WIDTH>().0) {
+            let radii = x.map(|x| 0.5 * (x + 1.0));
+            let weights: [f64; WIDTH] = std::array::from_fn(|lane| 0.5 * weights[lane] * radii[lane]);
+            nodes.lead.push(Pack(radii.map(|r| lead + r * height)));
+            nodes.cross.extend(base[..lines].iter().map(|[t, _]| Pack(radii.map(|r| cross + r * t))));
+            nodes.weights.extend(base[..lines].iter().map(|[_, weight]| Pack(weights.map(|w| w * weight))));
+        }
+        true
+    }
+}
+
+/// What the four triangles about an apex share.
+pub(super) struct Fan<'a> {
+    pub piece: Rectangle,
+    pub extent: &'a Extent,
+    pub demands: &'a Demands,
+    pub distortion: f64,
+}
+
+impl Fan<'_> {
+    /// The nodes along the rays, a multiple of the lanes, and along a base that spans `range` in w.
+    fn orders(&self, direction: usize, range: f64, share: f64, clearance: f64) -> [usize; 2] {
+        let [lead, cross] = [direction, 1 - direction].map(|d| &self.extent.trends[d]);
+        let kernel = &self.demands.kernel;
+        let weight = if kernel.derivatives() > 0 { 0.0 } else { rough_ln(share * (1.0 + range)).min(0.0) };
+        let budget = (self.extent.budget - 2.0 + weight).max(1.0);
+        // A distance that shrinks by this distortion along a ray would vanish at about this multiple of it.
+        let vanishing = 1.0 + 0.42 / (self.distortion + 0.01).powf(0.75);
+        let bend = rough_ln(4.0 * vanishing - 2.0).min(rough_ln(1.0 + 1.5 * clearance / self.extent.size()));
+        let waves = |length: f64| 0.7 * kernel.wavenumber.hypot(kernel.decay) * length;
+        let rays = 0.5 * budget / bend.min(lead.smoothness).min(cross.smoothness)
+            + 0.4 * (lead.degree + cross.degree)
+            + waves(lead.length.hypot(cross.length));
+        let strip = 2.6 / (range * (1.0 + self.distortion) * kernel.anisotropy);
+        let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
+        let lines = 0.5 * budget / ellipse + (0.5 * cross.degree + waves(cross.length)) * (1.0 + 0.06 * range) + 1.0;
+        [(rays as usize + 1).next_multiple_of(WIDTH), lines as usize].map(|order| order.min(MAX_NODES))
+    }
+}
+
+/// The largest factor between a distance on the piece and the same on the tangent plane at the apex.
+#[inline(always)]
+fn largest_ratio<L: Lanes>(zero: L, apex: &Apex, piece: Rectangle, samples: &Nodes) -> f64 {
+    let halves = [0.5 * (piece[0][1] - piece[0][0]), 0.5 * (piece[1][1] - piece[1][0])];
+    let tiny = zero.splat(1e-24 * (apex.position.norm_squared() + apex.tangents[0].norm_squared()));
+    let [x, y, z, ..] = &samples.sites.fields;
+    let along_u = zero.load(&samples.lead[0]) - zero.splat(apex.coordinates[0]);
+    let (mut secants, mut speeds) = (zero, zero);
+    // The distances between neighbouring samples show an uneven speed across a slender piece too.
+    let gaps = Pack(std::array::from_fn(|i| SAMPLES[i.min(WIDTH - 2) + 1] - SAMPLES[i.min(WIDTH - 2)]));
+    let flat_steps = zero.load(&gaps).scale(halves[0] * apex.tangents[0].norm());
+    for line in 0..WIDTH {
+        let along_v = samples.cross[line].0[0] - apex.coordinates[1];
+        let next = line.min(WIDTH - 2);
+        let [mut curved, mut flat, mut step_u, mut step_v] = [[zero; 3]; 4];
+        for (axis, field) in [x, y, z].into_iter().enumerate() {
+            curved[axis] = zero.load(&field[line]) - zero.splat(apex.position[axis]);
+            flat[axis] = along_u.mul_add(zero.splat(apex.tangents[0][axis]), zero.splat(along_v * apex.tangents[1][axis]));
+            let row = &field[line].0;
+            step_u[axis] = zero.load(&Pack(std::array::from_fn(|i| row[i.min(WIDTH - 2) + 1] - row[i.min(WIDTH - 2)])));
+            step_v[axis] = zero.load(&field[next + 1]) - zero.load(&field[next]);
+        }
+        let flat_step = zero.splat(gaps.0[next] * halves[1] * apex.tangents[1].norm());
+        secants = secants.max(ratio(dot(curved, curved) + tiny, dot(flat, flat) + tiny));
+        speeds = speeds.max(ratio(dot(step_u, step_u) + tiny, flat_steps.mul_add(flat_steps, tiny)));
+        speeds = speeds.max(ratio(dot(step_v, step_v) + tiny, flat_step.mul_add(flat_step, tiny)));
+    }
+    // A secant changes about half as fast as the speed.
+    secants.largest().max(speeds.largest().sqrt())
+}
+
+/// The larger over the smaller of two lengths, given their squares.
+#[inline(always)]
+fn ratio<L: Lanes>(a: L, b: L) -> L {
+    a.max(b) * a.inverse_sqrt() * b.inverse_sqrt()
+}

@@ -1,0 +1,128 @@
+//! Gauss and Duffy rules driven by a tolerance.
+//!
+//! Each element is cut into cells on which polynomials stand in for the surface (`chart`, `cell`). A
+//! target far from a piece of a cell gets a Gauss rule whose orders follow from its distance (`extent`), a
+//! target on it gets Duffy's rule (`duffy`), and any other is handed to the halves of the piece (`descent`).
+//! All rules are summed one direction after the other (`sums`).
+
+mod cell;
+mod chart;
+mod descent;
+mod duffy;
+mod extent;
+mod nodes;
+mod sums;
+
+use rayon::prelude::*;
+
+use super::{Block, BlockRule, Cubature, Target};
+use crate::kernel::Kernel;
+use crate::space::Region;
+use crate::{Error, Result, Scalar};
+use cell::{Cell, Span};
+use descent::{Descent, Workspace};
+use extent::Demands;
+
+/// Gauss rules by distance, subdivision nearby and Duffy's rule at the singularity. It serves every kernel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GaussCubature {
+    tolerance: f64,
+    /// The relative error of the polynomials that stand in for the surface.
+    fidelity: f64,
+}
+
+impl Default for GaussCubature {
+    /// The rule with tolerance 1e-10.
+    fn default() -> Self {
+        Self::within(1e-10)
+    }
+}
+
+impl GaussCubature {
+    /// The rule whose entries are good to `tolerance`, relative to the largest of their row.
+    ///
+    /// # Errors
+    /// If `tolerance` is not between 0 and 1.
+    pub fn new(tolerance: f64) -> Result<Self> {
+        Error::check_tolerance(tolerance).map(|()| Self::within(tolerance))
+    }
+
+    /// As [`Self::new`], for a tolerance that the crate derived.
+    pub(crate) fn within(tolerance: f64) -> Self {
+        let tolerance = tolerance.clamp(1e-15, 1e-2);
+        Self { tolerance, fidelity: 0.1 * tolerance }
+    }
+
+    /// The rule for targets off the surface that come as close to it as `fraction` of its size. They see
+    /// any misfit between neighbouring cells magnified.
+    pub(crate) fn approaching(self, fraction: f64) -> Self {
+        Self { fidelity: self.fidelity * fraction.min(1.0), ..self }
+    }
+
+    pub(crate) fn on<'a, T: Scalar>(
+        &self,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+    ) -> Result<GaussRule<'a, T>> {
+        let demands = Demands::new(*self, kernel.properties());
+        Ok(GaussRule { kernel, region, elements: Elements::new(region, &demands)?, demands })
+    }
+}
+
+impl<T: Scalar> Cubature<T> for GaussCubature {
+    fn prepare<'a>(
+        &'a self,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+    ) -> Result<Box<dyn BlockRule<T> + 'a>> {
+        Ok(Box::new(self.on(kernel, region)?))
+    }
+}
+
+/// The elements of a region, as cells.
+struct Elements {
+    spans: [Vec<Span>; 2],
+    /// Element by element, with u running fastest.
+    cells: Vec<Vec<Cell>>,
+}
+
+impl Elements {
+    fn new(region: &Region, demands: &Demands) -> Result<Self> {
+        let spans = region.knots().each_ref().map(Span::all);
+        let count = spans[0].len();
+        let element = |index: usize| Cell::cover(region, [&spans[0][index % count], &spans[1][index / count]], demands);
+        let cells = (0..count * spans[1].len()).into_par_iter().with_min_len(8).map(element).collect::<Result<_>>()?;
+        Ok(Self { spans, cells })
+    }
+
+    /// The cells on which a function of `window` lives, with their spans.
+    fn within(&self, window: &[std::ops::Range<usize>; 2]) -> impl Iterator<Item = (&Cell, [&Span; 2])> + use<'_> {
+        let [columns, rows] = [0, 1].map(|d| {
+            let spans = &self.spans[d];
+            spans.partition_point(|span| span.first + span.count <= window[d].start)
+                ..spans.partition_point(|span| span.first < window[d].end)
+        });
+        rows.flat_map(move |row| columns.clone().map(move |column| (column, row))).flat_map(|(column, row)| {
+            let spans = [&self.spans[0][column], &self.spans[1][row]];
+            self.cells[row * self.spans[0].len() + column].iter().map(move |cell| (cell, spans))
+        })
+    }
+}
+
+/// A [`GaussCubature`], prepared for one kernel on one region.
+pub(crate) struct GaussRule<'a, T> {
+    kernel: &'a dyn Kernel<Scalar = T>,
+    region: &'a Region,
+    demands: Demands,
+    elements: Elements,
+}
+
+impl<T: Scalar> BlockRule<T> for GaussRule<'_, T> {
+    fn integrate(&self, targets: &[Target], block: &mut Block<'_, T>) {
+        Workspace::with(|workspace| {
+            for (cell, spans) in self.elements.within(&block.window().clone()) {
+                Descent { rule: self, cell, spans, targets, block, workspace }.run();
+            }
+        });
+    }
+}

@@ -1,0 +1,151 @@
+//! The nodes of one rule on a cell, and their places in space.
+//!
+//! Every rule here has a lead direction, whose few coordinates fill the lanes. Each lane has the same
+//! number of lines in the other direction, at coordinates that are shared (Gauss) or its own (Duffy).
+
+use super::cell::Cell;
+use super::chart::{MAX_COUNT, Series};
+use crate::gauss::gauss;
+use crate::kernel::Sites;
+use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat_mut, room};
+use crate::surface::Rectangle;
+
+#[derive(Default)]
+pub(super) struct Nodes {
+    pub direction: usize,
+    pub lines: usize,
+    /// The coordinates in the lead direction.
+    pub lead: Vec<Pack>,
+    /// The coordinates in the other direction: for each pack of `lead`, `lines` packs.
+    pub cross: Vec<Pack>,
+    /// In the order of `cross`.
+    pub weights: Vec<Pack>,
+    /// In the order of `cross`, relative to the chart's anchor.
+    pub sites: Sites,
+    scratch: Vec<Pack>,
+}
+
+impl Nodes {
+    /// Starts a rule without nodes.
+    pub fn start(&mut self, direction: usize, lines: usize) {
+        (self.direction, self.lines) = (direction, lines);
+        self.lead.clear();
+        self.cross.clear();
+        self.weights.clear();
+    }
+
+    /// The tensor Gauss rule with `orders` on `piece`. Spare lanes get no weight.
+    pub fn gauss(&mut self, piece: Rectangle, orders: [usize; 2], direction: usize) {
+        let ([start, end], [low, high]) = (piece[direction], piece[1 - direction]);
+        self.start(direction, orders[1 - direction]);
+        let mut along = gauss(orders[direction]).on(start, end);
+        for _ in 0..orders[direction].div_ceil(WIDTH) {
+            let nodes: [_; WIDTH] = std::array::from_fn(|_| along.next().unwrap_or((start, 0.0)));
+            self.lead.push(Pack(nodes.map(|node| node.0)));
+            for (x, weight) in gauss(self.lines).on(low, high) {
+                self.cross.push(Pack([x; WIDTH]));
+                self.weights.push(Pack(nodes.map(|node| node.1 * weight)));
+            }
+        }
+    }
+
+    /// Finds the sites, with their normals if `with_normals`, and multiplies the weights by the cell's.
+    pub fn place(&mut self, cell: &Cell, with_normals: bool) {
+        self.sites.set_len(self.cross.len() * WIDTH);
+        dispatch!(place(self, cell, with_normals));
+    }
+
+    /// Copies the sites and weights of the first `count` lanes, line by line.
+    pub fn compact(&self, count: usize, fields: usize, sites: &mut Sites, weights: &mut Vec<Pack>) {
+        let total = count * self.lines;
+        sites.set_len(total);
+        let copy = |from: &[Pack], to: &mut Vec<Pack>| {
+            // Whole packs are written; the spare lanes of one line are overwritten by the next.
+            let to = flat_mut(room(to, total.div_ceil(WIDTH) + 1));
+            for line in 0..self.lines {
+                for pack in 0..self.lead.len() {
+                    to[line * count + pack * WIDTH..][..WIDTH].copy_from_slice(&from[pack * self.lines + line].0);
+                }
+            }
+        };
+        self.sites.fields.iter().zip(&mut sites.fields).take(fields).for_each(|(from, to)| copy(from, to));
+        copy(&self.weights, weights);
+    }
+}
+
+/// T_0(x), T_1(x), … into `values`.
+#[inline(always)]
+pub(super) fn chebyshev<L: Lanes>(x: L, values: &mut [Pack]) {
+    let (mut previous, mut current) = (x, x.splat(1.0));
+    for value in values {
+        *value = current.pack();
+        (previous, current) = (current, (x + x).mul_add(current, -previous));
+    }
+}
+
+/// Four linear combinations of `inputs`, whose factors are the `tiles`.
+#[inline(always)]
+pub(super) fn combine<L: Lanes>(zero: L, inputs: &[Pack], tiles: &[[f64; 4]]) -> [L; 4] {
+    let mut sums = [zero; 4];
+    for (input, tile) in inputs.iter().zip(tiles) {
+        let input = zero.load(input);
+        for (sum, &factor) in sums.iter_mut().zip(tile) {
+            *sum = input.mul_add(zero.splat(factor), *sum);
+        }
+    }
+    sums
+}
+
+/// Sums `series` along the lead direction, which leaves four packs of coefficients per degree of the other.
+#[inline(always)]
+fn restrict<'a, L: Lanes>(series: &Series, direction: usize, x: L, scratch: &'a mut [Pack]) -> &'a [[Pack; 4]] {
+    let (powers, rest) = scratch.split_at_mut(series.counts[direction]);
+    chebyshev(x, powers);
+    let restricted = &mut rest.as_chunks_mut::<4>().0[..series.counts[1 - direction]];
+    for (four, tiles) in restricted.iter_mut().zip(series.terms[direction].chunks_exact(powers.len())) {
+        for (pack, sum) in four.iter_mut().zip(combine(x.splat(0.0), powers, tiles)) {
+            *pack = sum.pack();
+        }
+    }
+    restricted
+}
+
+/// The four Chebyshev series with the coefficients `terms`, at `x`.
+#[inline(always)]
+fn evaluate<L: Lanes>(terms: &[[Pack; 4]], x: L) -> [L; 4] {
+    let (mut previous, mut current, mut sums) = (x, x.splat(1.0), [x.splat(0.0); 4]);
+    for four in terms {
+        for (sum, term) in sums.iter_mut().zip(four) {
+            *sum = x.load(term).mul_add(current, *sum);
+        }
+        (previous, current) = (current, (x + x).mul_add(current, -previous));
+    }
+    sums
+}
+
+#[inline(always)]
+fn place<L: Lanes>(zero: L, nodes: &mut Nodes, cell: &Cell, with_normals: bool) {
+    let (lead, cross) = (&cell.axes[nodes.direction], &cell.axes[1 - nodes.direction]);
+    let scratch = room(&mut nodes.scratch, 5 * MAX_COUNT);
+    let [x, y, z, nx, ny, nz] = &mut nodes.sites.fields;
+    for (pack, along) in nodes.lead.iter().enumerate() {
+        let along = zero.load(along);
+        let (warped, measure) = (along.polynomial(&lead.to_chart), along.polynomial(&lead.measure));
+        let lines = pack * nodes.lines..(pack + 1) * nodes.lines;
+        let terms = restrict(&cell.chart.shape, nodes.direction, warped, scratch);
+        for line in lines.clone() {
+            let at = zero.load(&nodes.cross[line]);
+            let shape = evaluate(terms, at.polynomial(&cross.to_chart));
+            (x[line], y[line], z[line]) = (shape[0].pack(), shape[1].pack(), shape[2].pack());
+            let weight = zero.load(&nodes.weights[line]) * measure * at.polynomial(&cross.measure);
+            nodes.weights[line] = (weight * shape[3]).pack();
+        }
+        if let (true, Some(normal)) = (with_normals, &cell.chart.normal) {
+            let terms = restrict(normal, nodes.direction, warped, scratch);
+            for line in lines {
+                let normal = evaluate(terms, zero.load(&nodes.cross[line]).polynomial(&cross.to_chart));
+                (nx[line], ny[line], nz[line]) = (normal[0].pack(), normal[1].pack(), normal[2].pack());
+            }
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! What a rule is given, and where it writes.
+
+use std::ops::Range;
+
+use crate::space::{Location, Region, SurfacePoint};
+use crate::surface::Parameter;
+use crate::{Point, Scalar, Vector};
+
+/// A point at which an integral is wanted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Target {
+    /// Its position.
+    pub position: Point,
+    /// The normal that the kernel sees.
+    pub normal: Vector,
+    /// Its place on the boundary, if it lies there.
+    pub location: Option<Location>,
+}
+
+impl Target {
+    /// Its parameter, if it lies on the patch of `region`, be it inside the region or not.
+    pub fn parameter_on(&self, region: &Region) -> Option<Parameter> {
+        self.location.filter(|location| location.patch == region.patch()).map(|location| location.parameter)
+    }
+}
+
+impl From<Point> for Target {
+    fn from(position: Point) -> Self {
+        Self { position, normal: Vector::zeros(), location: None }
+    }
+}
+
+impl From<SurfacePoint> for Target {
+    fn from(point: SurfacePoint) -> Self {
+        Self { position: point.position, normal: point.normal, location: Some(point.location) }
+    }
+}
+
+/// Integrals for some targets against a window of a region's functions.
+#[derive(Debug)]
+pub struct Block<'a, T> {
+    /// Target by target, `stride` apart; within a target, u runs fastest.
+    entries: &'a mut [T],
+    stride: usize,
+    window: [Range<usize>; 2],
+}
+
+impl<'a, T: Scalar> Block<'a, T> {
+    /// The block that keeps the integrals for the functions `window` in `entries`: target by target, and
+    /// within a target with u running fastest.
+    pub fn new(entries: &'a mut [T], window: [Range<usize>; 2]) -> Self {
+        Self::strided(entries, window[0].len() * window[1].len(), window)
+    }
+
+    /// The same inside a wider matrix, whose rows are `stride` apart.
+    pub(crate) fn strided(entries: &'a mut [T], stride: usize, window: [Range<usize>; 2]) -> Self {
+        Self { entries, stride, window }
+    }
+
+    /// The functions that are wanted, in u and in v.
+    pub fn window(&self) -> &[Range<usize>; 2] {
+        &self.window
+    }
+
+    /// Adds `value` to the integral for `target` and the product of B-splines `function`, if that is in the window.
+    ///
+    /// # Panics
+    /// If the block has no room for `target`.
+    #[inline]
+    pub fn add(&mut self, target: usize, function: [usize; 2], value: T) {
+        let [u, v] = &self.window;
+        if u.contains(&function[0]) && v.contains(&function[1]) {
+            self.entries[target * self.stride + (function[1] - v.start) * u.len() + function[0] - u.start] += value;
+        }
+    }
+
+    /// All the integrals of one target, with u running fastest.
+    #[inline]
+    pub(crate) fn row(&mut self, target: usize) -> &mut [T] {
+        &mut self.entries[target * self.stride..][..self.window[0].len() * self.window[1].len()]
+    }
+}

@@ -1,0 +1,103 @@
+//! One target and one source, and derivatives along their normals.
+
+use crate::{Point, Scalar, Vector};
+
+/// The arguments of a kernel: a target x and a source y, each with a unit normal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pair {
+    pub(super) source: Point,
+    pub(super) offset: Vector,
+    pub(super) target_normal: Vector,
+    pub(super) source_normal: Vector,
+}
+
+impl Pair {
+    /// The pair with normals of zero.
+    pub fn new(target: Point, source: Point) -> Self {
+        Self { source, offset: target - source, target_normal: Vector::zeros(), source_normal: Vector::zeros() }
+    }
+
+    /// The same pair with normals.
+    #[must_use]
+    pub fn with_normals(self, target_normal: Vector, source_normal: Vector) -> Self {
+        Self { target_normal, source_normal, ..self }
+    }
+
+    /// x − y. It keeps its digits far from the origin, where the difference of the positions does not.
+    #[inline]
+    pub fn offset(&self) -> Vector {
+        self.offset
+    }
+
+    /// |x − y|.
+    #[inline]
+    pub fn distance(&self) -> f64 {
+        self.offset.norm()
+    }
+
+    /// x.
+    pub fn target(&self) -> Point {
+        self.source + self.offset
+    }
+
+    /// y.
+    pub fn source(&self) -> Point {
+        self.source
+    }
+
+    /// The outward normal at x, if the kernel's [`Properties`](super::Properties) ask for it.
+    pub fn target_normal(&self) -> Vector {
+        self.target_normal
+    }
+
+    /// The outward normal at y, if the kernel's [`Properties`](super::Properties) ask for it.
+    pub fn source_normal(&self) -> Vector {
+        self.source_normal
+    }
+}
+
+/// Which normals a kernel is differentiated along.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Derivative {
+    /// The kernel itself.
+    None,
+    /// ∂/∂n(x).
+    Target,
+    /// ∂/∂n(y).
+    Source,
+    /// ∂²/∂n(x)∂n(y).
+    Both,
+}
+
+impl Derivative {
+    pub(super) const ALL: [Self; 4] = [Self::None, Self::Target, Self::Source, Self::Both];
+
+    /// The derivative along the normals of both, if they share none.
+    pub(super) fn then(self, other: Self) -> Option<Self> {
+        let (a, b) = (self as usize, other as usize);
+        (a & b == 0).then(|| Self::ALL[a | b])
+    }
+
+    /// This derivative of `function` by central differences of sixth order, good to about 13 digits (11 for both).
+    pub(super) fn by_differences<T: Scalar>(self, pair: &Pair, function: impl Fn(&Pair) -> T) -> T {
+        let along_source = |pair: &Pair| {
+            slope(pair, |step| {
+                let shift = pair.source_normal * step;
+                function(&Pair { source: pair.source + shift, offset: pair.offset - shift, ..*pair })
+            })
+        };
+        let moved = |step: f64| Pair { offset: pair.offset + pair.target_normal * step, ..*pair };
+        match self {
+            Self::None => function(pair),
+            Self::Source => along_source(pair),
+            Self::Target => slope(pair, |step| function(&moved(step))),
+            Self::Both => slope(pair, |step| along_source(&moved(step))),
+        }
+    }
+}
+
+fn slope<T: Scalar>(pair: &Pair, function: impl Fn(f64) -> T) -> T {
+    let step = 2e-3 * pair.distance();
+    let terms = [(1.0, 0.75), (2.0, -0.15), (3.0, 1.0 / 60.0)].into_iter();
+    terms.map(|(k, weight)| (function(k * step) - function(-k * step)) * (weight / step)).sum()
+}

@@ -1,0 +1,154 @@
+//! [`Lanes`] on pulp's instruction sets.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use pulp::Simd;
+
+use super::{Lanes, Pack};
+
+/// An instruction set, with the one operation that pulp does not offer portably.
+pub(crate) trait Root: Simd {
+    /// 1/√x, and 0 where x is 0.
+    #[inline(always)]
+    fn inverse_sqrt(self, x: Self::f64s) -> Self::f64s {
+        let zero = self.splat_f64s(0.0);
+        let inverse = self.div_f64s(self.splat_f64s(1.0), self.sqrt_f64s(x));
+        self.select_f64s(self.equal_f64s(x, zero), zero, inverse)
+    }
+}
+
+impl Root for pulp::Scalar {}
+
+#[cfg(target_arch = "x86_64")]
+impl Root for pulp::x86::V3 {}
+
+#[cfg(target_arch = "x86_64")]
+impl Root for pulp::x86::V4 {
+    /// A 14-bit estimate y, times the series of (1 − e)^(−1/2) in e = 1 − xy² up to e³.
+    #[inline(always)]
+    fn inverse_sqrt(self, x: Self::f64s) -> Self::f64s {
+        let nonzero = !self.equal_f64s(x, self.splat_f64s(0.0)).0;
+        let y: Self::f64s = pulp::cast(self.avx512f._mm512_maskz_rsqrt14_pd(nonzero, pulp::cast(x)));
+        let e = self.negate_mul_add_f64s(self.mul_f64s(x, y), y, self.splat_f64s(1.0));
+        let series = self.mul_add_f64s(e, self.splat_f64s(0.3125), self.splat_f64s(0.375));
+        let series = self.mul_add_f64s(e, series, self.splat_f64s(0.5));
+        self.mul_add_f64s(self.mul_f64s(y, e), series, y)
+    }
+}
+
+/// Eight numbers in `N` registers of the instruction set `S`.
+#[derive(Clone, Copy)]
+pub(crate) struct Wide<S: Simd, const N: usize> {
+    simd: S,
+    registers: [S::f64s; N],
+}
+
+impl<S: Simd, const N: usize> Wide<S, N> {
+    #[inline(always)]
+    pub fn zero(simd: S) -> Self {
+        Self { simd, registers: [simd.splat_f64s(0.0); N] }
+    }
+}
+
+/// Applies one of pulp's operations register by register. A closure would not always be inlined.
+macro_rules! each {
+    ($first:ident . $operation:ident ($($other:ident),*)) => {{
+        let mut result = $first;
+        for i in 0..N {
+            result.registers[i] = $first.simd.$operation($first.registers[i], $($other.registers[i]),*);
+        }
+        result
+    }};
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident, $operation:ident $(, $other:ident)?) => {
+        impl<S: Simd, const N: usize> $name for Wide<S, N> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self $(, $other: Self)?) -> Self {
+                each!(self.$operation($($other)?))
+            }
+        }
+    };
+}
+
+operator!(Add, add, add_f64s, other);
+operator!(Sub, sub, sub_f64s, other);
+operator!(Mul, mul, mul_f64s, other);
+operator!(Neg, neg, neg_f64s);
+
+impl<S: Root, const N: usize> Lanes for Wide<S, N> {
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self {
+        Self { simd: self.simd, registers: [self.simd.splat_f64s(value); N] }
+    }
+
+    #[inline(always)]
+    fn load(self, pack: &Pack) -> Self {
+        Self { simd: self.simd, registers: bytemuck::cast(*pack) }
+    }
+
+    #[inline(always)]
+    fn pack(self) -> Pack {
+        bytemuck::cast(self.registers)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        each!(self.mul_add_e_f64s(factor, term))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        each!(self.abs_f64s())
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        each!(self.max_f64s(other))
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        each!(self.min_f64s(other))
+    }
+
+    #[inline(always)]
+    fn inverse_sqrt(self) -> Self {
+        each!(self.inverse_sqrt())
+    }
+
+    #[inline(always)]
+    fn power_of_two(self) -> Self {
+        // Adding 2²⁰ puts k + 1023 in the low bits of the high word; a shift makes it the exponent.
+        let mut result = self + self.splat(1_048_576.0 + 1023.0);
+        for register in &mut result.registers {
+            let shifted = self.simd.wrapping_dyn_shl_u32s(
+                bytemuck::cast(*register),
+                self.simd.splat_u32s(20),
+            );
+            *register = bytemuck::cast(shifted);
+        }
+        result
+    }
+
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        let mut total = self.registers[0];
+        for &register in &self.registers[1..] {
+            total = self.simd.add_f64s(total, register);
+        }
+        self.simd.reduce_sum_f64s(total)
+    }
+
+    #[inline(always)]
+    fn largest(self) -> f64 {
+        let mut largest = self.registers[0];
+        for &register in &self.registers[1..] {
+            largest = self.simd.max_f64s(largest, register);
+        }
+        self.simd.reduce_max_f64s(largest)
+    }
+}

@@ -1,0 +1,135 @@
+//! Trial spaces and collocation points.
+
+mod points;
+mod region;
+
+pub use points::CollocationPoints;
+pub use region::{Location, Region, SurfacePoint};
+
+use crate::boundary::Boundary;
+use crate::spline::{KnotVector, MAX_DEGREE};
+use crate::surface::{Surface, continuity, span_ends};
+use crate::{Error, Result};
+
+/// The most unknowns that a trial space may have.
+pub const MAX_UNKNOWNS: usize = 20_000_000;
+
+/// How smooth trial functions are across the geometry's knots.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Continuity {
+    /// As smooth as the normal: C^(k−1) where the surface is C^k.
+    #[default]
+    OfGeometry,
+    /// Discontinuous.
+    Broken,
+    /// C^k, or as smooth as the degree allows.
+    Order(usize),
+}
+
+/// The functions in which the density is sought: tensor-product B-splines on [`Region`]s that tile the boundary.
+///
+/// Unknowns are numbered region by region, with u running fastest. Regions are not coupled.
+#[derive(Clone, Debug)]
+pub struct TrialSpace {
+    regions: Vec<Region>,
+    /// The first unknown of each region, and the total.
+    offsets: Vec<usize>,
+}
+
+impl TrialSpace {
+    /// Splines of `degree` on the geometry's own knots, as smooth as its normal.
+    ///
+    /// # Errors
+    /// If the degree or the number of unknowns is past its limit.
+    pub fn uniform(boundary: &Boundary, degree: usize) -> Result<Self> {
+        Self::with_continuity(boundary, degree, Continuity::OfGeometry)
+    }
+
+    /// Splines of `degree` on the geometry's own knots, with the `smoothness` given there.
+    ///
+    /// # Errors
+    /// If the degree or the number of unknowns is past its limit.
+    pub fn with_continuity(boundary: &Boundary, degree: usize, smoothness: Continuity) -> Result<Self> {
+        Error::check_limit("degree", degree, MAX_DEGREE)?;
+        let basis = |surface: &dyn Surface, direction: usize| {
+            let ends = span_ends(surface, direction);
+            let multiplicity = |index: usize| match smoothness {
+                _ if index == 0 || index + 1 == ends.len() => degree + 1,
+                Continuity::Broken => degree + 1,
+                Continuity::Order(order) => degree.saturating_sub(order).max(1),
+                Continuity::OfGeometry => {
+                    (degree + 1).saturating_sub(continuity(surface, direction, ends[index])).max(1)
+                }
+            };
+            let knots = (0..ends.len()).flat_map(|index| std::iter::repeat_n(ends[index], multiplicity(index)));
+            KnotVector::new(degree, knots.collect())
+        };
+        let knots = boundary.patches().iter().map(|patch| Ok([basis(patch.surface(), 0)?, basis(patch.surface(), 1)?]));
+        Self::from_knots(boundary, knots.collect::<Result<Vec<_>>>()?)
+    }
+
+    /// One basis in u and one in v for each patch, in the parameters of [`Patch::surface`](crate::boundary::Patch::surface).
+    ///
+    /// # Errors
+    /// If there is not one pair for each patch, or a basis is not clamped to its patch's domain.
+    pub fn from_knots(boundary: &Boundary, knots: impl IntoIterator<Item = [KnotVector; 2]>) -> Result<Self> {
+        let knots: Vec<_> = knots.into_iter().collect();
+        if knots.len() != boundary.patches().len() {
+            let cause = format!("{} pairs of bases for {} patches", knots.len(), boundary.patches().len());
+            return Err(Error::invalid("trial space", cause));
+        }
+        for (patch, bases) in boundary.patches().iter().zip(&knots) {
+            for (basis, domain) in bases.iter().zip(patch.surface().domain()) {
+                let ends = [basis.knots()[0], basis.knots()[basis.knots().len() - 1]];
+                if basis.domain() != domain || ends != domain {
+                    let cause = format!("the trial knots span {ends:?} and must be clamped to {domain:?}");
+                    return Err(Error::invalid(patch.name(), cause));
+                }
+            }
+        }
+        Self::from_regions(knots.into_iter().enumerate().map(|(patch, knots)| Region::new(boundary, patch, knots)))
+    }
+
+    pub(crate) fn from_regions(regions: impl IntoIterator<Item = Region>) -> Result<Self> {
+        let regions: Vec<_> = regions.into_iter().collect();
+        let mut offsets = vec![0];
+        regions.iter().for_each(|region| offsets.push(offsets[offsets.len() - 1] + region.dimension()));
+        Error::check_limit("unknowns", offsets[regions.len()], MAX_UNKNOWNS)?;
+        Ok(Self { regions, offsets })
+    }
+
+    /// The space with every span halved `times` times by simple knots.
+    ///
+    /// # Errors
+    /// If the number of unknowns would pass [`MAX_UNKNOWNS`].
+    pub fn refined(&self, times: usize) -> Result<Self> {
+        let grown = |basis: &KnotVector| {
+            basis.dimension() as f64 + (basis.breaks().len() - 1) as f64 * ((times as f64).exp2() - 1.0)
+        };
+        let unknowns: f64 = self.regions.iter().map(|region| region.knots().iter().map(grown).product::<f64>()).sum();
+        Error::check_limit("unknowns", unknowns as usize, MAX_UNKNOWNS)?;
+        let halved = |basis: &KnotVector| (0..times).fold(basis.clone(), |basis, _| basis.halved());
+        Self::from_regions(self.regions.iter().map(|region| region.with_knots(region.knots().each_ref().map(halved))))
+    }
+
+    /// The number of unknowns.
+    pub fn dimension(&self) -> usize {
+        self.offsets[self.regions.len()]
+    }
+
+    /// The regions, in the order of their unknowns.
+    pub fn regions(&self) -> &[Region] {
+        &self.regions
+    }
+
+    /// The unknowns of one region.
+    pub(crate) fn unknowns(&self, region: usize) -> std::ops::Range<usize> {
+        self.offsets[region]..self.offsets[region + 1]
+    }
+
+    /// Readies the space for a kernel with dipoles; see [`Region::carry_dipoles`].
+    pub(crate) fn carry_dipoles(&mut self) {
+        self.regions.iter_mut().for_each(Region::carry_dipoles);
+    }
+}

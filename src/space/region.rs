@@ -1,0 +1,179 @@
+//! One tensor-product basis on a rectangle of one patch.
+
+use std::{fmt, sync::Arc};
+
+use crate::boundary::Boundary;
+use crate::spline::{KnotVector, MAX_DEGREE};
+use crate::surface::{Graded, Parameter, Rectangle, Surface};
+use crate::{Point, Scalar, Vector};
+
+/// Where on a boundary a point lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Location {
+    /// The index of the patch.
+    pub patch: usize,
+    /// The parameter on [`Patch::surface`](crate::boundary::Patch::surface).
+    pub parameter: Parameter,
+}
+
+/// A point of the boundary, as data and densities receive it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// Its position.
+    pub position: Point,
+    /// The outward unit normal.
+    pub normal: Vector,
+    /// Its patch and parameter.
+    pub location: Location,
+    /// The index of its body.
+    pub body: usize,
+}
+
+/// Tensor-product B-splines on a rectangle of one patch.
+///
+/// A matrix entry is ∫ U(x, F(t)) B(t) w(t) dt, with the weight w of [`Region::sample`].
+#[derive(Clone)]
+pub struct Region {
+    patch: usize,
+    body: usize,
+    closed: bool,
+    surface: Graded<Arc<dyn Surface>>,
+    /// The surface's breaks, which are costly to find through the change of variable.
+    breaks: Arc<[Vec<f64>; 2]>,
+    orientation: f64,
+    knots: [KnotVector; 2],
+    /// Whether the unknown is the density itself, and not σ = ψ·m′·m′.
+    bounded: bool,
+    /// The length of the normal that kernels see at sources.
+    dipoles: f64,
+}
+
+impl Region {
+    pub(crate) fn new(boundary: &Boundary, index: usize, knots: [KnotVector; 2]) -> Self {
+        let patch = &boundary.patches()[index];
+        Self {
+            patch: index,
+            body: patch.body(),
+            closed: boundary.bodies()[patch.body()].is_closed(),
+            surface: patch.surface().clone(),
+            breaks: Arc::new([0, 1].map(|direction| patch.surface().breaks(direction))),
+            orientation: patch.orientation(),
+            knots,
+            bounded: false,
+            dipoles: 1.0,
+        }
+    }
+
+    pub(crate) fn with_knots(&self, knots: [KnotVector; 2]) -> Self {
+        Self { knots, surface: self.surface.clone(), breaks: self.breaks.clone(), ..*self }
+    }
+
+    /// A double-layer density stays bounded at an edge, so it is its own unknown. A screen carries no dipoles.
+    pub(super) fn carry_dipoles(&mut self) {
+        (self.bounded, self.dipoles) = (self.closed, f64::from(self.closed));
+    }
+
+    /// The index of the patch.
+    pub fn patch(&self) -> usize {
+        self.patch
+    }
+
+    /// The patch's surface F, with its change of variable.
+    pub fn surface(&self) -> &Graded<Arc<dyn Surface>> {
+        &self.surface
+    }
+
+    /// The bases in u and v.
+    pub fn knots(&self) -> &[KnotVector; 2] {
+        &self.knots
+    }
+
+    /// The rectangle that the region covers.
+    pub fn domain(&self) -> Rectangle {
+        [self.knots[0].domain(), self.knots[1].domain()]
+    }
+
+    /// The number of functions.
+    pub fn dimension(&self) -> usize {
+        self.knots[0].dimension() * self.knots[1].dimension()
+    }
+
+    /// The point at parameter `at`, and the weight w there.
+    ///
+    /// w is the area element. Toward an edge it leaves out the factor m′ of the change of variable, which
+    /// the unknown absorbs, unless the density is a double layer's.
+    pub fn sample(&self, at: Parameter) -> (SurfacePoint, f64) {
+        let [u, v] = self.maps(at);
+        let derivatives = self.surface.inner().derivatives([u[0], v[0]], 1);
+        let normal = derivatives.area_normal() * self.orientation;
+        let area = normal.norm();
+        let point = SurfacePoint {
+            position: derivatives.position(),
+            normal: if area > 0.0 { normal / area } else { normal },
+            location: Location { patch: self.patch, parameter: at },
+            body: self.body,
+        };
+        (point, if self.bounded { area * u[1] * v[1] } else { area })
+    }
+
+    fn maps(&self, at: Parameter) -> [[f64; 4]; 2] {
+        let (domain, gradings) = (self.surface.domain(), self.surface.gradings());
+        [0, 1].map(|d| gradings[d].apply(domain[d], at[d]))
+    }
+
+    /// The unknown over the density at `at`.
+    pub(crate) fn stretch(&self, at: Parameter) -> f64 {
+        if self.bounded { 1.0 } else { self.maps(at).iter().map(|map| map[1]).product() }
+    }
+
+    /// The spline with `coefficients`, at `at`.
+    pub(crate) fn spline<T: Scalar>(&self, coefficients: &[T], at: Parameter) -> T {
+        let mut values = [[0.0; MAX_DEGREE + 1]; 2];
+        let [columns, rows] = [0, 1].map(|d| {
+            let span = self.knots[d].span(at[d]);
+            self.knots[d].values_on(span, at[d], &mut values[d]);
+            span - self.knots[d].degree()..span + 1
+        });
+        let line = |row: usize| -> T {
+            let line = &coefficients[row * self.knots[0].dimension()..][columns.clone()];
+            line.iter().zip(values[0]).map(|(&c, value)| c * value).sum()
+        };
+        rows.zip(values[1]).map(|(row, value)| line(row) * value).sum()
+    }
+
+    /// The breaks of the whole patch in `direction`.
+    pub(crate) fn breaks(&self, direction: usize) -> &[f64] {
+        &self.breaks[direction]
+    }
+
+    pub(crate) fn body(&self) -> usize {
+        self.body
+    }
+
+    /// Whether the region is part of a closed body, and not of a screen.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.closed
+    }
+
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.bounded
+    }
+
+    /// What the outward normal is multiplied by before a kernel sees it at a source: 1, or 0 on a screen.
+    pub(crate) fn dipoles(&self) -> f64 {
+        self.dipoles
+    }
+
+    /// ±1, which turns F_u × F_v outward.
+    pub(crate) fn orientation(&self) -> f64 {
+        self.orientation
+    }
+}
+
+impl fmt::Debug for Region {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Region").field("patch", &self.patch).field("knots", &self.knots).finish_non_exhaustive()
+    }
+}
