@@ -18,8 +18,9 @@ impl Interpolation {
     pub fn get(count: usize) -> &'static Self {
         static ALL: [OnceLock<Interpolation>; MAX_NODES] = [const { OnceLock::new() }; MAX_NODES];
         ALL[count - 1].get_or_init(|| {
-            let nodes: Vec<f64> =
-                (0..count).map(|i| (PI * (i as f64 + 0.5 - 0.5 * count as f64) / count as f64).sin()).collect();
+            let nodes: Vec<f64> = (0..count)
+                .map(|i| (PI * (i as f64 + 0.5 - 0.5 * count as f64) / count as f64).sin())
+                .collect();
             let mut transform = vec![0.0; count * count];
             for (i, &node) in nodes.iter().enumerate() {
                 for (k, [value, _]) in polynomials(node).take(count).enumerate() {
@@ -38,6 +39,8 @@ impl Interpolation {
 
 /// T_k(x) and its derivative, for k = 0, 1, …
 pub(crate) fn polynomials(x: f64) -> impl Iterator<Item = [f64; 2]> {
-    let next = move |&[[a, da], [b, db]]: &[[f64; 2]; 2]| Some([[b, db], [2.0 * x * b - a, 2.0 * (b + x * db) - da]]);
+    let next = move |&[[a, da], [b, db]]: &[[f64; 2]; 2]| {
+        Some([[b, db], [2.0 * x * b - a, 2.0 * (b + x * db) - da]])
+    };
     std::iter::successors(Some([[1.0, 0.0], [x, 1.0]]), next).map(|pair| pair[0])
 }

@@ -24,6 +24,8 @@ pub mod cubature;
 
 mod compression;
 
+pub mod collocation;
+
 #[cfg(feature = "cad")]
 mod cad;
 

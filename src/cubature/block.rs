@@ -71,7 +71,8 @@ impl<'a, T: Scalar> Block<'a, T> {
     pub fn add(&mut self, target: usize, function: [usize; 2], value: T) {
         let [u, v] = &self.window;
         if u.contains(&function[0]) && v.contains(&function[1]) {
-            self.entries[target * self.stride + (function[1] - v.start) * u.len() + function[0] - u.start] += value;
+            self.entries[target * self.stride + (function[1] - v.start) * u.len() + function[0] - u.start] +=
+                value;
         }
     }
 

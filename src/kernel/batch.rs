@@ -45,8 +45,8 @@ impl Sites {
     #[inline(always)]
     pub(crate) fn set_len(&mut self, len: usize) {
         self.len = len;
-        if self.fields[0].len() * WIDTH < len {
-            self.fields.iter_mut().for_each(|field| field.resize(len.div_ceil(WIDTH), Pack::default()));
+        for field in &mut self.fields {
+            room(field, len.div_ceil(WIDTH));
         }
     }
 
@@ -120,7 +120,14 @@ pub struct Values<T> {
 
 impl<T> Default for Values<T> {
     fn default() -> Self {
-        Self { packs: Vec::new(), plane: 0, narrow: 0, across_sources: false, spare: None, scalar: PhantomData }
+        Self {
+            packs: Vec::new(),
+            plane: 0,
+            narrow: 0,
+            across_sources: false,
+            spare: None,
+            scalar: PhantomData,
+        }
     }
 }
 
@@ -177,7 +184,8 @@ impl<T: Scalar> Values<T> {
     pub(super) fn add(&mut self, factor: T, other: impl FnOnce(&mut Self, &mut Sites)) {
         let mut spare = self.spare.take().unwrap_or_default();
         other(&mut spare.0, &mut spare.1);
-        let (re, im) = flat_mut(&mut self.packs[..self.plane * parts::<T>()]).split_at_mut(self.plane * WIDTH);
+        let (re, im) =
+            flat_mut(&mut self.packs[..self.plane * parts::<T>()]).split_at_mut(self.plane * WIDTH);
         let (other_re, other_im) = flat(spare.0.planes()).split_at(re.len());
         let accumulate = |sums: &mut [f64], factor: f64, terms: &[f64]| {
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);

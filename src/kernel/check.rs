@@ -63,7 +63,9 @@ fn check_formula<K: Kernel + ?Sized>(kernel: &K, pair: &Pair) -> Result<()> {
     let closer = |factor: f64| kernel.value(&Pair { offset: pair.offset * factor, ..*pair }).abs();
     let (power, allowed) = ((closer(1e-6) / closer(1e-4)).log(100.0), 1 + properties.derivatives());
     if power > allowed as f64 + 0.2 {
-        return Err(fault(format!("it grows like r^−{power:.1} near the target, and the rules handle r^−{allowed}")));
+        return Err(fault(format!(
+            "it grows like r^−{power:.1} near the target, and the rules handle r^−{allowed}"
+        )));
     }
     Ok(())
 }

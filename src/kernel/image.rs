@@ -1,7 +1,7 @@
 //! An infinite grounded plane, by the method of images.
 
 use super::{Derivative, Kernel, Pair, Pairs, Properties, ReferenceKernel, Values};
-use crate::{Error, Point, Result, Vector};
+use crate::{Error, Point, Result, Scalar, Vector};
 
 /// An infinite plane at potential 0, perpendicular to a coordinate axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,8 +50,8 @@ impl<K: Kernel> Image<K> {
     }
 }
 
-impl<K: Kernel> Kernel for Image<K> {
-    type Scalar = K::Scalar;
+impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for Image<K> {
+    type Scalar = T;
 
     fn value(&self, pair: &Pair) -> K::Scalar {
         let mut image = Pair { source: self.plane.mirror(&pair.source), ..*pair };
@@ -73,7 +73,8 @@ impl<K: Kernel> Kernel for Image<K> {
         values.add((-1.0).into(), |values, images| {
             let (axis, shift) = (self.plane.axis, -2.0 * self.plane.height(&pairs.origin));
             images.set_len(pairs.sources.len());
-            for (index, (field, original)) in images.fields.iter_mut().zip(&pairs.sources.fields).enumerate() {
+            for (index, (field, original)) in images.fields.iter_mut().zip(&pairs.sources.fields).enumerate()
+            {
                 let sign = if index % 3 == axis { -1.0 } else { 1.0 };
                 let shift = if index == axis { shift } else { 0.0 };
                 for (image, pack) in field.iter_mut().zip(&original[..pairs.sources.packs()]) {

@@ -35,8 +35,8 @@ macro_rules! layer {
         #[derive(Clone, Copy, Debug, PartialEq)]
         $visibility struct $name<K>(pub K);
 
-        impl<K: Kernel> Kernel for $name<K> {
-            type Scalar = K::Scalar;
+        impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for $name<K> {
+            type Scalar = T;
 
             fn value(&self, pair: &Pair) -> K::Scalar {
                 single(self, pair)
@@ -88,8 +88,8 @@ impl<K: Kernel> CombinedField<K> {
     }
 }
 
-impl<K: Kernel> Kernel for CombinedField<K> {
-    type Scalar = K::Scalar;
+impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for CombinedField<K> {
+    type Scalar = T;
 
     fn value(&self, pair: &Pair) -> K::Scalar {
         single(self, pair)

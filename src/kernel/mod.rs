@@ -112,8 +112,8 @@ impl Properties {
 
 macro_rules! forward {
     ($pointer:ty) => {
-        impl<K: Kernel + ?Sized> Kernel for $pointer {
-            type Scalar = K::Scalar;
+        impl<T: Scalar, K: Kernel<Scalar = T> + ?Sized> Kernel for $pointer {
+            type Scalar = T;
 
             fn value(&self, pair: &Pair) -> K::Scalar {
                 (**self).value(pair)

@@ -14,7 +14,12 @@ pub struct Pair {
 impl Pair {
     /// The pair with normals of zero.
     pub fn new(target: Point, source: Point) -> Self {
-        Self { source, offset: target - source, target_normal: Vector::zeros(), source_normal: Vector::zeros() }
+        Self {
+            source,
+            offset: target - source,
+            target_normal: Vector::zeros(),
+            source_normal: Vector::zeros(),
+        }
     }
 
     /// The same pair with normals.

@@ -85,7 +85,8 @@ impl Helmholtz {
     pub fn new(wavenumber: impl Into<Complex64>) -> Result<Self> {
         let k: Complex64 = wavenumber.into();
         if !(k.is_finite() && k.im >= 0.0) {
-            let cause = format!("{k} must be finite and have no negative imaginary part, or waves would grow");
+            let cause =
+                format!("{k} must be finite and have no negative imaginary part, or waves would grow");
             return Err(Error::invalid("wavenumber", cause));
         }
         Ok(Self { rate: k * Complex64::I })
@@ -132,7 +133,12 @@ struct Rate<const DECAYS: bool, const TURNS: bool>(Complex64);
 #[derive(Clone, Copy)]
 struct Along<const TARGET: bool, const SOURCE: bool>;
 
-fn evaluate<const D: bool, const T: bool>(rate: Rate<D, T>, by: Derivative, pairs: &Pairs<'_>, out: &mut [Pack]) {
+fn evaluate<const D: bool, const T: bool>(
+    rate: Rate<D, T>,
+    by: Derivative,
+    pairs: &Pairs<'_>,
+    out: &mut [Pack],
+) {
     match by {
         Derivative::None => dispatch!(sweep(rate, Along::<false, false>, pairs, out)),
         Derivative::Target => dispatch!(sweep(rate, Along::<true, false>, pairs, out)),
@@ -207,7 +213,8 @@ fn radial<L: Lanes, const DECAYS: bool, const TURNS: bool, const X: bool, const 
     let (slope, less_one) = (slope * inverse * inverse, a - r.splat(1.0));
     let [re, im] = if X && Y {
         let real_quadratic = a.polynomial(&[3.0, -3.0, 1.0]);
-        let re = (if TURNS { real_quadratic - b * b } else { real_quadratic }).mul_add(slope, less_one * cosine);
+        let re =
+            (if TURNS { real_quadratic - b * b } else { real_quadratic }).mul_add(slope, less_one * cosine);
         let im = b * a.polynomial(&[-3.0, 2.0]).mul_add(slope, cosine);
         [-(re * inverse * inverse), -(im * inverse * inverse)]
     } else {

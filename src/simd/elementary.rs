@@ -76,7 +76,9 @@ mod tests {
     fn agree_with_the_standard_library_to_rounding() {
         for step in -2000..2000 {
             let x = Pack(std::array::from_fn(|lane| (step as f64 + 0.37) * 0.35 / 3f64.powi(lane as i32)));
-            for [exp, sin, cos, root] in [dispatch!(all(&x)), all(Wide::<_, 8>::zero(pulp::Scalar::new()), &x)] {
+            for [exp, sin, cos, root] in
+                [dispatch!(all(&x)), all(Wide::<_, 8>::zero(pulp::Scalar::new()), &x)]
+            {
                 for (lane, x) in x.0.into_iter().enumerate() {
                     assert!((exp.0[lane] / x.exp() - 1.0).abs() < 2.5 * f64::EPSILON, "exp {x}");
                     assert!((sin.0[lane] - x.sin()).abs() < 1.5 * f64::EPSILON, "sin {x}");

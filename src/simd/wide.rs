@@ -87,12 +87,16 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
 
     #[inline(always)]
     fn load(self, pack: &Pack) -> Self {
-        Self { simd: self.simd, registers: bytemuck::cast(*pack) }
+        let mut result = self;
+        result.registers.copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(pack)));
+        result
     }
 
     #[inline(always)]
     fn pack(self) -> Pack {
-        bytemuck::cast(self.registers)
+        let mut pack = Pack::default();
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut pack)).copy_from_slice(&self.registers);
+        pack
     }
 
     #[inline(always)]
@@ -125,10 +129,8 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
         // Adding 2²⁰ puts k + 1023 in the low bits of the high word; a shift makes it the exponent.
         let mut result = self + self.splat(1_048_576.0 + 1023.0);
         for register in &mut result.registers {
-            let shifted = self.simd.wrapping_dyn_shl_u32s(
-                bytemuck::cast(*register),
-                self.simd.splat_u32s(20),
-            );
+            let shifted =
+                self.simd.wrapping_dyn_shl_u32s(bytemuck::cast(*register), self.simd.splat_u32s(20));
             *register = bytemuck::cast(shifted);
         }
         result

@@ -1,10 +1,12 @@
 //! Trial spaces and collocation points.
 
+pub(crate) mod element;
 mod points;
 mod region;
 
 pub use points::CollocationPoints;
 pub use region::{Location, Region, SurfacePoint};
+pub(crate) use region::{describe, rectangles};
 
 use crate::boundary::Boundary;
 use crate::spline::{KnotVector, MAX_DEGREE};
@@ -62,10 +64,14 @@ impl TrialSpace {
                     (degree + 1).saturating_sub(continuity(surface, direction, ends[index])).max(1)
                 }
             };
-            let knots = (0..ends.len()).flat_map(|index| std::iter::repeat_n(ends[index], multiplicity(index)));
+            let knots =
+                (0..ends.len()).flat_map(|index| std::iter::repeat_n(ends[index], multiplicity(index)));
             KnotVector::new(degree, knots.collect())
         };
-        let knots = boundary.patches().iter().map(|patch| Ok([basis(patch.surface(), 0)?, basis(patch.surface(), 1)?]));
+        let knots = boundary
+            .patches()
+            .iter()
+            .map(|patch| Ok([basis(patch.surface(), 0)?, basis(patch.surface(), 1)?]));
         Self::from_knots(boundary, knots.collect::<Result<Vec<_>>>()?)
     }
 
@@ -88,7 +94,9 @@ impl TrialSpace {
                 }
             }
         }
-        Self::from_regions(knots.into_iter().enumerate().map(|(patch, knots)| Region::new(boundary, patch, knots)))
+        Self::from_regions(
+            knots.into_iter().enumerate().map(|(patch, knots)| Region::new(boundary, patch, knots)),
+        )
     }
 
     pub(crate) fn from_regions(regions: impl IntoIterator<Item = Region>) -> Result<Self> {
@@ -107,10 +115,13 @@ impl TrialSpace {
         let grown = |basis: &KnotVector| {
             basis.dimension() as f64 + (basis.breaks().len() - 1) as f64 * ((times as f64).exp2() - 1.0)
         };
-        let unknowns: f64 = self.regions.iter().map(|region| region.knots().iter().map(grown).product::<f64>()).sum();
+        let unknowns: f64 =
+            self.regions.iter().map(|region| region.knots().iter().map(grown).product::<f64>()).sum();
         Error::check_limit("unknowns", unknowns as usize, MAX_UNKNOWNS)?;
         let halved = |basis: &KnotVector| (0..times).fold(basis.clone(), |basis, _| basis.halved());
-        Self::from_regions(self.regions.iter().map(|region| region.with_knots(region.knots().each_ref().map(halved))))
+        Self::from_regions(
+            self.regions.iter().map(|region| region.with_knots(region.knots().each_ref().map(halved))),
+        )
     }
 
     /// The number of unknowns.
@@ -126,6 +137,29 @@ impl TrialSpace {
     /// The unknowns of one region.
     pub(crate) fn unknowns(&self, region: usize) -> std::ops::Range<usize> {
         self.offsets[region]..self.offsets[region + 1]
+    }
+
+    /// The region that holds `location`.
+    pub(crate) fn region_at(&self, Location { patch, parameter }: Location) -> Option<usize> {
+        let holds =
+            |region: &Region| region.domain().iter().zip(parameter).all(|(&[a, b], t)| a <= t && t <= b);
+        self.regions.iter().position(|region| region.patch() == patch && holds(region))
+    }
+
+    /// Fails unless the space was made for `boundary`.
+    pub(crate) fn check_on(&self, boundary: &Boundary) -> Result<()> {
+        let same = |region: &Region| {
+            boundary.patches().get(region.patch()).is_some_and(|patch| {
+                let (ours, theirs) = (region.surface(), patch.surface());
+                let inside = ours.domain().map(|[start, end]| start + 0.37 * (end - start));
+                ours.domain() == theirs.domain() && ours.position(inside) == theirs.position(inside)
+            })
+        };
+        let patches = self.regions.iter().map(|region| region.patch() + 1).max();
+        if patches == Some(boundary.patches().len()) && self.regions.iter().all(same) {
+            return Ok(());
+        }
+        Err(Error::invalid("trial space", "it was made for another boundary"))
     }
 
     /// Readies the space for a kernel with dipoles; see [`Region::carry_dipoles`].

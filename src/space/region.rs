@@ -1,11 +1,11 @@
 //! One tensor-product basis on a rectangle of one patch.
 
-use std::{fmt, sync::Arc};
+use std::{fmt, ops::Range, sync::Arc};
 
 use crate::boundary::Boundary;
 use crate::spline::{KnotVector, MAX_DEGREE};
 use crate::surface::{Graded, Parameter, Rectangle, Surface};
-use crate::{Point, Scalar, Vector};
+use crate::{Error, Point, Result, Scalar, Vector};
 
 /// Where on a boundary a point lies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +29,31 @@ pub struct SurfacePoint {
     pub location: Location,
     /// The index of its body.
     pub body: usize,
+}
+
+impl SurfacePoint {
+    pub(crate) fn describe(&self) -> String {
+        format!("the surface at {}", describe(&self.position))
+    }
+
+    /// `value`, if it is finite.
+    pub(crate) fn finite<T: Scalar>(&self, value: T) -> Result<T> {
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::invalid(self.describe(), "the datum is not finite there"))
+        }
+    }
+}
+
+/// A point, as messages show it.
+pub(crate) fn describe(point: &Point) -> String {
+    format!("({:?}, {:?}, {:?})", point.x as f32, point.y as f32, point.z as f32)
+}
+
+/// The rectangles between neighbouring `cuts` in u and v, with u running fastest.
+pub(crate) fn rectangles([u, v]: &[Vec<f64>; 2]) -> Vec<Rectangle> {
+    v.windows(2).flat_map(|v| u.windows(2).map(|u| [[u[0], u[1]], [v[0], v[1]]])).collect()
 }
 
 /// Tensor-product B-splines on a rectangle of one patch.
@@ -68,6 +93,12 @@ impl Region {
 
     pub(crate) fn with_knots(&self, knots: [KnotVector; 2]) -> Self {
         Self { knots, surface: self.surface.clone(), breaks: self.breaks.clone(), ..*self }
+    }
+
+    /// The polynomials of `degrees` on `rectangle` of the same patch.
+    pub(crate) fn polynomial(&self, rectangle: Rectangle, degrees: [usize; 2]) -> Result<Self> {
+        let basis = |d: usize| KnotVector::clamped(degrees[d], &rectangle[d], 1);
+        Ok(self.with_knots([basis(0)?, basis(1)?]))
     }
 
     /// A double-layer density stays bounded at an edge, so it is its own unknown. A screen carries no dipoles.
@@ -128,24 +159,52 @@ impl Region {
         if self.bounded { 1.0 } else { self.maps(at).iter().map(|map| map[1]).product() }
     }
 
-    /// The spline with `coefficients`, at `at`.
-    pub(crate) fn spline<T: Scalar>(&self, coefficients: &[T], at: Parameter) -> T {
+    /// Calls `visit` with the index and the value of each function that lives at `at`.
+    pub(crate) fn for_each_function(&self, at: Parameter, mut visit: impl FnMut(usize, f64)) {
         let mut values = [[0.0; MAX_DEGREE + 1]; 2];
         let [columns, rows] = [0, 1].map(|d| {
             let span = self.knots[d].span(at[d]);
             self.knots[d].values_on(span, at[d], &mut values[d]);
             span - self.knots[d].degree()..span + 1
         });
-        let line = |row: usize| -> T {
-            let line = &coefficients[row * self.knots[0].dimension()..][columns.clone()];
-            line.iter().zip(values[0]).map(|(&c, value)| c * value).sum()
-        };
-        rows.zip(values[1]).map(|(row, value)| line(row) * value).sum()
+        for (row, v) in rows.zip(&values[1]) {
+            for (column, u) in columns.clone().zip(&values[0]) {
+                visit(row * self.knots[0].dimension() + column, u * v);
+            }
+        }
     }
 
-    /// The breaks of the whole patch in `direction`.
-    pub(crate) fn breaks(&self, direction: usize) -> &[f64] {
-        &self.breaks[direction]
+    /// The spline with `coefficients`, at `at`.
+    pub(crate) fn spline<T: Scalar>(&self, coefficients: &[T], at: Parameter) -> T {
+        let mut sum = 0.0.into();
+        self.for_each_function(at, |function, value| sum += coefficients[function] * value);
+        sum
+    }
+
+    /// All functions, in u and in v.
+    pub fn window(&self) -> [Range<usize>; 2] {
+        self.knots.each_ref().map(|basis| 0..basis.dimension())
+    }
+
+    /// The ends of `interval`, and between them the surface's breaks in `direction`.
+    pub(crate) fn cut(&self, direction: usize, [start, end]: [f64; 2]) -> Vec<f64> {
+        let (breaks, margin) = (&self.breaks[direction], 1e-12 * (end - start));
+        let inner = breaks[breaks.partition_point(|&t| t <= start + margin)..].iter().copied();
+        std::iter::once(start).chain(inner.take_while(|&t| t < end - margin)).chain([end]).collect()
+    }
+
+    /// The knots and the surface's breaks in `direction`.
+    pub(crate) fn cuts(&self, direction: usize) -> Vec<f64> {
+        let spans = self.knots[direction].breaks();
+        let mut cuts: Vec<_> =
+            spans.windows(2).flat_map(|span| self.cut(direction, [span[0], span[1]])).collect();
+        cuts.dedup();
+        cuts
+    }
+
+    /// The rectangles on which both the functions and the surface are analytic.
+    pub fn pieces(&self) -> impl Iterator<Item = Rectangle> + use<> {
+        rectangles(&[self.cuts(0), self.cuts(1)]).into_iter()
     }
 
     pub(crate) fn body(&self) -> usize {
@@ -174,6 +233,9 @@ impl Region {
 
 impl fmt::Debug for Region {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Region").field("patch", &self.patch).field("knots", &self.knots).finish_non_exhaustive()
+        f.debug_struct("Region")
+            .field("patch", &self.patch)
+            .field("knots", &self.knots)
+            .finish_non_exhaustive()
     }
 }

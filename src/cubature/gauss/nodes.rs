@@ -64,7 +64,8 @@ impl Nodes {
             let to = flat_mut(room(to, total.div_ceil(WIDTH) + 1));
             for line in 0..self.lines {
                 for pack in 0..self.lead.len() {
-                    to[line * count + pack * WIDTH..][..WIDTH].copy_from_slice(&from[pack * self.lines + line].0);
+                    to[line * count + pack * WIDTH..][..WIDTH]
+                        .copy_from_slice(&from[pack * self.lines + line].0);
                 }
             }
         };
@@ -98,7 +99,12 @@ pub(super) fn combine<L: Lanes>(zero: L, inputs: &[Pack], tiles: &[[f64; 4]]) ->
 
 /// Sums `series` along the lead direction, which leaves four packs of coefficients per degree of the other.
 #[inline(always)]
-fn restrict<'a, L: Lanes>(series: &Series, direction: usize, x: L, scratch: &'a mut [Pack]) -> &'a [[Pack; 4]] {
+fn restrict<'a, L: Lanes>(
+    series: &Series,
+    direction: usize,
+    x: L,
+    scratch: &'a mut [Pack],
+) -> &'a [[Pack; 4]] {
     let (powers, rest) = scratch.split_at_mut(series.counts[direction]);
     chebyshev(x, powers);
     let restricted = &mut rest.as_chunks_mut::<4>().0[..series.counts[1 - direction]];

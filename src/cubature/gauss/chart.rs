@@ -54,12 +54,18 @@ impl Chart {
             let noise = 2.0 * f64::EPSILON * (anchor.coords.amax() + 2.0 * size);
             let area = shape.values[0].w * fidelity.max(2e-15);
             let scales = [[(fidelity * width).max(noise), area], [fidelity.max(4e-15), 1.0]];
-            let profiles = [0, 1].map(|d| grids.iter().zip(scales).map(|(g, s)| g.profile(d, s)).collect::<Vec<_>>());
-            let wanted = profiles.each_ref().map(|all| all.iter().map(|p| nodes_needed(p)).max().unwrap_or(0));
+            let profiles =
+                [0, 1].map(|d| grids.iter().zip(scales).map(|(g, s)| g.profile(d, s)).collect::<Vec<_>>());
+            let wanted =
+                profiles.each_ref().map(|all| all.iter().map(|p| nodes_needed(p)).max().unwrap_or(0));
             let failing = (0..2).filter(|&d| wanted[d] > counts[d]).max_by_key(|&d| wanted[d]);
-            let split = failing.filter(|&d| counts[d] == MAX_COUNT || (counts[d] > FIRST_COUNT && wanted[d] > 2 * MAX_COUNT));
+            let split = failing.filter(|&d| {
+                counts[d] == MAX_COUNT || (counts[d] > FIRST_COUNT && wanted[d] > 2 * MAX_COUNT)
+            });
             if failing.is_none() || split.is_some() {
-                let kept = |grid: usize| [0, 1].map(|d| profiles[d][grid].iter().rposition(|&c| c > 1.0).unwrap_or(0) + 1);
+                let kept = |grid: usize| {
+                    [0, 1].map(|d| profiles[d][grid].iter().rposition(|&c| c > 1.0).unwrap_or(0) + 1)
+                };
                 let mut series = grids.iter().enumerate().map(|(index, grid)| grid.series(kept(index)));
                 let shape = series.next().unwrap_or_default();
                 return Ok(Fit { chart: Self { anchor, shape, normal: series.next() }, split });
@@ -73,7 +79,8 @@ impl Chart {
         let mut along_u = [[0.0; 2]; MAX_COUNT];
         along_u[..self.shape.counts[0]].iter_mut().zip(polynomials(at[0])).for_each(|(slot, t)| *slot = t);
         let mut frame = [Vector4::zeros(); 3];
-        for (line, [v, dv]) in self.shape.terms[0].chunks_exact(self.shape.counts[0]).zip(polynomials(at[1])) {
+        for (line, [v, dv]) in self.shape.terms[0].chunks_exact(self.shape.counts[0]).zip(polynomials(at[1]))
+        {
             let (mut value, mut slope) = (Vector4::zeros(), Vector4::zeros());
             for (&term, [u, du]) in line.iter().zip(along_u) {
                 value += Vector4::from(term) * u;
@@ -104,7 +111,13 @@ struct Grid {
 }
 
 /// The shape, and then the normals if they are wanted.
-fn sample(region: &Region, rectangle: Rectangle, anchor: Point, counts: [usize; 2], normals: bool) -> Result<Vec<Grid>> {
+fn sample(
+    region: &Region,
+    rectangle: Rectangle,
+    anchor: Point,
+    counts: [usize; 2],
+    normals: bool,
+) -> Result<Vec<Grid>> {
     let grid = || Grid { counts, values: Vec::with_capacity(counts[0] * counts[1]) };
     let mut grids: Vec<_> = (0..=usize::from(normals)).map(|_| grid()).collect();
     let nodes = |d: usize| {
@@ -136,10 +149,12 @@ impl Grid {
             let coefficient = |k: usize, line: &[Vector4<f64>]| {
                 // Differences from the middle value keep a constant exact.
                 let middle = line[count / 2];
-                let sum = line.iter().zip(interpolation.row(k)).map(|(value, &weight)| (value - middle) * weight);
+                let sum =
+                    line.iter().zip(interpolation.row(k)).map(|(value, &weight)| (value - middle) * weight);
                 sum.sum::<Vector4<f64>>() + middle * f64::from(k == 0)
             };
-            self.values = (0..count).flat_map(|k| lines.clone().map(move |line| coefficient(k, line))).collect();
+            self.values =
+                (0..count).flat_map(|k| lines.clone().map(move |line| coefficient(k, line))).collect();
         }
     }
 

@@ -43,7 +43,13 @@ impl Apex {
     }
 
     /// How far `piece` is from flat and evenly parametrised, if that is little enough for Duffy's rule.
-    pub fn distortion(&self, piece: Rectangle, extent: &Extent, samples: &Nodes, demands: &Demands) -> Option<f64> {
+    pub fn distortion(
+        &self,
+        piece: Rectangle,
+        extent: &Extent,
+        samples: &Nodes,
+        demands: &Demands,
+    ) -> Option<f64> {
         let phase = demands.kernel.wavenumber.hypot(demands.kernel.decay) * extent.size();
         let resolved = phase < 12.0 && self.clearance > extent.size() && extent.orders([WIDTH; 2]).is_some();
         if !resolved || self.tangents[0].cross(&self.tangents[1]).norm_squared() == 0.0 {
@@ -78,7 +84,9 @@ impl Apex {
             *slot = [foot + spread * sinh, area * weight * spread * (1.0 + sinh * sinh).sqrt()];
         }
         let radial = gauss(rays);
-        for (x, weights) in radial.nodes.as_chunks::<WIDTH>().0.iter().zip(radial.weights.as_chunks::<WIDTH>().0) {
+        for (x, weights) in
+            radial.nodes.as_chunks::<WIDTH>().0.iter().zip(radial.weights.as_chunks::<WIDTH>().0)
+        {
             let radii = x.map(|x| 0.5 * (x + 1.0));
             let weights: [f64; WIDTH] = std::array::from_fn(|lane| 0.5 * weights[lane] * radii[lane]);
             nodes.lead.push(Pack(radii.map(|r| lead + r * height)));
@@ -113,7 +121,8 @@ impl Fan<'_> {
             + waves(lead.length.hypot(cross.length));
         let strip = 2.6 / (range * (1.0 + self.distortion) * kernel.anisotropy);
         let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
-        let lines = 0.5 * budget / ellipse + (0.5 * cross.degree + waves(cross.length)) * (1.0 + 0.06 * range) + 1.0;
+        let lines =
+            0.5 * budget / ellipse + (0.5 * cross.degree + waves(cross.length)) * (1.0 + 0.06 * range) + 1.0;
         [(rays as usize + 1).next_multiple_of(WIDTH), lines as usize].map(|order| order.min(MAX_NODES))
     }
 }
@@ -135,9 +144,11 @@ fn largest_ratio<L: Lanes>(zero: L, apex: &Apex, piece: Rectangle, samples: &Nod
         let [mut curved, mut flat, mut step_u, mut step_v] = [[zero; 3]; 4];
         for (axis, field) in [x, y, z].into_iter().enumerate() {
             curved[axis] = zero.load(&field[line]) - zero.splat(apex.position[axis]);
-            flat[axis] = along_u.mul_add(zero.splat(apex.tangents[0][axis]), zero.splat(along_v * apex.tangents[1][axis]));
+            flat[axis] = along_u
+                .mul_add(zero.splat(apex.tangents[0][axis]), zero.splat(along_v * apex.tangents[1][axis]));
             let row = &field[line].0;
-            step_u[axis] = zero.load(&Pack(std::array::from_fn(|i| row[i.min(WIDTH - 2) + 1] - row[i.min(WIDTH - 2)])));
+            step_u[axis] =
+                zero.load(&Pack(std::array::from_fn(|i| row[i.min(WIDTH - 2) + 1] - row[i.min(WIDTH - 2)])));
             step_v[axis] = zero.load(&field[next + 1]) - zero.load(&field[next]);
         }
         let flat_step = zero.splat(gaps.0[next] * halves[1] * apex.tangents[1].norm());

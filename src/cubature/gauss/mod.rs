@@ -90,22 +90,32 @@ impl Elements {
     fn new(region: &Region, demands: &Demands) -> Result<Self> {
         let spans = region.knots().each_ref().map(Span::all);
         let count = spans[0].len();
-        let element = |index: usize| Cell::cover(region, [&spans[0][index % count], &spans[1][index / count]], demands);
-        let cells = (0..count * spans[1].len()).into_par_iter().with_min_len(8).map(element).collect::<Result<_>>()?;
+        let element =
+            |index: usize| Cell::cover(region, [&spans[0][index % count], &spans[1][index / count]], demands);
+        let cells = (0..count * spans[1].len())
+            .into_par_iter()
+            .with_min_len(8)
+            .map(element)
+            .collect::<Result<_>>()?;
         Ok(Self { spans, cells })
     }
 
     /// The cells on which a function of `window` lives, with their spans.
-    fn within(&self, window: &[std::ops::Range<usize>; 2]) -> impl Iterator<Item = (&Cell, [&Span; 2])> + use<'_> {
+    fn within(
+        &self,
+        window: &[std::ops::Range<usize>; 2],
+    ) -> impl Iterator<Item = (&Cell, [&Span; 2])> + use<'_> {
         let [columns, rows] = [0, 1].map(|d| {
             let spans = &self.spans[d];
             spans.partition_point(|span| span.first + span.count <= window[d].start)
                 ..spans.partition_point(|span| span.first < window[d].end)
         });
-        rows.flat_map(move |row| columns.clone().map(move |column| (column, row))).flat_map(|(column, row)| {
-            let spans = [&self.spans[0][column], &self.spans[1][row]];
-            self.cells[row * self.spans[0].len() + column].iter().map(move |cell| (cell, spans))
-        })
+        rows.flat_map(move |row| columns.clone().map(move |column| (column, row))).flat_map(
+            |(column, row)| {
+                let spans = [&self.spans[0][column], &self.spans[1][row]];
+                self.cells[row * self.spans[0].len() + column].iter().map(move |cell| (cell, spans))
+            },
+        )
     }
 }
 

@@ -31,7 +31,8 @@ impl Sums {
         (self.counts, self.orders) = (spans.map(|span| span.count), orders);
         let mut lines = [Pack::default(); 6];
         flat_mut(&mut lines).iter_mut().zip(&nodes.cross[..orders[1]]).for_each(|(x, line)| *x = line.0[0]);
-        for (d, coordinates) in [&nodes.lead[..], &lines[..orders[1].div_ceil(WIDTH)]].into_iter().enumerate() {
+        for (d, coordinates) in [&nodes.lead[..], &lines[..orders[1].div_ceil(WIDTH)]].into_iter().enumerate()
+        {
             self.tabulate(spans[d], cell.axes[d].to_span, coordinates);
             let blocks = spans[d].count.div_ceil(4);
             self.tiles[d].clear();
@@ -73,7 +74,14 @@ fn to_splines<L: Lanes>(zero: L, span: &Span, moments: &[Pack], splines: &mut [P
 }
 
 #[inline(always)]
-fn tabulate<L: Lanes>(zero: L, span: &Span, to_span: [f64; 2], at: &[Pack], table: &mut [Pack], powers: &mut [Pack]) {
+fn tabulate<L: Lanes>(
+    zero: L,
+    span: &Span,
+    to_span: [f64; 2],
+    at: &[Pack],
+    table: &mut [Pack],
+    powers: &mut [Pack],
+) {
     for (x, splines) in at.iter().zip(table.chunks_exact_mut(span.count.next_multiple_of(4))) {
         chebyshev(zero.load(x).polynomial(&to_span), powers);
         to_splines(zero, span, powers, splines);
@@ -81,9 +89,17 @@ fn tabulate<L: Lanes>(zero: L, span: &Span, to_span: [f64; 2], at: &[Pack], tabl
 }
 
 #[inline(always)]
-fn across_nodes<L: Lanes>(zero: L, sums: &mut Sums, span: &Span, to_span: [f64; 2], nodes: &Nodes, values: &[Pack]) {
+fn across_nodes<L: Lanes>(
+    zero: L,
+    sums: &mut Sums,
+    span: &Span,
+    to_span: [f64; 2],
+    nodes: &Nodes,
+    values: &[Pack],
+) {
     let (count, padded, packs) = (span.count, span.count.next_multiple_of(4), nodes.lead.len());
-    let (moments, splines) = room(&mut sums.scratch, MAX_DEGREE + 1 + packs * padded).split_at_mut(MAX_DEGREE + 1);
+    let (moments, splines) =
+        room(&mut sums.scratch, MAX_DEGREE + 1 + packs * padded).split_at_mut(MAX_DEGREE + 1);
     let moments = &mut moments[..count];
     for (pack, splines) in splines.chunks_exact_mut(padded).enumerate() {
         moments.fill(Pack::default());
@@ -99,7 +115,8 @@ fn across_nodes<L: Lanes>(zero: L, sums: &mut Sums, span: &Span, to_span: [f64; 
                 }
             }
             for moment in moments.iter_mut() {
-                *moment = (zero.load(moment) + ((current[0] + current[1]) + (current[2] + current[3]))).pack();
+                *moment =
+                    (zero.load(moment) + ((current[0] + current[1]) + (current[2] + current[3]))).pack();
                 for k in 0..4 {
                     (previous[k], current[k]) = (current[k], twice[k].mul_add(current[k], -previous[k]));
                 }

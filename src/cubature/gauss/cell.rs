@@ -5,9 +5,9 @@ use super::extent::{Demands, Extent};
 use super::nodes::Nodes;
 use crate::Result;
 use crate::chebyshev::Interpolation;
-use crate::space::Region;
+use crate::space::{Region, rectangles};
 use crate::spline::{KnotVector, MAX_DEGREE};
-use crate::surface::{Grading, Rectangle, Surface};
+use crate::surface::{Grading, Surface};
 
 /// How often a rectangle is halved in search of a fit. Only a kink that the surface does not declare needs all.
 const MAX_HALVINGS: usize = 14;
@@ -61,7 +61,8 @@ impl Axis {
         let [start, end] = region.surface().domain()[direction];
         let (middle, half) = (0.5 * (interval[0] + interval[1]), 0.5 * (interval[1] - interval[0]));
         let reach = half / (end - start);
-        let mut to_chart = local_powers(region.surface().gradings()[direction], [middle - start, end - middle], reach);
+        let mut to_chart =
+            local_powers(region.surface().gradings()[direction], [middle - start, end - middle], reach);
         let mut measure = vec![half];
         if region.is_bounded() {
             measure = (1..to_chart.len()).map(|k| k as f64 * to_chart[k] * (end - start)).collect();
@@ -72,7 +73,21 @@ impl Axis {
         to_chart.iter_mut().for_each(|power| *power /= width);
         let span_half = 0.5 * (span.interval[1] - span.interval[0]);
         let offset = (interval[0] - span.interval[0]) - (span.interval[1] - interval[1]);
-        Self { interval, to_span: [0.5 * offset / span_half, half / span_half], to_chart, measure, degree: span.count - 1 }
+        Self {
+            interval,
+            to_span: [0.5 * offset / span_half, half / span_half],
+            to_chart,
+            measure,
+            degree: span.count - 1,
+        }
+    }
+
+    /// Whether the cell covers `parameter`, up to rounding.
+    #[inline]
+    pub fn contains(&self, parameter: f64) -> bool {
+        let [start, end] = self.interval;
+        let slack = 1e-10 * (end - start);
+        start - slack <= parameter && parameter <= end + slack
     }
 
     /// The cell's coordinate of `parameter`.
@@ -83,15 +98,20 @@ impl Axis {
 
     /// The chart's coordinate of the cell's coordinate `x`, and its derivative.
     pub fn warp(&self, x: f64) -> [f64; 2] {
-        self.to_chart.iter().rev().fold([0.0; 2], |[value, slope], power| [value * x + power, slope * x + value])
+        self.to_chart
+            .iter()
+            .rev()
+            .fold([0.0; 2], |[value, slope], power| [value * x + power, slope * x + value])
     }
 }
 
 /// m(τ + reach·x) in powers of x, but for the constant, where τ has the `distances` to the ends.
 /// It is expanded from the nearer end, where m is small and keeps its digits.
 fn local_powers(grading: Grading, distances: [f64; 2], reach: f64) -> Vec<f64> {
+    let [start, end] = grading.exponents();
+    let mirrored = Grading::new(end, start).ok().filter(|_| distances[0] > distances[1]);
     let (grading, distance, sign) =
-        if distances[0] <= distances[1] { (grading, distances[0], 1.0) } else { (grading.reversed(), distances[1], -1.0) };
+        mirrored.map_or((grading, distances[0], 1.0), |m| (m, distances[1], -1.0));
     let tau = distance / (distances[0] + distances[1]);
     let mut powers = grading.powers().to_vec();
     for low in 0..powers.len() {
@@ -111,14 +131,8 @@ pub(super) struct Cell {
 impl Cell {
     /// The cells of the element `spans`: it is cut at the surface's breaks, and then until charts fit.
     pub fn cover(region: &Region, spans: [&Span; 2], demands: &Demands) -> Result<Vec<Self>> {
-        let [columns, rows] = [0, 1].map(|d| {
-            let [start, end] = spans[d].interval;
-            let margin = 1e-12 * (end - start);
-            let inner = region.breaks(d).iter().copied().filter(|&t| start + margin < t && t < end - margin);
-            std::iter::once(start).chain(inner).chain([end]).collect::<Vec<_>>()
-        });
-        let mut open: Vec<(Rectangle, usize)> =
-            rows.windows(2).flat_map(|v| columns.windows(2).map(|u| ([[u[0], u[1]], [v[0], v[1]]], 0))).collect();
+        let pieces = rectangles(&[0, 1].map(|d| region.cut(d, spans[d].interval)));
+        let mut open: Vec<_> = pieces.into_iter().map(|piece| (piece, 0usize)).collect();
         let (domain, gradings) = (region.surface().domain(), region.surface().gradings());
         let (mut cells, mut nodes) = (Vec::with_capacity(open.len()), Nodes::default());
         while let Some((rectangle, halvings)) = open.pop() {

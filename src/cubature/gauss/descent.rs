@@ -60,7 +60,19 @@ impl<T: Scalar> Workspace<T> {
         let mut workspace = KEPT.take().and_then(|kept| kept.downcast().ok()).unwrap_or_else(|| {
             let (items, apexes, tiers, singular, group, nodes, compacted, weights, targets, values, sums) =
                 Default::default();
-            Box::new(Self { items, apexes, tiers, singular, group, nodes, compacted, weights, targets, values, sums })
+            Box::new(Self {
+                items,
+                apexes,
+                tiers,
+                singular,
+                group,
+                nodes,
+                compacted,
+                weights,
+                targets,
+                values,
+                sums,
+            })
         });
         work(&mut workspace);
         KEPT.set(Some(workspace));
@@ -82,9 +94,10 @@ impl<T: Scalar> Descent<'_, '_, T> {
         items.clear();
         apexes.clear();
         for (row, target) in self.targets.iter().enumerate() {
-            let mut item = Item { position: target.position - self.cell.chart.anchor, row: row as u32, apex: None };
+            let mut item =
+                Item { position: target.position - self.cell.chart.anchor, row: row as u32, apex: None };
             let axes = &self.cell.axes;
-            let inside = |at: &[f64; 2]| (0..2).all(|d| axes[d].interval[0] - axes[d].slack <= at[d] && at[d] <= axes[d].interval[1] + axes[d].slack);
+            let inside = |at: &[f64; 2]| axes[0].contains(at[0]) && axes[1].contains(at[1]);
             if let Some(at) = target.parameter_on(self.rule.region).filter(inside) {
                 let clearance = self.rule.kernel.clearance(&target.position);
                 let apex = Apex::new(self.cell, [0, 1].map(|d| axes[d].coordinate(at[d])), clearance);
@@ -108,7 +121,8 @@ impl<T: Scalar> Descent<'_, '_, T> {
         let mut orders = [[0; 2]; 2 * WIDTH + 1];
         for index in range {
             let mut item = work.items[index];
-            item.apex = item.apex.filter(|&apex| extent.budget > 0.0 && work.apexes[apex as usize].touches(piece));
+            item.apex =
+                item.apex.filter(|&apex| extent.budget > 0.0 && work.apexes[apex as usize].touches(piece));
             if let Some(apex) = item.apex {
                 match work.apexes[apex as usize].distortion(piece, extent, &work.nodes, &self.rule.demands) {
                     Some(distortion) => work.singular.push((item, distortion)),
@@ -156,7 +170,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
     /// Applies Gauss rules to the tiers, nearest first, with small ones joined to the one before.
     fn regular(&mut self, piece: Rectangle, orders: &[[usize; 2]]) {
         let mut group = std::mem::take(&mut self.workspace.group);
-        let mut current = [0; 2];
+        let mut current = [0usize; 2];
         for (tier, &wanted) in orders.iter().enumerate().filter(|tier| tier.1[0] > 0) {
             let saving = (current[0] * current[1]).saturating_sub(wanted[0] * wanted[1]);
             if group.is_empty() || saving * self.workspace.tiers[tier].len() > PLACING {
@@ -191,7 +205,12 @@ impl<T: Scalar> Descent<'_, '_, T> {
         let overlap = Overlap::new(self.spans, self.block.window());
         for item in items {
             gather(std::slice::from_ref(item), self.targets, targets);
-            let pairs = Pairs { origin: self.cell.chart.anchor, targets, sources: &nodes.sites, across_sources: true };
+            let pairs = Pairs {
+                origin: self.cell.chart.anchor,
+                targets,
+                sources: &nodes.sites,
+                across_sources: true,
+            };
             self.rule.kernel.values(Derivative::None, &pairs, values);
             for (part, values) in values.planes().chunks_exact(nodes.cross.len()).enumerate() {
                 let integrals = sums.across_nodes(self.cell, self.spans, nodes, values);
@@ -208,14 +227,17 @@ impl<T: Scalar> Descent<'_, '_, T> {
         let overlap = Overlap::new(self.spans, self.block.window());
         for batch in items.chunks(if compacted.len() > 64 { WIDTH } else { BATCH }) {
             gather(batch, self.targets, targets);
-            let pairs = Pairs { origin: self.cell.chart.anchor, targets, sources: compacted, across_sources: false };
+            let pairs =
+                Pairs { origin: self.cell.chart.anchor, targets, sources: compacted, across_sources: false };
             self.rule.kernel.values(Derivative::None, &pairs, values);
             let mut values = values.planes().chunks_exact(compacted.len());
             for part in 0..parts::<T>() {
                 for (items, values) in batch.chunks(WIDTH).zip(&mut values) {
                     let integrals = sums.across_targets(flat(weights), values);
                     for (lane, item) in items.iter().enumerate() {
-                        overlap.add(self.block.row(item.row as usize), part, integrals, |pack| pack.0[lane % WIDTH]);
+                        overlap.add(self.block.row(item.row as usize), part, integrals, |pack| {
+                            pack.0[lane % WIDTH]
+                        });
                     }
                 }
             }
@@ -227,10 +249,12 @@ impl<T: Scalar> Descent<'_, '_, T> {
 #[inline]
 fn gather(items: &[Item], targets: &[Target], sites: &mut Sites) {
     sites.set_len(items.len());
-    let [x, y, z, nx, ny, nz] = sites.fields.each_mut().map(|field| &mut crate::simd::flat_mut(field)[..items.len()]);
+    let [x, y, z, nx, ny, nz] =
+        sites.fields.each_mut().map(|field| &mut crate::simd::flat_mut(field)[..items.len()]);
     for (i, Item { position, row, .. }) in items.iter().enumerate() {
         let normal = &targets[*row as usize].normal;
-        (x[i], y[i], z[i], nx[i], ny[i], nz[i]) = (position.x, position.y, position.z, normal.x, normal.y, normal.z);
+        (x[i], y[i], z[i], nx[i], ny[i], nz[i]) =
+            (position.x, position.y, position.z, normal.x, normal.y, normal.z);
     }
 }
 
@@ -246,9 +270,16 @@ impl Overlap {
     fn new(spans: [&Span; 2], window: &[Range<usize>; 2]) -> Self {
         let starts = [0, 1].map(|d| spans[d].first.max(window[d].start));
         Self {
-            counts: [0, 1].map(|d| (spans[d].first + spans[d].count).min(window[d].end).saturating_sub(starts[d])),
-            element: [(starts[1] - spans[1].first) * spans[0].count + starts[0] - spans[0].first, spans[0].count],
-            window: [(starts[1] - window[1].start) * window[0].len() + starts[0] - window[0].start, window[0].len()],
+            counts: [0, 1]
+                .map(|d| (spans[d].first + spans[d].count).min(window[d].end).saturating_sub(starts[d])),
+            element: [
+                (starts[1] - spans[1].first) * spans[0].count + starts[0] - spans[0].first,
+                spans[0].count,
+            ],
+            window: [
+                (starts[1] - window[1].start) * window[0].len() + starts[0] - window[0].start,
+                window[0].len(),
+            ],
         }
     }
 
@@ -259,7 +290,8 @@ impl Overlap {
             let from = &integrals[self.element[0] + line * self.element[1]..][..self.counts[0]];
             let to = &mut row[self.window[0] + line * self.window[1]..][..self.counts[0]];
             for (entry, integral) in to.iter_mut().zip(from) {
-                bytemuck::cast_slice_mut::<T, f64>(std::slice::from_mut(entry))[part % parts::<T>()] += number(integral);
+                bytemuck::cast_slice_mut::<T, f64>(std::slice::from_mut(entry))[part % parts::<T>()] +=
+                    number(integral);
             }
         }
     }

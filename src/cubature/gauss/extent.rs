@@ -115,7 +115,8 @@ impl Extent {
         let derivatives = demands.kernel.derivatives() as f64;
         let share = rough_ln(halves[0] * halves[1]) + (1.0 + derivatives) * shrinkage;
         let decay = rough_ln(1.0 + demands.kernel.decay * whole.max(size));
-        extent.budget = demands.budget + (share + decay).min((derivatives - 1.0).max(0.0) * shrinkage + decay);
+        extent.budget =
+            demands.budget + (share + decay).min((derivatives - 1.0).max(0.0) * shrinkage + decay);
         if size < 1e-13 * whole {
             extent.budget = 0.0;
         }
@@ -123,7 +124,8 @@ impl Extent {
         let noise = 1e-14 * whole.max(size);
         extent.trends = [0, 1].map(|d| {
             let axis = &cell.axes[d];
-            let polynomial = [axis.degree as f64, halves[d] * axis.to_span[1], (axis.measure.len() - 1) as f64];
+            let polynomial =
+                [axis.degree as f64, halves[d] * axis.to_span[1], (axis.measure.len() - 1) as f64];
             spectra[d].trend(polynomial, noise, size, extent.budget, demands)
         });
         extent
@@ -145,13 +147,16 @@ impl Extent {
     #[inline]
     pub fn steps(&self, distance_squared: f64) -> [usize; 2] {
         let distance = (distance_squared * self.unit) as f32;
-        self.trends.each_ref().map(|trend| trend.reach.iter().map(|&r| u32::from(r <= distance)).sum::<u32>() as usize)
+        self.trends
+            .each_ref()
+            .map(|trend| trend.reach.iter().map(|&r| u32::from(r <= distance)).sum::<u32>() as usize)
     }
 
     /// The Gauss orders after so many steps, unless the piece should be halved instead.
     #[inline]
     pub fn orders(&self, steps: [usize; 2]) -> Option<[usize; 2]> {
-        let order = |d: usize| Some(usize::from(self.trends[d].orders[steps[d].checked_sub(1)?])).filter(|&q| q > 0);
+        let order =
+            |d: usize| Some(usize::from(self.trends[d].orders[steps[d].checked_sub(1)?])).filter(|&q| q > 0);
         Some([order(0)?, order(1)?])
     }
 
@@ -189,18 +194,32 @@ impl Spectrum {
     }
 
     /// The ladder for trial functions of `degree`, of whose span the piece is a `fraction`, and a measure of `extra` degree.
-    fn trend(&self, [degree, fraction, extra]: [f64; 3], noise: f64, size: f64, budget: f64, demands: &Demands) -> Trend {
+    fn trend(
+        &self,
+        [degree, fraction, extra]: [f64; 3],
+        noise: f64,
+        size: f64,
+        budget: f64,
+        demands: &Demands,
+    ) -> Trend {
         let (tables, length) = (&*TABLES, self.length());
         let mut excursions = [0.0; WIDTH];
-        for (&term, sinh) in self.position.iter().zip(&tables.excursions).skip(1).filter(|term| *term.0 > noise) {
+        for (&term, sinh) in
+            self.position.iter().zip(&tables.excursions).skip(1).filter(|term| *term.0 > noise)
+        {
             excursions.iter_mut().zip(sinh).for_each(|(sum, sinh)| *sum += term * sinh);
         }
         let floor = 0.1 * demands.fidelity + 1e-14;
-        let smoothness = decay_rate(&self.position, length, (floor * length).max(noise))
-            .min(decay_rate(&self.weight, self.weight[0], floor * self.weight[0]));
+        let smoothness = decay_rate(&self.position, length, (floor * length).max(noise)).min(decay_rate(
+            &self.weight,
+            self.weight[0],
+            floor * self.weight[0],
+        ));
         let fraction = fraction.sqrt();
-        let mut trend = Trend { length, smoothness, degree: degree * (1.2 * fraction).min(1.0), ..Trend::default() };
-        let (mut best, limit) = (f64::INFINITY, (14.0 + 0.5 * (trend.degree + extra)).max(1.15 * budget).min(48.0));
+        let mut trend =
+            Trend { length, smoothness, degree: degree * (1.2 * fraction).min(1.0), ..Trend::default() };
+        let (mut best, limit) =
+            (f64::INFINITY, (14.0 + 0.5 * (trend.degree + extra)).max(1.15 * budget).min(48.0));
         for step in 0..WIDTH {
             let analytic = (budget - 1.5 + demands.kernel.wavenumber.abs() * excursions[step]).max(0.0);
             let polynomial = degree * (fraction * tables.growth[step]).min(1.0) + extra;

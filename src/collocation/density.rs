@@ -1,0 +1,197 @@
+//! A function of a trial space.
+
+use faer::{Mat, MatRef};
+
+use crate::gauss::gauss;
+use crate::solver::algebra::product;
+use crate::space::{Location, Region, SurfacePoint, TrialSpace, element};
+use crate::surface::{Parameter, Surface};
+use crate::{Error, Point, Result, Scalar};
+
+/// The density ψ on the boundary.
+#[derive(Clone, Debug)]
+pub struct Density<T> {
+    space: TrialSpace,
+    /// A column for each right-hand side. Users see densities of one column.
+    columns: Mat<T>,
+}
+
+/// How far a density is from a known one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DensityError {
+    /// In the norm of L²(Γ).
+    pub l2: f64,
+    /// The largest difference at the nodes of that integral.
+    pub largest: f64,
+}
+
+/// A density on a grid of points that covers one region, for pictures.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DensityGrid<T> {
+    /// The index of the patch.
+    pub patch: usize,
+    /// The index of the body.
+    pub body: usize,
+    /// The numbers of points in the two directions, whose cross product points outward.
+    pub counts: [usize; 2],
+    /// The points, the first direction running fastest.
+    pub points: Vec<Point>,
+    /// ψ at the points. On an edge, where it is infinite, it is taken half a step inside.
+    pub values: Vec<T>,
+}
+
+impl<T: Scalar> Density<T> {
+    pub(crate) fn new(space: TrialSpace, columns: Mat<T>) -> Self {
+        Self { space, columns }
+    }
+
+    /// The polynomials that agree with `density` to `tolerance` on each element of `space`.
+    pub(super) fn resolve(
+        space: &TrialSpace,
+        density: &dyn Fn(&SurfacePoint) -> T,
+        tolerance: f64,
+    ) -> Result<Self> {
+        const COUNT: usize = 12;
+        const MAX_HALVINGS: usize = 6;
+        let mut open: Vec<_> =
+            space.regions().iter().flat_map(|r| r.pieces().map(move |piece| (r, piece, 0))).collect();
+        let (mut regions, mut coefficients) = (Vec::new(), Vec::new());
+        while let Some((whole, piece, halvings)) = open.pop() {
+            let region = whole.polynomial(piece, [COUNT - 1; 2])?;
+            let unknown = |at| {
+                let point = region.sample(at).0;
+                Ok(point.finite(density(&point))? * region.stretch(at))
+            };
+            let values = element::nodes(piece, [COUNT; 2]).map(unknown).collect::<Result<Vec<_>>>()?;
+            let profiles = element::profiles(&element::to_legendre(&values, [COUNT; 2]), [COUNT; 2]);
+            let size = profiles[0].iter().sum::<f64>();
+            if profiles
+                .iter()
+                .all(|p| p[COUNT - 1] + 0.1 * p[COUNT - 2] <= 10.0 * tolerance.max(1e-14) * size)
+                || halvings == MAX_HALVINGS
+            {
+                coefficients.extend(element::to_bernstein(&values, [COUNT; 2]));
+                regions.push(region);
+                continue;
+            }
+            let [columns, rows] = piece.map(|[a, b]| [[a, 0.5 * (a + b)], [0.5 * (a + b), b]]);
+            open.extend(columns.into_iter().flat_map(|u| rows.map(|v| (whole, [u, v], halvings + 1))));
+        }
+        Ok(Self::new(
+            TrialSpace::from_regions(regions)?,
+            Mat::from_fn(coefficients.len(), 1, |i, _| coefficients[i]),
+        ))
+    }
+
+    /// The trial space.
+    pub fn space(&self) -> &TrialSpace {
+        &self.space
+    }
+
+    /// The coefficients of the B-splines. Toward an edge they give σ = ψ·m′·m′; see [`Region::sample`].
+    pub fn coefficients(&self) -> &[T] {
+        self.columns.col_as_slice(0)
+    }
+
+    pub(crate) fn columns(&self) -> MatRef<'_, T> {
+        self.columns.as_ref()
+    }
+
+    /// The coefficients of one column on one region.
+    pub(crate) fn on_region(&self, region: usize, column: usize) -> &[T] {
+        &self.columns.col_as_slice(column)[self.space.unknowns(region)]
+    }
+
+    /// The sum of the columns, each times its weight.
+    pub(crate) fn combined(&self, weights: &[T]) -> Self {
+        Self::new(
+            self.space.clone(),
+            product(self.columns(), MatRef::from_column_major_slice(weights, weights.len(), 1)),
+        )
+    }
+
+    /// ψ at `parameter` of `patch`.
+    ///
+    /// # Errors
+    /// If there is no such place, or it is on an edge, where ψ is infinite.
+    pub fn at(&self, patch: usize, parameter: Parameter) -> Result<T> {
+        let place = || format!("patch {patch} at {parameter:?}");
+        let region = self.space.region_at(Location { patch, parameter });
+        let value =
+            self.value(region.ok_or_else(|| Error::invalid(place(), "not on the boundary"))?, parameter);
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            Err(Error::invalid(place(), "the density is infinite on an edge"))
+        }
+    }
+
+    fn value(&self, index: usize, at: Parameter) -> T {
+        let region = &self.space.regions()[index];
+        region.spline(self.on_region(index, 0), at) * region.stretch(at).recip()
+    }
+
+    /// The distance from the density `exact`.
+    pub fn error(&self, exact: impl Fn(&SurfacePoint) -> T) -> DensityError {
+        let (mut sum, mut largest) = (0.0, 0.0f64);
+        for (index, region) in self.space.regions().iter().enumerate() {
+            for piece in region.pieces() {
+                let [u, v] =
+                    [0, 1].map(|d| gauss(region.knots()[d].degree() + 6).on(piece[d][0], piece[d][1]));
+                for (at, weight) in v.flat_map(|v| u.clone().map(move |u| ([u.0, v.0], u.1 * v.1))) {
+                    let (point, measure) = region.sample(at);
+                    let difference = (self.value(index, at) - exact(&point)).abs();
+                    sum += difference.powi(2) * measure * region.stretch(at) * weight;
+                    largest = largest.max(difference);
+                }
+            }
+        }
+        DensityError { l2: sum.sqrt(), largest }
+    }
+
+    /// Grids that follow the curved surface, with about `size` points in all, or more if the space needs more.
+    pub fn grids(&self, size: usize) -> Vec<DensityGrid<T>> {
+        let fineness = (size as f64 / self.space.dimension() as f64).sqrt().max(1.0);
+        (0..self.space.regions().len()).map(|index| self.grid(index, fineness)).collect()
+    }
+
+    fn grid(&self, index: usize, fineness: f64) -> DensityGrid<T> {
+        let region = &self.space.regions()[index];
+        let mut lines = [0, 1].map(|direction| grid_lines(region, direction, fineness));
+        if region.orientation() < 0.0 {
+            lines[0].reverse();
+        }
+        let pairs = lines[1].iter().flat_map(|v| lines[0].iter().map(move |u| (u, v)));
+        let (points, values) = pairs
+            .map(|(u, v)| (region.surface().position([u[0], v[0]]), self.value(index, [u[1], v[1]])))
+            .unzip();
+        DensityGrid {
+            patch: region.patch(),
+            body: region.body(),
+            counts: lines.map(|l| l.len()),
+            points,
+            values,
+        }
+    }
+}
+
+/// The parameters of a grid's lines, each with the parameter at which the density is read.
+fn grid_lines(region: &Region, direction: usize, fineness: f64) -> Vec<[f64; 2]> {
+    let (cuts, basis) = (region.cuts(direction), &region.knots()[direction]);
+    let steps = (fineness * basis.dimension() as f64 / (cuts.len() - 1) as f64).ceil() as usize;
+    let inner = cuts
+        .windows(2)
+        .flat_map(|span| (0..steps).map(|k| span[0] + (span[1] - span[0]) * k as f64 / steps as f64));
+    let mut lines: Vec<_> = inner.chain([basis.domain()[1]]).map(|t| [t, t]).collect();
+    let (domain, exponents) =
+        (region.surface().domain()[direction], region.surface().gradings()[direction].exponents());
+    let last = lines.len() - 1;
+    for (end, [outer, inner]) in [[0, 1], [last, last - 1]].into_iter().enumerate() {
+        if exponents[end] > 1 && lines[outer][0] == domain[end] {
+            lines[outer][1] = 0.5 * (lines[outer][0] + lines[inner][0]);
+        }
+    }
+    lines
+}
