@@ -1,14 +1,36 @@
 //! STEP and IGES files.
+//!
+//! Each reader has a layer of syntax, one of curves and surfaces, one of faces and one of product
+//! structure. Both end in an [`assembly::Assembly`], which cuts each face once and places its copies.
 
+mod assembly;
+mod iges;
+mod limits;
+mod step;
+
+use crate::Result;
 use crate::boundary::Geometry;
-use crate::{Error, Result};
 
-/// The faces of a STEP file.
-pub(super) fn read_step(_text: &str) -> Result<Geometry> {
-    Err(Error::unsupported("line 1", "STEP files are not read yet"))
+/// The faces of a STEP file, placed and in one unit.
+pub(super) fn read_step(text: &str) -> Result<Geometry> {
+    step::read(text)
 }
 
-/// The faces of an IGES file.
-pub(super) fn read_iges(_text: &str) -> Result<Geometry> {
-    Err(Error::unsupported("line 1", "IGES files are not read yet"))
+/// The faces of an IGES file, placed and at full size.
+pub(super) fn read_iges(text: &str) -> Result<Geometry> {
+    iges::read(text)
+}
+
+/// The lines that are not blank, with their numbers.
+fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
+}
+
+/// The warning that the entities at `places` were treated in the way that `what` says.
+fn warning(places: &[String], what: &str) -> Option<String> {
+    let first = places.first()?;
+    Some(match places.len() - 1 {
+        0 => format!("{first}: {what}"),
+        more => format!("{first}, and {more} more: {what}"),
+    })
 }

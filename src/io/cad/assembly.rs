@@ -1,0 +1,129 @@
+//! Faces grouped into solids and placed, any number of times, in nested assemblies.
+
+use nalgebra::{Affine3, Matrix4};
+
+use super::limits::PLACED_PATCHES;
+use crate::boundary::Face;
+use crate::cad::{TrimmedFace, cut_all, placed};
+use crate::io::limits::{NESTING, PATCHES};
+use crate::{Error, Result};
+
+/// A face or a group of an [`Assembly`], in a certain place.
+#[derive(Clone, Copy)]
+pub(super) struct Instance {
+    node: usize,
+    map: Affine3<f64>,
+}
+
+impl Instance {
+    /// The instance after a further `map`.
+    pub(super) fn moved(self, map: &Affine3<f64>) -> Self {
+        Self { map: map * self.map, ..self }
+    }
+}
+
+enum Content {
+    Face(usize),
+    Solid(Vec<Instance>),
+    Group(Vec<Instance>),
+}
+
+struct Node {
+    content: Content,
+    /// The faces below it, counting every copy. Known before any is made, it bounds the expansion.
+    faces: usize,
+    height: usize,
+}
+
+/// The distinct faces of a file, and the groups that use them.
+#[derive(Default)]
+pub(super) struct Assembly {
+    faces: Vec<TrimmedFace>,
+    nodes: Vec<Node>,
+}
+
+impl Assembly {
+    fn add(&mut self, node: Node) -> Instance {
+        self.nodes.push(node);
+        Instance { node: self.nodes.len() - 1, map: Affine3::identity() }
+    }
+
+    pub(super) fn face(&mut self, face: TrimmedFace) -> Result<Instance> {
+        Error::check_limit("faces", self.faces.len() + 1, PATCHES)?;
+        self.faces.push(face);
+        Ok(self.add(Node { content: Content::Face(self.faces.len() - 1), faces: 1, height: 0 }))
+    }
+
+    /// The `members` as one solid. Each placed copy of it gets a number of its own.
+    pub(super) fn solid(&mut self, members: Vec<Instance>) -> Result<Instance> {
+        self.gather(members, Content::Solid)
+    }
+
+    pub(super) fn group(&mut self, members: Vec<Instance>) -> Result<Instance> {
+        self.gather(members, Content::Group)
+    }
+
+    fn gather(
+        &mut self,
+        mut members: Vec<Instance>,
+        content: fn(Vec<Instance>) -> Content,
+    ) -> Result<Instance> {
+        members.retain(|&member| !self.is_empty(member));
+        let nodes = || members.iter().map(|member| &self.nodes[member.node]);
+        let faces = nodes().map(|node| node.faces).fold(0, usize::saturating_add);
+        let height = nodes().map(|node| node.height + 1).max().unwrap_or(0);
+        Error::check_limit("placed faces", faces, PATCHES)?;
+        Error::check_limit("levels of the assembly", height, NESTING)?;
+        Ok(self.add(Node { content: content(members), faces, height }))
+    }
+
+    pub(super) fn is_empty(&self, instance: Instance) -> bool {
+        self.nodes[instance.node].faces == 0
+    }
+
+    /// Cuts each distinct face once, and lists the placed copies below `root`.
+    pub(super) fn expand(&self, root: Instance) -> Result<Vec<Face>> {
+        if self.is_empty(root) {
+            return Err(Error::invalid("the file", "it holds no faces: export solids or surfaces"));
+        }
+        let cut = cut_all(&self.faces)?;
+        let (mut faces, mut solids, mut patches) = (Vec::new(), 0, 0);
+        let mut pending = vec![(root, None)];
+        while let Some((Instance { node, map }, mut solid)) = pending.pop() {
+            let members = match &self.nodes[node].content {
+                Content::Face(index) => {
+                    let face = &cut[*index];
+                    patches += face.patches.len();
+                    Error::check_limit("placed patches", patches, PLACED_PATCHES)?;
+                    invertible(*map.matrix()).map_err(|error| error.at(&face.name))?;
+                    faces.push(Face { solid, ..placed(face, &map) });
+                    continue;
+                }
+                Content::Solid(members) => {
+                    solid = Some(solids);
+                    solids += 1;
+                    members
+                }
+                Content::Group(members) => members,
+            };
+            pending.extend(members.iter().rev().map(|member| (member.moved(&map), solid)));
+        }
+        Ok(faces)
+    }
+}
+
+/// The affine map with this `matrix`, unless it flattens space or overflows.
+pub(super) fn invertible(matrix: Matrix4<f64>) -> Result<Affine3<f64>> {
+    let linear = matrix.fixed_view::<3, 3>(0, 0);
+    let size = linear.norm();
+    let usable = (1e-30..1e30).contains(&size) && matrix.iter().all(|entry| entry.abs() < 1e50);
+    if !(usable && (linear / size).determinant().abs() > 1e-12) {
+        return Err(Error::invalid("placement", "it is singular, or its numbers are out of range"));
+    }
+    Ok(Affine3::from_matrix_unchecked(matrix))
+}
+
+/// The map that multiplies each coordinate by its factor.
+pub(super) fn stretch(factors: [f64; 3]) -> Affine3<f64> {
+    Affine3::from_matrix_unchecked(Matrix4::new_nonuniform_scaling(&factors.into()))
+}

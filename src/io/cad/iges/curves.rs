@@ -1,0 +1,117 @@
+//! Curves, each with its matrix applied.
+
+use super::entity::Entity;
+use super::faces::FaceReader;
+use super::{conic, splines};
+use crate::cad::{Curve, Segment};
+use crate::io::cad::limits::deeper;
+use crate::{Point, Result};
+
+impl FaceReader {
+    /// The pieces, at least one, of the curve to which parameter `index` of `owner` points.
+    pub(super) fn pieces(&mut self, owner: &Entity, index: usize, depth: usize) -> Result<Vec<Segment>> {
+        self.curve_uses.spend(1)?;
+        if let Some(known) = self.curves.get(&owner.whole(index)?) {
+            return Ok(vec![known.clone()]);
+        }
+        let entity = owner.child(index)?;
+        let depth = deeper(depth, || entity.place())?;
+        let pieces = match entity.entry.kind {
+            102 => self.composite(&entity, depth)?,
+            142 => self.pieces(&entity, 4, depth)?,
+            _ => {
+                let segment = moved(simple(&entity)?, &entity.matrix()?);
+                self.curves.insert(entity.entry.pointer, segment.clone());
+                return Ok(vec![segment]);
+            }
+        };
+        let matrix = entity.matrix()?;
+        Ok(pieces.into_iter().map(|piece| moved(piece, &matrix)).collect())
+    }
+
+    /// As [`Self::pieces`], joined into one curve with the standard's parameter.
+    pub(super) fn curve(&mut self, owner: &Entity, index: usize, depth: usize) -> Result<Segment> {
+        let pieces = self.pieces(owner, index, depth)?;
+        Ok(if let [only] = &pieces[..] { only.clone() } else { chain(pieces) })
+    }
+
+    fn composite(&mut self, entity: &Entity, depth: usize) -> Result<Vec<Segment>> {
+        let mut pieces = Vec::new();
+        for index in 2..2 + entity.whole(1)? {
+            // Points and connection points may be members, and add nothing.
+            if !matches!(entity.kind_of(index)?, 116 | 132) {
+                pieces.extend(self.pieces(entity, index, depth)?);
+            }
+        }
+        if pieces.is_empty() {
+            return Err(entity.invalid("it has no curves"));
+        }
+        turn_to_follow(&mut pieces);
+        Ok(pieces)
+    }
+}
+
+/// At least one piece, as one curve.
+pub(super) fn chain(pieces: Vec<Segment>) -> Segment {
+    let curve = Curve::Chain(pieces.into());
+    Segment { range: curve.domain(), curve }
+}
+
+/// The image under `map`. Left in place, a line or a circle is still known for one.
+pub(super) fn moved(segment: Segment, map: &nalgebra::Affine3<f64>) -> Segment {
+    if *map == nalgebra::Affine3::identity() { segment } else { segment.placed(map) }
+}
+
+/// Reverses the pieces that plainly run against their neighbours, as some programs write them.
+pub(super) fn turn_to_follow(pieces: &mut [Segment]) {
+    for index in 0..pieces.len() {
+        let (joint, targets) = match (index, pieces.get(1)) {
+            (0, Some(next)) => (1.0, [next.at(0.0), next.at(1.0)]),
+            (0, None) => return,
+            _ => (0.0, [pieces[index - 1].at(1.0); 2]),
+        };
+        let piece = &pieces[index];
+        let gap =
+            |share| targets.iter().map(|target| (piece.at(share) - target).norm()).fold(f64::MAX, f64::min);
+        let size = (piece.at(0.5) - piece.at(0.0)).norm();
+        if gap(joint) > 0.01 * size && gap(1.0 - joint) < 0.01 * gap(joint) {
+            pieces[index] = piece.clone().reversed();
+        }
+    }
+}
+
+fn simple(entity: &Entity) -> Result<Segment> {
+    match entity.entry.kind {
+        100 => conic::circle(entity),
+        104 => conic::conic(entity),
+        106 if matches!(entity.entry.form, 1..=3 | 11..=13 | 63) => polyline(entity),
+        110 => Ok(Segment::line(entity.point(1)?, entity.point(4)?)),
+        112 => Segment::whole(splines::cubic_curve(entity)?.into()),
+        126 => splines::rational_curve(entity).map(|(spline, range)| Segment { curve: spline.into(), range }),
+        _ => Err(entity.unsupported("a curve")),
+    }
+}
+
+/// Entity 106: pairs after a common z, triples, or triples that each have a vector.
+fn polyline(entity: &Entity) -> Result<Segment> {
+    let count = entity.whole(2)?;
+    let mut points: Vec<_> = match entity.whole(1)? {
+        1 => {
+            let z = entity.real(3)?;
+            entity.reals(4, 2 * count)?.chunks(2).map(|pair| Point::new(pair[0], pair[1], z)).collect()
+        }
+        layout @ (2 | 3) => {
+            let stride = 3 * (layout - 1);
+            entity
+                .reals(3, stride * count)?
+                .chunks(stride)
+                .map(|tuple| Point::from_slice(&tuple[..3]))
+                .collect()
+        }
+        _ => return Err(entity.invalid("parameter 1 must be 1, 2 or 3")),
+    };
+    if entity.entry.form == 63 && points.first() != points.last() {
+        points.push(points[0]);
+    }
+    Segment::whole(entity.check(Curve::polyline(points))?)
+}

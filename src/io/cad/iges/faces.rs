@@ -1,0 +1,219 @@
+//! Faces: bare surfaces, trimmed (144) and bounded (143) ones, and those of solids (510).
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use nalgebra::Affine3;
+
+use super::curves::{chain, moved, turn_to_follow};
+use super::entity::Entity;
+use super::surfaces::Support;
+use crate::cad::{Loop, Role, Segment, TrimmedFace};
+use crate::io::cad::limits::Budget;
+use crate::{Point, Result};
+
+/// Reads faces and the geometry below them. What is large and often shared is read once.
+pub(super) struct FaceReader {
+    pub(super) curves: HashMap<usize, Segment>,
+    pub(super) splines: HashMap<usize, Support>,
+    pub(super) curve_uses: Budget,
+    vertex_lists: HashMap<usize, Vec<Point>>,
+    edge_lists: HashMap<usize, Vec<Segment>>,
+}
+
+impl FaceReader {
+    pub(super) fn new() -> Self {
+        let (curves, splines, vertex_lists, edge_lists) = Default::default();
+        Self { curves, splines, curve_uses: Budget::for_curves(), vertex_lists, edge_lists }
+    }
+
+    /// The face in the frame of its surface, and the map out of that frame. `holes` are the planes
+    /// whose curves pierce a bounded plane.
+    pub(super) fn face(&mut self, entity: &Entity, holes: &[Entity]) -> Result<(TrimmedFace, Affine3<f64>)> {
+        let (support, own_map) = match entity.entry.kind {
+            143 => (self.surface_at(entity, 2, 0)?, entity.matrix()?),
+            144 | 510 => (self.surface_at(entity, 1, 0)?, entity.matrix()?),
+            _ => (self.surface(entity, 0)?, Affine3::identity()),
+        };
+        let mut face = TrimmedFace::new(format!("face D{}", entity.entry.pointer), support.base.clone());
+        face.range = support.range;
+        match entity.entry.kind {
+            108 => {
+                face.loops.push(self.plane_border(entity, Role::Outer)?);
+                for hole in holes {
+                    face.loops.push(self.plane_border(hole, Role::Hole)?);
+                }
+            }
+            143 => {
+                for index in 4..4 + entity.whole(3)? {
+                    face.loops.push(self.boundary(&entity.child_of(index, 141)?, &support)?);
+                }
+            }
+            144 => face.loops = self.trims(entity, &support)?,
+            510 => self.topological_loops(entity, &mut face)?,
+            _ => {}
+        }
+        let inward = support.map.inverse();
+        face.vertex = face.vertex.map(|vertex| inward * vertex);
+        for bound in &mut face.loops {
+            bound.space = bound.space.drain(..).map(|piece| moved(piece, &inward)).collect();
+            if !agree(&support, bound) {
+                bound.parameter.clear();
+            }
+        }
+        Ok((face, own_map * support.map))
+    }
+
+    fn plane_border(&mut self, plane: &Entity, role: Role) -> Result<Loop> {
+        let (pieces, matrix) = (self.pieces(plane, 5, 0)?, plane.matrix()?);
+        Ok(Loop {
+            space: pieces.into_iter().map(|piece| moved(piece, &matrix)).collect(),
+            role,
+            ..Loop::default()
+        })
+    }
+
+    /// The loops of entity 144. Without an outer one, the surface's own border counts.
+    fn trims(&mut self, entity: &Entity, support: &Support) -> Result<Vec<Loop>> {
+        let mut loops = Vec::new();
+        if entity.whole(2)? != 0 || entity.optional_child(4)?.is_some() {
+            loops.push(self.curve_on_surface(&entity.child_of(4, 142)?, support, Role::Outer)?);
+        } else if entity.kind_of(1)? == 108 {
+            loops.push(self.plane_border(&entity.child(1)?, Role::Outer)?);
+        }
+        for index in 5..5 + entity.whole(3)? {
+            loops.push(self.curve_on_surface(&entity.child_of(index, 142)?, support, Role::Hole)?);
+        }
+        Ok(loops)
+    }
+
+    /// Entity 142.
+    fn curve_on_surface(&mut self, entity: &Entity, support: &Support, role: Role) -> Result<Loop> {
+        let mut bound = Loop { role, ..Loop::default() };
+        for (index, pieces) in [(3, &mut bound.parameter), (4, &mut bound.space)] {
+            if entity.whole(index)? != 0 {
+                *pieces = self.pieces(entity, index, 0)?;
+            }
+        }
+        mapped(entity, bound, support)
+    }
+
+    /// Entity 141. Each space curve has a sense, and parameter-plane curves that already follow the loop.
+    fn boundary(&mut self, entity: &Entity, support: &Support) -> Result<Loop> {
+        let (mut bound, mut next, mut complete) = (Loop::default(), 5, true);
+        for _ in 0..entity.whole(4)? {
+            let pieces = self.pieces(entity, next, 0)?;
+            match entity.whole(next + 1)? {
+                2 => bound.space.extend(pieces.into_iter().rev().map(Segment::reversed)),
+                _ => bound.space.extend(pieces),
+            }
+            let count = entity.whole(next + 2)?;
+            for index in next + 3..next + 3 + count {
+                bound.parameter.extend(self.pieces(entity, index, 0)?);
+            }
+            complete &= count > 0;
+            next += 3 + count;
+        }
+        if !complete {
+            bound.parameter.clear();
+        }
+        turn_to_follow(&mut bound.space);
+        turn_to_follow(&mut bound.parameter);
+        mapped(entity, bound, support)
+    }
+
+    /// The loops (508) of entity 510. They have the face on their left, so the parameter-plane curves,
+    /// whose conventions differ from program to program, are not needed.
+    fn topological_loops(&mut self, entity: &Entity, face: &mut TrimmedFace) -> Result<()> {
+        face.on_left = Some(true);
+        for index in 4..4 + entity.whole(2)? {
+            let path = entity.child_of(index, 508)?;
+            let (mut space, mut next) = (Vec::new(), 2);
+            for _ in 0..path.whole(1)? {
+                if path.whole(next)? == 1 {
+                    face.vertex = Some(self.vertex(&path, next + 1)?);
+                } else {
+                    let edge = self.edge(&path, next + 1)?;
+                    space.push(if path.whole(next + 3)? == 1 { edge } else { edge.reversed() });
+                }
+                next += 5 + 2 * path.whole(next + 4)?;
+            }
+            let role = if index == 4 && entity.whole(3)? == 1 { Role::Outer } else { Role::Unknown };
+            face.loops.extend((!space.is_empty()).then(|| Loop { space, role, ..Loop::default() }));
+        }
+        Ok(())
+    }
+
+    /// The member of a vertex list (502) that two parameters of `owner`, from `index` on, select.
+    fn vertex(&mut self, owner: &Entity, index: usize) -> Result<Point> {
+        let vertices = match self.vertex_lists.entry(owner.whole(index)?) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(slot) => {
+                let list = owner.child_of(index, 502)?;
+                let (coordinates, matrix) = (list.reals(2, 3 * list.whole(1)?)?, list.matrix()?);
+                slot.insert(coordinates.chunks(3).map(|point| matrix * Point::from_slice(point)).collect())
+            }
+        };
+        member(vertices, owner, index + 1)
+    }
+
+    /// As [`Self::vertex`], for an edge list (504).
+    fn edge(&mut self, owner: &Entity, index: usize) -> Result<Segment> {
+        self.curve_uses.spend(1)?;
+        let pointer = owner.whole(index)?;
+        if !self.edge_lists.contains_key(&pointer) {
+            let list = owner.child_of(index, 504)?;
+            let edges =
+                (0..list.whole(1)?).map(|k| self.listed_edge(&list, 2 + 5 * k)).collect::<Result<_>>()?;
+            self.edge_lists.insert(pointer, edges);
+        }
+        member(&self.edge_lists[&pointer], owner, index + 1)
+    }
+
+    /// An edge is its whole curve, unless the vertices lie elsewhere on that.
+    fn listed_edge(&mut self, list: &Entity, first: usize) -> Result<Segment> {
+        let whole = self.curve(list, first, 0)?;
+        let (start, end) = (self.vertex(list, first + 1)?, self.vertex(list, first + 3)?);
+        let allowed = 1e-3 * (whole.at(0.5) - whole.at(0.0)).norm();
+        let spans = |from: Point, to: Point| {
+            (whole.at(0.0) - from).norm().max((whole.at(1.0) - to).norm()) <= allowed
+        };
+        Ok(match (spans(start, end), spans(end, start)) {
+            (true, _) => whole,
+            (_, true) => whole.reversed(),
+            _ => Segment::between(whole.curve, start, end, true),
+        })
+    }
+}
+
+/// The member of `list` that parameter `index` selects, counting from 1.
+fn member<T: Clone>(list: &[T], owner: &Entity, index: usize) -> Result<T> {
+    let number = owner.whole(index)?;
+    let found = number.checked_sub(1).and_then(|at| list.get(at)).cloned();
+    found.ok_or_else(|| owner.invalid(format!("parameter {index} selects member {number} of {}", list.len())))
+}
+
+/// The loop that `entity` defines, with its matrix applied and in the parameters of the base.
+fn mapped(entity: &Entity, Loop { space, parameter, role }: Loop, support: &Support) -> Result<Loop> {
+    if space.is_empty() && parameter.is_empty() {
+        return Err(entity.invalid("it has no curves"));
+    }
+    let all = |pieces: Vec<Segment>, map| pieces.into_iter().map(|piece| moved(piece, map)).collect();
+    Ok(Loop { space: all(space, &entity.matrix()?), parameter: all(parameter, &support.parameters), role })
+}
+
+/// Whether a loop's two descriptions, if it has both, trace the same points. Programs differ in how they
+/// parametrise all surfaces but splines, and never in the space curves.
+fn agree(support: &Support, bound: &Loop) -> bool {
+    if bound.space.is_empty() || bound.parameter.is_empty() {
+        return true;
+    }
+    let sides = [chain(bound.space.clone()), support.base.image(chain(bound.parameter.clone()))];
+    let samples =
+        sides.each_ref().map(|side| [0.07, 0.23, 0.41, 0.59, 0.73, 0.91].map(|share| side.at(share)));
+    let size = samples[0].iter().map(|point| (point - samples[0][0]).norm()).fold(0.0, f64::max);
+    let near = |side: &Segment, point: Point| {
+        (side.curve.position(side.curve.nearest(point)) - point).norm() < 0.01 * size
+    };
+    (0..2).all(|side| samples[side].iter().all(|&point| near(&sides[1 - side], point)))
+}

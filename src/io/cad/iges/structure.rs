@@ -1,0 +1,217 @@
+//! Which entities make up the shape, and how solids, groups and subfigures hold and place them.
+
+use std::collections::{BTreeSet, HashMap};
+
+use nalgebra::Translation3;
+
+use super::entity::{Entity, Entry};
+use super::faces::FaceReader;
+use super::surfaces::is_surface;
+use super::syntax::File;
+use crate::Result;
+use crate::io::cad::assembly::{Assembly, Instance, stretch};
+use crate::io::cad::limits::deeper;
+use crate::io::cad::warning;
+
+fn is_group(entry: &Entry) -> bool {
+    entry.kind == 402 && matches!(entry.form, 1 | 7 | 14 | 15)
+}
+
+/// Whether the entity lists others of any kind: a subfigure's definition, or a group.
+fn is_list(entry: &Entry) -> bool {
+    entry.kind == 308 || is_group(entry)
+}
+
+/// Whether the entity has faces or may hold some. A group without a matrix only names its members.
+fn bears_on_shape(entry: &Entry) -> bool {
+    match entry.kind {
+        402 => is_group(entry) && entry.matrix != 0,
+        // Constructive solids, finite elements, arrays, networks and other files are refused when met.
+        136 | 150..=184 | 412 | 414 | 416 | 420 => true,
+        143 | 144 | 186 | 308 | 408 | 430 | 510 | 514 => true,
+        kind => is_surface(kind),
+    }
+}
+
+/// The whole model. An entity stands by itself unless another uses it: the status flags are less reliable.
+pub(super) fn read(file: &File, warnings: &mut Vec<String>) -> Result<(Assembly, Instance)> {
+    let (assembly, instances, users, holes, helpers) = Default::default();
+    let mut reader = Reader { file, geometry: FaceReader::new(), assembly, instances, users, holes, helpers };
+    reader.survey()?;
+    let (mut roots, mut hidden, mut unused) = (Vec::new(), Vec::new(), Vec::new());
+    for entry in file.entries.iter().filter(|entry| bears_on_shape(entry)) {
+        if reader.users.contains_key(&entry.pointer) {
+            reader.check_acyclic(entry)?;
+        } else if entry.kind == 308 {
+            unused.push(entry.place(entry.line));
+        } else if !reader.leaves_out(entry)? {
+            let instance = reader.instance(entry, 0)?;
+            hidden.extend(
+                (entry.blanked && !reader.assembly.is_empty(instance)).then(|| entry.place(entry.line)),
+            );
+            roots.push(instance);
+        }
+    }
+    warnings.extend(warning(&hidden, "an entity that the file hides was read with the others"));
+    warnings.extend(warning(&reader.helpers, "an unbounded surface or construction geometry was left out"));
+    warnings.extend(warning(&unused, "a subfigure that is never placed was left out"));
+    let root = reader.assembly.group(roots)?;
+    Ok((reader.assembly, root))
+}
+
+struct Reader<'a> {
+    file: &'a File<'a>,
+    geometry: FaceReader,
+    assembly: Assembly,
+    instances: HashMap<usize, Instance>,
+    /// For each entity that others use, one of them: a face rather than a list, if there is one.
+    users: HashMap<usize, &'a Entry>,
+    /// The places of the construction geometry.
+    helpers: Vec<String>,
+    /// The holes of each bounded plane.
+    holes: HashMap<usize, Vec<Entity<'a>>>,
+}
+
+/// The entries that a solid, a shell, a subfigure or a group holds, or on which a face lies.
+fn members<'a>(entity: &Entity<'a>) -> Result<Vec<&'a Entry>> {
+    let listed = |count: usize, first: usize, stride: usize| -> Result<Vec<_>> {
+        (0..entity.whole(count)?).map(|k| entity.entry_at(first + stride * k)).collect()
+    };
+    Ok(match entity.entry.kind {
+        144 | 408 | 430 | 510 => vec![entity.entry_at(1)?],
+        143 => vec![entity.entry_at(2)?],
+        140 => vec![entity.entry_at(5)?],
+        184 => listed(1, 2, 1)?,
+        186 => [vec![entity.entry_at(1)?], listed(3, 4, 2)?].concat(),
+        308 => listed(3, 4, 1)?,
+        402 => listed(1, 2, 1)?,
+        514 => listed(1, 2, 2)?,
+        _ => Vec::new(),
+    })
+}
+
+impl<'a> Reader<'a> {
+    /// The members, with each plain group replaced by its own, and none twice.
+    fn flattened(&self, entity: &Entity<'a>) -> Result<Vec<&'a Entry>> {
+        let (mut pending, mut seen, mut found) = (members(entity)?, BTreeSet::new(), Vec::new());
+        pending.reverse();
+        while let Some(entry) = pending.pop() {
+            if !seen.insert(entry.pointer) {
+                continue;
+            } else if is_group(entry) && entry.matrix == 0 {
+                pending.extend(members(&self.file.entity(entry)?)?.into_iter().rev());
+            } else {
+                found.push(entry);
+            }
+        }
+        Ok(found)
+    }
+
+    /// Finds the users of each entity, and the holes of each plane.
+    fn survey(&mut self) -> Result<()> {
+        for entry in &self.file.entries {
+            let used = match entry.kind {
+                402 if entry.form == 9 => self.pierce(&self.file.entity(entry)?)?,
+                141 | 142 => {
+                    // A surface that exists only to carry a curve is no face.
+                    let carrier = self.file.entity(entry)?.entry_at(if entry.kind == 141 { 3 } else { 2 });
+                    carrier
+                        .into_iter()
+                        .filter(|carrier| carrier.dependent && is_surface(carrier.kind))
+                        .collect()
+                }
+                kind if kind == 140 || bears_on_shape(entry) && !is_surface(kind) => {
+                    self.flattened(&self.file.entity(entry)?)?
+                }
+                _ => continue,
+            };
+            for member in used {
+                let user = self.users.entry(member.pointer).or_insert(entry);
+                *user = if is_list(user) { entry } else { user };
+            }
+        }
+        Ok(())
+    }
+
+    /// Records and returns the holes that a family (402, form 9) gives to its parent plane.
+    fn pierce(&mut self, family: &Entity<'a>) -> Result<Vec<&'a Entry>> {
+        if family.kind_of(3)? != 108 {
+            return Ok(Vec::new());
+        }
+        let holes = (4..4 + family.whole(2)?).map(|index| family.child_of(index, 108));
+        let holes = holes.collect::<Result<Vec<_>>>()?;
+        let entries = holes.iter().map(|hole| hole.entry).collect();
+        self.holes.entry(family.whole(3)?).or_default().extend(holes);
+        Ok(entries)
+    }
+
+    /// No root leads to the members of a cycle, which would vanish unseen.
+    fn check_acyclic(&self, entry: &Entry) -> Result<()> {
+        let mut users = std::iter::successors(Some(entry), |entry| self.users.get(&entry.pointer).copied());
+        users.try_fold(0, |depth, _| deeper(depth, || entry.place(entry.line))).map(drop)
+    }
+
+    /// Whether the entity is unbounded, annotation or construction geometry.
+    fn leaves_out(&mut self, entry: &Entry) -> Result<bool> {
+        let unbounded = matches!(entry.kind, 190 | 192 | 194)
+            || entry.kind == 108 && self.file.entity(entry)?.optional_child(5)?.is_none();
+        let helper = unbounded || matches!(entry.usage, 1 | 6);
+        // The planes that clip a view are no news.
+        if helper && !(unbounded && (entry.dependent || entry.usage == 1)) {
+            self.helpers.push(entry.place(entry.line));
+        }
+        Ok(helper)
+    }
+
+    fn instance(&mut self, entry: &'a Entry, depth: usize) -> Result<Instance> {
+        if let Some(&known) = self.instances.get(&entry.pointer) {
+            return Ok(known);
+        }
+        let entity = self.file.entity(entry)?;
+        let depth = deeper(depth, || entity.place())?;
+        let instance = match entry.kind {
+            184 | 186 | 308 | 402 | 408 | 430 | 514 => {
+                self.container(&entity, depth)?.moved(&entity.matrix()?)
+            }
+            108 if entry.form == -1 => return Err(entity.invalid("it is a hole in no plane")),
+            kind if is_surface(kind) || matches!(kind, 143 | 144 | 510) => {
+                let holes = self.holes.get(&entry.pointer).map_or(&[][..], Vec::as_slice);
+                let (face, map) = self.geometry.face(&entity, holes)?;
+                self.assembly.face(face)?.moved(&map)
+            }
+            _ => return Err(entity.unsupported("a part of the shape")),
+        };
+        self.instances.insert(entry.pointer, instance);
+        Ok(instance)
+    }
+
+    fn container(&mut self, entity: &Entity<'a>, depth: usize) -> Result<Instance> {
+        let kind = entity.entry.kind;
+        let mut parts = Vec::new();
+        if is_list(entity.entry) {
+            for entry in self.flattened(entity)?.into_iter().filter(|entry| bears_on_shape(entry)) {
+                // A list may name a face and also its surface, or an instance and also its definition.
+                let owned =
+                    entry.kind == 308 || self.users.get(&entry.pointer).is_some_and(|user| !is_list(user));
+                if !owned && !self.leaves_out(entry)? {
+                    parts.push(self.instance(entry, depth)?);
+                }
+            }
+        } else {
+            parts = members(entity)?
+                .into_iter()
+                .map(|entry| self.instance(entry, depth))
+                .collect::<Result<_>>()?;
+        }
+        if kind == 184 {
+            let count = parts.len();
+            for (k, part) in parts.iter_mut().enumerate() {
+                *part = part.moved(&entity.matrix_at(entity.whole(2 + count + k)?)?);
+            }
+        } else if kind == 408 {
+            let scale = entity.optional(5)?.filter(|&scale| scale != 0.0).unwrap_or(1.0);
+            parts[0] = parts[0].moved(&(Translation3::from(entity.point(2)?.coords) * stretch([scale; 3])));
+        }
+        entity.check(if kind == 186 { self.assembly.solid(parts) } else { self.assembly.group(parts) })
+    }
+}

@@ -1,0 +1,189 @@
+//! Surfaces, each in its own frame.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
+
+use nalgebra::{Affine3, Translation3};
+
+use super::entity::Entity;
+use super::faces::FaceReader;
+use super::ruled::Ruled;
+use super::splines;
+use crate::cad::{Base, Frame, Segment};
+use crate::io::cad::assembly::stretch;
+use crate::io::cad::limits::deeper;
+use crate::surface::{Rectangle, Surface};
+use crate::{Error, Point, Result, Vector};
+
+const DEGREE: f64 = PI / 180.0;
+
+/// Whether entities of this type are surfaces.
+pub(super) fn is_surface(kind: i64) -> bool {
+    matches!(kind, 108 | 114 | 118 | 120 | 122 | 128 | 140 | 190 | 192 | 194 | 196 | 198)
+}
+
+/// A surface as the file defines it.
+#[derive(Clone)]
+pub(super) struct Support {
+    pub(super) base: Base,
+    pub(super) range: Option<Rectangle>,
+    /// The map from the frame of `base` to that of the entity that refers to it.
+    pub(super) map: Affine3<f64>,
+    /// The map from the file's parameters to those of `base`.
+    pub(super) parameters: Affine3<f64>,
+}
+
+impl Support {
+    fn new(base: Base, range: Option<Rectangle>) -> Self {
+        Self { base, range, map: Affine3::identity(), parameters: Affine3::identity() }
+    }
+
+    fn patch(surface: impl Surface) -> Self {
+        let range = surface.domain();
+        Self::new(Base::Patch(Arc::new(surface)), Some(range))
+    }
+}
+
+impl FaceReader {
+    /// The surface to which parameter `index` of `owner` points.
+    pub(super) fn surface_at(&mut self, owner: &Entity, index: usize, depth: usize) -> Result<Support> {
+        match self.splines.get(&owner.whole(index)?) {
+            Some(known) => Ok(known.clone()),
+            None => self.surface(&owner.child(index)?, depth),
+        }
+    }
+
+    pub(super) fn surface(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+        let depth = deeper(depth, || entity.place())?;
+        let mut support = match entity.entry.kind {
+            108 => plane(entity)?,
+            114 => Support::patch(splines::cubic_surface(entity)?),
+            118 => self.ruled(entity, depth)?,
+            120 => self.revolution(entity, depth)?,
+            122 => self.extrusion(entity, depth)?,
+            128 => {
+                let (spline, range) = splines::rational_surface(entity)?;
+                Support { range: Some(range), ..Support::patch(spline) }
+            }
+            140 => self.offset(entity, depth)?,
+            190 | 192 | 194 | 196 | 198 => analytic(entity)?,
+            _ => return Err(entity.unsupported("a surface")),
+        };
+        support.map = entity.matrix()? * support.map;
+        if matches!(entity.entry.kind, 114 | 128) {
+            self.splines.insert(entity.entry.pointer, support.clone());
+        }
+        Ok(support)
+    }
+
+    fn ruled(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+        let (first, second) = (self.curve(entity, 1, depth)?, self.curve(entity, 2, depth)?);
+        let ruled = Ruled { rails: [first, if entity.whole(3)? == 1 { second.reversed() } else { second }] };
+        if entity.entry.form == 0 && !ruled.joins_equal_lengths() {
+            return Err(entity
+                .unsupported("a surface between rails whose parameters do not follow their lengths alike"));
+        }
+        Ok(Support::patch(ruled))
+    }
+
+    /// The first parameter is the profile's and the second the angle.
+    fn revolution(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+        if entity.kind_of(1)? != 110 {
+            return Err(entity.invalid("its axis must be a line (110)"));
+        }
+        let (axis, profile) = (self.curve(entity, 1, depth)?, self.curve(entity, 2, depth)?);
+        let frame = entity.check(Frame::new(axis.at(0.0), axis.at(1.0) - axis.at(0.0), None))?;
+        let (start, end) = (entity.real(3)?, entity.real(4)?);
+        // A whole turn is often written with few digits.
+        let sweep = if end < start { end - start + TAU } else { end - start };
+        let sweep = if (sweep - TAU).abs() < 1e-4 { TAU } else { sweep };
+        if !(sweep > 0.0 && sweep <= TAU) {
+            return Err(entity.invalid(format!("{start} to {end} radians is no part of a turn")));
+        }
+        let range = [rising(&profile), [start, start + sweep]];
+        Ok(Support::new(
+            Base::Swapped(Arc::new(Base::Revolution { frame, profile: profile.curve })),
+            Some(range),
+        ))
+    }
+
+    /// Both parameters run from 0 to 1.
+    fn extrusion(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+        let profile = self.curve(entity, 1, depth)?;
+        let (direction, [start, end]) = (entity.point(2)? - profile.at(0.0), profile.range);
+        if direction == Vector::zeros() {
+            return Err(entity.invalid("it has no length"));
+        }
+        let range = Some([rising(&profile), [0.0, 1.0]]);
+        let parameters = Translation3::new(start, 0.0, 0.0) * stretch([end - start, 1.0, 1.0]);
+        Ok(Support {
+            parameters,
+            ..Support::new(Base::Extrusion { profile: profile.curve, direction }, range)
+        })
+    }
+
+    /// The offset is towards the side that a vector shows, in the middle of a bounded surface and at
+    /// the parameters (0, 0) of any other.
+    fn offset(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+        let inner = self.surface_at(entity, 5, depth)?;
+        let [u, v] = inner.range.map_or([0.0; 2], |range| range.map(|[start, end]| 0.5 * (start + end)));
+        let middle = Point::new(u, v, 0.0);
+        let tangent = |step: Vector| {
+            inner.base.image(Segment::line(middle, middle + step)).curve.derivatives(0.0, 1)[1]
+        };
+        let normal: Vector = inner.map * tangent(Vector::x()).cross(&tangent(Vector::y())).normalize();
+        let side = normal.dot(&entity.point(1)?.coords);
+        if side == 0.0 || !side.is_finite() {
+            return Err(entity.invalid("its indicator shows neither side of the surface"));
+        }
+        let distance = entity.real(4)? * side.signum() / normal.norm();
+        Ok(Support { base: Base::Offset { base: Arc::new(inner.base), distance }, ..inner })
+    }
+}
+
+fn rising(Segment { range: [start, end], .. }: &Segment) -> [f64; 2] {
+    [start.min(*end), start.max(*end)]
+}
+
+/// Entity 108: A·x + B·y + C·z = D.
+fn plane(entity: &Entity) -> Result<Support> {
+    let normal = entity.point(1)?.coords;
+    let origin = Point::from(normal * (entity.real(4)? / normal.norm_squared()));
+    Ok(Support::new(Base::Plane(entity.check(Frame::new(origin, normal, None))?), None))
+}
+
+/// Entities 190 to 198, whose angles are in degrees.
+fn analytic(entity: &Entity) -> Result<Support> {
+    let centre = entity.child_of(1, 116)?;
+    let origin = centre.matrix()? * centre.point(1)?;
+    let direction = |index| -> Result<Option<Vector>> {
+        let Some(_) = entity.optional_child(index)? else { return Ok(None) };
+        let direction = entity.child_of(index, 123)?;
+        Ok(Some(direction.matrix()? * direction.point(1)?.coords))
+    };
+    // Only form 1 has a reference direction, and only then has a sphere an axis.
+    let parametrised = entity.entry.form == 1;
+    let frame = |axis, reference| {
+        let axis =
+            if parametrised || entity.entry.kind != 196 { direction(axis)? } else { Some(Vector::z()) };
+        let axis = axis.ok_or_else(|| Error::invalid(entity.place(), "it has no axis"))?;
+        entity.check(Frame::new(origin, axis, if parametrised { direction(reference)? } else { None }))
+    };
+    let (base, [u, v]) = match entity.entry.kind {
+        190 => (Base::Plane(frame(2, 3)?), [1.0, 1.0]),
+        192 => (Base::Cylinder { frame: frame(2, 4)?, radius: entity.positive(3)? }, [DEGREE, 1.0]),
+        194 if entity.real(4)?.abs() >= 90.0 => {
+            return Err(entity.invalid("its half-angle must be below 90°"));
+        }
+        194 => {
+            let (radius, half_angle) = (entity.real(3)?, entity.real(4)? * DEGREE);
+            (Base::Cone { frame: frame(2, 5)?, radius, half_angle }, [DEGREE, 1.0])
+        }
+        196 => (Base::Sphere { frame: frame(3, 4)?, radius: entity.positive(2)? }, [DEGREE; 2]),
+        _ => (
+            Base::Torus { frame: frame(2, 5)?, major: entity.positive(3)?, minor: entity.positive(4)? },
+            [DEGREE; 2],
+        ),
+    };
+    Ok(Support { parameters: stretch([u, v, 1.0]), ..Support::new(base, None) })
+}

@@ -1,0 +1,230 @@
+//! The syntax of IGES: records, sections, the directory and free-format fields.
+
+use super::entity::{Entity, Entry};
+use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES};
+use crate::{Error, Result};
+
+/// One line of the file.
+struct Record<'a> {
+    line: usize,
+    /// Columns 1 to 72, with their tabs.
+    body: &'a str,
+    section: char,
+    sequence: usize,
+}
+
+impl<'a> Record<'a> {
+    /// Finds the section letter from the right, since a name that is not ASCII shifts the columns.
+    fn new(line: usize, text: &'a str) -> Result<Self> {
+        let text = text.trim_end();
+        let before = text.trim_end_matches(|c: char| c.is_ascii_digit());
+        let marked = before.trim_end();
+        let place = || format!("line {line}");
+        match (marked.chars().next_back(), text[before.len()..].parse()) {
+            (Some(section @ ('S' | 'G' | 'D' | 'P' | 'T')), Ok(sequence)) => {
+                Ok(Self { line, body: &marked[..marked.len() - 1], section, sequence })
+            }
+            (Some('B' | 'C'), Ok(1)) => {
+                Err(Error::unsupported(place(), "binary and compressed IGES are not read: export plain IGES"))
+            }
+            _ => Err(Error::invalid(
+                place(),
+                "the record is damaged or cut short: it must end with a section letter and a number",
+            )),
+        }
+    }
+
+    /// Columns 1 to 72. A tab stands for one blank in a record of full length, else for those up to a stop.
+    fn columns(&self) -> Vec<char> {
+        let full = self.body.chars().count() >= 72;
+        let mut columns = Vec::with_capacity(72);
+        for character in self.body.chars() {
+            match character {
+                '\t' if !full => columns.resize((columns.len() / 8 + 1) * 8, ' '),
+                '\t' => columns.push(' '),
+                _ => columns.push(character),
+            }
+        }
+        columns
+    }
+
+    /// Field `number` of a directory record, counted from 1; an empty one is 0.
+    fn directory_fields<const N: usize>(&self, numbers: [usize; N]) -> Result<[i64; N]> {
+        let columns = self.columns();
+        // The first record is all numbers, so blanks that it lacks were stripped from its left.
+        let lost = if self.body.is_ascii() { 72_usize.saturating_sub(columns.len()) } else { 0 };
+        let mut values = [0; N];
+        for (value, number) in values.iter_mut().zip(numbers) {
+            let field = (8 * number - 8..8 * number).filter_map(|i| columns.get(i.checked_sub(lost)?));
+            // The four pairs of digits of the status may be padded with blanks.
+            let text: String = field.map(|&c| if number == 9 && c == ' ' { '0' } else { c }).collect();
+            if !text.trim().is_empty() {
+                *value = text.trim().parse().map_err(|_| {
+                    let cause = format!("`{}` is not a whole number", text.trim().escape_debug());
+                    Error::invalid(format!("line {}, directory field {number}", self.line), cause)
+                })?;
+            }
+        }
+        Ok(values)
+    }
+}
+
+/// The characters that end a field and an entity's data.
+#[derive(Clone, Copy)]
+struct Separators {
+    field: char,
+    end: char,
+}
+
+/// An IGES file.
+pub(super) struct File<'a> {
+    /// The fields of the global section, from the first.
+    pub(super) global: Vec<String>,
+    pub(super) entries: Vec<Entry>,
+    parameters: Vec<Record<'a>>,
+    separators: Separators,
+    budget: Budget,
+}
+
+impl<'a> File<'a> {
+    pub(super) fn new(text: &'a str) -> Result<Self> {
+        let (mut global, mut directory, mut parameters) = (String::new(), Vec::new(), Vec::new());
+        let mut last_line = 1;
+        for (line, content) in records(text) {
+            let record = Record::new(line, content)?;
+            last_line = line;
+            match record.section {
+                'G' => global.extend(record.columns()),
+                'D' => append(&mut directory, record, 2 * ENTITIES)?,
+                'P' => append(&mut parameters, record, 2 * ENTITIES)?,
+                'T' => {
+                    Error::check_limit("bytes in the global section", global.len(), ENTITY_BYTES)?;
+                    let (separators, global) = global_fields(&global)?;
+                    let entries = directory.chunks(2).map(entry).collect::<Result<_>>()?;
+                    return Ok(Self {
+                        global,
+                        entries,
+                        parameters,
+                        separators,
+                        budget: Budget::for_parsing(text.len()),
+                    });
+                }
+                _ => {}
+            }
+        }
+        Err(Error::invalid(format!("line {last_line}"), "the file is cut short: it has no end record (T)"))
+    }
+
+    /// The entry to which `pointer` points.
+    pub(super) fn entry(&self, pointer: usize) -> Option<&Entry> {
+        self.entries.get(pointer / 2).filter(|_| pointer % 2 == 1)
+    }
+
+    /// Reads the parameters of `entry`.
+    pub(super) fn entity<'f>(&'f self, entry: &'f Entry) -> Result<Entity<'f>> {
+        let records = entry.first_record.checked_sub(1).and_then(|first| self.parameters.get(first..));
+        let Some(records) = records.and_then(|rest| rest.get(..entry.records.max(1))) else {
+            return Err(Error::invalid(entry.place(entry.line), "its parameter records are not in the file"));
+        };
+        let line = records[0].line;
+        let bytes = records.iter().map(|record| record.body.len().max(72)).sum();
+        let read = || {
+            Error::check_limit("bytes", bytes, ENTITY_BYTES)?;
+            self.budget.spend(bytes)?;
+            let mut text = String::with_capacity(bytes);
+            for columns in records.iter().map(Record::columns) {
+                text.extend(&columns[..columns.len().saturating_sub(8)]);
+            }
+            split(&text, self.separators)
+        };
+        let fields = read().map_err(|error| error.at(entry.place(line)))?;
+        Entity::new(self, entry, line, fields)
+    }
+}
+
+/// The numbered lines. A file without line ends is cut every 80 characters.
+fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let unbroken = crate::io::cad::lines(text).nth(1).is_none();
+    crate::io::cad::lines(text).flat_map(move |(number, mut rest)| {
+        std::iter::from_fn(move || {
+            let cut = unbroken.then(|| rest.char_indices().nth(80)).flatten();
+            let record;
+            (record, rest) = rest.split_at(cut.map_or(rest.len(), |(at, _)| at));
+            (!record.is_empty()).then_some((number, record))
+        })
+    })
+}
+
+/// Pointers are sequence numbers, so a lost record would silently shift them.
+fn append<'a>(section: &mut Vec<Record<'a>>, record: Record<'a>, limit: usize) -> Result<()> {
+    let expected = section.len() + 1;
+    if record.sequence != expected {
+        let cause = format!("expected record {0}{expected}, found {0}{1}", record.section, record.sequence);
+        return Err(Error::invalid(format!("line {}", record.line), cause));
+    }
+    section.push(record);
+    Error::check_limit("records in a section", expected, limit)
+}
+
+fn entry(records: &[Record]) -> Result<Entry> {
+    let place = || format!("line {}", records[0].line);
+    let [first, second] = records else {
+        return Err(Error::invalid(place(), "the directory entry lacks its second record"));
+    };
+    let [kind, first_record, matrix, status] = first.directory_fields([1, 2, 7, 9])?;
+    let [repeated, count, form] = second.directory_fields([1, 4, 5])?;
+    if kind != repeated && kind != 0 {
+        return Err(Error::invalid(place(), format!("the entry gives two types, {kind} and {repeated}")));
+    }
+    Ok(Entry {
+        pointer: first.sequence,
+        line: first.line,
+        kind,
+        form,
+        first_record: first_record.unsigned_abs() as usize,
+        records: count.unsigned_abs() as usize,
+        matrix: matrix.unsigned_abs() as usize,
+        blanked: status / 1_000_000 == 1,
+        dependent: status / 10_000 % 100 % 2 == 1,
+        usage: status / 100 % 100,
+    })
+}
+
+/// The first two fields define the separators, as `1Hx`, or are empty.
+fn global_fields(text: &str) -> Result<(Separators, Vec<String>)> {
+    let defined = |text: &str| text.trim_start().strip_prefix("1H").and_then(|rest| rest.chars().next());
+    let field = defined(text).unwrap_or(',');
+    let second = text.trim_start().chars().skip(if defined(text).is_some() { 4 } else { 1 });
+    let separators = Separators { field, end: defined(&second.take(80).collect::<String>()).unwrap_or(';') };
+    let fields = split(text, separators).map_err(|error| error.at("global section"))?;
+    Ok((separators, fields))
+}
+
+/// The fields up to the end mark: strings by their content, the others without blanks.
+fn split(mut text: &str, separators: Separators) -> Result<Vec<String>> {
+    let marks = [separators.field, separators.end];
+    let mut fields = Vec::new();
+    loop {
+        let error = |cause| Error::invalid(format!("field {}", fields.len() + 1), cause);
+        text = text.trim_start();
+        let (digits, after) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+        let field;
+        if let (Ok(length), Some(after)) = (digits.parse::<usize>(), after.strip_prefix(['H', 'h'])) {
+            // The length counts bytes of the original: characters if that was Latin-1, else UTF-8 bytes.
+            let characters = after.char_indices().nth(length).map(|(at, _)| at);
+            let mut ends =
+                [Some(length), characters].into_iter().filter_map(|at| after.split_at_checked(at?));
+            let found = ends.find(|(_, rest)| rest.trim_start().starts_with(marks));
+            let (content, rest) = found.ok_or_else(|| error("the string does not have the stated length"))?;
+            (field, text) = (content.to_owned(), rest.trim_start());
+        } else {
+            let end = text.find(marks).ok_or_else(|| error("the data stop before their end mark"))?;
+            (field, text) = (text[..end].replace(' ', ""), &text[end..]);
+        }
+        fields.push(field);
+        match text.strip_prefix(separators.field) {
+            Some(rest) => text = rest,
+            None => return Ok(fields),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The limits on STEP and IGES files, beside those of every format.
+
+use std::cell::Cell;
+
+use crate::io::limits::{MAGNITUDE, NESTING};
+use crate::{Error, Result};
+
+/// Entities in a file.
+pub(super) const ENTITIES: usize = 5_000_000;
+/// The text of one entity.
+pub(super) const ENTITY_BYTES: usize = 16 << 20;
+/// Patches, counting every placed copy.
+pub(super) const PLACED_PATCHES: usize = 1_000_000;
+/// Curves, counting every use.
+pub(super) const CURVE_USES: usize = 1_000_000;
+
+/// `number`, unless products of its like could overflow.
+pub(super) fn moderate(number: f64) -> std::result::Result<f64, String> {
+    if number.abs() <= MAGNITUDE {
+        Ok(number)
+    } else {
+        Err(format!("{number:e} is past the limit of {MAGNITUDE:e}"))
+    }
+}
+
+/// The level below `depth`. A cycle of references ends here too.
+pub(super) fn deeper(depth: usize, place: impl FnOnce() -> String) -> Result<usize> {
+    if depth < NESTING {
+        return Ok(depth + 1);
+    }
+    Err(Error::invalid(place(), format!("its references are cyclic, or nested more than {NESTING} deep")))
+}
+
+/// A running total with a limit.
+pub(super) struct Budget {
+    what: &'static str,
+    spent: Cell<usize>,
+    limit: usize,
+}
+
+impl Budget {
+    /// For the text that is parsed, counting every visit. It keeps the work linear in the size of
+    /// the file, however often its entities refer to each other.
+    pub(super) fn for_parsing(file_bytes: usize) -> Self {
+        let limit = file_bytes.saturating_mul(32).saturating_add(8 << 20);
+        Self { what: "bytes read by following references", spent: Cell::new(0), limit }
+    }
+
+    pub(super) fn for_curves() -> Self {
+        Self { what: "uses of curves", spent: Cell::new(0), limit: CURVE_USES }
+    }
+
+    pub(super) fn spend(&self, amount: usize) -> Result<()> {
+        self.spent.set(self.spent.get().saturating_add(amount));
+        Error::check_limit(self.what, self.spent.get(), self.limit)
+    }
+}

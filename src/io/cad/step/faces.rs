@@ -1,0 +1,120 @@
+//! Faces, with their loops and edges.
+
+use std::collections::HashMap;
+
+use super::entity::{Attribute, Entity};
+use super::placement::{point, vertex};
+use super::surfaces::Support;
+use crate::cad::{Base, Curve, Frame, Loop, Role, Segment, TrimmedFace};
+use crate::io::cad::limits::{Budget, deeper};
+use crate::{Point, Result, Vector};
+
+/// Reads faces and the geometry below them. Splines are large and often shared, so each is read once.
+pub(super) struct FaceReader {
+    /// The unit of angle of the present context, in radians.
+    pub(super) angle: f64,
+    pub(super) spline_curves: HashMap<u64, Curve>,
+    pub(super) spline_surfaces: HashMap<u64, Base>,
+    pub(super) curve_uses: Budget,
+}
+
+impl FaceReader {
+    pub(super) fn new() -> Self {
+        let (spline_curves, spline_surfaces) = Default::default();
+        Self { angle: 1.0, spline_curves, spline_surfaces, curve_uses: Budget::for_curves() }
+    }
+
+    pub(super) fn face(&mut self, entity: &Entity) -> Result<TrimmedFace> {
+        if !["ADVANCED_FACE", "FACE_SURFACE", "FACE"].iter().any(|name| entity.is(name)) {
+            return Err(entity.unsupported("a face"));
+        }
+        let (mut loops, mut lone_vertex) = (Vec::new(), None);
+        for bound in entity.declared("FACE", 1, 0).list()? {
+            let bound = bound.entity()?;
+            if !bound.is("FACE_BOUND") && !bound.is("FACE_OUTER_BOUND") {
+                return Err(bound.unsupported("the bound of a face"));
+            }
+            let path = bound.declared("FACE_BOUND", 1, 0).entity()?;
+            if path.is("VERTEX_LOOP") {
+                lone_vertex = Some(vertex(path.get(1))?);
+                continue;
+            }
+            let mut space = self.path(&path)?;
+            if !bound.declared("FACE_BOUND", 1, 1).flag()? {
+                space = space.into_iter().rev().map(Segment::reversed).collect();
+            }
+            let role = if bound.is("FACE_OUTER_BOUND") { Role::Outer } else { Role::Unknown };
+            loops.push(Loop { space, role, ..Loop::default() });
+        }
+        // Of several outer bounds, none can be believed.
+        if loops.iter().filter(|bound| bound.role == Role::Outer).count() > 1 {
+            loops.iter_mut().for_each(|bound| bound.role = Role::Unknown);
+        }
+        let (support, on_left) = if entity.kind() == "FACE" {
+            (plane_through(entity, &loops)?, None)
+        } else {
+            let support = self.surface(entity.declared("FACE_SURFACE", 2, 0), 0)?;
+            let on_left = entity.declared("FACE_SURFACE", 2, 1).flag()? != support.flipped;
+            (support, Some(on_left))
+        };
+        let whole = TrimmedFace::new(format!("face #{}", entity.id), support.base);
+        Ok(TrimmedFace { range: support.range, loops, on_left, vertex: lone_vertex, ..whole })
+    }
+
+    /// A bounded surface that stands for a face in a model without topology.
+    pub(super) fn bounded_surface(&mut self, reference: Attribute) -> Result<TrimmedFace> {
+        let (entity, support) = (reference.entity()?, self.surface(reference, 0)?);
+        let mut face = TrimmedFace::new(format!("surface #{}", entity.id), support.base);
+        face.range = support.range;
+        if entity.is("CURVE_BOUNDED_SURFACE") {
+            let inner = if entity.get(3).flag()? { Role::Hole } else { Role::Unknown };
+            face.on_left = Some(!support.flipped);
+            face.loops = entity.get(2).each(|boundary| {
+                let boundary = boundary.entity()?;
+                let role = if boundary.is("OUTER_BOUNDARY_CURVE") { Role::Outer } else { inner };
+                Ok(Loop { space: self.composite_curve(&boundary, 0)?, role, ..Loop::default() })
+            })?;
+        }
+        Ok(face)
+    }
+
+    fn path(&mut self, path: &Entity) -> Result<Vec<Segment>> {
+        let segments = if path.is("EDGE_LOOP") {
+            path.declared("PATH", 1, 0).each(|edge| self.edge(&edge.entity()?, 0))?
+        } else if path.is("POLY_LOOP") {
+            let corners = path.get(1).each(point)?;
+            path.check(self.curve_uses.spend(corners.len()))?;
+            let sides =
+                corners.iter().zip(corners.iter().cycle().skip(1)).filter(|(start, end)| start != end);
+            sides.map(|(&start, &end)| Segment::line(start, end)).collect()
+        } else {
+            return Err(path.unsupported("a loop"));
+        };
+        if segments.is_empty() { Err(path.invalid("the loop has no edges")) } else { Ok(segments) }
+    }
+
+    /// The vertices limit an edge, whatever limits its curve has.
+    fn edge(&mut self, entity: &Entity, depth: usize) -> Result<Segment> {
+        let depth = deeper(depth, || entity.place())?;
+        if entity.is("ORIENTED_EDGE") || entity.is("SEAM_EDGE") {
+            let part = |index| entity.declared("ORIENTED_EDGE", 3, index);
+            let segment = self.edge(&part(0).entity()?, depth)?;
+            return Ok(if part(1).flag()? { segment } else { segment.reversed() });
+        } else if !entity.is("EDGE_CURVE") {
+            return Err(entity.unsupported("an edge"));
+        }
+        let end = |index| vertex(entity.declared("EDGE", 1, index));
+        let Segment { curve, range } = self.curve(entity.declared("EDGE_CURVE", 3, 0), depth)?;
+        let forward = entity.declared("EDGE_CURVE", 3, 1).flag()? == (range[0] <= range[1]);
+        Ok(Segment::between(curve, end(0)?, end(1)?, forward))
+    }
+}
+
+/// The plane of a faceted face that names no surface. Its normal is the vector area of the first loop.
+fn plane_through(entity: &Entity, loops: &[Loop]) -> Result<Support> {
+    let sides = &loops.first().ok_or_else(|| entity.invalid("it has neither a surface nor a loop"))?.space;
+    let origin: Point = sides[0].at(0.0);
+    let normal: Vector =
+        sides.iter().map(|side| (side.at(0.0) - origin).cross(&(side.at(1.0) - origin))).sum();
+    Ok(Support::new(Base::Plane(entity.check(Frame::new(origin, normal, None))?)))
+}

@@ -1,0 +1,130 @@
+//! What the items of a shape representation are, and which faces they hold.
+
+use super::entity::{Attribute, Entity};
+use super::splines::is_spline;
+use crate::io::cad::limits::deeper;
+use crate::io::limits::PATCHES;
+use crate::{Error, Result};
+
+/// Words in the names of types that have no area: frames, points, wires, notes and styles.
+const WITHOUT_AREA: [&str; 22] = [
+    "PLACEMENT",
+    "TRANSFORMATION",
+    "POINT",
+    "DIRECTION",
+    "VECTOR",
+    "CURVE",
+    "LINE",
+    "CIRCLE",
+    "ELLIPSE",
+    "PARABOLA",
+    "HYPERBOLA",
+    "WIRE",
+    "VERTEX",
+    "EDGE",
+    "LOOP",
+    "PATH",
+    "ANNOTATION",
+    "DRAUGHTING",
+    "STYLED",
+    "CAMERA",
+    "TEXT",
+    "MEASURE",
+];
+
+/// The kinds of item, in the order in which a component reads them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Item {
+    Solid,
+    Shells,
+    Face,
+    /// Points, curves and surfaces without topology.
+    Set,
+    Mapped,
+    /// Triangles that stand for no exact shape of the file.
+    Mesh,
+    Ignored,
+    Unknown,
+}
+
+impl Item {
+    pub(super) fn of(entity: &Entity) -> Self {
+        let any = |names: &[&str]| names.iter().any(|name| entity.is(name));
+        let kind = entity.kind();
+        if any(&["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"]) {
+            Self::Solid
+        } else if any(&["SHELL_BASED_SURFACE_MODEL", "FACE_BASED_SURFACE_MODEL"]) || is_shell(entity) {
+            Self::Shells
+        } else if any(&["ADVANCED_FACE", "FACE_SURFACE", "FACE", "ORIENTED_FACE"]) {
+            Self::Face
+        } else if kind == "GEOMETRIC_SET" {
+            Self::Set
+        } else if entity.is("MAPPED_ITEM") {
+            Self::Mapped
+        } else if any(&["TESSELLATED_SOLID", "TESSELLATED_SHELL"]) || entity.mentions("TRIANGULATED") {
+            if depicts_exact_shape(entity) { Self::Ignored } else { Self::Mesh }
+        } else if entity.mentions("SOLID") || is_bounded_surface(entity) {
+            Self::Unknown
+        } else if WITHOUT_AREA.iter().any(|word| entity.mentions(word))
+            || ["PLANE", "_SURFACE", "REPRESENTATION_ITEM"].iter().any(|end| kind.ends_with(end))
+        {
+            // The surfaces among these are unbounded: datum planes and the like.
+            Self::Ignored
+        } else {
+            Self::Unknown
+        }
+    }
+}
+
+/// Whether a mesh only depicts an exact solid, shell or face, to which it or each of its faces then points.
+fn depicts_exact_shape(mesh: &Entity) -> bool {
+    let linked = |face: &Entity| face.kind().ends_with("_FACE") && face.get(4).id().is_ok();
+    if !mesh.mentions("TESSELLATED_S") {
+        return linked(mesh);
+    }
+    let member = |reference: Attribute| reference.entity().is_ok_and(|face| linked(&face));
+    mesh.get(2).id().is_ok() || mesh.get(1).list().is_ok_and(|mut faces| faces.len() > 0 && faces.all(member))
+}
+
+pub(super) fn is_bounded_surface(entity: &Entity) -> bool {
+    let kinds = ["RECTANGULAR_TRIMMED_SURFACE", "CURVE_BOUNDED_SURFACE", "RECTANGULAR_COMPOSITE_SURFACE"];
+    is_spline(entity, "SURFACE") || kinds.contains(&entity.kind())
+}
+
+fn is_shell(entity: &Entity) -> bool {
+    ["CLOSED_SHELL", "OPEN_SHELL", "CONNECTED_FACE_SET"].iter().any(|name| entity.mentions(name))
+}
+
+/// The faces of a solid, a surface model, a shell or a face. Which way they point is left aside, since
+/// the outside is found from the geometry.
+pub(super) fn faces<'a>(item: &Entity<'a>) -> Result<Vec<Entity<'a>>> {
+    let mut found = Vec::new();
+    collect(item.clone(), &mut found, 0)?;
+    Ok(found)
+}
+
+fn collect<'a>(entity: Entity<'a>, found: &mut Vec<Entity<'a>>, depth: usize) -> Result<()> {
+    let depth = deeper(depth, || entity.place())?;
+    let mut members = Vec::new();
+    match Item::of(&entity) {
+        Item::Solid => {
+            members.push(entity.declared("MANIFOLD_SOLID_BREP", 1, 0));
+            if entity.is("BREP_WITH_VOIDS") {
+                members.extend(entity.declared("BREP_WITH_VOIDS", 2, 0).list()?);
+            }
+        }
+        _ if entity.kind().starts_with("ORIENTED_") => members.push(entity.get(2)),
+        Item::Shells => {
+            members.extend(entity.declared("CONNECTED_FACE_SET", 1, 0).list()?);
+            if members.is_empty() {
+                return Err(entity.invalid("it has no faces"));
+            }
+        }
+        _ => {
+            entity.check(Error::check_limit("faces", found.len() + 1, PATCHES))?;
+            found.push(entity);
+            return Ok(());
+        }
+    }
+    members.into_iter().try_for_each(|member| collect(member.entity()?, found, depth))
+}

@@ -1,0 +1,278 @@
+//! From components down to faces: the items of each representation, placed and in one unit.
+
+use std::collections::{HashMap, HashSet};
+
+use nalgebra::Affine3;
+
+use super::entity::{Attribute, Entity};
+use super::faces::FaceReader;
+use super::items::{Item, is_bounded_surface};
+use super::placement::map;
+use super::structure::{Link, Structure, TRANSFORMED, items, related};
+use super::syntax::File;
+use super::units::Units;
+use crate::boundary::{Geometry, Unit};
+use crate::io::cad::assembly::{Assembly, Instance, stretch};
+use crate::io::cad::limits::deeper;
+use crate::io::cad::warning;
+use crate::{Error, Result};
+
+const FACES: [&str; 3] = ["ADVANCED_FACE", "FACE_SURFACE", "FACE"];
+
+pub(super) fn read(file: &File, structure: &Structure) -> Result<Geometry> {
+    let mut all_faces = Vec::new();
+    for entity in file.select(|name| FACES.contains(&name)) {
+        let entity = entity?;
+        all_faces.extend(FACES.iter().any(|name| entity.is(name)).then(|| (entity.id, entity.offset)));
+    }
+    let mut reader = Reader {
+        structure,
+        unit: model_unit(structure)?,
+        has_topology: !all_faces.is_empty(),
+        external_file: file
+            .select(|name| name == "DOCUMENT_FILE")
+            .flatten()
+            .any(|entity| entity.is("DOCUMENT_FILE")),
+        geometry: FaceReader::new(),
+        assembly: Assembly::default(),
+        faces: HashMap::new(),
+        components: HashMap::new(),
+        notes: Notes::default(),
+    };
+    let root = reader.roots()?;
+    all_faces.retain(|(id, _)| !reader.faces.contains_key(id));
+    let strays: Vec<_> = all_faces.iter().map(|&(id, offset)| file.place(offset, Some(id))).collect();
+    if let (true, Some(first)) = (reader.assembly.is_empty(root), strays.first()) {
+        return Err(Error::invalid(first, "no face of the file is part of a shape representation"));
+    }
+    let Notes { loose_surfaces, empty_parts, without_unit } = &reader.notes;
+    let warnings = [
+        warning(&strays, "a face that is no part of any shape was left out"),
+        warning(loose_surfaces, "a construction surface that is no face was left out"),
+        warning(empty_parts, "a placed part has no faces"),
+        warning(without_unit, "a part states no unit, and was given that of the others"),
+    ];
+    let warnings = warnings.into_iter().flatten().collect();
+    Ok(Geometry { faces: reader.assembly.expand(root)?, unit: reader.unit, warnings })
+}
+
+fn units(representation: &Entity) -> Result<Units> {
+    Units::of_context(&representation.declared("REPRESENTATION", 0, 2).entity()?)
+}
+
+/// The unit that all parts share, or else that of the top assembly.
+fn model_unit(structure: &Structure) -> Result<Option<Unit>> {
+    let (mut of_parts, mut of_top) = (Vec::new(), None);
+    for component in structure.components.values() {
+        for representation in &component.representations {
+            let unit = units(representation)?.length;
+            let kinds = items(representation).each(|item| Ok(Item::of(&item.entity()?)))?;
+            of_parts.extend(unit.filter(|_| kinds.iter().any(|&kind| kind < Item::Set)));
+            let assembles = !component.links.is_empty() || kinds.contains(&Item::Mapped);
+            of_top = of_top.or(unit.filter(|_| !component.is_placed && (component.is_product || assembles)));
+        }
+    }
+    of_parts.dedup();
+    let first = of_parts.first().copied();
+    Ok(if of_parts.len() == 1 { first } else { of_top.or(first) })
+}
+
+/// The places of what deserves a warning.
+#[derive(Default)]
+struct Notes {
+    loose_surfaces: Vec<String>,
+    empty_parts: Vec<String>,
+    without_unit: Vec<String>,
+}
+
+/// What a component already holds. Other representations of it may name the same solids and faces again.
+struct Contents {
+    seen: HashSet<u64>,
+    /// Whether the component is neither a product nor placed, so that it only adds what no other has.
+    stray: bool,
+}
+
+struct Reader<'s, 'a> {
+    structure: &'s Structure<'a>,
+    unit: Option<Unit>,
+    /// Whether the file has faces. Loose surfaces are then construction geometry.
+    has_topology: bool,
+    /// Whether the file names other files.
+    external_file: bool,
+    geometry: FaceReader,
+    assembly: Assembly,
+    faces: HashMap<u64, Instance>,
+    components: HashMap<u64, Instance>,
+    notes: Notes,
+}
+
+impl Reader<'_, '_> {
+    fn roots(&mut self) -> Result<Instance> {
+        let mut order: Vec<_> = self.structure.components.iter().collect();
+        order.sort_by_key(|(_, component)| {
+            (component.is_placed, !component.is_product, component.links.is_empty())
+        });
+        let mut roots = Vec::new();
+        // Placed components are visited too: no root leads to those of a cycle.
+        for (&id, component) in order {
+            let instance = self.component(id, 0)?;
+            roots.extend((!component.is_placed).then_some(instance));
+        }
+        self.assembly.group(roots)
+    }
+
+    /// The component to which the representation `id` belongs, in the unit of the model.
+    fn component(&mut self, id: u64, depth: usize) -> Result<Instance> {
+        let id = self.structure.find(id);
+        if let Some(&known) = self.components.get(&id) {
+            return Ok(known);
+        }
+        let component = &self.structure.components[&id];
+        let place = || component.representations.first().map_or_else(|| format!("#{id}"), Entity::place);
+        let depth = deeper(depth, place)?;
+        let mut listed = Vec::new();
+        for representation in &component.representations {
+            let units = units(representation)?;
+            for item in items(representation).list()? {
+                let item = item.entity()?;
+                listed.push((Item::of(&item), item, units));
+            }
+        }
+        listed.sort_by_key(|entry| entry.0);
+        let mut contents =
+            Contents { seen: HashSet::new(), stray: !component.is_product && !component.is_placed };
+        let mut members = Vec::new();
+        for (kind, item, units) in listed {
+            if kind == Item::Face || contents.seen.insert(item.id) {
+                members.extend(self.item(kind, &item, units, &mut contents, depth)?);
+            }
+        }
+        for link in &component.links {
+            members.push(self.link(link, depth)?);
+        }
+        let instance = self.assembly.group(members).map_err(|error| error.at(place()))?;
+        self.components.insert(id, instance);
+        Ok(instance)
+    }
+
+    /// The length of the unit in that of the model.
+    fn scale(&self, units: Units) -> f64 {
+        units.length.zip(self.unit).map_or(1.0, |(own, model)| own.metres() / model.metres())
+    }
+
+    fn item(
+        &mut self,
+        kind: Item,
+        item: &Entity,
+        units: Units,
+        contents: &mut Contents,
+        depth: usize,
+    ) -> Result<Option<Instance>> {
+        self.geometry.angle = units.angle;
+        let instance = match kind {
+            Item::Solid | Item::Shells | Item::Face => {
+                let mut members = Vec::new();
+                for face in super::items::faces(item)? {
+                    let repeated = contents.stray && self.faces.contains_key(&face.id);
+                    // Two solids may share a face; elsewhere a second mention adds nothing.
+                    let new = contents.seen.insert(face.id) || kind == Item::Solid;
+                    if new && !repeated {
+                        members.push(self.face(&face)?);
+                    }
+                }
+                item.check(if kind == Item::Solid {
+                    self.assembly.solid(members)
+                } else {
+                    self.assembly.group(members)
+                })?
+            }
+            Item::Set => self.surfaces(item)?,
+            Item::Mapped => return self.mapped(item, units, depth).map(Some),
+            Item::Ignored => return Ok(None),
+            Item::Mesh => {
+                let cause = "a tessellated shape has no exact surfaces: export the solid model";
+                return Err(Error::unsupported(item.place(), cause));
+            }
+            Item::Unknown => return Err(item.unsupported("a part of a shape")),
+        };
+        if units.length.is_none() && self.unit.is_some() && !self.assembly.is_empty(instance) {
+            self.notes.without_unit.push(item.place());
+        }
+        Ok(Some(instance.moved(&stretch([self.scale(units); 3]))))
+    }
+
+    fn face(&mut self, entity: &Entity) -> Result<Instance> {
+        if let Some(&known) = self.faces.get(&entity.id) {
+            return Ok(known);
+        }
+        let instance = self.assembly.face(self.geometry.face(entity)?)?;
+        self.faces.insert(entity.id, instance);
+        Ok(instance)
+    }
+
+    /// The bounded surfaces of a geometric set.
+    fn surfaces(&mut self, set: &Entity) -> Result<Instance> {
+        let mut members = Vec::new();
+        for reference in set.get(1).list()? {
+            let element = reference.entity()?;
+            if is_bounded_surface(&element) && self.has_topology {
+                self.notes.loose_surfaces.push(element.place());
+            } else if is_bounded_surface(&element) {
+                members.push(self.assembly.face(self.geometry.bounded_surface(reference)?)?);
+            } else if Item::of(&element) != Item::Ignored {
+                return Err(element.unsupported("a member of a geometric set"));
+            }
+        }
+        set.check(self.assembly.group(members))
+    }
+
+    /// A mapped item takes the origin of its source to its target.
+    fn mapped(&mut self, item: &Entity, units_here: Units, depth: usize) -> Result<Instance> {
+        let source = item.declared("MAPPED_ITEM", 1, 0).entity_of("REPRESENTATION_MAP")?;
+        let part = source.get(1).entity()?;
+        let origin = map(source.get(0), self.scale(units(&part)?))?;
+        let target = map(item.declared("MAPPED_ITEM", 1, 1), self.scale(units_here))?;
+        self.place(&part, &(target * origin.inverse()), depth)
+    }
+
+    fn link(&mut self, Link { relationship, child }: &Link, depth: usize) -> Result<Instance> {
+        let ends = [related(relationship, 0).entity()?, related(relationship, 1).entity()?];
+        let forward = if relationship.mentions(TRANSFORMED) {
+            self.transformation(relationship.declared(TRANSFORMED, 4, 0), &ends)?
+        } else {
+            Affine3::identity()
+        };
+        self.place(&ends[*child], &if *child == 0 { forward } else { forward.inverse() }, depth)
+    }
+
+    /// The map from the frame of the first of two representations to that of the second.
+    fn transformation(&self, reference: Attribute, ends: &[Entity; 2]) -> Result<Affine3<f64>> {
+        let scales = [self.scale(units(&ends[0])?), self.scale(units(&ends[1])?)];
+        let entity = reference.entity()?;
+        if !entity.is("ITEM_DEFINED_TRANSFORMATION") {
+            return map(reference, scales[1]);
+        }
+        let mut frames = [entity.get(2), entity.get(3)];
+        let holds = |end: usize, frame: usize| {
+            let wanted = frames[frame].id().ok();
+            items(&ends[end]).list().is_ok_and(|mut all| all.any(|item| item.id().ok() == wanted))
+        };
+        // Each frame belongs to its own representation, but some programs swap them.
+        if holds(0, 1) && holds(1, 0) && !holds(0, 0) && !holds(1, 1) {
+            frames.reverse();
+        }
+        Ok(map(frames[1], scales[1])? * map(frames[0], scales[0])?.inverse())
+    }
+
+    fn place(&mut self, part: &Entity, map: &Affine3<f64>, depth: usize) -> Result<Instance> {
+        let instance = self.component(part.id, depth)?;
+        if self.assembly.is_empty(instance) {
+            if self.external_file {
+                let cause = "the part seems to lie in another file: export the assembly as one file";
+                return Err(Error::unsupported(part.place(), cause));
+            }
+            self.notes.empty_parts.push(part.place());
+        }
+        Ok(instance.moved(map))
+    }
+}

@@ -1,0 +1,257 @@
+//! The syntax of ISO 10303-21: one pass finds the instances, and each is parsed when it is asked for.
+
+use std::collections::BTreeMap;
+
+use super::entity::{Entity, Part, Value};
+use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES};
+use crate::io::limits::NESTING;
+use crate::io::text::finite_number;
+use crate::{Error, Result};
+
+/// Where an instance stands in the text, from after its `=` to its `;`.
+#[derive(Clone, Copy)]
+struct Span {
+    start: usize,
+    end: usize,
+}
+
+/// An exchange file.
+pub(super) struct File {
+    /// The text without its line ends, which may fall anywhere, even inside a word.
+    text: String,
+    /// The offset in `text` of each line that is not empty, and its number. The limit on files lets both fit.
+    lines: Vec<(u32, u32)>,
+    instances: BTreeMap<u64, Span>,
+    budget: Budget,
+}
+
+impl File {
+    pub(super) fn new(source: &str) -> Result<Self> {
+        let (mut text, mut lines) = (String::with_capacity(source.len()), Vec::new());
+        for (number, line) in crate::io::cad::lines(source) {
+            lines.push((text.len() as u32, number as u32));
+            text.push_str(line);
+        }
+        let mut file =
+            Self { text, lines, instances: BTreeMap::new(), budget: Budget::for_parsing(source.len()) };
+        file.instances = file.find_instances()?;
+        Ok(file)
+    }
+
+    fn find_instances(&self) -> Result<BTreeMap<u64, Span>> {
+        let mut cursor = Cursor { file: self, at: 0, id: None };
+        if !cursor.word().eq_ignore_ascii_case("ISO-10303-21") {
+            return Err(cursor.error("a STEP file starts with `ISO-10303-21;`"));
+        }
+        cursor.skip_statement()?;
+        let mut instances = BTreeMap::new();
+        loop {
+            if !cursor.accept(b'#') {
+                match cursor.word().to_ascii_uppercase().as_str() {
+                    "END-ISO-10303-21" => return Ok(instances),
+                    "" if cursor.peek().is_some() => return Err(cursor.expected("`#` and an entity number")),
+                    _ => cursor.skip_statement()?,
+                }
+                continue;
+            }
+            let id = cursor.number()?;
+            cursor.id = Some(id);
+            cursor.expect(b'=')?;
+            cursor.peek();
+            let start = cursor.at;
+            cursor.skip_statement()?;
+            if instances.insert(id, Span { start, end: cursor.at }).is_some() {
+                return Err(Error::invalid(self.place(start, Some(id)), "the number is used twice"));
+            }
+            Error::check_limit("entities", instances.len(), ENTITIES)?;
+            cursor.id = None;
+        }
+    }
+
+    /// The instance `id`, if the file has one.
+    pub(super) fn entity(&self, id: u64) -> Option<Result<Entity<'_>>> {
+        self.instances.get(&id).map(|&span| self.parse(id, span))
+    }
+
+    /// In rising order, the complex instances and the simple ones whose type is `wanted`.
+    pub(super) fn select(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Result<Entity<'_>>> {
+        self.instances.iter().filter_map(move |(&id, &span)| {
+            let name = Cursor { file: self, at: span.start, id: None }.word();
+            (name.is_empty() || wanted(name)).then(|| self.parse(id, span))
+        })
+    }
+
+    fn parse(&self, id: u64, span: Span) -> Result<Entity<'_>> {
+        let bytes = span.end - span.start;
+        let charged =
+            Error::check_limit("bytes", bytes, ENTITY_BYTES).and_then(|()| self.budget.spend(bytes));
+        charged.map_err(|error| error.at(self.place(span.start, Some(id))))?;
+        let mut cursor = Cursor { file: self, at: span.start, id: Some(id) };
+        let complex = cursor.accept(b'(');
+        let mut parts = vec![cursor.part()?];
+        while complex && !cursor.accept(b')') {
+            parts.push(cursor.part()?);
+        }
+        cursor.expect(b';')?;
+        Ok(Entity { file: self, id, offset: span.start, parts })
+    }
+
+    /// The line at `offset` and the entity, as messages give them.
+    pub(super) fn place(&self, offset: usize, id: Option<u64>) -> String {
+        let before = self.lines.partition_point(|line| line.0 as usize <= offset);
+        let line = before.checked_sub(1).map_or(1, |index| self.lines[index].1);
+        id.map_or_else(|| format!("line {line}"), |id| format!("line {line}, #{id}"))
+    }
+}
+
+/// A position in the text. It only rests beside ASCII characters, so slices at it are valid.
+struct Cursor<'a> {
+    file: &'a File,
+    at: usize,
+    id: Option<u64>,
+}
+
+impl<'a> Cursor<'a> {
+    fn rest(&self) -> &'a [u8] {
+        &self.file.text.as_bytes()[self.at..]
+    }
+
+    fn error(&self, cause: impl ToString) -> Error {
+        Error::invalid(self.file.place(self.at, self.id), cause)
+    }
+
+    fn expected(&self, what: &str) -> Error {
+        match self.file.text[self.at..].chars().next() {
+            Some(found) => self.error(format!("expected {what}, found `{}`", found.escape_debug())),
+            None => self.error("the file is cut short: it ends before `END-ISO-10303-21;`"),
+        }
+    }
+
+    /// The next character that is neither blank nor in a comment.
+    fn peek(&mut self) -> Option<u8> {
+        loop {
+            match self.rest() {
+                [b'/', b'*', ..] => {
+                    let text = &self.file.text;
+                    self.at = text[self.at + 2..].find("*/").map_or(text.len(), |end| self.at + end + 4);
+                }
+                [blank, ..] if *blank <= b' ' => self.at += 1,
+                [0xC2, 0xA0, ..] => self.at += 2,
+                rest => return rest.first().copied(),
+            }
+        }
+    }
+
+    fn accept(&mut self, symbol: u8) -> bool {
+        let found = self.peek() == Some(symbol);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn expect(&mut self, symbol: u8) -> Result<()> {
+        if self.accept(symbol) { Ok(()) } else { Err(self.expected(&format!("`{}`", symbol as char))) }
+    }
+
+    fn take(&mut self, belongs: impl Fn(u8) -> bool) -> &'a str {
+        self.peek();
+        let start = self.at;
+        self.at += self.rest().iter().take_while(|&&byte| belongs(byte)).count();
+        &self.file.text[start..self.at]
+    }
+
+    fn word(&mut self) -> &'a str {
+        self.take(|byte| byte.is_ascii_alphanumeric() || b"_-!".contains(&byte))
+    }
+
+    fn number(&mut self) -> Result<u64> {
+        self.take(|byte| byte.is_ascii_digit()).parse().map_err(|_| self.expected("an entity number"))
+    }
+
+    /// Passes the string that opens here. Some programs fail to double a quote inside it, so only a
+    /// quote before a separator closes it.
+    fn string(&mut self) -> Result<&'a str> {
+        let (text, start) = (&self.file.text, self.at + 1);
+        let mut at = start;
+        while let Some(length) = text[at..].find('\'') {
+            at += length + 1;
+            if text[at..].starts_with('\'') {
+                at += 1;
+            } else if text[at..].trim_start().starts_with([',', ')', '/', ';']) {
+                self.at = at;
+                return Ok(&text[start..at - 1]);
+            }
+        }
+        Err(self.error("the file is cut short: a string is never closed"))
+    }
+
+    fn skip_statement(&mut self) -> Result<()> {
+        loop {
+            self.at +=
+                self.rest().iter().take_while(|byte| !matches!(byte, b';' | b'\'' | b'/' | b'=')).count();
+            match self.rest() {
+                [b'\'', ..] => drop(self.string()?),
+                [b'/', b'*', ..] => drop(self.peek()),
+                [b'/', ..] => self.at += 1,
+                // An `=` here belongs to the next instance, which would otherwise be lost.
+                _ => return self.expect(b';'),
+            }
+        }
+    }
+
+    fn part(&mut self) -> Result<Part<'a>> {
+        let name = self.word();
+        if name.is_empty() {
+            return Err(self.expected("the name of a type"));
+        }
+        Ok(Part { name: name.to_ascii_uppercase(), values: self.list(0)? })
+    }
+
+    fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {
+        Error::check_limit("nested brackets", depth, NESTING)
+            .map_err(|error| error.at(self.file.place(self.at, self.id)))?;
+        self.expect(b'(')?;
+        let mut values = Vec::new();
+        while !self.accept(b')') {
+            if !values.is_empty() && !self.accept(b',') {
+                return Err(self.expected("`,` or `)`"));
+            }
+            values.push(self.value(depth)?);
+        }
+        values.shrink_to_fit();
+        Ok(values)
+    }
+
+    fn value(&mut self, depth: usize) -> Result<Value<'a>> {
+        let symbol = self.peek().ok_or_else(|| self.expected("a value"))?;
+        let numeric = |byte: u8| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte);
+        Ok(match symbol {
+            b'(' => Value::List(self.list(depth + 1)?),
+            b'\'' => Value::Text(self.string()?),
+            b'#' => {
+                self.at += 1;
+                Value::Reference(self.number()?)
+            }
+            b'$' | b'*' => {
+                self.at += 1;
+                Value::Unset
+            }
+            b'.' if self.rest().get(1).is_some_and(u8::is_ascii_alphabetic) => {
+                self.at += 1;
+                let name = self.word();
+                self.expect(b'.')?;
+                Value::Enumeration(name)
+            }
+            b'0'..=b'9' | b'+' | b'-' | b'.' => {
+                Value::Number(finite_number(self.take(numeric)).map_err(|cause| self.error(cause))?)
+            }
+            // A typed value, such as `LENGTH_MEASURE(1.)`, stands for its content.
+            _ => match self.word() {
+                "" => return Err(self.expected("a value")),
+                word if self.peek() != Some(b'(') => {
+                    Value::Number(finite_number(word).map_err(|cause| self.error(cause))?)
+                }
+                _ => self.list(depth + 1)?.pop().unwrap_or(Value::Unset),
+            },
+        })
+    }
+}
