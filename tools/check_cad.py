@@ -5,6 +5,9 @@ python tools/check_cad.py generate FOLDER
 python tools/check_cad.py compare FOLDER --igabem target/release/igabem
 """
 
+# Open CASCADE has no type stubs.
+# mypy: disable-error-code="import-untyped, import-not-found"
+
 import argparse
 import csv
 import json

@@ -1,5 +1,9 @@
 """Solid modelling in a few words, on top of Open CASCADE."""
 
+# Open CASCADE has no type stubs.
+# mypy: disable-error-code="import-untyped, import-not-found"
+
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -78,7 +82,7 @@ def torus(major: float, minor: float, degrees: float = 360) -> Shape:
 
 
 def lines(*points: Point) -> list[Shape]:
-    pairs = zip(points, points[1:])
+    pairs = itertools.pairwise(points)
     return [BRepBuilderAPI_MakeEdge(gp.gp_Pnt(*a), gp.gp_Pnt(*b)).Edge() for a, b in pairs]
 
 
