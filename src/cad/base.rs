@@ -1,9 +1,10 @@
 //! The surfaces on which faces lie.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
+use super::chain_rule::{compose, offset};
 use super::{Curve, Segment};
-use crate::surface::Surface;
+use crate::surface::{Derivatives, Parameter, Surface, span_ends};
 use crate::{Error, Point, Result, Vector};
 
 /// An origin and three orthonormal axes.
@@ -66,7 +67,91 @@ impl Base {
         Segment { curve: Curve::OnSurface(Arc::new((self.clone(), segment.curve))), range: segment.range }
     }
 
-    pub(super) fn along(&self, _path: [Vector; 4], _order: usize) -> [Vector; 4] {
-        [Vector::zeros(); 4]
+    /// The derivatives of S along a `path` of the parameter plane, from the path's own.
+    pub(super) fn along(&self, path: [Vector; 4], order: usize) -> [Vector; 4] {
+        let inner = Derivatives::from_fn(order, |i, j| if j == 0 { path[i] } else { Vector::zeros() });
+        let composed = compose(&self.derivatives([path[0].x, path[0].y], order), &inner, order);
+        [0, 1, 2, 3].map(|k| composed[(k, 0)])
     }
+
+    /// The axis and the profile, if the surface is one of revolution with the angle first.
+    pub(super) fn meridian(&self) -> Option<(&Frame, Cow<'_, Curve>)> {
+        let line = |frame: &Frame, radius: f64, slope: f64| Curve::Line {
+            origin: frame.origin + frame.x * radius,
+            direction: frame.z + frame.x * slope,
+        };
+        let circle = |frame: &Frame, major: f64, minor: f64| Curve::Ellipse {
+            centre: frame.origin + frame.x * major,
+            x: frame.x * minor,
+            y: frame.z * minor,
+        };
+        let (frame, profile) = match self {
+            Self::Cylinder { frame, radius } => (frame, line(frame, *radius, 0.0)),
+            Self::Cone { frame, radius, half_angle } => (frame, line(frame, *radius, half_angle.tan())),
+            Self::Sphere { frame, radius } => (frame, circle(frame, 0.0, *radius)),
+            Self::Torus { frame, major, minor } => (frame, circle(frame, *major, *minor)),
+            Self::Revolution { frame, profile } => return Some((frame, Cow::Borrowed(profile))),
+            _ => return None,
+        };
+        Some((frame, Cow::Owned(profile)))
+    }
+
+    /// S itself.
+    pub(super) fn position(&self, at: Parameter) -> Point {
+        self.derivatives(at, 0).position()
+    }
+
+    /// S and its partial derivatives up to `order`.
+    pub(super) fn derivatives(&self, [u, v]: Parameter, order: usize) -> Derivatives {
+        let extruded = |profile: [Vector; 4], direction: Vector| {
+            Derivatives::from_fn(order, |i, j| match (i, j) {
+                (0, 0) => profile[0] + direction * v,
+                (0, 1) => direction,
+                (_, 0) => profile[i],
+                _ => Vector::zeros(),
+            })
+        };
+        match self {
+            Self::Plane(Frame { origin, x, y, .. }) => {
+                extruded([origin.coords + x * u, *x, Vector::zeros(), Vector::zeros()], *y)
+            }
+            Self::Extrusion { profile, direction } => extruded(profile.derivatives(u, order), *direction),
+            Self::Offset { base, distance } => offset(base, *distance, [u, v], order),
+            Self::Patch(surface) => surface.derivatives([u, v], order),
+            Self::Swapped(base) => {
+                let inner = base.derivatives([v, u], order);
+                Derivatives::from_fn(order, |i, j| inner[(j, i)])
+            }
+            _ => self.meridian().map_or_else(Derivatives::default, |(frame, profile)| {
+                revolved(frame, profile.derivatives(v, order), u, order)
+            }),
+        }
+    }
+
+    /// The rising parameters at which S is not analytic in `direction`, with the ends of a spline's domain.
+    pub(super) fn span_ends(&self, direction: usize) -> Vec<f64> {
+        match (self, direction) {
+            (Self::Extrusion { profile, .. }, 0) | (Self::Revolution { profile, .. }, 1) => {
+                profile.span_ends()
+            }
+            (Self::Offset { base, .. }, _) => base.span_ends(direction),
+            (Self::Patch(surface), _) => span_ends(surface, direction),
+            (Self::Swapped(base), _) => base.span_ends(1 - direction),
+            _ => Vec::new(),
+        }
+    }
+}
+
+/// The derivatives of a surface of revolution, from those of its `profile`.
+fn revolved(frame: &Frame, mut profile: [Vector; 4], angle: f64, order: usize) -> Derivatives {
+    let (sin, cos) = angle.sin_cos();
+    let turns = [(cos, sin), (-sin, cos), (-cos, -sin), (sin, -cos)];
+    profile[0] -= frame.origin.coords;
+    let mut all = Derivatives::from_fn(order, |i, j| {
+        let axial = frame.z * frame.z.dot(&profile[j]);
+        let turned = (profile[j] - axial) * turns[i].0 + frame.z.cross(&profile[j]) * turns[i].1;
+        if i == 0 { turned + axial } else { turned }
+    });
+    all[(0, 0)] += frame.origin.coords;
+    all
 }

@@ -63,7 +63,7 @@ impl Curve {
     }
 
     /// Whether the ends of the domain meet, up to the rounding of a file.
-    pub(super) fn is_closed(&self) -> bool {
+    pub fn is_closed(&self) -> bool {
         let [start, end] = self.domain();
         let reach = |share: f64| (self.position(start + share * (end - start)) - self.position(start)).norm();
         start.is_finite() && reach(1.0) <= 1e-5 * reach(0.3).max(reach(0.6))
@@ -93,13 +93,22 @@ impl Curve {
         breaks
     }
 
+    /// The breaks, with the ends of the domain; nothing if the curve is a line or a conic.
+    pub(super) fn span_ends(&self) -> Vec<f64> {
+        let domain = self.domain();
+        match self.source() {
+            Self::Spline(_) | Self::Chain(_) => [&domain[..1], &self.breaks(domain), &domain[1..]].concat(),
+            _ => Vec::new(),
+        }
+    }
+
     /// C(t).
     pub fn position(&self, t: f64) -> Point {
         self.derivatives(t, 0)[0].into()
     }
 
     /// C and its derivatives; those above `order` mean nothing. A closed curve repeats past its domain.
-    pub(super) fn derivatives(&self, t: f64, order: usize) -> [Vector; 4] {
+    pub fn derivatives(&self, t: f64, order: usize) -> [Vector; 4] {
         let zero = Vector::zeros();
         match self {
             Self::Line { origin, direction } => [origin.coords + direction * t, *direction, zero, zero],
@@ -145,7 +154,7 @@ impl Curve {
 
     /// The parameter of the point of the curve nearest to `point`.
     pub fn nearest(&self, point: Point) -> f64 {
-        nearest::on_curve(self, point)
+        nearest::on_curve(self, self.domain(), point)
     }
 }
 
@@ -213,7 +222,23 @@ impl Segment {
 
     /// The point a `share` of the way through the range: 0 gives the start and 1 the end.
     pub fn at(&self, share: f64) -> Point {
-        self.curve.position(self.range[0] + share * (self.range[1] - self.range[0]))
+        self.curve.position(self.parameter(share))
+    }
+
+    /// The part between two shares of the way.
+    pub(super) fn part(&self, shares: [f64; 2]) -> Self {
+        Self { curve: self.curve.clone(), range: shares.map(|share| self.parameter(share)) }
+    }
+
+    /// The curve's parameter a `share` of the way through the range.
+    pub(super) fn parameter(&self, share: f64) -> f64 {
+        self.range[0] + share * (self.range[1] - self.range[0])
+    }
+
+    /// The share of the way at which the segment is nearest to `point`.
+    pub(super) fn nearest(&self, point: Point) -> f64 {
+        let [start, end] = self.range;
+        (nearest::on_curve(&self.curve, [start.min(end), start.max(end)], point) - start) / (end - start)
     }
 
     fn width(&self) -> f64 {
@@ -221,7 +246,7 @@ impl Segment {
     }
 
     /// The rising shares, from 0 to 1, between which the segment is analytic.
-    pub(super) fn spans(&self) -> Vec<f64> {
+    pub fn spans(&self) -> Vec<f64> {
         let [start, end] = self.range;
         let breaks = self.curve.breaks([start.min(end), start.max(end)]);
         let mut shares: Vec<f64> =

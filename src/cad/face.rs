@@ -5,10 +5,13 @@ use std::sync::Arc;
 use nalgebra::Affine3;
 use rayon::prelude::*;
 
+use super::layout::quadrilaterals;
+use super::piece::Piece;
+use super::unfold::{Unfolded, unfold};
 use super::{Base, Segment};
 use crate::boundary::Face;
 use crate::surface::{Derivatives, Parameter, Rectangle, Surface};
-use crate::{Error, Point, Result};
+use crate::{Point, Result};
 
 /// What a file says about a loop.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,7 +58,24 @@ impl TrimmedFace {
 
     /// The face as a few patches, with the gap measured between its edges and its surface.
     pub fn cut(&self) -> Result<Face> {
-        Err(Error::unsupported(&self.name, "trimming is not available"))
+        let (patches, gap) = self.patches().map_err(|error| error.at(&self.name))?;
+        Ok(Face { gap, ..Face::from_patches(&self.name, patches) })
+    }
+
+    /// The loops that have edges.
+    pub(super) fn bounds(&self) -> impl Iterator<Item = &Loop> {
+        self.loops.iter().filter(|bound| !(bound.space.is_empty() && bound.parameter.is_empty()))
+    }
+
+    fn patches(&self) -> Result<(Vec<Arc<dyn Surface>>, f64)> {
+        if let (Base::Patch(surface), None) = (&self.base, self.bounds().next())
+            && self.range.is_none_or(|range| range == surface.domain())
+        {
+            return Ok((vec![surface.clone()], 0.0));
+        }
+        let Unfolded { chart, regions, gap } = unfold(self)?;
+        let piece = |map| Arc::new(Piece::new(chart.clone(), map)) as _;
+        Ok((quadrilaterals(&regions)?.into_iter().map(piece).collect(), gap))
     }
 }
 

@@ -1,0 +1,182 @@
+//! Regions of the parameter plane, cut into a few well-shaped quadrilaterals.
+//!
+//! A search tries straight cuts and ranks them by the likely cost of what is left. Every patch that it accepts
+//! has a positive Jacobian, and their sides add up to the region's boundary, so they tile the region exactly.
+
+mod cost;
+mod cuts;
+mod hubs;
+mod triangles;
+
+use std::{collections::HashMap, rc::Rc};
+
+use cost::{Judge, Patch};
+use cuts::Survey;
+
+use super::nearest::least;
+use super::plane::{Coons, Region};
+use crate::{Error, Result};
+
+/// A patch this cheap is not worth cutting.
+const GOOD: f64 = 2.15;
+/// How many of the best-ranked moves are followed to the end.
+const BREADTH: usize = 5;
+/// How many moves the search may rank in looking for better layouts than its first.
+const EFFORT: usize = 6000;
+/// How many moves that bring no progress one line of the search may make.
+const PATIENCE: u8 = 4;
+
+/// The maps onto quadrilaterals that tile the `regions` of one face.
+pub(super) fn quadrilaterals(regions: &[Region]) -> Result<Vec<Coons>> {
+    let mut search = Search { judge: Judge::new(regions), known: HashMap::new(), work: 0, limit: 0 };
+    let mut maps = Vec::new();
+    for region in regions {
+        let features: usize =
+            region.sides().map(|side| 1 + side.joints().len() + side.turning() as usize).sum();
+        search.limit = search.work + 5 * EFFORT + 1000 * features;
+        let first = search.greedy(region, PATIENCE);
+        search.limit = search.work + EFFORT;
+        let layout = least(search.improved(region, PATIENCE).into_iter().chain(first), |layout| layout.cost);
+        let layout = layout.ok_or_else(|| Error::invalid("loops", "they cross or overlap"))?;
+        layout.collect(&mut maps);
+    }
+    Ok(maps)
+}
+
+/// One division of a region.
+struct Move {
+    /// What the cuts themselves cost.
+    cost: f64,
+    length: f64,
+    parts: Vec<Region>,
+}
+
+/// A move, with the likely cost of each part.
+struct Ranked {
+    step: Move,
+    estimates: Vec<f64>,
+}
+
+impl Ranked {
+    fn estimate(&self) -> f64 {
+        self.step.cost + self.estimates.iter().sum::<f64>()
+    }
+}
+
+/// A tiling of a region: patches, and tilings of its other parts.
+struct Layout {
+    cost: f64,
+    patches: Vec<Patch>,
+    parts: Vec<Rc<Layout>>,
+}
+
+impl Layout {
+    fn of(patches: Vec<Patch>) -> Rc<Self> {
+        Rc::new(Self { cost: patches.iter().map(|patch| patch.cost).sum(), patches, parts: Vec::new() })
+    }
+
+    fn joining(step: &Move, parts: Vec<Rc<Self>>) -> Rc<Self> {
+        Rc::new(Self {
+            cost: step.cost + parts.iter().map(|part| part.cost).sum::<f64>(),
+            patches: Vec::new(),
+            parts,
+        })
+    }
+
+    fn collect(&self, maps: &mut Vec<Coons>) {
+        maps.extend(self.patches.iter().map(|patch| patch.map.clone()));
+        self.parts.iter().for_each(|part| part.collect(maps));
+    }
+}
+
+struct Search {
+    judge: Judge,
+    /// The greedy layouts found so far, by the bits of their regions' points.
+    known: HashMap<Vec<u64>, Option<Rc<Layout>>>,
+    /// The moves ranked so far, and the count at which to stop. Unlike a clock, they give one result everywhere.
+    work: usize,
+    limit: usize,
+}
+
+impl Search {
+    fn whole(&self, region: &Region) -> Option<Rc<Layout>> {
+        self.judge.patch(region).filter(|patch| patch.map.is_regular()).map(|patch| Layout::of(vec![patch]))
+    }
+
+    /// The most promising moves, the best first.
+    fn moves(&mut self, region: &Region) -> Vec<Ranked> {
+        let survey = Survey::new(region);
+        let all = survey.cuts().into_iter().chain(hubs::hubs(region, &survey));
+        let rank = |step: Move| {
+            let ranked =
+                Ranked { estimates: step.parts.iter().map(|part| self.judge.estimate(part)).collect(), step };
+            // Short cuts are safer, and even ones keep the work on a large region down.
+            let largest = ranked.estimates.iter().copied().fold(0.0, f64::max);
+            let uneven = 0.2 * (largest - 30.0).max(0.0);
+            (ranked.estimate() + 0.6 * ranked.step.length / survey.diameter + uneven, ranked)
+        };
+        let mut ranked: Vec<(f64, Ranked)> = all.map(rank).filter(|pair| pair.0.is_finite()).collect();
+        self.work += ranked.len() + 10;
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Moves of equal rank are nearly always mirror images.
+        ranked.dedup_by(|a, b| a.0 - b.0 < 2e-3);
+        ranked.into_iter().take(BREADTH).map(|pair| pair.1).collect()
+    }
+
+    /// The layout that comes of always making the best-ranked move.
+    fn greedy(&mut self, region: &Region, patience: u8) -> Option<Rc<Layout>> {
+        let points = region.sides().flat_map(|side| [side.ends[0], side.at(0.5)]);
+        let key: Vec<u64> = points.flat_map(|spot| [spot.x.to_bits(), spot.y.to_bits()]).collect();
+        if let Some(layout) = self.known.get(&key) {
+            return layout.clone();
+        }
+        let whole = self.whole(region);
+        let to_beat = whole.as_ref().map_or(f64::INFINITY, |whole| whole.cost);
+        let mut divided = None;
+        if to_beat > GOOD && patience > 0 && self.work < self.limit {
+            let moves = self.moves(region);
+            let mut promising = moves.iter().take(2).filter(|ranked| ranked.estimate() < to_beat);
+            divided = promising.find_map(|ranked| self.follow(region, ranked, patience, Self::greedy));
+        }
+        let layout = least(whole.into_iter().chain(divided), |layout| layout.cost);
+        let layout = layout.or_else(|| triangles::triangulated(region, &self.judge).map(Layout::of));
+        self.known.insert(key, layout.clone());
+        layout
+    }
+
+    /// The layout that comes of a move, with `solve` laying out its parts.
+    fn follow(
+        &mut self,
+        region: &Region,
+        ranked: &Ranked,
+        patience: u8,
+        solve: fn(&mut Self, &Region, u8) -> Option<Rc<Layout>>,
+    ) -> Option<Rc<Layout>> {
+        let before = self.judge.estimate(region);
+        let parts = ranked.step.parts.iter().zip(&ranked.estimates).map(|(part, &estimate)| {
+            let progress = part.loops.len() < region.loops.len() || estimate < before - 0.5;
+            solve(self, part, patience - u8::from(!progress))
+        });
+        Some(Layout::joining(&ranked.step, parts.collect::<Option<_>>()?))
+    }
+
+    /// The layout that comes of making, at each step, the move whose greedy sequel is cheapest.
+    fn improved(&mut self, region: &Region, patience: u8) -> Option<Rc<Layout>> {
+        let greedy = self.greedy(region, patience);
+        let to_beat = greedy.as_ref().map_or(f64::INFINITY, |greedy| greedy.cost);
+        if to_beat <= GOOD || patience == 0 || self.work >= self.limit {
+            return greedy;
+        }
+        let mut tried = Vec::new();
+        for ranked in self.moves(region) {
+            if self.work < self.limit && ranked.estimate() < 1.3 * to_beat {
+                tried.extend(
+                    self.follow(region, &ranked, patience, Self::greedy).map(|layout| (ranked, layout)),
+                );
+            }
+        }
+        let Some((ranked, sequel)) = least(tried, |pair| pair.1.cost) else { return greedy };
+        let deeper = self.follow(region, &ranked, patience, Self::improved);
+        least(greedy.into_iter().chain([sequel]).chain(deeper), |layout| layout.cost)
+    }
+}

@@ -1,0 +1,152 @@
+//! The last resort: a constrained Delaunay triangulation with curved outer sides, merged in pairs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+
+use super::cost::{Judge, Patch};
+use crate::cad::plane::{Kind, Region, Side, Spot, crossing};
+
+/// How often the sides that stand in the way are halved.
+const ROUNDS: usize = 14;
+/// The most sides to which that may lead.
+const MAX_SIDES: usize = 40_000;
+
+/// The vertices of a triangle or a quadrilateral, counter-clockwise.
+type Cell = Vec<usize>;
+
+/// Patches that tile `region`. `None` if its sides cross.
+pub(super) fn triangulated(region: &Region, judge: &Judge) -> Option<Vec<Patch>> {
+    let mut sides: Vec<Side> = region.sides().cloned().collect();
+    for _ in 0..ROUNDS {
+        let bent: BTreeSet<usize> = (0..sides.len()).filter(|&k| sides[k].turning() > 1.0).collect();
+        let outcome =
+            if bent.is_empty() { Mesh::new(&sides).and_then(|mesh| mesh.patches(judge)) } else { Err(bent) };
+        match outcome {
+            Ok(patches) => return Some(patches),
+            Err(faulty) if faulty.is_empty() || sides.len() > MAX_SIDES => return None,
+            Err(faulty) => {
+                let halves = |side: &Side| vec![side.part([0.0, 0.5]), side.part([0.5, 1.0])];
+                let parts = |(k, side): (usize, &Side)| {
+                    if faulty.contains(&k) { halves(side) } else { vec![side.clone()] }
+                };
+                sides = sides.iter().enumerate().flat_map(parts).collect();
+            }
+        }
+    }
+    None
+}
+
+/// The triangles inside the chords of some sides.
+struct Mesh<'a> {
+    sides: &'a [Side],
+    spots: Vec<Spot>,
+    /// The side that runs from one vertex to another.
+    chords: BTreeMap<[usize; 2], usize>,
+    triangles: Vec<Cell>,
+}
+
+impl<'a> Mesh<'a> {
+    /// Fails with the curved sides whose chords cross others.
+    fn new(sides: &'a [Side]) -> Result<Self, BTreeSet<usize>> {
+        let mut delaunay = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
+        let mut ends = Vec::new();
+        for side in sides {
+            let inserted =
+                side.ends.map(|end| delaunay.insert(spade::mitigate_underflow(Point2::new(end.x, end.y))));
+            let [Ok(from), Ok(to)] = inserted else { return Err(BTreeSet::new()) };
+            ends.push([from, to]);
+        }
+        let (mut chords, mut faulty) = (BTreeMap::new(), BTreeSet::new());
+        for (index, &[from, to]) in ends.iter().enumerate() {
+            let added = from != to && delaunay.try_add_constraint(from, to).len() == 1;
+            if !added || chords.insert([from.index(), to.index()], index).is_some() {
+                let chord = sides[index].ends;
+                faulty.extend(
+                    (0..sides.len()).filter(|&k| k == index || crossing(chord, sides[k].ends).is_some()),
+                );
+            }
+        }
+        if !faulty.is_empty() {
+            faulty.retain(|&k| !sides[k].is_straight());
+            return Err(faulty);
+        }
+        // The region is what can be reached from the left of a chord without crossing another.
+        let mut pending: Vec<_> =
+            ends.iter().filter_map(|&[from, to]| delaunay.get_edge_from_neighbors(from, to)).collect();
+        let (mut seen, mut triangles) = (BTreeSet::new(), Vec::new());
+        while let Some(edge) = pending.pop() {
+            let Some(face) = edge.face().as_inner() else { return Err(curved(sides, 0..sides.len())) };
+            if seen.insert(face.index()) {
+                triangles.push(face.vertices().map(|vertex| vertex.index()).to_vec());
+                pending.extend(
+                    face.adjacent_edges()
+                        .iter()
+                        .filter(|edge| !edge.is_constraint_edge())
+                        .map(|edge| edge.rev()),
+                );
+            }
+        }
+        let spots =
+            delaunay.vertices().map(|vertex| Spot::new(vertex.position().x, vertex.position().y)).collect();
+        Ok(Self { sides, spots, chords, triangles })
+    }
+
+    fn patch(&self, cell: &Cell, judge: &Judge) -> Option<Patch> {
+        let side = |[from, to]: [usize; 2]| match self.chords.get(&[from, to]) {
+            Some(&index) => self.sides[index].clone(),
+            None => Side::straight(self.spots[from], self.spots[to], Kind::Cut),
+        };
+        judge
+            .patch(&Region { loops: vec![edges(cell).map(side).collect()] })
+            .filter(|patch| patch.map.is_regular())
+    }
+
+    /// Merges pairs of triangles, the best first. Fails with the curved sides of the triangles that fold.
+    fn patches(&self, judge: &Judge) -> Result<Vec<Patch>, BTreeSet<usize>> {
+        let mut owners = BTreeMap::new();
+        let mut pairs = Vec::new();
+        for (index, triangle) in self.triangles.iter().enumerate() {
+            for (k, [from, to]) in
+                edges(triangle).enumerate().filter(|(_, edge)| !self.chords.contains_key(edge))
+            {
+                let apex = triangle[(k + 2) % 3];
+                owners.insert([from, to], (index, apex));
+                if let Some(&(other, other_apex)) = owners.get(&[to, from]) {
+                    pairs.extend(
+                        self.patch(&vec![from, other_apex, to, apex], judge)
+                            .map(|patch| ([index, other], patch)),
+                    );
+                }
+            }
+        }
+        pairs.sort_by(|a, b| a.1.cost.total_cmp(&b.1.cost));
+        let (mut merged, mut patches, mut faulty) =
+            (vec![false; self.triangles.len()], Vec::new(), Vec::new());
+        for ([first, second], patch) in pairs {
+            if !merged[first] && !merged[second] && patch.cost < 6.0 {
+                (merged[first], merged[second]) = (true, true);
+                patches.push(patch);
+            }
+        }
+        for (triangle, _) in self.triangles.iter().zip(merged).filter(|pair| !pair.1) {
+            match self.patch(triangle, judge) {
+                Some(patch) => patches.push(patch),
+                None => faulty.push(triangle),
+            }
+        }
+        let outer = faulty
+            .iter()
+            .flat_map(|triangle| edges(triangle))
+            .filter_map(|edge| self.chords.get(&edge).copied());
+        if faulty.is_empty() { Ok(patches) } else { Err(curved(self.sides, outer)) }
+    }
+}
+
+fn edges(cell: &Cell) -> impl Iterator<Item = [usize; 2]> {
+    (0..cell.len()).map(|k| [cell[k], cell[(k + 1) % cell.len()]])
+}
+
+fn curved(sides: &[Side], indices: impl Iterator<Item = usize>) -> BTreeSet<usize> {
+    indices.filter(|&index| !sides[index].is_straight()).collect()
+}
