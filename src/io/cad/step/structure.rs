@@ -35,7 +35,7 @@ pub(super) struct Structure<'a> {
 
 /// Attribute `index` of a relationship's two representations.
 pub(super) fn related<'e, 'a>(relationship: &'e Entity<'a>, index: usize) -> Attribute<'e, 'a> {
-    relationship.declared("REPRESENTATION_RELATIONSHIP", 2, index)
+    relationship.declared("REPRESENTATION_RELATIONSHIP", 0, 2 + index)
 }
 
 /// The items of a representation.
