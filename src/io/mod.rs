@@ -13,3 +13,5 @@ pub use formats::{GeometryFormat, parse_geometry, read_geometry, write_geometry}
 pub use formula::Formula;
 pub use output::OutputFile;
 pub use points::{parse_points, read_points};
+#[cfg(feature = "plot")]
+pub(crate) use text::printable;

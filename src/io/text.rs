@@ -109,6 +109,11 @@ pub(super) fn quoted(word: &str) -> String {
     format!("`{}{ellipsis}`", shown.collect::<String>())
 }
 
+/// `text` without the characters that XML forbids.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
 /// The line of `text` that holds byte `offset`. It is counted only when printed, which keeps reading linear.
 #[derive(Clone, Copy)]
 pub(super) struct Line<'a> {

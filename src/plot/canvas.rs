@@ -4,6 +4,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use crate::io::printable;
 use crate::{Error, Result};
 
 pub(super) type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -57,11 +58,6 @@ pub(super) fn font(size: i32) -> TextStyle<'static> {
 /// Writes one line, centred vertically on `at`.
 pub(super) fn write(page: &Page, text: &str, at: Pixel, size: i32, align: HPos) -> Drawn {
     page.draw_text(&printable(text), &font(size).pos(Pos::new(align, VPos::Center)), at)
-}
-
-/// `text` without the characters that XML forbids. Plotters escapes the others.
-pub(super) fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 
 pub(super) fn line_style(index: usize) -> ShapeStyle {

@@ -26,7 +26,7 @@ pub struct Chart {
 impl Chart {
     /// A chart with no series yet.
     pub fn new(title: &str, x_label: &str, y_label: &str) -> Self {
-        Self { title: title.into(), labels: [x_label, y_label].map(canvas::printable), series: Vec::new() }
+        Self { title: title.into(), labels: [x_label, y_label].map(crate::io::printable), series: Vec::new() }
     }
 
     /// Adds a line through `points`. Those that are not positive and finite have no place on it, and are left out.

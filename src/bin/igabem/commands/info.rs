@@ -1,0 +1,161 @@
+//! `igabem info`.
+
+use std::collections::BTreeMap;
+
+use clap::Args;
+use igabem::Result;
+use igabem::boundary::{BoundingBox, Edge, Survey};
+use serde_json::{Value, json};
+
+use crate::digits::{position, significant};
+use crate::options::{Machine, Model};
+use crate::outcome::{Outcome, point_json};
+use crate::table::Table;
+
+const EXAMPLES: &str = "\
+Examples:
+  igabem info torus
+  igabem info sphere cube:size=2,at=3,0,0 --unit mm --json";
+
+/// Areas and volumes are integrated to more digits than these.
+const DIGITS: usize = 10;
+/// The most poles and leaks that the table lists; JSON has them all.
+const LISTED: usize = 6;
+
+/// Describe a model: its bodies, edges, poles, leaks, area and volume
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Info {
+    #[command(flatten)]
+    model: Model,
+
+    /// Print one JSON object, which also lists every edge
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    machine: Machine,
+}
+
+impl Info {
+    pub fn run(self) -> Result<Outcome> {
+        self.machine.start()?;
+        let survey = Survey::new(&self.model.read()?).map_err(|error| self.model.blame(error))?;
+        if self.json {
+            return Ok(Outcome::json(&object(&survey)));
+        }
+        let text = format!("{}\n{}{}", summary(&survey), bodies(&survey), edges(&survey));
+        Ok(Outcome::text(text).with_warnings(survey.warnings().to_vec()))
+    }
+}
+
+/// Faces and bodies count from 1, as in messages.
+fn object(survey: &Survey) -> Value {
+    let corners = |bounds: BoundingBox| json!([point_json(&bounds.min), point_json(&bounds.max)]);
+    let from_one = |indices: &[usize]| indices.iter().map(|index| index + 1).collect::<Vec<_>>();
+    let bodies = survey.bodies().iter().map(|body| {
+        json!({
+            "name": body.name(), "closed": body.is_closed(), "area": body.area(), "volume": body.volume(),
+            "patches": body.patches().len(), "bbox": corners(body.bounding_box()),
+            "inside": body.enclosing().map(|index| index + 1),
+        })
+    });
+    let edges = survey.edges().iter().map(|edge| {
+        json!({
+            "kind": kind(edge), "faces": from_one(&edge.faces), "point": point_json(&edge.point),
+            "length": edge.length, "degrees": edge.angles.map(f64::to_degrees),
+        })
+    });
+    let poles =
+        survey.poles().iter().map(|pole| json!({"face": pole.face + 1, "point": point_json(&pole.point)}));
+    let leaks = survey.leaks().iter().map(
+        |leak| json!({"faces": from_one(&leak.faces), "point": point_json(&leak.point), "width": leak.width}),
+    );
+    json!({
+        "faces": survey.faces(),
+        "patches": survey.patches().len(),
+        "area": survey.area(),
+        "volume": survey.volume(),
+        "bbox": corners(survey.bounding_box()),
+        "unit": survey.unit().map(|unit| unit.to_string()),
+        "solvable": survey.is_boundary(),
+        "precision": survey.precision(),
+        "bodies": Value::from_iter(bodies),
+        "edges": Value::from_iter(edges),
+        "poles": Value::from_iter(poles),
+        "leaks": Value::from_iter(leaks),
+        "warnings": survey.warnings(),
+    })
+}
+
+fn kind(edge: &Edge) -> String {
+    format!("{:?}", edge.kind).to_lowercase()
+}
+
+fn summary(survey: &Survey) -> Table {
+    let unit = |power| survey.unit().map_or(String::new(), |unit| format!(" {unit}{power}"));
+    let bounds = survey.bounding_box();
+    let place = |point| position(point, 1e-8 * bounds.diameter());
+    let volume = survey.volume().map(|volume| significant(volume, DIGITS) + &unit("³"));
+    let mut table = Table::default();
+    table.entry("faces", survey.faces());
+    table.entry("patches", survey.patches().len());
+    table.entry("area", significant(survey.area(), DIGITS) + &unit("²"));
+    table.entry("volume", volume.as_deref().unwrap_or("none: not all bodies are closed"));
+    table.entry("box", format!("{} to {}", place(&bounds.min), place(&bounds.max)));
+    table.entry("unit", survey.unit().map_or("not stated".into(), |unit| unit.to_string()));
+    table.entry("precision", significant(survey.precision(), 2) + &unit(""));
+    let poles = survey.poles().iter().map(|pole| format!("face {} at {}", pole.face + 1, place(&pole.point)));
+    list(&mut table, "poles", poles);
+    let leaks = survey.leaks().iter().map(|leak| {
+        let [first, second] = leak.faces.map(|face| face + 1);
+        format!("{:.1e} wide between faces {first} and {second} at {}", leak.width, place(&leak.point))
+    });
+    list(&mut table, "leaks", leaks);
+    table.entry("solvable", if survey.is_boundary() { "yes" } else { "no: see the warnings" });
+    table
+}
+
+fn list(table: &mut Table, name: &str, items: impl ExactSizeIterator<Item = String>) {
+    let more =
+        items.len().checked_sub(LISTED).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    let mut items = items.take(LISTED).chain(more);
+    table.entry(name, items.next().as_deref().unwrap_or("none"));
+    items.for_each(|item| table.entry("", item));
+}
+
+fn bodies(survey: &Survey) -> Table {
+    let mut table = Table::with_header(["body", "kind", "patches", "area", "volume"]);
+    for body in survey.bodies() {
+        let kind = if body.is_closed() { "closed" } else { "screen" };
+        table.row([
+            body.name().to_owned(),
+            body.enclosing().map_or(kind.into(), |outer| format!("{kind}, inside body {}", outer + 1)),
+            body.patches().len().to_string(),
+            significant(body.area(), DIGITS),
+            body.volume().map_or("-".into(), |volume| significant(volume, DIGITS)),
+        ]);
+    }
+    table
+}
+
+/// The edges, grouped by their kind and their angles in whole degrees.
+fn edges(survey: &Survey) -> String {
+    let mut groups = BTreeMap::<_, Vec<&Edge>>::new();
+    for edge in survey.edges() {
+        groups
+            .entry((edge.kind, edge.angles.map(|angle| angle.to_degrees().round() as i32)))
+            .or_default()
+            .push(edge);
+    }
+    let mut table = Table::with_header(["edges", "dihedral angle", "count", "length"]);
+    for ((_, [least, most]), edges) in &groups {
+        table.row([
+            kind(edges[0]),
+            if least == most { format!("{least}°") } else { format!("{least}° to {most}°") },
+            edges.len().to_string(),
+            significant(edges.iter().map(|edge| edge.length).sum(), 3),
+        ]);
+    }
+    if groups.is_empty() { String::new() } else { format!("\n{table}") }
+}

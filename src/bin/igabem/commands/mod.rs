@@ -1,0 +1,53 @@
+//! The commands, one to a file.
+
+mod convert;
+mod info;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+use igabem::Result;
+
+use crate::outcome::Outcome;
+
+const EXAMPLES: &str = "\
+Examples:
+  igabem capacitance cube --unit cm
+  igabem solve torus --dirichlet \"1/sqrt((x-3)^2+y^2+z^2)\" --at 10,0,0
+  igabem scatter sphere --wavenumber 3 --plot pattern.svg
+  igabem info sphere cube:size=2,at=3,0,0
+
+Exit status: 0 done; 2 bad usage or input; 3 the tolerance was not reached.";
+
+/// Potentials, capacitances and scattering, by boundary elements directly on the CAD surface
+#[derive(Parser)]
+#[command(name = "igabem", version, after_help = EXAMPLES, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Info(info::Info),
+    Convert(convert::Convert),
+    /// Print a script that completes commands and options in a shell
+    #[command(after_help = "Example:\n  igabem completions bash > igabem.bash")]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
+}
+
+impl Cli {
+    pub fn run(self) -> Result<Outcome> {
+        match self.command {
+            Command::Info(command) => command.run(),
+            Command::Convert(command) => command.run(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "igabem", &mut script);
+                Ok(Outcome::text(String::from_utf8_lossy(&script).into_owned()))
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! The files that a command reads and writes.
+
+use std::path::{Path, PathBuf};
+
+use igabem::io::OutputFile;
+use igabem::{Error, Result};
+
+/// The paths in use, so that no output replaces an input or another output.
+pub struct Files {
+    used: Vec<PathBuf>,
+}
+
+impl Files {
+    pub fn reading(inputs: impl IntoIterator<Item = PathBuf>) -> Self {
+        Self { used: inputs.into_iter().collect() }
+    }
+
+    /// Checks the path that `option` gives, before the work starts.
+    pub fn output(&mut self, option: &str, path: Option<&Path>) -> Result<Option<OutputFile>> {
+        let Some(path) = path else { return Ok(None) };
+        let file = OutputFile::new(path).map_err(|error| Error::invalid(option, error))?;
+        if self.used.iter().any(|used| file.replaces(used)) {
+            return Err(Error::invalid(option, format!("this command already uses {}", path.display())));
+        }
+        self.used.push(path.to_owned());
+        Ok(Some(file))
+    }
+
+    /// As [`Self::output`], for content that viewers recognise by its `extension`.
+    pub fn output_of_type(
+        &mut self,
+        option: &str,
+        path: Option<&Path>,
+        extension: &str,
+    ) -> Result<Option<OutputFile>> {
+        if let Some(other) =
+            path.and_then(Path::extension).filter(|found| !found.eq_ignore_ascii_case(extension))
+        {
+            let cause = format!("the file will be .{extension}, and its name ends in .{}", other.display());
+            return Err(Error::invalid(option, cause));
+        }
+        self.output(option, path)
+    }
+}

@@ -1,0 +1,84 @@
+//! The geometry.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use igabem::boundary::{Geometry, Unit, shapes};
+use igabem::{Error, Result, io};
+
+#[derive(Args)]
+pub struct Model {
+    /// Files or built-in shapes, which together form one model
+    #[arg(value_name = "GEOMETRY", required = true, value_hint = ValueHint::FilePath, long_help = geometry_help())]
+    geometries: Vec<PathBuf>,
+
+    /// The length unit of the files and shapes that state none: m, cm, mm, um, inch, ...
+    #[arg(long, value_name = "U")]
+    pub unit: Option<Unit>,
+}
+
+fn geometry_help() -> String {
+    format!(
+        "Files or built-in shapes, which together form one model.\n\n\
+         Files: STEP, IGES, GeoPDEs, G+Smo XML, geomdl JSON, g2 and bpt.\n\n\
+         Shapes, with their defaults:\n{}",
+        shapes::SYNTAX
+    )
+}
+
+impl Model {
+    /// All geometries as one, in the first unit that is stated.
+    pub fn read(&self) -> Result<Geometry> {
+        let mut parts = self.geometries.iter().map(|name| read_one(name)).collect::<Result<Vec<_>>>()?;
+        if let Some(unit) = self.unit {
+            if let Some(stated) = parts.iter().map(Geometry::unit).reduce(Option::and).flatten() {
+                let cause = format!("it has no effect, because the geometry states its own unit, {stated}");
+                return Err(Error::invalid("--unit", cause));
+            }
+            let declare = |part: Geometry| if part.unit().is_some() { part } else { part.with_unit(unit) };
+            parts = parts.into_iter().map(declare).collect();
+        }
+        Ok(parts.into_iter().collect())
+    }
+
+    /// The geometries that are files.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.geometries.iter().filter(|name| shape(name).is_none()).cloned()
+    }
+
+    /// A short name for titles.
+    pub fn name(&self) -> String {
+        let first = self.geometries[0].file_name().unwrap_or_default().display();
+        match self.geometries.len() {
+            1 => first.to_string(),
+            count => format!("{first} and {} more", count - 1),
+        }
+    }
+
+    /// Names the files in an `error` about the model as a whole.
+    pub fn blame(&self, error: Error) -> Error {
+        let files: Vec<_> = self.files().map(|file| file.display().to_string()).collect();
+        if files.is_empty() { error } else { Error::invalid(files.join(", "), error) }
+    }
+}
+
+/// A shape's name is a shape even if a file has that name, which `./` then selects.
+fn shape(name: &Path) -> Option<&str> {
+    name.to_str().filter(|text| shapes::is_shape(text))
+}
+
+fn read_one(name: &Path) -> Result<Geometry> {
+    if let Some(description) = shape(name) {
+        return shapes::parse(description);
+    }
+    let word = name.to_str().and_then(|text| text.split(':').next()).unwrap_or(".");
+    if !word.contains(['.', '/', '\\']) && !name.exists() {
+        let names = shapes::SYNTAX.lines().filter_map(|line| line.split([':', ' ']).next());
+        let names: Vec<_> = names.filter(|name| shapes::is_shape(name)).collect();
+        return Err(Error::invalid(
+            name.display(),
+            format!("no such file, and the shapes are {}", names.join(", ")),
+        ));
+    }
+    io::read_geometry(name)
+}

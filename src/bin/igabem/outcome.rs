@@ -1,0 +1,47 @@
+//! What a command leaves to print and to write.
+
+use std::io::Write;
+
+use igabem::io::OutputFile;
+use igabem::{Point, Result};
+use serde_json::{Value, json};
+
+/// Makes the content of a file when its turn comes.
+pub type Content = Box<dyn FnOnce(&mut dyn Write) -> Result<()>>;
+
+pub struct Outcome {
+    /// For standard output.
+    pub text: String,
+    /// For standard error.
+    pub warnings: Vec<String>,
+    pub converged: bool,
+    pub files: Vec<(OutputFile, Content)>,
+}
+
+impl Outcome {
+    pub fn text(text: String) -> Self {
+        Self { text, warnings: Vec::new(), converged: true, files: Vec::new() }
+    }
+
+    /// One JSON object. Each number has the fewest digits, at most 17, that restore it exactly.
+    pub fn json(object: &Value) -> Self {
+        Self::text(format!("{object}\n"))
+    }
+
+    pub fn with_warnings(self, warnings: Vec<String>) -> Self {
+        Self { warnings, ..self }
+    }
+
+    /// Adds `file`, if it was asked for.
+    pub fn write(
+        &mut self,
+        file: Option<OutputFile>,
+        content: impl FnOnce(&mut dyn Write) -> Result<()> + 'static,
+    ) {
+        self.files.extend(file.map(|file| (file, Box::new(content) as Content)));
+    }
+}
+
+pub fn point_json(point: &Point) -> Value {
+    json!([point.x, point.y, point.z])
+}
