@@ -10,7 +10,7 @@ const TOLERANCE: f64 = 1e-9;
 ///
 /// # Errors
 /// [`Error::Nonconforming`](crate::Error::Nonconforming), with the first rule that is broken.
-pub fn check_quasi_interpolant(operator: &dyn QuasiInterpolant, exact_degree: usize) -> Result<()> {
+pub fn check(operator: &dyn QuasiInterpolant, exact_degree: usize) -> Result<()> {
     let Cardinals { nodes, splines } = Cardinals::of(operator)?;
     let points = || (0..=256).map(|i| f64::from(i) / 256.0);
 

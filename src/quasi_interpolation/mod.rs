@@ -4,7 +4,7 @@ mod check;
 mod greville;
 mod hermite;
 
-pub use check::check_quasi_interpolant;
+pub use check::check;
 pub use greville::GrevilleQi;
 pub use hermite::HermiteQi;
 
@@ -25,7 +25,7 @@ pub const MAX_NODES: usize = 65;
 /// The paper's rule carries it over to the support of each trial function, in each direction.
 ///
 /// ```
-/// use igabem::quasi_interpolation::{QuasiInterpolant, check_quasi_interpolant};
+/// use igabem::quasi_interpolation::{self, QuasiInterpolant};
 /// use igabem::spline::{KnotVector, Spline};
 ///
 /// struct Polygon;
@@ -40,7 +40,7 @@ pub const MAX_NODES: usize = 65;
 ///     }
 /// }
 ///
-/// check_quasi_interpolant(&Polygon, 1)?;
+/// quasi_interpolation::check(&Polygon, 1)?;
 /// # Ok::<(), igabem::Error>(())
 /// ```
 pub trait QuasiInterpolant: Send + Sync {
@@ -101,7 +101,7 @@ impl Cardinals {
 }
 
 fn fault(cause: impl ToString) -> Error {
-    Error::nonconforming("QuasiInterpolant", cause)
+    Error::nonconforming("the quasi-interpolant", cause)
 }
 
 /// The smoothest splines of `degree` on `spans` equal spans of [0, 1].

@@ -1,1 +1,188 @@
-//! The paper's rule.
+//! The paper's cubature: quasi-interpolation on the support of each trial function.
+//!
+//! Far from the target, a quasi-interpolant replaces U·J (`regular`). Near it, one replaces ρ·J, where
+//! ρ = U/K_F, and the rest is integrated through modified moments (`singular`).
+
+mod axis;
+mod chart;
+mod closed_form;
+mod correction;
+mod grid;
+mod mixed;
+mod moments;
+mod regular;
+mod rule;
+mod singular;
+mod zone;
+
+use std::{fmt, sync::Arc};
+
+pub use correction::Correction;
+pub use mixed::MixedCubature;
+
+use super::{BlockRule, Cubature, GaussCubature};
+use crate::kernel::{Kernel, MAX_TERMS};
+use crate::quasi_interpolation::{Cardinals, HermiteQi, QuasiInterpolant};
+use crate::space::Region;
+use crate::{Error, Result, Scalar};
+
+/// The tolerance of the Gauss rule that takes the near integrals of which K_F says nothing.
+const FALL_BACK_TOLERANCE: f64 = 1e-9;
+
+/// The paper's rule. Its nodes are fixed for each support, so its error falls with the mesh size, and no
+/// tolerance controls it.
+///
+/// A near support of which K_F says nothing goes to [`GaussCubature`]: one on another patch, across a crease
+/// or a thin gap, at a pole, or so large that ρ strays far from 1.
+///
+/// ```
+/// use igabem::cubature::{Correction, QiCubature};
+/// use igabem::quasi_interpolation::HermiteQi;
+///
+/// // The settings of the paper's first example.
+/// let rule = QiCubature::new(HermiteQi::new(2, 13)?, HermiteQi::new(4, 7)?)
+///     .terms(2)?
+///     .correction(Correction::Literal(1.0))?;
+/// # Ok::<(), igabem::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct QiCubature {
+    singular: Operator,
+    regular: Operator,
+    terms: usize,
+    correction: Correction,
+    near_distance: Option<f64>,
+    fall_back: GaussCubature,
+}
+
+/// A quasi-interpolant, or a Hermite one whose nodes follow the trial space's degree.
+#[derive(Clone)]
+enum Operator {
+    Given(Arc<dyn QuasiInterpolant>),
+    Hermite { degree: usize },
+}
+
+impl Default for QiCubature {
+    /// Hermite operators of degrees p = 2 and q = 4, and three terms of K_F.
+    fn default() -> Self {
+        Self {
+            singular: Operator::Hermite { degree: 2 },
+            regular: Operator::Hermite { degree: 4 },
+            terms: MAX_TERMS,
+            correction: Correction::default(),
+            near_distance: None,
+            fall_back: GaussCubature::within(FALL_BACK_TOLERANCE),
+        }
+    }
+}
+
+impl QiCubature {
+    /// The rule with one quasi-interpolant for `singular` and nearly singular integrals, and one for
+    /// `regular` ones.
+    pub fn new(singular: impl QuasiInterpolant + 'static, regular: impl QuasiInterpolant + 'static) -> Self {
+        let (singular, regular) = (Operator::Given(Arc::new(singular)), Operator::Given(Arc::new(regular)));
+        Self { singular, regular, ..Self::default() }
+    }
+
+    /// Takes the Hermite operator of `degree` p for singular and nearly singular integrals.
+    ///
+    /// Without a number of `nodes` there are at least 7, and at least two to a span of the trial space, which
+    /// neighbouring supports share.
+    ///
+    /// # Errors
+    /// As [`HermiteQi::new`].
+    pub fn singular_hermite(self, degree: usize, nodes: Option<usize>) -> Result<Self> {
+        Ok(Self { singular: Operator::hermite(degree, nodes)?, ..self })
+    }
+
+    /// As [`QiCubature::singular_hermite`], with `degree` q, for regular integrals.
+    ///
+    /// # Errors
+    /// As [`HermiteQi::new`].
+    pub fn regular_hermite(self, degree: usize, nodes: Option<usize>) -> Result<Self> {
+        Ok(Self { regular: Operator::hermite(degree, nodes)?, ..self })
+    }
+
+    /// Sets n, the number of terms of K_F.
+    ///
+    /// # Errors
+    /// Unless n is 1, 2 or 3.
+    pub fn terms(self, terms: usize) -> Result<Self> {
+        if !(1..=MAX_TERMS).contains(&terms) {
+            return Err(Error::invalid("terms of K_F", format!("{terms} is not from 1 to {MAX_TERMS}")));
+        }
+        Ok(Self { terms, ..self })
+    }
+
+    /// Sets η, which is used with more than one term.
+    ///
+    /// # Errors
+    /// If a literal η is negative or not finite.
+    pub fn correction(self, correction: Correction) -> Result<Self> {
+        if let Correction::Literal(eta) = correction {
+            check_range("η", eta, 0.0)?;
+        }
+        Ok(Self { correction, ..self })
+    }
+
+    /// Makes a support near when the target is closer to it than `diameters` times its diameter.
+    ///
+    /// By default this starts at a quarter and grows as the mesh is refined, because a fixed value leaves an
+    /// error that refinement does not remove.
+    ///
+    /// # Errors
+    /// If `diameters` is below 0.1 or not finite.
+    pub fn near_distance(self, diameters: f64) -> Result<Self> {
+        check_range("near distance", diameters, 0.1)?;
+        Ok(Self { near_distance: Some(diameters), ..self })
+    }
+}
+
+impl<T: Scalar> Cubature<T> for QiCubature {
+    fn prepare<'a>(
+        &'a self,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+    ) -> Result<Box<dyn BlockRule<T> + 'a>> {
+        Ok(Box::new(rule::Rule::new(self, mixed::Parts::NONE, kernel, region)?))
+    }
+}
+
+impl fmt::Debug for QiCubature {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("QiCubature")
+            .field("terms", &self.terms)
+            .field("correction", &self.correction)
+            .field("near_distance", &self.near_distance)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Operator {
+    const LEAST_NODES: usize = 7;
+
+    fn hermite(degree: usize, nodes: Option<usize>) -> Result<Self> {
+        let operator = HermiteQi::new(degree, nodes.unwrap_or(Self::LEAST_NODES))?;
+        Ok(if nodes.is_some() { Self::Given(Arc::new(operator)) } else { Self::Hermite { degree } })
+    }
+
+    /// The operator for each direction of `region`.
+    fn cardinals(&self, region: &Region) -> Result<[Cardinals; 2]> {
+        let along = |direction: usize| match self {
+            Self::Given(operator) => Cardinals::of(operator),
+            Self::Hermite { degree } => {
+                let spans = region.knots()[direction].degree() + 1;
+                let steps = (Self::LEAST_NODES - 1).div_ceil(spans).max(2) * spans;
+                Cardinals::of(&HermiteQi::new(*degree, steps + 1)?)
+            }
+        };
+        Ok([along(0)?, along(1)?])
+    }
+}
+
+fn check_range(name: &str, value: f64, least: f64) -> Result<()> {
+    if value.is_finite() && value >= least {
+        return Ok(());
+    }
+    Err(Error::invalid(name, format!("{value} is not a finite number of at least {least}")))
+}

@@ -46,6 +46,37 @@ impl<T: Scalar> Expansion<T> {
         self.terms.iter().map(|term| term.value(z, inverse)).sum()
     }
 
+    /// K_F at (x, `y`) for each of the `xs`, in a form that the compiler vectorises.
+    #[inline(always)]
+    pub(crate) fn line(&self, xs: &[f64], y: f64, values: &mut [T]) {
+        const LANES: usize = 8;
+        let [a, b, c] = self.metric;
+        for (xs, values) in xs.chunks(LANES).zip(values.chunks_mut(LANES)) {
+            let x: [f64; LANES] = match xs.try_into() {
+                Ok(full) => full,
+                Err(_) => std::array::from_fn(|lane| xs[lane.min(xs.len() - 1)]),
+            };
+            let mut inverse = x;
+            inverse.iter_mut().for_each(|x| *x = ((a * *x + b * y) * *x + c * y * y).sqrt().recip());
+            let mut total = [T::zero(); LANES];
+            for term in &self.terms {
+                let (mut sum, mut y_power) = ([T::zero(); LANES], 1.0);
+                for &coefficient in &term.polynomial {
+                    sum.iter_mut().zip(&x).for_each(|(sum, &x)| *sum = *sum * x + coefficient * y_power);
+                    y_power *= y;
+                }
+                for _ in term.power..0 {
+                    sum.iter_mut().zip(&inverse).for_each(|(sum, &inverse)| *sum = *sum * inverse);
+                }
+                total.iter_mut().zip(&sum).for_each(|(total, &sum)| *total += sum);
+            }
+            match <&mut [T; LANES]>::try_from(&mut *values) {
+                Ok(full) => *full = total,
+                Err(_) => values.copy_from_slice(&total[..values.len()]),
+            }
+        }
+    }
+
     /// The sum of the terms that are homogeneous of `degree`.
     pub(crate) fn part(&self, degree: i32, z: Parameter) -> T {
         let inverse = self.distance(z).recip();

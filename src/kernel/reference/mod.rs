@@ -1,9 +1,11 @@
 //! Reference kernels: the K_F by which the paper's rule divides a kernel to take out its singularity.
 
+mod check;
 mod expansion;
 mod stretched;
 mod taylor;
 
+pub use check::check_reference;
 pub use expansion::Expansion;
 pub use stretched::Stretched;
 pub use taylor::Taylor;

@@ -1,7 +1,7 @@
 use approx::assert_abs_diff_eq;
 use igabem::{
     Result,
-    quasi_interpolation::{GrevilleQi, HermiteQi, QuasiInterpolant, check_quasi_interpolant},
+    quasi_interpolation::{GrevilleQi, HermiteQi, QuasiInterpolant, check},
     spline::{KnotVector, Spline},
 };
 
@@ -30,10 +30,10 @@ fn the_quadratic_operators_have_their_known_weights() {
 fn both_operators_reproduce_their_polynomials_and_no_more() {
     for degree in 2..=6 {
         for nodes in [degree + 1, degree + 2, 13, 30] {
-            check_quasi_interpolant(&HermiteQi::new(degree, nodes).unwrap(), degree).unwrap();
-            check_quasi_interpolant(&GrevilleQi::new(degree, nodes).unwrap(), degree).unwrap();
+            check(&HermiteQi::new(degree, nodes).unwrap(), degree).unwrap();
+            check(&GrevilleQi::new(degree, nodes).unwrap(), degree).unwrap();
         }
-        let error = check_quasi_interpolant(&HermiteQi::new(degree, 9).unwrap(), degree + 1).unwrap_err();
+        let error = check(&HermiteQi::new(degree, 9).unwrap(), degree + 1).unwrap_err();
         assert!(error.to_string().contains(&format!("does not reproduce degree {}", degree + 1)), "{error}");
     }
 }
@@ -80,7 +80,7 @@ impl QuasiInterpolant for Polygon {
 #[test]
 fn the_check_names_the_mistake() {
     let right = Polygon { nodes: [0.0, 0.5, 1.0], knots: [0.0, 0.5, 1.0], coefficient: |f| f };
-    check_quasi_interpolant(&right, 1).unwrap();
+    check(&right, 1).unwrap();
     for (wrong, cause) in [
         (Polygon { nodes: [0.0, 1.0, 0.5], ..right }, "do not rise"),
         (Polygon { knots: [0.0, 1.0, 2.0], ..right }, "not on [0, 1]"),
@@ -88,7 +88,7 @@ fn the_check_names_the_mistake() {
         (Polygon { coefficient: f64::abs, ..right }, "not linear"),
         (Polygon { coefficient: f64::ln, ..right }, "not finite"),
     ] {
-        let error = check_quasi_interpolant(&wrong, 1).unwrap_err().to_string();
+        let error = check(&wrong, 1).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
     }
 }
