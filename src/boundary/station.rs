@@ -32,6 +32,8 @@ pub(super) struct Mate {
     pub angle: f64,
     /// Whether the two patches' F_u × F_v point to the same side.
     pub agrees: bool,
+    /// Whether the gap is so wide that it is a leak only if the body is otherwise closed.
+    pub is_doubtful: bool,
 }
 
 /// Unit vectors at a point of a side.
