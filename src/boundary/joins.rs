@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::cell::{Cell, Foot};
 use super::locator::{BoxTree, Locator};
-use super::station::{Frame, Mate, Side, Station};
+use super::station::{Mate, Side, Station};
 use super::tolerance::Tolerances;
 use super::{BoundingBox, Patch};
 use crate::gauss::gauss;
@@ -121,17 +121,23 @@ impl Finder<'_> {
             }
         }
         mates.retain(|mate| mate.distance <= limit);
-        if mates.iter().all(|mate| mate.distance > tolerances.touching(own, mate.patch)) {
-            if reserve.is_empty()
-                && mates.iter().all(|mate| mate.distance > tolerances.certain(own, mate.patch))
-            {
-                reserve = self.sheets_under(station);
-            }
-            if !reserve.is_empty() {
-                mates = reserve;
+        let mut mates = distinct(mates);
+        let nearest = mates.first().copied();
+        if !reserve.is_empty()
+            && nearest.is_none_or(|mate| mate.distance > tolerances.touching(own, mate.patch))
+        {
+            return distinct(reserve);
+        }
+        if nearest.is_none_or(|mate| mate.is_doubtful)
+            && let Some(halves) = self.sheets_under(station)
+        {
+            // A sheet that only just overhangs the station makes a corner with a leak, not a T.
+            match mates.iter_mut().find(|mate| mate.patch == halves[0].patch) {
+                Some(mate) => mate.is_doubtful = false,
+                None => return halves.to_vec(),
             }
         }
-        distinct(mates)
+        mates
     }
 
     fn mate_on(&self, station: &Station, segment: &Cell) -> Option<Mate> {
@@ -161,6 +167,9 @@ impl Finder<'_> {
         let theirs = side.frame(self.patches, at[1 - side.direction]);
         let alignment = theirs.tangent.dot(&frame.tangent);
         let angle = frame.angle_to(&theirs.inward);
+        // Sheets that overlap cannot have been meant to leave a gap.
+        let offset = point - frame.point;
+        let gap = if offset.dot(&frame.inward) > 0.0 { offset.dot(&frame.normal).abs() } else { distance };
         (alignment.abs() > 0.9).then_some(Mate {
             patch,
             side: Some(side),
@@ -168,16 +177,17 @@ impl Finder<'_> {
             distance,
             angle,
             agrees: alignment < 0.0,
+            is_doubtful: gap > self.tolerances.certain(own.patch, patch),
         })
     }
 
     /// Both halves of a patch in whose interior the station lies.
-    fn sheets_under(&self, station: &Station) -> Vec<Mate> {
-        let (own, frame): (_, &Frame) = (station.side.patch, &station.frame);
+    fn sheets_under(&self, station: &Station) -> Option<[Mate; 2]> {
+        let (own, frame) = (station.side.patch, &station.frame);
         let admitted = |patch| patch != own && !self.tolerances.are_distinct_solids(own, patch);
         let within = self.tolerances.certain(own, own).max(self.tolerances.widest());
         let foot = self.surfaces.closest(self.patches, &frame.point, within, admitted);
-        let Some(Foot { patch, at, distance, .. }) = foot else { return Vec::new() };
+        let Foot { patch, at, distance, .. } = foot?;
         let across = self.patches[patch].normal(at).cross(&frame.tangent);
         let half = |direction| Mate {
             patch,
@@ -186,12 +196,13 @@ impl Finder<'_> {
             distance,
             angle: frame.angle_to(&direction),
             agrees: true,
+            is_doubtful: false,
         };
         let halves = [across, -across].map(half);
         let stands = distance <= self.tolerances.certain(own, patch)
             && across.norm() > 0.99
             && !halves.iter().any(Mate::is_folded);
-        if stands { halves.to_vec() } else { Vec::new() }
+        stands.then_some(halves)
     }
 }
 

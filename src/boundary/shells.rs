@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use super::Patch;
 use super::station::Station;
-use super::tolerance::Tolerances;
 
 /// Free sides that are together shorter than this fraction of √area are pinholes in a closed shell.
 const PINHOLES: f64 = 1e-2;
@@ -23,17 +22,12 @@ pub(super) struct Shell {
 /// an orientation that agrees with its neighbours'.
 ///
 /// Doubtful leaks that leave their shell open anyway are taken from the `stations`, and those stations returned.
-pub(super) fn shells(
-    patches: &mut [Patch],
-    stations: &mut [Station],
-    tolerances: &Tolerances,
-) -> (Vec<Shell>, Vec<Station>) {
+pub(super) fn shells(patches: &mut [Patch], stations: &mut [Station]) -> (Vec<Shell>, Vec<Station>) {
     let mut found = connect(patches, stations);
     let mut unjoined = Vec::new();
     for station in stations.iter_mut() {
-        let own = station.side.patch;
-        if !found[patches[own].body].closed
-            && station.mates.first().is_some_and(|mate| mate.distance > tolerances.certain(own, mate.patch))
+        if !found[patches[station.side.patch].body].closed
+            && station.mates.first().is_some_and(|mate| mate.is_doubtful)
         {
             unjoined.push(station.clone());
             station.mates.clear();

@@ -48,7 +48,7 @@ impl Survey {
         let (mut patches, cells) = split::split(faces)?;
         let (locator, tolerances) = (Locator::new(cells), Tolerances::new(faces, &patches));
         let mut stations = joins::stations(&patches, &locator, &tolerances);
-        let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations, &tolerances);
+        let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations);
         let bodies = body::bodies(&shells, &mut patches, &locator, &tolerances);
         exponent::grade(&mut patches, &bodies, &stations)?;
 

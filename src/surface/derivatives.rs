@@ -12,6 +12,7 @@ pub struct Derivatives([Vector; 10]);
 
 impl Derivatives {
     /// Collects `partial(i, j)` for i + j ≤ `order`, and leaves the others zero.
+    #[inline]
     pub fn from_fn(order: usize, mut partial: impl FnMut(usize, usize) -> Vector) -> Self {
         let mut all = Self::default();
         for (i, j) in Self::indices(order) {
@@ -21,21 +22,27 @@ impl Derivatives {
     }
 
     /// The pairs (i, j) with i + j ≤ `order`, lower orders first.
+    #[inline]
     pub(crate) fn indices(order: usize) -> impl Iterator<Item = (usize, usize)> {
-        (0..=order.min(3)).flat_map(|total| (0..=total).map(move |j| (total - j, j)))
+        const ALL: [(usize, usize); 10] =
+            [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2), (3, 0), (2, 1), (1, 2), (0, 3)];
+        ALL[..[1, 3, 6, 10][order.min(3)]].iter().copied()
     }
 
     /// F.
+    #[inline]
     pub fn position(&self) -> Point {
         self.0[0].into()
     }
 
     /// The first derivative in `direction`, 0 for u and 1 for v.
+    #[inline]
     pub fn tangent(&self, direction: usize) -> Vector {
         self[(1 - direction, direction)]
     }
 
     /// F_u × F_v: the normal of the parametrisation, as long as the area element J.
+    #[inline]
     pub fn area_normal(&self) -> Vector {
         self.0[1].cross(&self.0[2])
     }
@@ -62,12 +69,14 @@ impl Derivatives {
 impl Index<(usize, usize)> for Derivatives {
     type Output = Vector;
 
+    #[inline]
     fn index(&self, (i, j): (usize, usize)) -> &Vector {
         &self.0[(i + j) * (i + j + 1) / 2 + j]
     }
 }
 
 impl IndexMut<(usize, usize)> for Derivatives {
+    #[inline]
     fn index_mut(&mut self, (i, j): (usize, usize)) -> &mut Vector {
         &mut self.0[(i + j) * (i + j + 1) / 2 + j]
     }

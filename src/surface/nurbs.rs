@@ -1,10 +1,8 @@
 //! Tensor-product NURBS patches.
 
-use nalgebra::Vector4;
-
 use super::{Derivatives, Parameter, Rectangle, Surface};
 use crate::spline::{KnotVector, MAX_DEGREE};
-use crate::{Error, Point, Result};
+use crate::{Error, Point, Result, Vector};
 
 /// A NURBS patch, equation (4) of the paper.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,6 +54,37 @@ impl Nurbs {
     pub(super) fn mapped(&self, map: impl Fn(&Point) -> Point) -> Self {
         Self { points: self.points.iter().map(map).collect(), ..self.clone() }
     }
+
+    /// The derivatives of order below N. With N known, the loops over the orders unroll.
+    fn evaluate<const N: usize>(&self, at: Parameter) -> Derivatives {
+        let mut basis = [[[0.0; MAX_DEGREE + 1]; N]; 2];
+        let mut first = [0; 2];
+        for (d, knots) in self.knots.iter().enumerate() {
+            let span = knots.span(at[d]);
+            knots.derivatives_on(span, at[d], &mut basis[d]);
+            first[d] = span - knots.degree();
+        }
+        // Sums taken about a control point keep the derivatives' digits far from the origin.
+        let stride = self.knots[0].dimension();
+        let anchor: [f64; 3] = self.points[first[1] * stride + first[0]].into();
+        let mut sums = [[[0.0; 4]; N]; N];
+        for b in 0..self.knots[1].degree() + 1 {
+            let start = (first[1] + b) * stride + first[0];
+            let row = self.points[start..].iter().zip(&self.weights[start..=start + self.knots[0].degree()]);
+            let mut line = [[0.0; 4]; N];
+            for (a, (point, &w)) in row.enumerate() {
+                let point =
+                    [(point.x - anchor[0]) * w, (point.y - anchor[1]) * w, (point.z - anchor[2]) * w, w];
+                (0..N).for_each(|i| add_multiple(&mut line[i], point, basis[0][i][a]));
+            }
+            for i in 0..N {
+                (0..N - i).for_each(|j| add_multiple(&mut sums[i][j], line[i], basis[1][j][b]));
+            }
+        }
+        let mut result = quotient(&sums);
+        result[(0, 0)] += Vector::from(anchor);
+        result
+    }
 }
 
 impl Surface for Nurbs {
@@ -64,43 +93,45 @@ impl Surface for Nurbs {
     }
 
     fn derivatives(&self, at: Parameter, order: usize) -> Derivatives {
-        let order = order.min(3);
-        let mut basis = [[[0.0; MAX_DEGREE + 1]; 4]; 2];
-        let first = [0, 1].map(|d| {
-            let span = self.knots[d].span(at[d]);
-            self.knots[d].derivatives_on(span, at[d], &mut basis[d][..=order]);
-            span - self.knots[d].degree()
-        });
-        // Sums taken about a control point keep the derivatives' digits far from the origin.
-        let stride = self.knots[0].dimension();
-        let anchor = self.points[first[1] * stride + first[0]];
-        let mut sums = [[Vector4::zeros(); 4]; 4];
-        for b in 0..=self.knots[1].degree() {
-            let mut line = [Vector4::zeros(); 4];
-            for a in 0..=self.knots[0].degree() {
-                let index = (first[1] + b) * stride + first[0] + a;
-                let point = (self.points[index] - anchor).push(1.0) * self.weights[index];
-                (0..=order).for_each(|i| line[i] += point * basis[0][i][a]);
-            }
-            Derivatives::indices(order).for_each(|(i, j)| sums[i][j] += line[i] * basis[1][j][b]);
+        match order {
+            0 => self.evaluate::<1>(at),
+            1 => self.evaluate::<2>(at),
+            2 => self.evaluate::<3>(at),
+            _ => self.evaluate::<4>(at),
         }
-        // Leibniz's rule on (wF) = w·F, solved for the highest derivative of F.
-        const CHOOSE: [[f64; 4]; 4] =
-            [[1., 0., 0., 0.], [1., 1., 0., 0.], [1., 2., 1., 0.], [1., 3., 3., 1.]];
-        let mut result = Derivatives::default();
-        for (i, j) in Derivatives::indices(order) {
-            let mut rest = sums[i][j].xyz();
-            for (k, l) in (0..=i).flat_map(|k| (0..=j).map(move |l| (k, l))).skip(1) {
-                rest -= result[(i - k, j - l)] * (CHOOSE[i][k] * CHOOSE[j][l] * sums[k][l].w);
-            }
-            result[(i, j)] = rest / sums[0][0].w;
-        }
-        result[(0, 0)] += anchor.coords;
-        result
     }
 
     fn breaks(&self, direction: usize) -> Vec<f64> {
         let breaks = self.knots[direction].breaks();
         breaks[1..breaks.len() - 1].to_vec()
     }
+}
+
+#[inline(always)]
+fn add_multiple(sum: &mut [f64; 4], term: [f64; 4], factor: f64) {
+    (0..4).for_each(|c| sum[c] += term[c] * factor);
+}
+
+/// The derivatives of F from those of (wF, w): Leibniz's rule on wF, solved for the highest derivative of F.
+#[inline(always)]
+fn quotient<const N: usize>(sums: &[[[f64; 4]; N]; N]) -> Derivatives {
+    const CHOOSE: [[f64; 4]; 4] = [[1., 0., 0., 0.], [1., 1., 0., 0.], [1., 2., 1., 0.], [1., 3., 3., 1.]];
+    let (mut found, mut result) = ([[[0.0; 4]; N]; N], Derivatives::default());
+    for i in 0..N {
+        for j in 0..N - i {
+            let mut rest = sums[i][j];
+            for k in 0..i + 1 {
+                for l in usize::from(k == 0)..j + 1 {
+                    add_multiple(
+                        &mut rest,
+                        found[i - k][j - l],
+                        -CHOOSE[i][k] * CHOOSE[j][l] * sums[k][l][3],
+                    );
+                }
+            }
+            (0..4).for_each(|c| found[i][j][c] = rest[c] / sums[0][0][3]);
+            result[(i, j)] = Vector::new(found[i][j][0], found[i][j][1], found[i][j][2]);
+        }
+    }
+    result
 }

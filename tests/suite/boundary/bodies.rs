@@ -8,8 +8,15 @@ use super::{assert_close, boundary, cube_faces, exponents, file, mesh, model, pa
 
 /// A cube whose top is a pinwheel of five patches, so that every join there has a T-junction.
 fn pinwheel_cube() -> Vec<Nurbs> {
-    let tiles = [[0.0, 0.0, 0.6, 0.3], [0.6, 0.0, 0.4, 0.7], [0.2, 0.7, 0.8, 0.3], [0.0, 0.3, 0.2, 0.7], [0.2, 0.3, 0.4, 0.4]];
-    let top = tiles.map(|[x, y, width, depth]| parallelogram([x, y, 1.0], Vector::x() * width, Vector::y() * depth));
+    let tiles = [
+        [0.0, 0.0, 0.6, 0.3],
+        [0.6, 0.0, 0.4, 0.7],
+        [0.2, 0.7, 0.8, 0.3],
+        [0.0, 0.3, 0.2, 0.7],
+        [0.2, 0.3, 0.4, 0.4],
+    ];
+    let top = tiles
+        .map(|[x, y, width, depth]| parallelogram([x, y, 1.0], Vector::x() * width, Vector::y() * depth));
     [&cube_faces([0.0; 3])[..5], &top].concat()
 }
 
@@ -22,7 +29,10 @@ fn the_topology_does_not_depend_on_place_or_size() {
         assert_close(cube.volume().unwrap(), factor.powi(3), 1e-13 + 1e-15 * shift);
         assert_eq!(cube.warnings(), [""; 0]);
         assert!(cube.precision() < 1e-14 * (factor + shift));
-        assert_eq!(exponents(&cube)[4..], [[3; 4], [1, 1, 3, 3], [1, 1, 3, 3], [1, 1, 3, 3], [1, 1, 3, 3], [1; 4]]);
+        assert_eq!(
+            exponents(&cube)[4..],
+            [[3; 4], [1, 1, 3, 3], [1, 1, 3, 3], [1, 1, 3, 3], [1, 1, 3, 3], [1; 4]]
+        );
         for patch in cube.patches() {
             let middle = patch.surface().derivatives([0.5; 2], 1);
             let outward = middle.position() - cube.bounding_box().centre();
@@ -64,6 +74,15 @@ fn a_loose_lid_belongs_to_its_box() {
 }
 
 #[test]
+fn a_screen_is_joined_where_it_overlaps_and_left_open_at_a_slit() {
+    for (end, expected) in [(1e-3, "a leak 1.0e-3 wide"), (-1e-3, "a slit 1.0e-3 wide")] {
+        let around = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [-1.0, 1.0], [-1.0, 0.0], [end, 0.0]];
+        let tube = Boundary::new(mesh(&around.map(|[x, y]| [[x, y, 0.0], [x, y, 1.0]]))).unwrap();
+        assert!(tube.warnings().len() == 1 && tube.warnings()[0].contains(expected), "{:?}", tube.warnings());
+    }
+}
+
+#[test]
 fn narrow_gaps_between_bodies_stay_open() {
     let plate = |corner, length| parallelogram(corner, Vector::x() * length, Vector::y());
     let models = [
@@ -92,7 +111,9 @@ fn screens_of_different_geometries_join_where_they_meet_exactly() {
 
 #[test]
 fn bodies_are_numbered_by_their_first_faces_and_know_what_encloses_them() {
-    let nested = boundary("sphere:radius=2 disk:radius=0.5 cube:size=6,at=-3,-3,-3 sphere torus:major=9 plate:at=5,0,0");
+    let nested = boundary(
+        "sphere:radius=2 disk:radius=0.5 cube:size=6,at=-3,-3,-3 sphere torus:major=9 plate:at=5,0,0",
+    );
     let enclosing: Vec<_> = nested.bodies().iter().map(|body| body.enclosing()).collect();
     assert_eq!(enclosing, [Some(2), Some(3), None, Some(0), None, None]);
     let along_x = [0.7, 1.5, 2.5, 4.0, 9.0].map(|x| nested.body_containing(&Point::new(x, 0.1, 0.2)));
@@ -101,7 +122,8 @@ fn bodies_are_numbered_by_their_first_faces_and_know_what_encloses_them() {
 
 #[test]
 fn a_lattice_of_spheres_is_as_many_bodies() {
-    let places: Vec<_> = (0..125).map(|k| format!("sphere:at={},{},{}", 3 * (k % 5), 3 * (k / 5 % 5), 3 * (k / 25))).collect();
+    let places: Vec<_> =
+        (0..125).map(|k| format!("sphere:at={},{},{}", 3 * (k % 5), 3 * (k / 5 % 5), 3 * (k / 25))).collect();
     let lattice = boundary(&places.join(" "));
     assert!(lattice.bodies().len() == 125 && lattice.bodies().iter().all(|body| body.is_closed()));
     assert_eq!(lattice.body_containing(&Point::new(3.5, 6.5, 9.5)), Some(1 + 2 * 5 + 3 * 25));
@@ -132,7 +154,10 @@ fn touching_and_intersecting_bodies_are_refused_by_name() {
     ];
     for descriptions in cases {
         let message = refusal(&model(descriptions));
-        assert!(message.starts_with("body 1 (") && message.contains("and body 2 ("), "{descriptions}: {message}");
+        assert!(
+            message.starts_with("body 1 (") && message.contains("and body 2 ("),
+            "{descriptions}: {message}"
+        );
     }
     assert!(refusal(&file([cube_faces([0.0; 3]), cube_faces([1.0, 1.0, 0.0])].concat())).contains("touch"));
 }

@@ -42,7 +42,8 @@ fn one_patch_is_split_at_its_creases_and_nowhere_else() {
     let along: Vec<_> = hat.patches().iter().map(|patch| patch.surface().domain()[0]).collect();
     assert_eq!(along, [[0.0, 2.0], [2.0, 3.0], [3.0, 4.0], [4.0, 5.0], [5.0, 6.0]]);
     assert_close(hat.volume().unwrap(), 5.0 * PI, 1e-13);
-    let creases: Vec<_> = edges(&hat).iter().filter(|edge| edge.0 == EdgeKind::Crease).map(|edge| edge.1).collect();
+    let creases: Vec<_> =
+        edges(&hat).iter().filter(|edge| edge.0 == EdgeKind::Crease).map(|edge| edge.1).collect();
     assert_eq!((creases, hat.survey().poles().len()), (vec![90, 90, 90, 270], 2));
     assert!(hat.patches().iter().all(|patch| patch.is_closed(1) && !patch.is_closed(0)));
     assert!(hat.patches()[0].is_pole(0, 0) && !hat.patches()[0].is_pole(0, 1));
@@ -54,7 +55,8 @@ fn one_patch_is_split_at_its_creases_and_nowhere_else() {
 fn a_pole_on_an_inner_knot_line_becomes_a_side() {
     let hourglass = Boundary::new(turned(&[[0.0, -1.0], [1.0, -1.0], [0.0, 0.0]])).unwrap();
     assert_close(hourglass.volume().unwrap(), PI / 3.0, 1e-13);
-    let (left, centre, right) = ([[-1.0, -1.0, 0.0], [-1.0, 1.0, 0.0]], [[0.0; 3]; 2], [[1.0, -1.0, 0.0], [1.0, 1.0, 0.0]]);
+    let (left, centre, right) =
+        ([[-1.0, -1.0, 0.0], [-1.0, 1.0, 0.0]], [[0.0; 3]; 2], [[1.0, -1.0, 0.0], [1.0, 1.0, 0.0]]);
     let bow = igabem::boundary::Survey::new(&mesh(&[left, centre, right]).into()).unwrap();
     assert_eq!((bow.patches().len(), bow.poles().len()), (2, 1));
     assert_close(bow.area(), 2.0, 1e-14);

@@ -13,7 +13,8 @@ impl Row<'_> {
 
     /// Whether `found` is the column's value within the table's tolerance, or both are missing.
     fn agrees(&self, column: &str, found: Option<f64>) -> bool {
-        let [expected, tolerance] = [column, &format!("{column}_rel_tol")].map(|c| self.text(c).parse::<f64>().ok());
+        let [expected, tolerance] =
+            [column, &format!("{column}_rel_tol")].map(|c| self.text(c).parse::<f64>().ok());
         match (found, expected.zip(tolerance)) {
             (Some(found), Some((expected, tolerance))) => (found / expected - 1.0).abs() <= tolerance,
             (found, expected) => found.is_none() && expected.is_none(),
@@ -24,17 +25,32 @@ impl Row<'_> {
     fn departures(&self, survey: &Survey) -> Vec<&'static str> {
         let bounds = survey.bounding_box();
         let corner = |column| Vector::from_iterator(self.text(column).split(' ').map(|x| x.parse().unwrap()));
-        let box_error = (corner("bbox_min") - bounds.min.coords).amax().max((corner("bbox_max") - bounds.max.coords).amax());
+        let box_error = (corner("bbox_min") - bounds.min.coords)
+            .amax()
+            .max((corner("bbox_max") - bounds.max.coords).amax());
         let is_spline = self.text("method") == "span Gauss";
-        let inward: Vec<_> = survey.patches().iter().filter(|p| p.orientation() < 0.0).map(|p| p.face().to_string()).collect();
+        let inward: Vec<_> =
+            survey.patches().iter().filter(|p| p.orientation() < 0.0).map(|p| p.face().to_string()).collect();
         let has_inner_poles = survey.patches().len() > survey.faces() && !survey.poles().is_empty();
         let checks = [
             ("area", self.agrees("area", Some(survey.area()))),
             ("volume", self.agrees("volume", survey.volume())),
             ("bbox", box_error <= if is_spline { 1e-6 } else { 1e-3 } * bounds.diameter()),
-            ("degenerate_edges", !is_spline || survey.poles().is_empty() == (self.text("degenerate_edges") == "no")),
-            ("expect", Boundary::try_from(survey.clone()).is_ok() == matches!(self.text("expect"), "read" | "read-or-refuse")),
-            ("inward_patches", has_inner_poles || ["-", &inward.join(",")].contains(&self.text("inward_patches").trim_start_matches("none"))),
+            (
+                "degenerate_edges",
+                !is_spline || survey.poles().is_empty() == (self.text("degenerate_edges") == "no"),
+            ),
+            (
+                "expect",
+                Boundary::try_from(survey.clone()).is_ok()
+                    == matches!(self.text("expect"), "read" | "read-or-refuse"),
+            ),
+            (
+                "inward_patches",
+                has_inner_poles
+                    || ["-", &inward.join(",")]
+                        .contains(&self.text("inward_patches").trim_start_matches("none")),
+            ),
         ];
         checks.into_iter().filter(|check| !check.1).map(|check| check.0).collect()
     }
@@ -51,7 +67,9 @@ fn every_file_has_the_listed_topology_and_measures() {
         let file = row.text("file");
         let geometry = io::read_geometry(crate::shared(&format!("geometry/{file}")));
         match geometry.and_then(|geometry| Survey::new(&geometry)) {
-            Ok(survey) => failures.extend(row.departures(&survey).iter().map(|column| format!("{file}: {column}"))),
+            Ok(survey) => {
+                failures.extend(row.departures(&survey).iter().map(|column| format!("{file}: {column}")))
+            }
             Err(error) => failures.push(error.to_string()),
         }
     }

@@ -34,7 +34,9 @@ fn parallelogram(corner: [f64; 3], u: Vector, v: Vector) -> Nurbs {
 
 /// One geometry of these patches, as if from a file.
 fn file(patches: impl IntoIterator<Item = Nurbs>) -> Geometry {
-    Geometry::new(patches.into_iter().enumerate().map(|(i, patch)| Face::new(format!("patch {}", i + 1), patch)))
+    Geometry::new(
+        patches.into_iter().enumerate().map(|(i, patch)| Face::new(format!("patch {}", i + 1), patch)),
+    )
 }
 
 /// The faces of a unit cube, the top last; every second one faces inward.

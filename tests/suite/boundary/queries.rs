@@ -25,7 +25,9 @@ fn distances_and_sides_are_right_far_away_and_a_hair_from_the_surface() {
         ("torus", |p| (p.x.hypot(p.y) - 3.0).hypot(p.z) - 1.0),
         ("cube:size=2,at=-1,-1,-1", |p| from_box(p.coords.abs().add_scalar(-1.0))),
         ("cube:size=2,2,0.002,at=-1,-1,-0.001", |p| from_box(p.coords.abs() - Vector::new(1.0, 1.0, 0.001))),
-        ("cylinder:height=2,at=0,0,-1", |p| from_box(Vector::new(p.x.hypot(p.y) - 1.0, p.z.abs() - 1.0, -9.0))),
+        ("cylinder:height=2,at=0,0,-1", |p| {
+            from_box(Vector::new(p.x.hypot(p.y) - 1.0, p.z.abs() - 1.0, -9.0))
+        }),
         ("disk", |p| (p.x.hypot(p.y) - 1.0).max(0.0).hypot(p.z)),
     ];
     for (description, exact) in cases {
@@ -38,7 +40,11 @@ fn distances_and_sides_are_right_far_away_and_a_hair_from_the_surface() {
                 assert!(error < 2e-14 * (1.0 + distance), "{description}: {error:e} at {point}");
             }
             if closest.distance > 1e-13 {
-                assert_eq!(shape.body_containing(&point).is_some(), exact(point) < 0.0, "{description} at {point}");
+                assert_eq!(
+                    shape.body_containing(&point).is_some(),
+                    exact(point) < 0.0,
+                    "{description} at {point}"
+                );
             }
             assert!(closest.distance == 0.0 || shape.closest(&point, 0.99 * closest.distance).is_none());
             foot
@@ -47,7 +53,8 @@ fn distances_and_sides_are_right_far_away_and_a_hair_from_the_surface() {
         for (direction, wobble) in scattered(300).zip(scattered(900).skip(600)) {
             let foot = verify(Point::from(direction * 0.6 * size));
             let near_axis = Point::new(1e-9 * wobble.x, 1e-9 * wobble.y, direction.z);
-            let others = [foot + wobble * 1e-3, foot + wobble * 1e-10, Point::from(direction * 1e3), near_axis];
+            let others =
+                [foot + wobble * 1e-3, foot + wobble * 1e-10, Point::from(direction * 1e3), near_axis];
             others.into_iter().for_each(|point| _ = verify(point));
         }
     }

@@ -34,8 +34,11 @@ fn shapes_have_their_areas_volumes_and_outward_normals() {
 
 #[test]
 fn the_papers_shapes_have_its_parameters() {
-    let [torus, saddle] = ["torus", "saddle"].map(|name| boundary(name).without_grading().patches()[0].clone());
-    for (at, point) in [([-3.0, -1.0], [-2.0, 0.0, 0.0]), ([0.0; 2], [4.0, 0.0, 0.0]), ([1.5, 0.5], [0.0, 3.0, 1.0])] {
+    let [torus, saddle] =
+        ["torus", "saddle"].map(|name| boundary(name).without_grading().patches()[0].clone());
+    for (at, point) in
+        [([-3.0, -1.0], [-2.0, 0.0, 0.0]), ([0.0; 2], [4.0, 0.0, 0.0]), ([1.5, 0.5], [0.0, 3.0, 1.0])]
+    {
         assert!((torus.surface().position(at) - Point::from(point)).norm() < 1e-14);
     }
     assert_eq!([0, 1].map(|d| torus.surface().breaks(d)), [[-1.5, 0.0, 1.5], [-0.5, 0.0, 0.5]]);
@@ -49,7 +52,9 @@ fn the_box_is_tight_also_where_no_knot_is_on_it() {
     let axis = Vector::new(1.0, 2.0, 3.0);
     let up = igabem::nalgebra::Rotation3::new(axis.normalize() * 40_f64.to_radians()) * Vector::z();
     let circle = up.map(|c| (1.0 - c * c).sqrt());
-    for (shape, half) in [("torus", (3.0 * circle).add_scalar(1.0)), ("disk", circle), ("sphere", Vector::repeat(1.0))] {
+    for (shape, half) in
+        [("torus", (3.0 * circle).add_scalar(1.0)), ("disk", circle), ("sphere", Vector::repeat(1.0))]
+    {
         let bounds = boundary(&format!("{shape}:rotate=1,2,3,40,at=5,0,0")).bounding_box();
         let centre = Point::new(5.0, 0.0, 0.0);
         assert!((bounds.max - half - centre).norm() + (bounds.min + half - centre).norm() < 1e-12, "{shape}");
@@ -80,7 +85,8 @@ fn bad_descriptions_name_the_place_and_the_cause() {
 
 #[test]
 fn absurd_sizes_are_errors() {
-    for description in ["cube:size=1e200", "sphere:radius=1e-200", "sphere:at=1e17,0,0", "torus:scale=1e308"] {
+    for description in ["cube:size=1e200", "sphere:radius=1e-200", "sphere:at=1e17,0,0", "torus:scale=1e308"]
+    {
         assert!(Survey::new(&model(description)).is_err(), "{description}");
     }
 }
@@ -88,7 +94,10 @@ fn absurd_sizes_are_errors() {
 #[test]
 fn merging_converts_to_the_first_unit() {
     let [mm, cm] = ["mm", "cm"].map(|name| name.parse().unwrap());
-    let merged = model("cube").with_unit(mm).merged(model("cube:at=1,0,0").with_unit(cm)).merged(model("cube:at=2,0,0"));
+    let merged = model("cube")
+        .with_unit(mm)
+        .merged(model("cube:at=1,0,0").with_unit(cm))
+        .merged(model("cube:at=2,0,0"));
     let merged = Boundary::new(merged).unwrap();
     assert_eq!(merged.unit(), Some(mm));
     assert_close(merged.volume().unwrap(), 1002.0, 1e-13);

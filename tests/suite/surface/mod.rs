@@ -52,7 +52,8 @@ fn a_polynomial_has_the_values_of_its_formula() {
 #[test]
 fn a_placed_surface_is_scaled_then_turned_then_moved() {
     let placement = Similarity3::new(Vector::x(), Vector::z() * std::f64::consts::FRAC_PI_2, 2.0);
-    let [before, after] = [quintic().position([0.1, 0.9]), Placed::new(quintic(), placement).position([0.1, 0.9])];
+    let [before, after] =
+        [quintic().position([0.1, 0.9]), Placed::new(quintic(), placement).position([0.1, 0.9])];
     assert!((after - Point::new(1.0 - 2.0 * before.y, 2.0 * before.x, 2.0 * before.z)).norm() < 1e-14);
 }
 
@@ -107,6 +108,9 @@ fn the_check_says_what_is_wrong() {
     ];
     for (surface, expected) in cases {
         let error = check(&surface).unwrap_err();
-        assert!(matches!(error, Error::Nonconforming { .. }) && error.to_string().contains(expected), "{error}");
+        assert!(
+            matches!(error, Error::Nonconforming { .. }) && error.to_string().contains(expected),
+            "{error}"
+        );
     }
 }
