@@ -136,3 +136,48 @@ fn nest(shells: &mut [Body], patches: &[Patch], locator: &Locator) {
         shells[index].enclosing = smallest;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Point;
+    use crate::boundary::{Boundary, Face, Geometry, Survey, shapes};
+
+    /// One file in which each shape belongs to the solid given with it.
+    fn solids(shapes: &[(&str, usize)]) -> Geometry {
+        let faces = |&(text, solid): &(&str, usize)| {
+            let faces = shapes::parse(text).unwrap().faces.into_iter();
+            faces.map(move |face| Face { solid: Some(solid), ..face })
+        };
+        Geometry::new(shapes.iter().flat_map(faces))
+    }
+
+    #[test]
+    fn a_void_belongs_to_its_solid() {
+        let parts = [("cube:size=3,at=1,1,1", 0), ("cube:size=5", 0), ("cube:at=2,2,2", 1)];
+        let model = Boundary::new(solids(&parts)).unwrap();
+        let [hollow, core] = model.bodies() else { panic!("{model:?}") };
+        assert!((hollow.volume().unwrap() - 98.0).abs() < 1e-12 && (hollow.area() - 204.0).abs() < 1e-12);
+        assert_eq!([hollow.enclosing(), core.enclosing()], [None, Some(0)]);
+        assert_eq!([0, 6, 12].map(|patch| model.patches()[patch].orientation()), [-1.0, 1.0, 1.0]);
+        let diagonal = [0.5, 1.5, 2.5].map(|x| model.body_containing(&Point::new(x, x, x)));
+        assert_eq!(diagonal, [Some(0), None, Some(1)]);
+    }
+
+    #[test]
+    fn solids_that_share_a_face_keep_their_volumes() {
+        let survey = Survey::new(&solids(&[("cube", 0), ("cube:at=1,0,0", 1)])).unwrap();
+        assert_eq!((survey.bodies().len(), survey.is_boundary()), (2, false));
+        assert!((survey.volume().unwrap() - 2.0).abs() < 1e-14);
+    }
+
+    #[test]
+    fn a_model_brought_back_from_afar_regains_its_digits() {
+        let offset = crate::Vector::repeat(1e6);
+        let near = Boundary::new(shapes::sphere(1.0).unwrap().translated(offset).unwrap())
+            .unwrap()
+            .translated(-offset);
+        let closest = near.closest(&Point::new(0.3, 0.4, 1.2), 1.0).unwrap();
+        assert!((closest.distance - 0.3).abs() < 1e-15);
+        assert_eq!(near.body_containing(&Point::new(0.3, 0.4, 0.8)), Some(0));
+    }
+}

@@ -3,6 +3,8 @@
 //! Each side is divided wherever a corner of another patch lies on it, so that every stretch has the same
 //! neighbours throughout. The Gauss points of the stretches are then projected onto the sides nearby.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::cell::{Cell, Foot};
@@ -64,7 +66,28 @@ impl Finder<'_> {
             station.mates = self.mates(&station);
             station
         };
-        ends.windows(2).flat_map(|stretch| rule.on(stretch[0], stretch[1])).map(station).collect()
+        let nodes = ends.windows(2).flat_map(|stretch| rule.on(stretch[0], stretch[1]));
+        let mut stations: Vec<_> = nodes.map(station).collect();
+        self.confirm_leaks(side, &mut stations);
+        stations
+    }
+
+    /// Two sides that meet somewhere were meant to meet throughout, so a doubtful gap between them is a leak.
+    fn confirm_leaks(&self, side: Side, stations: &mut [Station]) {
+        let mates = stations.iter().flat_map(|station| &station.mates);
+        let met: BTreeSet<_> = mates.filter(|mate| !mate.is_doubtful).map(|mate| mate.side).collect();
+        let shape = self.patches[side.patch].shape();
+        let ends =
+            shape.domain()[1 - side.direction].map(|end| shape.position(side.parameter(self.patches, end)));
+        let ends_on = |other: usize| {
+            let within = self.tolerances.certain(side.patch, other);
+            let is_on =
+                |end| self.surfaces.closest(self.patches, end, within, |patch| patch == other).is_some();
+            other != side.patch && ends.iter().any(is_on)
+        };
+        for mate in stations.iter_mut().flat_map(|station| &mut station.mates) {
+            mate.is_doubtful = mate.is_doubtful && !met.contains(&mate.side) && !ends_on(mate.patch);
+        }
     }
 
     fn side_of(&self, segment: &Cell) -> Side {

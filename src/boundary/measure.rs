@@ -6,7 +6,7 @@ use crate::{Point, Vector};
 
 /// A rule suffices when the last Legendre coefficients that it sees are this small. It integrates twice that
 /// degree, so its error is nearer the square of this.
-const RESOLVED: f64 = 2e-9;
+const RESOLVED: f64 = 2e-8;
 const FEWEST_NODES: usize = 5;
 const MOST_NODES: usize = 28;
 
@@ -45,7 +45,7 @@ impl Measure {
             if needed[worst] > MOST_NODES && counts[worst] > FEWEST_NODES && depth > 0 {
                 pending.extend(halves(rectangle, worst).map(|half| (half, counts, depth - 1, span_area)));
             } else if allowed != counts {
-                pending.push((rectangle, [0, 1].map(|d| allowed[d].min(3 * counts[d])), depth, span_area));
+                pending.push((rectangle, [0, 1].map(|d| allowed[d].min(4 * counts[d])), depth, span_area));
             } else {
                 total.area += part.area;
                 total.flux += part.flux;

@@ -83,6 +83,14 @@ fn a_screen_is_joined_where_it_overlaps_and_left_open_at_a_slit() {
 }
 
 #[test]
+fn screens_that_meet_at_one_end_of_a_side_are_joined_along_it() {
+    let askew = parallelogram([1.0, 0.0, 0.0], Vector::x(), Vector::new(1e-3, 1.0, 0.0));
+    let strip = Boundary::new(file([cube_faces([0.0; 3])[4].clone(), askew])).unwrap();
+    assert_eq!(exponents(&strip), [[1, 2, 2, 2]; 2]);
+    assert_close(strip.precision(), 1e-3, 1e-3);
+}
+
+#[test]
 fn narrow_gaps_between_bodies_stay_open() {
     let plate = |corner, length| parallelogram(corner, Vector::x() * length, Vector::y());
     let models = [
