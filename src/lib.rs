@@ -26,6 +26,10 @@ mod compression;
 
 pub mod collocation;
 
+mod adaptivity;
+
+pub mod problem;
+
 #[cfg(feature = "cad")]
 mod cad;
 

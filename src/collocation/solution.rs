@@ -32,6 +32,7 @@ pub struct Solution<T: Scalar> {
 }
 
 /// Points, with how they lie to the boundary.
+#[derive(Clone)]
 pub(crate) struct Placed {
     /// Those on the surface have a location.
     pub targets: Vec<Target>,
@@ -62,6 +63,13 @@ impl Placed {
         };
         let (targets, approaches): (_, Vec<_>) = points.par_iter().with_min_len(256).map(place).unzip();
         Ok(Self { targets, approach: approaches.into_iter().fold(1.0, f64::min) })
+    }
+
+    /// Each point three times, with the axes as its normals.
+    pub fn along_axes(&self) -> Vec<Target> {
+        let along =
+            |&target: &Target| [0, 1, 2].map(|axis| Target { normal: Vector::ith(axis, 1.0), ..target });
+        self.targets.iter().flat_map(along).collect()
     }
 
     /// Refuses points on the surface, for a `quantity` that jumps there.
@@ -138,10 +146,7 @@ impl<T: Scalar> Solution<T> {
     /// Three rows for each point and a column for each right-hand side.
     pub(crate) fn gradient_columns(&self, placed: &Placed) -> Result<Mat<T>> {
         placed.check_off_surface("the gradient")?;
-        let along =
-            |&target: &Target| [0, 1, 2].map(|axis| Target { normal: Vector::ith(axis, 1.0), ..target });
-        let (kernel, targets) =
-            (AlongTarget(&*self.kernel), placed.targets.iter().flat_map(along).collect::<Vec<_>>());
+        let (kernel, targets) = (AlongTarget(&*self.kernel), placed.along_axes());
         self.integrate(&kernel, placed.approach.powi(kernel.properties().derivatives() as i32), &targets)
     }
 

@@ -28,6 +28,11 @@ impl GroundPlane {
         point[self.axis] - self.level
     }
 
+    /// The mirror image of `vector`.
+    pub(crate) fn mirror_vector(&self, vector: &Vector) -> Vector {
+        vector - Vector::ith(self.axis, 2.0 * vector[self.axis])
+    }
+
     /// The mirror image of `point`.
     pub(crate) fn mirror(&self, point: &Point) -> Point {
         point - Vector::ith(self.axis, 2.0 * self.height(point))
@@ -56,7 +61,7 @@ impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for Image<K> {
     fn value(&self, pair: &Pair) -> K::Scalar {
         let mut image = Pair { source: self.plane.mirror(&pair.source), ..*pair };
         image.offset[self.plane.axis] += 2.0 * self.plane.height(&pair.source);
-        image.source_normal[self.plane.axis] *= -1.0;
+        image.source_normal = self.plane.mirror_vector(&pair.source_normal);
         self.kernel.value(pair) - self.kernel.value(&image)
     }
 

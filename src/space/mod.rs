@@ -5,8 +5,8 @@ mod points;
 mod region;
 
 pub use points::CollocationPoints;
+pub(crate) use region::{Course, describe, rectangles};
 pub use region::{Location, Region, SurfacePoint};
-pub(crate) use region::{describe, rectangles};
 
 use crate::boundary::Boundary;
 use crate::spline::{KnotVector, MAX_DEGREE};

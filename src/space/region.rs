@@ -4,7 +4,7 @@ use std::{fmt, ops::Range, sync::Arc};
 
 use crate::boundary::Boundary;
 use crate::spline::{KnotVector, MAX_DEGREE};
-use crate::surface::{Graded, Parameter, Rectangle, Surface};
+use crate::surface::{Graded, Parameter, Rectangle, Surface, between, oriented};
 use crate::{Error, Point, Result, Scalar, Vector};
 
 /// Where on a boundary a point lies.
@@ -44,6 +44,12 @@ impl SurfacePoint {
             Err(Error::invalid(self.describe(), "the datum is not finite there"))
         }
     }
+}
+
+/// The largest length of a few parameter lines, and the largest angle by which the normal turns along one.
+pub(crate) struct Course {
+    pub length: f64,
+    pub turn: f64,
 }
 
 /// A point, as messages show it.
@@ -89,6 +95,13 @@ impl Region {
             bounded: false,
             dipoles: 1.0,
         }
+    }
+
+    /// The constants on all of a patch.
+    pub(crate) fn whole(boundary: &Boundary, index: usize) -> Result<Self> {
+        let [u, v] =
+            boundary.patches()[index].surface().domain().map(|interval| KnotVector::clamped(0, &interval, 1));
+        Ok(Self::new(boundary, index, [u?, v?]))
     }
 
     pub(crate) fn with_knots(&self, knots: [KnotVector; 2]) -> Self {
@@ -205,6 +218,23 @@ impl Region {
     /// The rectangles on which both the functions and the surface are analytic.
     pub fn pieces(&self) -> impl Iterator<Item = Rectangle> + use<> {
         rectangles(&[self.cuts(0), self.cuts(1)]).into_iter()
+    }
+
+    /// How the parameter lines of `rectangle` run in `direction`.
+    pub(crate) fn course(&self, rectangle: Rectangle, direction: usize) -> Course {
+        const STEPS: usize = 6;
+        let mut course = Course { length: 0.0, turn: 0.0 };
+        for across in [0.2, 0.8] {
+            let points: [_; STEPS + 1] = std::array::from_fn(|step| {
+                let along = between(rectangle[direction], (step as f64 / STEPS as f64).clamp(0.01, 0.99));
+                self.sample(oriented(direction, along, between(rectangle[1 - direction], across))).0
+            });
+            let pairs = || points.windows(2);
+            course.length =
+                course.length.max(pairs().map(|pair| (pair[1].position - pair[0].position).norm()).sum());
+            course.turn = course.turn.max(pairs().map(|pair| pair[0].normal.angle(&pair[1].normal)).sum());
+        }
+        course
     }
 
     pub(crate) fn body(&self) -> usize {

@@ -1,0 +1,135 @@
+//! Estimate, mark, refine: finds a trial space that meets a tolerance.
+//!
+//! The space consists of single polynomials on rectangles (`mesh`). After each solve, the decay of their
+//! Legendre coefficients tells how much error each element causes in each direction (`indicator`). The
+//! change of the results from one space to the next turns the sum of these into an estimate (`estimate`),
+//! and the elements that give most for their unknowns get a higher degree or are halved (`marking`).
+
+mod estimate;
+mod indicator;
+mod marking;
+mod mesh;
+
+pub(crate) use indicator::Interest;
+
+use crate::boundary::Boundary;
+use crate::collocation::Solution;
+use crate::space::TrialSpace;
+use crate::{Error, Result, Scalar};
+use estimate::Estimator;
+use indicator::Indicators;
+use mesh::Mesh;
+
+/// The most spaces that are tried.
+const MAX_STEPS: usize = 40;
+
+/// The relative error that rounding leaves in a well-conditioned problem.
+const ROUNDING: f64 = 1e-13;
+
+/// The tolerance of cubature, compression and iteration, over the one asked for.
+const INNER_SHARE: f64 = 0.3;
+
+/// What a solve on one space tells.
+pub(crate) trait Step<T: Scalar> {
+    fn solution(&self) -> &Solution<T>;
+
+    /// The largest change of a result since `earlier`, in the sense of the tolerance.
+    fn change(&self, earlier: &Self) -> f64;
+
+    /// The largest boundary value of the potential.
+    fn scale(&self) -> f64;
+
+    /// The largest charge, if charges are asked for.
+    fn charge_scale(&self) -> Option<f64>;
+}
+
+/// What is asked of an adaptive run.
+pub(crate) struct Request<'a> {
+    pub boundary: &'a Boundary,
+    pub tolerance: f64,
+    /// The default is well above what the first space needs.
+    pub max_unknowns: Option<usize>,
+    pub wavenumber: f64,
+    pub interest: Interest,
+}
+
+/// The best step of an adaptive run.
+pub(crate) struct Verdict<S> {
+    pub step: S,
+    /// `None` if the first space was also the last.
+    pub estimate: Option<f64>,
+    /// Why the tolerance was not reached.
+    pub shortfall: Option<String>,
+}
+
+/// Calls `solve` on ever better spaces, with the inner tolerance and the last step, until the estimate meets the tolerance.
+pub(crate) fn refine<T: Scalar, S: Step<T>>(
+    request: &Request<'_>,
+    mut solve: impl FnMut(TrialSpace, f64, Option<&S>) -> Result<S>,
+) -> Result<Verdict<S>> {
+    // A gap moves only a small part of the surface, and a result follows the mean displacement.
+    let geometry = 0.1 * request.boundary.precision() / request.boundary.bounding_box().diameter();
+    let goal = request.tolerance.max(2.0 * geometry).max(10.0 * ROUNDING);
+    let mut mesh = Mesh::new(request.boundary, goal, request.wavenumber)?;
+    let max_unknowns = request.max_unknowns.unwrap_or((12 * mesh.unknowns()).clamp(40_000, 400_000));
+    Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
+    let mut inner = INNER_SHARE * goal;
+    let mut best = Verdict { step: solve(mesh.space()?, inner, None)?, estimate: None, shortfall: None };
+    let mut indicators = Indicators::new(&best.step, &request.interest);
+    let mut estimator = Estimator::new(indicators.total);
+    for _ in 1..MAX_STEPS {
+        let reduction = estimator.reduction_for(goal);
+        mesh = marking::refined(&mesh, &indicators, reduction, max_unknowns);
+        if mesh.unknowns() <= best.step.solution().density().space().dimension() {
+            return Ok(best.short(format!("it would take more than the limit of {max_unknowns} unknowns")));
+        }
+        inner = inner.min(INNER_SHARE * goal / indicators.cancellation);
+        let step = match solve(mesh.space()?, inner, Some(&best.step)) {
+            Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
+                return Ok(best.short(format!("with {} unknowns, {error}", mesh.unknowns())));
+            }
+            step => step?,
+        };
+        indicators = Indicators::new(&step, &request.interest);
+        let rounding = ROUNDING * indicators.cancellation;
+        let estimate = estimator.update(indicators.total, step.change(&best.step));
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "  n={} el={} H={:.2e} change={:.2e} est={:.2e} canc={:.1} it={} {:?}",
+                mesh.unknowns(),
+                mesh.elements.len(),
+                indicators.total,
+                step.change(&best.step),
+                estimate,
+                indicators.cancellation,
+                step.solution().iterations(),
+                step.solution().timings()
+            );
+        }
+        let floor = geometry.max(rounding).max(0.2 * inner * indicators.cancellation);
+        best = Verdict { step, estimate: Some(estimate.max(floor)), shortfall: None };
+        if estimate.max(floor) <= request.tolerance {
+            return Ok(best);
+        }
+        if estimate <= goal.max(rounding) && floor <= goal.max(rounding) {
+            return Ok(best.short(if geometry > 10.0 * rounding {
+                format!(
+                    "the geometry is only defined to {:.1e}, which limits the accuracy",
+                    request.boundary.precision()
+                )
+            } else {
+                "it is below what rounding allows".into()
+            }));
+        }
+        if estimator.has_stalled() {
+            return Ok(best.short("refinement has stopped reducing the error".into()));
+        }
+    }
+    Ok(best.short(format!("{MAX_STEPS} refinements did not suffice")))
+}
+
+impl<S> Verdict<S> {
+    fn short(self, reason: String) -> Self {
+        Self { shortfall: Some(reason), ..self }
+    }
+}
