@@ -1,1 +1,163 @@
-//! Comparing strategies.
+//! One problem under every combination of some rules, collocation points and solvers.
+
+use std::{fmt, sync::Arc};
+
+use super::{Experiment, Level, Problem, Report};
+use crate::collocation::Method;
+use crate::cubature::Cubature;
+use crate::solver::LinearSolver;
+use crate::space::CollocationPoints;
+use crate::{Result, Scalar};
+
+/// The tolerance of the solve that stands in for an exact solution that is not known.
+const REFERENCE_TOLERANCE: f64 = 1e-8;
+
+/// Named choices to compare. Where none of a kind is given, the problem's own is used.
+///
+/// Quasi-interpolants and numbers of K_F terms are settings of [`QiCubature`](crate::cubature::QiCubature),
+/// so each is one more rule.
+#[derive(Clone)]
+pub struct Strategies<T: Scalar> {
+    cubatures: Vec<(String, Arc<dyn Cubature<T>>)>,
+    points: Vec<(String, CollocationPoints)>,
+    solvers: Vec<(String, Arc<dyn LinearSolver<T>>)>,
+}
+
+impl<T: Scalar> Default for Strategies<T> {
+    fn default() -> Self {
+        Self { cubatures: Vec::new(), points: Vec::new(), solvers: Vec::new() }
+    }
+}
+
+impl<T: Scalar> Strategies<T> {
+    /// Adds a rule.
+    #[must_use]
+    pub fn cubature(mut self, name: impl Into<String>, cubature: impl Cubature<T> + 'static) -> Self {
+        self.cubatures.push((name.into(), Arc::new(cubature)));
+        self
+    }
+
+    /// Adds a kind of collocation points.
+    #[must_use]
+    pub fn points(mut self, name: impl Into<String>, points: CollocationPoints) -> Self {
+        self.points.push((name.into(), points));
+        self
+    }
+
+    /// Adds a solver.
+    #[must_use]
+    pub fn solver(mut self, name: impl Into<String>, solver: impl LinearSolver<T> + 'static) -> Self {
+        self.solvers.push((name.into(), Arc::new(solver)));
+        self
+    }
+
+    /// `base` with each combination of the choices, and their names.
+    fn methods(&self, base: &Method<T>) -> Vec<(String, Method<T>)> {
+        let all = vec![(Vec::new(), base.clone())];
+        let all = combine(all, &self.cubatures, |method, rule| method.cubature = Some(rule.clone()));
+        let all = combine(all, &self.points, |method, points| method.points = *points);
+        let all = combine(all, &self.solvers, |method, solver| method.solver = Some(solver.clone()));
+        let name = |names: Vec<&str>| if names.is_empty() { "default".into() } else { names.join(", ") };
+        all.into_iter().map(|(names, method)| (name(names), method)).collect()
+    }
+}
+
+/// Each of the `methods` with each of the `choices`.
+fn combine<'a, T: Scalar, C>(
+    methods: Vec<(Vec<&'a str>, Method<T>)>,
+    choices: &'a [(String, C)],
+    choose: impl Fn(&mut Method<T>, &C),
+) -> Vec<(Vec<&'a str>, Method<T>)> {
+    if choices.is_empty() {
+        return methods;
+    }
+    let pairs = methods.iter().flat_map(|method| choices.iter().map(move |choice| (method.clone(), choice)));
+    let chosen = pairs.map(|((mut names, mut method), (name, choice))| {
+        names.push(name);
+        choose(&mut method, choice);
+        (names, method)
+    });
+    chosen.collect()
+}
+
+impl<T: Scalar> fmt::Debug for Strategies<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.methods(&Method::default()).iter().map(|method| &method.0)).finish()
+    }
+}
+
+/// The table of a comparison.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Comparison<T> {
+    /// One for each combination; solvers vary fastest, and rules slowest.
+    pub runs: Vec<Run<T>>,
+    /// The report of the solve that stood in for the exact solution, if that was not known. Errors below its
+    /// estimate mean nothing.
+    pub reference: Option<Report>,
+}
+
+/// One combination of choices in a [`Comparison`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Run<T> {
+    /// The names of its choices.
+    pub name: String,
+    /// Its results, or why it has none: LU cannot solve with more points than unknowns, for one.
+    pub levels: Result<Vec<Level<T>>>,
+}
+
+impl<T: Scalar> Problem<T> {
+    /// Runs the [`study`](Self::study) of `experiment` with each combination of the `strategies`.
+    ///
+    /// If the exact solution is not known, an adaptive solve to 1e-8 with the default method stands in for it.
+    ///
+    /// ```
+    /// use igabem::boundary::{Boundary, shapes};
+    /// use igabem::cubature::{GaussCubature, QiCubature};
+    /// use igabem::problem::{Experiment, Problem, Strategies};
+    /// use igabem::solver::{Gmres, Lu};
+    /// use igabem::{Point, kernel::Laplace, space::SurfacePoint};
+    ///
+    /// let sphere = Boundary::new(shapes::sphere(1.0)?)?;
+    /// let (datum, exact) = (|_: &SurfacePoint| 1.0, |point: &Point| 1.0 / point.coords.norm());
+    /// let strategies = Strategies::default()
+    ///     .cubature("Gauss", GaussCubature::new(1e-6)?)
+    ///     .cubature("QI", QiCubature::default().terms(2)?)
+    ///     .solver("LU", Lu)
+    ///     .solver("GMRES", Gmres::default());
+    /// let experiment = Experiment::new(&datum).exact(&exact).levels(2);
+    /// let comparison = Problem::new(&sphere, Laplace).compare(&experiment, &strategies)?;
+    /// assert_eq!(comparison.runs[2].name, "QI, LU");
+    /// # Ok::<(), igabem::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As [`Self::study`], if no combination runs. Otherwise a [`Run`] holds its own error.
+    pub fn compare(
+        &self,
+        experiment: &Experiment<'_, T>,
+        strategies: &Strategies<T>,
+    ) -> Result<Comparison<T>> {
+        let (probes, spaces) = (experiment.probes(self), experiment.spaces(self)?);
+        let (known, reference) = match experiment.known(&probes)? {
+            Some(known) => (known, None),
+            None => {
+                let mut adaptive = Self { space: None, ..self.clone() }.tolerance(REFERENCE_TOLERANCE);
+                let method = &mut adaptive.method;
+                (method.cubature, method.solver, method.points, method.storage) = Default::default();
+                let field = experiment.solve(&adaptive, &probes)?;
+                (field.potentials().to_vec(), Some(field.report().clone()))
+            }
+        };
+        let run = |(name, method)| Run {
+            name,
+            levels: experiment.run(&self.clone().method(method), &spaces, Some(&known)),
+        };
+        let mut runs: Vec<_> = strategies.methods(&self.method).into_iter().map(run).collect();
+        if runs.iter().all(|run| run.levels.is_err()) {
+            runs.remove(0).levels?;
+        }
+        Ok(Comparison { runs, reference })
+    }
+}
