@@ -88,8 +88,18 @@ impl<'a> Survey<'a> {
 
     /// The cuts that stay inside the region.
     pub fn cuts(&self) -> Vec<Move> {
-        let mut stops = self.stops();
         let mut pairs = self.partitions();
+        if self.region.loops.len() > 2 {
+            // Holes are best parted first, so that each can have a wheel.
+            let parts_holes =
+                |step: &Move| step.cost < 1.0 && step.parts.iter().all(|part| part.loops.len() > 1);
+            let parting: Vec<Move> =
+                pairs.iter().filter_map(|pair| self.cut(pair)).filter(parts_holes).collect();
+            if !parting.is_empty() {
+                return parting;
+            }
+        }
+        let mut stops = self.stops();
         stops.sort_by_key(|stop| stop.anchor.share > 0.0 || stop.angle <= FLAT);
         let urgent = stops.iter().filter(|stop| stop.anchor.share == 0.0 && stop.angle > FLAT).count();
         let spread = |part: &[End], most: usize| -> Vec<End> {
@@ -108,15 +118,30 @@ impl<'a> Survey<'a> {
         };
         pairs.sort_by_key(key);
         pairs.dedup_by_key(|pair| key(pair));
-        let to_move = |[from, to]: [End; 2]| {
-            let cost = self.hindrance(&from, &to)?;
-            Some(Move {
-                cost,
-                length: (to.spot - from.spot).norm(),
-                parts: self.region.cut(from.anchor, to.anchor),
-            })
-        };
-        pairs.into_iter().filter_map(to_move).collect()
+        pairs.iter().filter_map(|pair| self.cut(pair)).collect()
+    }
+
+    fn cut(&self, [from, to]: &[End; 2]) -> Option<Move> {
+        let cost = self.hindrance(from, to)?;
+        Some(Move {
+            cost,
+            length: (to.spot - from.spot).norm(),
+            parts: self.region.cut(from.anchor, to.anchor),
+        })
+    }
+
+    /// Where the ray from `origin` first meets the loop `ring`.
+    pub fn first_on_loop(&self, ring: usize, origin: Spot, direction: Spot) -> Option<Anchor> {
+        let hit = self.first_hit(origin, direction, |stroke| stroke.start.ring == ring)?;
+        Some(self.snapped(hit, self.region.spot(hit) + direction * 1e-6 * self.diameter).anchor)
+    }
+
+    fn first_hit(&self, origin: Spot, direction: Spot, counts: impl Fn(&Stroke) -> bool) -> Option<Anchor> {
+        let ray = [origin, origin + direction * (1.1 * self.diameter)];
+        let hits = self.strokes.iter().filter_map(|stroke| Some((stroke, crossing(ray, stroke.ends)?)));
+        let distance =
+            |(stroke, way): &(&Stroke, f64)| (stroke.ends[0].lerp(&stroke.ends[1], *way) - origin).norm();
+        least(hits.filter(|hit| counts(hit.0)), distance).map(|(stroke, way)| stroke.anchor(way))
     }
 
     fn end(&self, anchor: Anchor) -> End {
@@ -201,12 +226,9 @@ impl<'a> Survey<'a> {
 
     /// Where the ray from `origin` first meets the boundary, apart from at its `source`.
     fn shoot(&self, origin: Spot, direction: Spot, source: Option<&End>) -> Option<End> {
-        let ray = [origin, origin + direction * (1.1 * self.diameter)];
-        let hits = self.strokes.iter().filter_map(|stroke| Some((stroke, crossing(ray, stroke.ends)?)));
-        let hits = hits.filter(|(stroke, _)| source.is_none_or(|source| !stroke.holds(source)));
-        let (stroke, way) =
-            least(hits, |(stroke, way)| (stroke.ends[0].lerp(&stroke.ends[1], *way) - origin).norm())?;
-        Some(self.snapped(stroke.anchor(way), origin))
+        let hit =
+            self.first_hit(origin, direction, |stroke| source.is_none_or(|source| !stroke.holds(source)))?;
+        Some(self.snapped(hit, origin))
     }
 
     /// The cuts that pass half-way between neighbouring holes, or that leave a hole a square of its own.
@@ -229,6 +251,7 @@ impl<'a> Survey<'a> {
                 let reach = distance_to_segment(centre, stroke.ends).max(1.6 * radius);
                 lines.extend([-reach, reach].map(|reach| (centre + along * reach, left_of(along))));
                 lines.push((centre + left_of(along) * reach, along));
+                lines.push((centre - left_of(along) * (0.5 * (radius + reach)), along));
             }
         }
         let across = |(middle, way): (Spot, Spot)| {

@@ -1,15 +1,21 @@
-//! Divisions that put new vertices inside a region without holes: a star of cuts, or a core with a collar.
+//! Divisions that make several cuts at once: a star, a core with a collar, or a wheel round a hole.
+
+use std::{cmp::Ordering, f64::consts::PI};
 
 use super::Move;
-use super::cost::FLAT;
+use super::cost::{FLAT, QUARTER};
 use super::cuts::Survey;
 use crate::cad::nearest::least;
 use crate::cad::plane::{Anchor, Kind, Region, Side, Spot, bounding_box, left_of};
 
-/// The stars and cores worth trying. They are not checked against the boundary: a part that strays outside it
+/// The divisions worth trying. They are not checked against the boundary: a part that strays outside it
 /// can only be filled by folded patches, and so is never accepted.
 pub(super) fn hubs(region: &Region, survey: &Survey) -> Vec<Move> {
-    let [ring] = &region.loops[..] else { return Vec::new() };
+    let ring = match &region.loops[..] {
+        [ring] => ring,
+        [outer, hole] if outer.len() + hole.len() <= 24 => return wheels(region, survey),
+        _ => return Vec::new(),
+    };
     let anchors = |share: f64| (0..ring.len()).map(move |side| Anchor { ring: 0, side, share });
     let angles: Vec<f64> = anchors(0.0).map(|corner| region.angle(corner)).collect();
     let mut moves = Vec::new();
@@ -69,4 +75,83 @@ fn spokes(region: &Region, feet: &[Anchor], hubs: &[Spot]) -> Move {
         Region { loops: vec![sides] }
     };
     Move { cost: 0.0, length: 0.0, parts: (0..feet.len()).map(part).collect() }
+}
+
+/// The points at which a loop needs spokes: its corners, its `joints` if wanted, and one in each quarter turn.
+fn rim_points(region: &Region, ring: usize, joints: bool) -> Vec<Anchor> {
+    let mut anchors = Vec::new();
+    for (index, side) in region.loops[ring].iter().enumerate() {
+        let ends = [vec![0.0], if joints { side.joints() } else { Vec::new() }, vec![1.0]].concat();
+        for span in ends.windows(2) {
+            let parts = (side.part([span[0], span[1]]).turning() / QUARTER) as usize + 1;
+            let shares = (0..parts).map(|part| span[0] + (span[1] - span[0]) * part as f64 / parts as f64);
+            anchors.extend(shares.map(|share| Anchor { ring, side: index, share }));
+        }
+    }
+    anchors
+}
+
+/// Spokes between the outer loop and the only hole. They start from the corners of either or of both, and run
+/// to the other loop's point that lies in the same direction from the hole's centre, or to a corner near that.
+fn wheels(region: &Region, survey: &Survey) -> Vec<Move> {
+    let [low, high] = bounding_box(survey.marks().filter(|mark| mark.0.ring == 1).map(|mark| mark.1));
+    // In these units the hole is as wide as it is high.
+    let bearing = |spot: Spot| (spot - 0.5 * (low + high)).component_div(&(high - low));
+    let apart = |a: Anchor, b: Anchor| bearing(region.spot(a)).angle(&bearing(region.spot(b)));
+    let opposite = |anchor: Anchor| {
+        let outward = bearing(region.spot(anchor)).component_mul(&(high - low)).normalize();
+        survey.first_on_loop(1 - anchor.ring, 0.5 * (low + high), outward)
+    };
+    let mut moves = Vec::new();
+    for joints in [false, true] {
+        let points = [0, 1].map(|ring| rim_points(region, ring, joints));
+        let is_round = |ring: usize| {
+            points[ring]
+                .iter()
+                .all(|&at| (region.angle(at) - PI).abs() < 0.02 && region.side(at).joints().is_empty())
+        };
+        let leading: &[usize] = if is_round(1) {
+            &[0]
+        } else if is_round(0) {
+            &[1]
+        } else {
+            &[0, 1]
+        };
+        for reach in [0.3, 0.8].into_iter().take(leading.len()) {
+            let partner = |anchor: Anchor| {
+                let others = if leading.len() == 2 { &points[1 - anchor.ring][..] } else { &[] };
+                least(others.iter().copied(), |&other| apart(anchor, other))
+                    .filter(|&other| apart(anchor, other) < reach)
+            };
+            let spoke = |&anchor: &Anchor| {
+                let other = partner(anchor)
+                    .filter(|&other| partner(other) == Some(anchor))
+                    .or_else(|| opposite(anchor))?;
+                Some(if anchor.ring == 0 { [anchor, other] } else { [other, anchor] })
+            };
+            let spokes: Option<Vec<[Anchor; 2]>> =
+                leading.iter().flat_map(|&ring| &points[ring]).map(spoke).collect();
+            moves.extend(spokes.and_then(|spokes| wheel(region, spokes)));
+        }
+        if region.sides().all(|side| side.joints().is_empty()) {
+            break;
+        }
+    }
+    moves
+}
+
+/// The parts between `spokes` from the outer loop to the hole; `None` if they do not go round both in order.
+fn wheel(region: &Region, mut spokes: Vec<[Anchor; 2]>) -> Option<Move> {
+    spokes.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+    spokes.dedup();
+    let pairs = || spokes.iter().zip(spokes.iter().cycle().skip(1));
+    let in_order = pairs().filter(|(a, b)| b[0] <= a[0]).count() == 1
+        && pairs().filter(|(a, b)| b[1] >= a[1]).count() == 1;
+    let cut = |from: Anchor, to: Anchor| vec![Side::straight(region.spot(from), region.spot(to), Kind::Cut)];
+    let part = |(a, b): (&[Anchor; 2], &[Anchor; 2])| {
+        let sides =
+            [region.between(a[0], b[0]), cut(b[0], b[1]), region.between(b[1], a[1]), cut(a[1], a[0])];
+        Region { loops: vec![sides.concat()] }
+    };
+    in_order.then(|| Move { cost: 0.0, length: 0.0, parts: pairs().map(part).collect() })
 }

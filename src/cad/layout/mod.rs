@@ -28,17 +28,24 @@ const PATIENCE: u8 = 4;
 
 /// The maps onto quadrilaterals that tile the `regions` of one face.
 pub(super) fn quadrilaterals(regions: &[Region]) -> Result<Vec<Coons>> {
-    let mut search = Search { judge: Judge::new(regions), known: HashMap::new(), work: 0, limit: 0 };
+    let judge = Judge::new(regions);
     let mut maps = Vec::new();
     for region in regions {
         let features: usize =
             region.sides().map(|side| 1 + side.joints().len() + side.turning() as usize).sum();
-        search.limit = search.work + 5 * EFFORT + 1000 * features;
-        let first = search.greedy(region, PATIENCE);
-        search.limit = search.work + EFFORT;
-        let layout = least(search.improved(region, PATIENCE).into_iter().chain(first), |layout| layout.cost);
-        let layout = layout.ok_or_else(|| Error::invalid("loops", "they cross or overlap"))?;
-        layout.collect(&mut maps);
+        let search = |triangulate| Search {
+            judge: &judge,
+            known: HashMap::new(),
+            work: 0,
+            limit: 2 * EFFORT + 600 * features,
+            triangulate,
+        };
+        let mut first = search(false);
+        let greedy = first.greedy(region, PATIENCE);
+        first.limit = first.work + EFFORT;
+        let layout = cheapest([greedy, first.improved(region, PATIENCE)]);
+        let layout = layout.or_else(|| search(true).greedy(region, 2));
+        layout.ok_or_else(|| Error::invalid("loops", "they cross or overlap"))?.collect(&mut maps);
     }
     Ok(maps)
 }
@@ -89,24 +96,43 @@ impl Layout {
     }
 }
 
-struct Search {
-    judge: Judge,
+fn cost_of(layout: &Option<Rc<Layout>>) -> f64 {
+    layout.as_ref().map_or(f64::INFINITY, |layout| layout.cost)
+}
+
+fn cheapest<const N: usize>(layouts: [Option<Rc<Layout>>; N]) -> Option<Rc<Layout>> {
+    least(layouts.into_iter().flatten(), |layout| layout.cost)
+}
+
+struct Search<'a> {
+    judge: &'a Judge,
     /// The greedy layouts found so far, by the bits of their regions' points.
     known: HashMap<Vec<u64>, Option<Rc<Layout>>>,
     /// The moves ranked so far, and the count at which to stop. Unlike a clock, they give one result everywhere.
     work: usize,
     limit: usize,
+    /// Whether a part that resists is triangulated.
+    triangulate: bool,
 }
 
-impl Search {
+impl Search<'_> {
     fn whole(&self, region: &Region) -> Option<Rc<Layout>> {
         self.judge.patch(region).filter(|patch| patch.map.is_regular()).map(|patch| Layout::of(vec![patch]))
     }
 
-    /// The most promising moves, the best first.
-    fn moves(&mut self, region: &Region) -> Vec<Ranked> {
-        let survey = Survey::new(region);
-        let all = survey.cuts().into_iter().chain(hubs::hubs(region, &survey));
+    /// The cheapest layout that a single division gives.
+    fn at_once(&self, divisions: &[Move]) -> Option<Rc<Layout>> {
+        let patches =
+            |step: &Move| step.parts.iter().map(|part| self.judge.patch(part)).collect::<Option<Vec<_>>>();
+        let layouts = divisions.iter().filter_map(patches).map(Layout::of);
+        least(layouts.filter(|layout| layout.patches.iter().all(|patch| patch.map.is_regular())), |layout| {
+            layout.cost
+        })
+    }
+
+    /// The most promising cuts and `divisions`, the best first.
+    fn moves(&mut self, survey: &Survey, divisions: Vec<Move>) -> Vec<Ranked> {
+        let all = survey.cuts().into_iter().chain(divisions.into_iter().filter(|_| !self.triangulate));
         let rank = |step: Move| {
             let ranked =
                 Ranked { estimates: step.parts.iter().map(|part| self.judge.estimate(part)).collect(), step };
@@ -116,7 +142,7 @@ impl Search {
             (ranked.estimate() + 0.6 * ranked.step.length / survey.diameter + uneven, ranked)
         };
         let mut ranked: Vec<(f64, Ranked)> = all.map(rank).filter(|pair| pair.0.is_finite()).collect();
-        self.work += ranked.len() + 10;
+        self.work += (ranked.len() + 10) * (1 + survey.marks().count() / 200);
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Moves of equal rank are nearly always mirror images.
         ranked.dedup_by(|a, b| a.0 - b.0 < 2e-3);
@@ -130,16 +156,24 @@ impl Search {
         if let Some(layout) = self.known.get(&key) {
             return layout.clone();
         }
-        let whole = self.whole(region);
-        let to_beat = whole.as_ref().map_or(f64::INFINITY, |whole| whole.cost);
-        let mut divided = None;
-        if to_beat > GOOD && patience > 0 && self.work < self.limit {
-            let moves = self.moves(region);
-            let mut promising = moves.iter().take(2).filter(|ranked| ranked.estimate() < to_beat);
-            divided = promising.find_map(|ranked| self.follow(region, ranked, patience, Self::greedy));
+        let mut layout = self.whole(region);
+        if cost_of(&layout) > GOOD && self.work < self.limit {
+            let survey = Survey::new(region);
+            let divisions = hubs::hubs(region, &survey);
+            layout = cheapest([layout, self.at_once(&divisions)]);
+            let to_beat = cost_of(&layout);
+            if patience > 0 {
+                let moves = self.moves(&survey, divisions);
+                let mut promising = moves.iter().take(2).filter(|ranked| ranked.estimate() < to_beat - 0.3);
+                layout = cheapest([
+                    layout,
+                    promising.find_map(|ranked| self.follow(region, ranked, patience, Self::greedy)),
+                ]);
+            }
         }
-        let layout = least(whole.into_iter().chain(divided), |layout| layout.cost);
-        let layout = layout.or_else(|| triangles::triangulated(region, &self.judge).map(Layout::of));
+        if self.triangulate && layout.is_none() {
+            layout = triangles::triangulated(region, self.judge).map(Layout::of);
+        }
         self.known.insert(key, layout.clone());
         layout
     }
@@ -163,13 +197,14 @@ impl Search {
     /// The layout that comes of making, at each step, the move whose greedy sequel is cheapest.
     fn improved(&mut self, region: &Region, patience: u8) -> Option<Rc<Layout>> {
         let greedy = self.greedy(region, patience);
-        let to_beat = greedy.as_ref().map_or(f64::INFINITY, |greedy| greedy.cost);
+        let to_beat = cost_of(&greedy);
         if to_beat <= GOOD || patience == 0 || self.work >= self.limit {
             return greedy;
         }
         let mut tried = Vec::new();
-        for ranked in self.moves(region) {
-            if self.work < self.limit && ranked.estimate() < 1.3 * to_beat {
+        let survey = Survey::new(region);
+        for ranked in self.moves(&survey, hubs::hubs(region, &survey)) {
+            if self.work < self.limit && ranked.estimate() < 1.1 * to_beat {
                 tried.extend(
                     self.follow(region, &ranked, patience, Self::greedy).map(|layout| (ranked, layout)),
                 );
@@ -177,6 +212,6 @@ impl Search {
         }
         let Some((ranked, sequel)) = least(tried, |pair| pair.1.cost) else { return greedy };
         let deeper = self.follow(region, &ranked, patience, Self::improved);
-        least(greedy.into_iter().chain([sequel]).chain(deeper), |layout| layout.cost)
+        cheapest([greedy, Some(sequel), deeper])
     }
 }

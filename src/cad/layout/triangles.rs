@@ -9,8 +9,8 @@ use crate::cad::plane::{Kind, Region, Side, Spot, crossing};
 
 /// How often the sides that stand in the way are halved.
 const ROUNDS: usize = 14;
-/// The most sides to which that may lead.
-const MAX_SIDES: usize = 40_000;
+/// By how much that may multiply their number.
+const GROWTH: usize = 64;
 
 /// The vertices of a triangle or a quadrilateral, counter-clockwise.
 type Cell = Vec<usize>;
@@ -24,7 +24,9 @@ pub(super) fn triangulated(region: &Region, judge: &Judge) -> Option<Vec<Patch>>
             if bent.is_empty() { Mesh::new(&sides).and_then(|mesh| mesh.patches(judge)) } else { Err(bent) };
         match outcome {
             Ok(patches) => return Some(patches),
-            Err(faulty) if faulty.is_empty() || sides.len() > MAX_SIDES => return None,
+            Err(faulty) if faulty.is_empty() || sides.len() > GROWTH * region.sides().count() + 1000 => {
+                return None;
+            }
             Err(faulty) => {
                 let halves = |side: &Side| vec![side.part([0.0, 0.5]), side.part([0.5, 1.0])];
                 let parts = |(k, side): (usize, &Side)| {

@@ -223,13 +223,20 @@ fn spread(chart: &Chart, range: Rectangle) -> Vec<Point> {
     grid(chart, range).into_iter().map(|spot| chart.position(spot)).collect()
 }
 
-/// The sheet of the face's surface that the `samples` lie on; the first, among equals.
+/// The sheet of the face's surface that the `samples` lie on; the first, among equals. Where only a pole is
+/// known, the face is a whole closed sheet: the one on which its normal points outwards.
 fn fitted_chart(face: &TrimmedFace, samples: &[Point], size: f64) -> Result<Chart> {
     let mut sheets = Chart::sheets(&face.base, size);
     if sheets.len() > 1 {
-        let distance =
-            |chart: &Chart| samples.iter().map(|&point| chart.project(point).distance).fold(0.0, f64::max);
-        sheets = Vec::from_iter(least(sheets, |chart| distance(chart).max(1e-5 * size)));
+        let misfit = |chart: &Chart| {
+            let distance =
+                samples.iter().map(|&point| chart.project(point).distance).fold(1e-5 * size, f64::max);
+            let middle = Spot::from_fn(|axis, _| finite(0.5 * chart.extents[axis].ends.iter().sum::<f64>()));
+            let here = chart.derivatives(middle, 1);
+            let outward = face.vertex.map(|pole| here.area_normal().dot(&(here.position() - pole)) > 0.0);
+            if face.bounds().next().is_none() && outward != face.on_left { 1.01 * distance } else { distance }
+        };
+        sheets = Vec::from_iter(least(sheets, misfit));
     }
     sheets.pop().ok_or_else(|| Error::invalid("surface", "its profile lies on its axis"))
 }
