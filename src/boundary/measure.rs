@@ -1,5 +1,7 @@
 //! Areas and volumes, by Gauss rules that adapt in each direction.
 
+use nalgebra::{Matrix5x2, RowVector2, Vector5};
+
 use crate::gauss::gauss;
 use crate::surface::{Rectangle, Surface, halves, spans};
 use crate::{Point, Vector};
@@ -70,21 +72,22 @@ impl Measure {
     ) -> (Self, [f64; 2]) {
         let [us, vs] = [0, 1].map(|d| gauss(counts[d]).on(rectangle[d][0], rectangle[d][1]));
         let mut sum = Self::default();
-        let mut marginals = [[nalgebra::Vector2::zeros(); MOST_NODES]; 2];
+        let mut marginals = [[Vector5::zeros(); MOST_NODES]; 2];
         for (j, (v, v_weight)) in vs.enumerate() {
             for (i, (u, u_weight)) in us.clone().enumerate() {
                 let derivatives = surface.derivatives([u, v], 1);
                 let normal = derivatives.area_normal() * (u_weight * v_weight);
                 let (area, flux) = (normal.norm(), (derivatives.position() - anchor).dot(&normal));
                 (sum.area, sum.flux, sum.normal) = (sum.area + area, sum.flux + flux, sum.normal + normal);
-                marginals[0][i] += nalgebra::Vector2::new(area, flux / size);
-                marginals[1][j] += nalgebra::Vector2::new(area, flux / size);
+                let integrands = Vector5::new(area, flux / size, normal.x, normal.y, normal.z);
+                marginals[0][i] += integrands;
+                marginals[1][j] += integrands;
             }
         }
         let tail = |direction: usize| {
-            let mut moments = nalgebra::Matrix2::zeros();
+            let mut moments = Matrix5x2::zeros();
             for (&x, marginal) in gauss(counts[direction]).nodes.iter().zip(&marginals[direction]) {
-                moments += marginal * nalgebra::RowVector2::from(last_legendre(counts[direction], x));
+                moments += marginal * RowVector2::from(last_legendre(counts[direction], x));
             }
             moments.norm() * (2 * counts[direction]) as f64
         };
@@ -105,5 +108,17 @@ fn nodes_needed(count: usize, tail: f64, tolerance: f64) -> usize {
         (((count - 2) as f64 * tolerance.ln() / tail.min(0.5).ln()) as usize).max(count) + 3
     } else {
         count
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_wall_of_a_cylinder_has_the_same_cone_from_every_apex() {
+        let cylinder = crate::boundary::shapes::cylinder(1.0, 3.0).unwrap();
+        let wall = Measure::new(&cylinder.faces()[1].patches()[0], Point::origin(), 4.0, 0.0);
+        assert!((wall.cone_volume(&Point::new(7.0, 2.0, 1.0)) - std::f64::consts::TAU).abs() < 1e-13);
     }
 }
