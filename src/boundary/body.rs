@@ -16,6 +16,8 @@ pub struct Body {
     volume: Option<f64>,
     pub(super) bounds: BoundingBox,
     enclosing: Option<usize>,
+    /// Whether it is where a void would be, in a file that does not say if it is one.
+    pub(super) may_be_void: bool,
 }
 
 impl Body {
@@ -64,16 +66,15 @@ pub(super) fn bodies(
 ) -> Vec<Body> {
     let mut singles: Vec<Body> = shells.iter().map(|shell| outward(shell, patches, locator)).collect();
     nest(&mut singles, patches, locator);
-    let solid = |shell: &Body| tolerances.solid(shell.patches[0]).filter(|_| shell.is_closed());
-    // A shell inside another of its solid is a void, unless that one is a void itself.
-    let hosts = |shell: usize| {
-        let host = |&inner: &usize| {
-            let own = solid(&singles[inner])?;
-            singles[inner].enclosing.filter(|&outer| solid(&singles[outer]) == Some(own))
-        };
-        std::iter::successors(Some(shell), host).count() - 1
+    let origin = |shell: usize| {
+        let face = tolerances.face(singles[shell].patches[0]);
+        singles[shell].is_closed().then_some((face.part, face.solid))
     };
-    let owner = |shell: usize| singles[shell].enclosing.filter(|_| hosts(shell) % 2 == 1).unwrap_or(shell);
+    // A shell inside another of the same origin is a void, unless that one is a void itself.
+    let host = |&inner: &usize| singles[inner].enclosing.filter(|&outer| origin(outer) == origin(inner));
+    let is_void = |shell: usize| std::iter::successors(Some(shell), host).count() % 2 == 0;
+    let has_solid = |shell: usize| tolerances.solid(singles[shell].patches[0]).is_some();
+    let owner = |shell: usize| host(&shell).filter(|_| is_void(shell) && has_solid(shell)).unwrap_or(shell);
 
     let (mut bodies, mut numbers) = (Vec::<Body>::new(), vec![usize::MAX; shells.len()]);
     for (shell, single) in singles.iter().enumerate() {
@@ -81,7 +82,7 @@ pub(super) fn bodies(
         if numbers[outer] == usize::MAX {
             numbers[outer] = bodies.len();
             let name = format!("body {} ({})", bodies.len() + 1, patches[single.patches[0]].name());
-            bodies.push(Body { name, ..singles[outer].clone() });
+            bodies.push(Body { name, may_be_void: is_void(outer), ..singles[outer].clone() });
         }
         numbers[shell] = numbers[outer];
         if shell != outer {
@@ -114,7 +115,15 @@ fn outward(shell: &Shell, patches: &mut [Patch], locator: &Locator) -> Body {
         shell.patches.iter().for_each(|&patch| patches[patch].orientation *= -1.0);
     }
     let volume = shell.closed.then_some(signed.abs());
-    Body { name: String::new(), patches: shell.patches.clone(), area, volume, bounds, enclosing: None }
+    Body {
+        name: String::new(),
+        patches: shell.patches.clone(),
+        area,
+        volume,
+        bounds,
+        enclosing: None,
+        may_be_void: false,
+    }
 }
 
 /// Finds for each shell the smallest closed one around it.

@@ -5,17 +5,20 @@ use std::{collections::BTreeMap, fmt};
 use rayon::prelude::*;
 
 use super::cell::Cell;
-use super::locator::{BoxTree, Locator};
+use super::locator::Locator;
 use super::report::position;
 use super::station::Station;
 use super::tolerance::Tolerances;
 use super::{Body, BoundingBox, Patch};
-use crate::{Point, Vector};
+use crate::{Error, Point, Result, Vector};
 
 /// The most cells of one patch that are tested for lying on another.
 const PROBES: usize = 4;
 /// Faces of one file that are nearer than this fraction of their width coincide.
 const COINCIDENT: f64 = 1e-6;
+
+/// The most cells whose boxes may contain one point of a face.
+const MAX_CROWD: usize = 1000;
 
 /// A reason to refuse a model.
 #[derive(Clone, Debug)]
@@ -60,7 +63,7 @@ impl Inspection<'_> {
         };
         let found: Vec<_> = probes.par_iter().filter_map(overlap).collect();
         let fault = |([a, b], point): ([usize; 2], Point)| Fault {
-            place: format!("{} and {}", self.patches[a].name(), self.patches[b].name()),
+            place: self.tolerances.face(a).pair_name(self.tolerances.face(b)),
             cause: format!("the faces coincide at {}", position(&point, self.patches[a].bounds.diameter())),
         };
         found.into_iter().rev().collect::<BTreeMap<_, _>>().into_values().map(fault).collect()
@@ -88,43 +91,53 @@ impl Inspection<'_> {
                 && other.normal(foot.at).cross(normal).norm() <= 1e-3 * normal.norm()
         };
         // The cell in whose middle the point is does not count; another cell of the same patch does.
-        let others = self
+        let mut others = self
             .locator
             .near(&BoundingBox::around([*point]), within)
             .filter(|cell| cell.patch != own || cell.samples[1][1] != *point);
-        others.filter(lies_on).map(|cell| cell.patch).min()
+        others.find(lies_on).map(|cell| cell.patch)
     }
 
     /// One fault for each pair of bodies with a point in common.
     pub fn touching_bodies(&self) -> Vec<Fault> {
-        let tree = BoxTree::new(self.bodies.iter().map(Body::bounding_box).enumerate());
-        let margin = Vector::repeat(self.tolerances.widest());
-        let later = |a: usize| {
-            tree.meeting(&self.bodies[a].bounds.padded(margin)).filter(move |&b| b > a).map(move |b| [a, b])
-        };
-        let mut pairs: Vec<_> = (0..self.bodies.len()).flat_map(later).collect();
-        pairs.sort_unstable();
-        pairs.par_iter().filter_map(|&[a, b]| self.contact(a, b)).collect()
+        (0..self.bodies.len() - 1).into_par_iter().flat_map_iter(|body| self.contacts(body)).collect()
     }
 
-    fn contact(&self, a: usize, b: usize) -> Option<Fault> {
-        let touch = |ours: &Cell, theirs: &Cell| {
-            let within = self.tolerances.touching(ours.patch, theirs.patch);
-            let shapes = [ours, theirs].map(|cell| self.patches[cell.patch].shape());
-            let (point, distance) = ours.approach(theirs, shapes);
-            (distance <= within).then(|| Fault {
-                place: format!("{} and {}", self.bodies[a].name(), self.bodies[b].name()),
-                cause: format!(
-                    "the bodies touch or intersect at {}, where {} meets {}",
-                    position(&point, self.bodies[a].bounds.diameter()),
-                    self.patches[ours.patch].name(),
-                    self.patches[theirs.patch].name()
-                ),
-            })
-        };
-        self.bodies[a].patches.iter().flat_map(|&patch| self.locator.cells_of(patch)).find_map(|ours| {
-            let near = self.locator.near(&ours.bounds, self.tolerances.widest());
-            near.filter(|theirs| self.patches[theirs.patch].body == b).find_map(|theirs| touch(ours, theirs))
+    /// The faults between `body` and the later ones.
+    fn contacts(&self, body: usize) -> Vec<Fault> {
+        let mut found = BTreeMap::new();
+        for ours in self.bodies[body].patches.iter().flat_map(|&patch| self.locator.cells_of(patch)) {
+            for theirs in self.locator.near(&ours.bounds, self.tolerances.widest()) {
+                let other = self.patches[theirs.patch].body;
+                if other > body && !found.contains_key(&other) {
+                    found.extend(self.contact([ours, theirs]).map(|fault| (other, fault)));
+                }
+            }
+        }
+        found.into_values().collect()
+    }
+
+    fn contact(&self, cells: [&Cell; 2]) -> Option<Fault> {
+        let [a, b] = cells.map(|cell| &self.patches[cell.patch]);
+        let (point, distance) = cells[0].approach(cells[1], [a.shape(), b.shape()]);
+        (distance <= self.tolerances.touching(cells[0].patch, cells[1].patch)).then(|| Fault {
+            place: format!("{} and {}", self.bodies[a.body].name(), self.bodies[b.body].name()),
+            cause: format!(
+                "the bodies touch or intersect at {}, where {} meets {}",
+                position(&point, a.bounds.diameter()),
+                a.name(),
+                b.name()
+            ),
         })
     }
+}
+
+/// Refuses a heap of faces in one place, whose pairs it would take too long to go through.
+pub(super) fn check_crowding(patches: &[Patch], locator: &Locator) -> Result<()> {
+    for (index, patch) in patches.iter().enumerate().filter(|_| patches.len() > MAX_CROWD) {
+        let point = locator.cells_of(index)[0].samples[1][1];
+        let count = locator.near(&BoundingBox::around([point]), 0.0).count();
+        Error::check_limit(format_args!("faces that crowd around {}", patch.name()), count, MAX_CROWD)?;
+    }
+    Ok(())
 }

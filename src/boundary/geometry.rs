@@ -41,6 +41,23 @@ impl Face {
     pub fn patches(&self) -> &[Arc<dyn Surface>] {
         &self.patches
     }
+
+    /// How messages refer to this face and `other`, whose names may be equal if they are of different geometries.
+    pub(super) fn pair_name(&self, other: &Self) -> String {
+        if self.part != other.part {
+            format!(
+                "{} of geometry {} and {} of geometry {}",
+                self.name,
+                self.part + 1,
+                other.name,
+                other.part + 1
+            )
+        } else if std::ptr::eq(self, other) {
+            self.name.clone()
+        } else {
+            format!("{} and {}", self.name, other.name)
+        }
+    }
 }
 
 impl fmt::Debug for Face {

@@ -15,6 +15,9 @@ use super::{BoundingBox, Patch};
 use crate::gauss::gauss;
 use crate::{Point, Vector};
 
+/// No more sides than this are looked for at one station.
+const MAX_SHEETS: usize = 64;
+
 /// The stations of all sides but poles, ordered by side and along it.
 pub(super) fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Tolerances) -> Vec<Station> {
     let sides: Vec<Side> = Side::all(patches.len())
@@ -130,7 +133,7 @@ impl Finder<'_> {
         let (mut mates, mut reserve) = (Vec::new(), Vec::new());
         let mut limit = tolerances.reach(own);
         for (segment, least) in self.rims.nearest(&station.frame.point) {
-            if least > limit {
+            if least > limit || mates.len() + reserve.len() >= MAX_SHEETS {
                 break;
             }
             let Some(mate) = self.mate_on(station, segment) else { continue };

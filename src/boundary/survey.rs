@@ -1,10 +1,10 @@
 //! All that can be learnt about a model from its geometry alone.
 
-use std::fmt;
+use std::{fmt, sync::Arc};
 
 use nalgebra::Similarity3;
 
-use super::contact::{Fault, Inspection};
+use super::contact::{Fault, Inspection, check_crowding};
 use super::locator::Locator;
 use super::report::{self, position};
 use super::tolerance::Tolerances;
@@ -35,18 +35,19 @@ pub struct Survey {
     pub(super) precision: f64,
     warnings: Vec<String>,
     pub(super) faults: Vec<Fault>,
-    pub(super) locator: Locator,
+    pub(super) locator: Arc<Locator>,
 }
 
 impl Survey {
     /// Splits the faces at creases and poles, joins them into bodies, orients, grades and measures them.
     ///
     /// # Errors
-    /// If there is no face, or one is not finite, has no area or has more than 2²⁰ spans.
+    /// If there is no face, if one is not finite or has no area, or if the model is past a limit on spans and patches.
     pub fn new(geometry: &Geometry) -> Result<Self> {
         let faces = &geometry.faces;
         let (mut patches, cells) = split::split(faces)?;
         let (locator, tolerances) = (Locator::new(cells), Tolerances::new(faces, &patches));
+        check_crowding(&patches, &locator)?;
         let mut stations = joins::stations(&patches, &locator, &tolerances);
         let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations);
         let bodies = body::bodies(&shells, &mut patches, &locator, &tolerances);
@@ -79,6 +80,7 @@ impl Survey {
                 "such bodies",
                 one_sided.map(|name| format!("{name} has only one side, so its normal jumps")),
             ),
+            few("such bodies", bodies.iter().filter(|body| body.may_be_void).map(describe_void)),
             few("pairs of coincident faces", coincident.iter().map(Fault::to_string)),
             few("pairs of touching bodies", touching.iter().map(Fault::to_string)),
         ];
@@ -95,7 +97,7 @@ impl Survey {
             bodies,
             leaks,
             bounds,
-            locator,
+            locator: Arc::new(locator),
         })
     }
 
@@ -134,9 +136,13 @@ impl Survey {
         self.bodies.iter().map(Body::area).sum()
     }
 
-    /// The sum of the bodies' volumes, if all are closed.
+    /// The sum of the bodies' volumes, if all are closed. Where a file that names no solids has one body inside
+    /// another, the inner one counts as a void.
     pub fn volume(&self) -> Option<f64> {
-        self.bodies.iter().map(Body::volume).sum()
+        self.bodies
+            .iter()
+            .map(|body| Some(if body.may_be_void { -body.volume()? } else { body.volume()? }))
+            .sum()
     }
 
     /// The smallest box around the model.
@@ -166,7 +172,7 @@ impl Survey {
 
     /// The same survey of the model moved by `offset`.
     pub(super) fn translated(&self, offset: Vector) -> Self {
-        let mut moved = Self { locator: self.locator.translated(offset), ..self.clone() };
+        let mut moved = Self { locator: Arc::new(self.locator.translated(offset)), ..self.clone() };
         let placement = Similarity3::new(offset, Vector::zeros(), 1.0);
         for patch in &mut moved.patches {
             patch.set_surface(place(patch.surface().inner(), &placement), patch.surface().gradings());
@@ -194,9 +200,13 @@ impl fmt::Debug for Survey {
 }
 
 fn describe(gap: &Leak, faces: &[Face], size: f64, what: &str, outcome: &str) -> String {
-    let [a, b] = gap.faces.map(|face| faces[face].name());
-    let place = if gap.faces[0] == gap.faces[1] { a.to_owned() } else { format!("{a} and {b}") };
+    let place = faces[gap.faces[0]].pair_name(&faces[gap.faces[1]]);
     format!("{place}: {what} {:.1e} wide at {}, {outcome}", gap.width, position(&gap.point, size))
+}
+
+fn describe_void(body: &Body) -> String {
+    let outcome = "it counts as a void in the volume, and otherwise as a body of its own";
+    format!("{} lies inside another, and the file names no solids: {outcome}", body.name())
 }
 
 /// The first few `warnings`, and how many more `things` there are.

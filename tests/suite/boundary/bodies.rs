@@ -1,6 +1,6 @@
 //! Joins, orientation, nesting, leaks, and models that are no boundary.
 
-use igabem::boundary::{Boundary, Geometry, Survey};
+use igabem::boundary::{Boundary, Face, Geometry, Survey};
 use igabem::surface::{Nurbs, Surface};
 use igabem::{Error, Point, Vector};
 
@@ -129,6 +129,27 @@ fn bodies_are_numbered_by_their_first_faces_and_know_what_encloses_them() {
 }
 
 #[test]
+fn a_shell_inside_another_of_its_file_is_a_body_but_hollows_the_volume() {
+    let nested = Boundary::new(Geometry::new(
+        model("cube:size=3 cube:at=1,1,1")
+            .faces()
+            .iter()
+            .map(|face| Face::new(face.name(), face.patches()[0].clone())),
+    ))
+    .unwrap();
+    assert_close(nested.volume().unwrap(), 26.0, 1e-14);
+    assert!(
+        nested.bodies().len() == 2 && nested.warnings()[0].starts_with("body 2 (cube face -x) lies inside")
+    );
+}
+
+#[test]
+fn a_heap_of_faces_is_past_a_limit() {
+    let heap = file(vec![cube_faces([0.0; 3])[0].clone(); 1001]);
+    assert!(matches!(Survey::new(&heap), Err(Error::Limit { .. })));
+}
+
+#[test]
 fn a_lattice_of_spheres_is_as_many_bodies() {
     let places: Vec<_> =
         (0..125).map(|k| format!("sphere:at={},{},{}", 3 * (k % 5), 3 * (k / 5 % 5), 3 * (k / 25))).collect();
@@ -177,9 +198,9 @@ fn coincident_faces_are_refused_by_name() {
         (file([&cube[..], &cube[2..3]].concat()), "patch 3 and patch 7"),
         (file([cube.clone(), cube_faces([1.0, 0.0, 0.0])].concat()), "patch 2 and patch 7"),
         (file([cube[4].clone(), cube_faces([0.8, 0.0, 0.0])[4].clone()]), "patch 1 and patch 2"),
-        (model("plate plate"), "plate and plate"),
-        (model("disk disk:radius=0.1,at=0.5,0,0"), "disk and disk"),
-        (model("sphere sphere:rotate=1,2,3,40"), "sphere face -x and sphere face"),
+        (model("plate plate"), "plate of geometry 1 and plate of geometry 2"),
+        (model("disk disk:radius=0.1,at=0.5,0,0"), "disk of geometry 1 and disk"),
+        (model("sphere sphere:rotate=1,2,3,40"), "sphere face -x of geometry 1 and sphere face"),
     ];
     for (geometry, faces) in cases {
         let message = refusal(&geometry);

@@ -1,6 +1,6 @@
 //! The topology of real files, against the table that comes with them.
 
-use igabem::boundary::{Boundary, Survey};
+use igabem::boundary::Survey;
 use igabem::{Vector, io};
 
 /// One row of the table, by the names of the columns.
@@ -32,6 +32,7 @@ impl Row<'_> {
         let inward: Vec<_> =
             survey.patches().iter().filter(|p| p.orientation() < 0.0).map(|p| p.face().to_string()).collect();
         let has_inner_poles = survey.patches().len() > survey.faces() && !survey.poles().is_empty();
+        let expect = self.text("expect");
         let checks = [
             ("area", self.agrees("area", Some(survey.area()))),
             ("volume", self.agrees("volume", survey.volume())),
@@ -40,11 +41,8 @@ impl Row<'_> {
                 "degenerate_edges",
                 !is_spline || survey.poles().is_empty() == (self.text("degenerate_edges") == "no"),
             ),
-            (
-                "expect",
-                Boundary::try_from(survey.clone()).is_ok()
-                    == matches!(self.text("expect"), "read" | "read-or-refuse"),
-            ),
+            // What is listed as a test of the readers alone may or may not be a boundary.
+            ("expect", expect == "reader-only" || survey.is_boundary() == expect.starts_with("read")),
             (
                 "inward_patches",
                 has_inner_poles
