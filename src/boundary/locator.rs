@@ -38,10 +38,6 @@ impl Locator {
         Self { tree: BoxTree::new(boxes.clone().enumerate()), bounds: BoundingBox::union(boxes), cells }
     }
 
-    pub fn cells(&self) -> &[Cell] {
-        &self.cells
-    }
-
     pub fn cells_of(&self, patch: usize) -> &[Cell] {
         let [start, end] =
             [patch, patch + 1].map(|limit| self.cells.partition_point(|cell| cell.patch < limit));
