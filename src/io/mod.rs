@@ -2,16 +2,20 @@
 
 #[cfg(feature = "cad")]
 mod cad;
+mod field;
 mod formats;
 mod formula;
 pub mod limits;
 mod output;
 mod points;
 mod text;
+mod vtu;
 
+pub use field::SurfaceField;
 pub use formats::{GeometryFormat, parse_geometry, read_geometry, write_geometry};
 pub use formula::Formula;
 pub use output::OutputFile;
 pub use points::{parse_points, read_points};
 #[cfg(feature = "plot")]
 pub(crate) use text::printable;
+pub use vtu::write_vtu;

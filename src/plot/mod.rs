@@ -4,7 +4,11 @@
 
 mod canvas;
 mod chart;
+mod colours;
 mod polar;
+mod surface;
+mod view;
 
 pub use chart::Chart;
 pub use polar::PolarChart;
+pub use surface::SurfacePicture;

@@ -19,6 +19,9 @@ pub(super) fn parse(text: &str) -> Result<Value> {
             b'\t' => *byte = b' ',
             _ if in_string => {}
             b'D' | b'd' if previous.is_ascii_digit() => *byte = b'e',
+            b'N' | b'I' if ["NaN", "Inf"].iter().any(|word| text[offset..].starts_with(word)) => {
+                return Err(Error::invalid(Line { text, offset }, "a number is not finite"));
+            }
             b']' | b'}' => depth = depth.saturating_sub(1),
             b'[' | b'{' | b',' => {
                 depth += usize::from(*byte != b',');

@@ -1,5 +1,8 @@
 //! Readers, writers and pictures.
 
+#[cfg(feature = "cad")]
+mod corpus;
+mod field;
 mod formula;
 mod geometry;
 mod mutation;
@@ -7,15 +10,14 @@ mod output;
 #[cfg(feature = "plot")]
 mod plot;
 mod points;
+#[cfg(feature = "cad")]
+mod trimmed;
 
 const WALL_GEOPDES: &str = include_str!("fixtures/wall.dat");
 const WALL_GISMO: &str = include_str!("fixtures/wall.xml");
 const WALL_GEOMDL: &str = include_str!("fixtures/wall.json");
 const WALL_G2: &str = include_str!("fixtures/wall.g2");
 const STRIP_BPT: &str = include_str!("fixtures/strip.bpt");
-const ANALYTIC_G2: &str = include_str!("fixtures/analytic.g2");
-const HOLED_G2: &str = include_str!("fixtures/holed.g2");
-const HOLED_GEOMDL: &str = include_str!("fixtures/holed.json");
 
 /// `text` as other editors and systems would have saved it, each form with its name.
 fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {

@@ -65,7 +65,7 @@ impl Random {
 }
 
 /// Feeds mutants of `sample` to `accepts`, which must take some and refuse some.
-fn survives(sample: &str, rounds: usize, accepts: fn(&[u8]) -> bool) {
+pub fn survives(sample: &str, rounds: usize, accepts: fn(&[u8]) -> bool) {
     let mut random = Random(rounds as u64);
     let mut accepted = 0;
     for _ in 0..rounds {

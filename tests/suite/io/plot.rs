@@ -1,4 +1,5 @@
-use igabem::plot::{Chart, PolarChart};
+use igabem::Vector;
+use igabem::plot::{Chart, PolarChart, SurfacePicture};
 
 const HOSTILE: &str = "a <b> & \"c\" ]]>\u{1}";
 
@@ -47,4 +48,18 @@ fn polar_angles_run_anticlockwise_from_the_right() {
     };
     assert_eq!((right[1], top[0]), (centre[1], centre[0]));
     assert!(right[0] > centre[0] && (right[0] - centre[0] - 2.0 * (centre[1] - top[1])).abs() <= 1.0);
+}
+
+#[test]
+fn a_picture_shows_the_side_that_faces_the_viewer() {
+    let field = super::field::field_on_sphere(HOSTILE);
+    // Positive values are reddish and negative ones bluish.
+    let reddish_share = |z| {
+        let svg = SurfacePicture::new("", &field).seen_from(Vector::new(0.0, 0.0, z)).svg().unwrap();
+        assert!(words(&svg).contains(&"a <b> & \"c\" ]]>".to_owned()));
+        let colours: Vec<_> = svg.split("<path color=\"#").skip(1).collect();
+        colours.iter().filter(|colour| colour[..2] > colour[4..6]).count() as f64 / colours.len() as f64
+    };
+    assert!(reddish_share(1.0) > 0.95 && reddish_share(-1.0) < 0.05);
+    assert!(SurfacePicture::new("", &field).seen_from(Vector::zeros()).svg().is_err());
 }

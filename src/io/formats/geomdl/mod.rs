@@ -15,7 +15,7 @@ pub(super) fn read(text: &str) -> Result<Geometry> {
     let value = json::parse(text)?;
     let shape = Entry::root(&value).get("shape")?;
     let kind = shape.get("type")?;
-    if kind.text()? != "surface" {
+    if !kind.text()?.trim().eq_ignore_ascii_case("surface") {
         let cause = format!("this is a {}; only surfaces are read", quoted(kind.text()?));
         return Err(Error::unsupported(kind.path, cause));
     }

@@ -1,0 +1,131 @@
+//! A density, sampled for viewing.
+
+use rayon::prelude::*;
+
+use crate::collocation::Density;
+use crate::space::Region;
+use crate::surface::{Parameter, Surface};
+use crate::{Complex64, Point, Result, Scalar};
+
+/// Chords by which the length and the turning of a parameter line are measured.
+const CHORDS: usize = 16;
+/// The most that the surface turns within one cell, in radians.
+const TURN: f64 = 0.12;
+
+/// A density, sampled on a grid in each region of its trial space.
+///
+/// The points lie on the exact surface and crowd toward its edges, as the trial space does.
+#[derive(Clone, Debug)]
+pub struct SurfaceField {
+    pub(crate) name: String,
+    pub(crate) is_complex: bool,
+    pub(crate) grids: Vec<Grid>,
+}
+
+/// The samples of one region, in rows of `columns`. A row turns into the next about the outward normal.
+#[derive(Clone, Debug)]
+pub(crate) struct Grid {
+    pub body: usize,
+    pub patch: usize,
+    pub columns: usize,
+    pub points: Vec<Point>,
+    pub values: Vec<Complex64>,
+}
+
+impl Grid {
+    /// The corners of each cell, anticlockwise from outside.
+    pub fn cells(&self) -> impl Iterator<Item = [usize; 4]> {
+        let columns = self.columns;
+        let firsts = (0..self.points.len() - columns).filter(move |first| (first + 1) % columns != 0);
+        firsts.map(move |first| [first, first + 1, first + columns + 1, first + columns])
+    }
+}
+
+impl SurfaceField {
+    /// Samples `density` on about `cells` quadrilaterals, or on more where its space or the curvature needs them.
+    ///
+    /// A density may be infinite on an edge, so a grid's border takes its values from a quarter of a cell inside.
+    ///
+    /// # Errors
+    /// If a value is not finite.
+    pub fn new<T: Scalar>(name: &str, density: &Density<T>, cells: usize) -> Result<Self> {
+        let value = |patch, at| density.at(patch, at).map(|value| Complex64::new(value.re(), value.im()));
+        let grids = sample_regions(density.space().regions(), cells, &value)?;
+        Ok(Self { name: name.into(), is_complex: crate::scalar::parts::<T>() == 2, grids })
+    }
+}
+
+/// The value at a parameter of a patch.
+type Function<'a> = dyn Fn(usize, Parameter) -> Result<Complex64> + Sync + 'a;
+
+fn sample_regions(regions: &[Region], cells: usize, function: &Function) -> Result<Vec<Grid>> {
+    let extents: Vec<_> = regions.par_iter().map(|region| [0, 1].map(|d| Extent::of(region, d))).collect();
+    let area: f64 = extents.iter().map(|[u, v]| u.length * v.length).sum();
+    let side = (area / cells.max(1) as f64).sqrt();
+    let grid = |(region, extents): (&Region, &[Extent; 2])| {
+        let shares = [0, 1].map(|d| {
+            let wanted = (extents[d].length / side).min((cells as f64).sqrt() * 4.0).max(extents[d].turning / TURN);
+            parameters(region, d, wanted)
+        });
+        sample_region(region, shares, function)
+    };
+    regions.par_iter().zip(&extents).map(grid).collect()
+}
+
+/// The largest length and turning among a few parameter lines of one direction.
+#[derive(Default)]
+struct Extent {
+    length: f64,
+    turning: f64,
+}
+
+impl Extent {
+    fn of(region: &Region, direction: usize) -> Self {
+        let mut largest = Self::default();
+        for across in [0.1, 0.37, 0.63, 0.9] {
+            let position = |step: usize| {
+                let share = |d| if d == direction { step as f64 / CHORDS as f64 } else { across };
+                let at = [0, 1].map(|d| region.domain()[d][0] * (1.0 - share(d)) + region.domain()[d][1] * share(d));
+                region.surface().position(at)
+            };
+            let chords: Vec<_> = (0..CHORDS).map(|step| position(step + 1) - position(step)).collect();
+            largest.length = largest.length.max(chords.iter().map(|chord| chord.norm()).sum());
+            largest.turning = largest.turning.max(chords.windows(2).map(|pair| pair[0].angle(&pair[1])).sum());
+        }
+        largest
+    }
+}
+
+/// The rising parameters of about `wanted` cells: every break, and at least one cell for each function.
+fn parameters(region: &Region, direction: usize, wanted: f64) -> Vec<f64> {
+    let basis = &region.knots()[direction];
+    let [start, end] = basis.domain();
+    let wanted = wanted.max(basis.dimension() as f64);
+    let mut parameters = vec![start];
+    for span in region.cuts(direction).windows(2) {
+        let width = span[1] - span[0];
+        let count = (wanted * width / (end - start)).ceil().max(1.0) as usize;
+        parameters.extend((1..count).map(|step| span[0] + width * step as f64 / count as f64).chain([span[1]]));
+    }
+    parameters
+}
+
+fn sample_region(region: &Region, [mut u, v]: [Vec<f64>; 2], function: &Function) -> Result<Grid> {
+    if region.orientation() < 0.0 {
+        u.reverse();
+    }
+    let inside = |line: &[f64], i: usize| match i {
+        0 => 0.75 * line[0] + 0.25 * line[1],
+        _ if i + 1 == line.len() => 0.75 * line[i] + 0.25 * line[i - 1],
+        _ => line[i],
+    };
+    let nodes = (0..v.len()).flat_map(|j| (0..u.len()).map(move |i| (i, j)));
+    let values = nodes.clone().map(|(i, j)| function(region.patch(), [inside(&u, i), inside(&v, j)]));
+    Ok(Grid {
+        body: region.body(),
+        patch: region.patch(),
+        columns: u.len(),
+        values: values.collect::<Result<_>>()?,
+        points: nodes.map(|(i, j)| region.surface().position([u[i], v[j]])).collect(),
+    })
+}
