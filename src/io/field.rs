@@ -64,7 +64,8 @@ fn sample_regions(regions: &[Region], cells: usize, function: &Function) -> Resu
     let side = (area / cells.max(1) as f64).sqrt();
     let grid = |(region, extents): (&Region, &[Extent; 2])| {
         let shares = [0, 1].map(|d| {
-            let wanted = (extents[d].length / side).min((cells as f64).sqrt() * 4.0).max(extents[d].turning / TURN);
+            let wanted =
+                (extents[d].length / side).min((cells as f64).sqrt() * 4.0).max(extents[d].turning / TURN);
             parameters(region, d, wanted)
         });
         sample_region(region, shares, function)
@@ -85,12 +86,14 @@ impl Extent {
         for across in [0.1, 0.37, 0.63, 0.9] {
             let position = |step: usize| {
                 let share = |d| if d == direction { step as f64 / CHORDS as f64 } else { across };
-                let at = [0, 1].map(|d| region.domain()[d][0] * (1.0 - share(d)) + region.domain()[d][1] * share(d));
+                let at = [0, 1]
+                    .map(|d| region.domain()[d][0] * (1.0 - share(d)) + region.domain()[d][1] * share(d));
                 region.surface().position(at)
             };
             let chords: Vec<_> = (0..CHORDS).map(|step| position(step + 1) - position(step)).collect();
             largest.length = largest.length.max(chords.iter().map(|chord| chord.norm()).sum());
-            largest.turning = largest.turning.max(chords.windows(2).map(|pair| pair[0].angle(&pair[1])).sum());
+            largest.turning =
+                largest.turning.max(chords.windows(2).map(|pair| pair[0].angle(&pair[1])).sum());
         }
         largest
     }
@@ -105,7 +108,8 @@ fn parameters(region: &Region, direction: usize, wanted: f64) -> Vec<f64> {
     for span in region.cuts(direction).windows(2) {
         let width = span[1] - span[0];
         let count = (wanted * width / (end - start)).ceil().max(1.0) as usize;
-        parameters.extend((1..count).map(|step| span[0] + width * step as f64 / count as f64).chain([span[1]]));
+        parameters
+            .extend((1..count).map(|step| span[0] + width * step as f64 / count as f64).chain([span[1]]));
     }
     parameters
 }

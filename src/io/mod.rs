@@ -9,6 +9,7 @@ pub mod limits;
 mod output;
 mod points;
 mod text;
+mod values;
 mod vtu;
 
 pub use field::SurfaceField;
@@ -18,4 +19,5 @@ pub use output::OutputFile;
 pub use points::{parse_points, read_points};
 #[cfg(feature = "plot")]
 pub(crate) use text::printable;
+pub use values::write_csv;
 pub use vtu::write_vtu;

@@ -26,17 +26,20 @@ pub fn write_vtu(out: &mut dyn Write, field: &SurfaceField) -> Result<()> {
     write_values(out, field)?;
 
     writeln!(out, "<CellData>")?;
-    let per_cell = |index: fn(&Grid) -> usize| grids.iter().flat_map(move |g| g.cells().map(move |_| index(g) + 1));
+    let per_cell =
+        |index: fn(&Grid) -> usize| grids.iter().flat_map(move |g| g.cells().map(move |_| index(g) + 1));
     array(out, "type=\"Int32\" Name=\"body\"", per_cell(|grid| grid.body))?;
     array(out, "type=\"Int32\" Name=\"patch\"", per_cell(|grid| grid.patch))?;
 
     writeln!(out, "</CellData>\n<Points>")?;
-    let coordinates = grids.iter().flat_map(|grid| &grid.points).flat_map(|point| [point.x, point.y, point.z]);
+    let coordinates =
+        grids.iter().flat_map(|grid| &grid.points).flat_map(|point| [point.x, point.y, point.z]);
     array(out, "type=\"Float64\" Name=\"Points\" NumberOfComponents=\"3\"", coordinates)?;
 
     writeln!(out, "</Points>\n<Cells>")?;
     let firsts = grids.iter().scan(0, |next, grid| Some(std::mem::replace(next, *next + grid.points.len())));
-    let corners = grids.iter().zip(firsts).flat_map(|(grid, first)| grid.cells().flatten().map(move |i| first + i));
+    let corners =
+        grids.iter().zip(firsts).flat_map(|(grid, first)| grid.cells().flatten().map(move |i| first + i));
     array(out, "type=\"Int64\" Name=\"connectivity\"", corners)?;
     array(out, "type=\"Int64\" Name=\"offsets\"", (1..=cells).map(|cell| 4 * cell))?;
     array(out, "type=\"UInt8\" Name=\"types\"", std::iter::repeat_n(QUADRILATERAL, cells))?;
@@ -59,7 +62,11 @@ fn write_values(out: &mut dyn Write, field: &SurfaceField) -> io::Result<()> {
     writeln!(out, "</PointData>")
 }
 
-fn array(out: &mut dyn Write, attributes: &str, values: impl Iterator<Item: std::fmt::Debug>) -> io::Result<()> {
+fn array(
+    out: &mut dyn Write,
+    attributes: &str,
+    values: impl Iterator<Item: std::fmt::Debug>,
+) -> io::Result<()> {
     write!(out, "<DataArray {attributes} format=\"ascii\">")?;
     for (index, value) in values.enumerate() {
         write!(out, "{}{value:?}", if index % 12 == 0 { '\n' } else { ' ' })?;

@@ -8,8 +8,14 @@ const CUT: f64 = 0.02;
 const NARROWEST: f64 = 0.04;
 
 /// From dark blue through red to pale yellow, growing steadily lighter.
-const RISING: [[f64; 3]; 6] =
-    [[40., 50., 140.], [115., 55., 170.], [190., 65., 140.], [240., 110., 85.], [253., 175., 55.], [250., 245., 130.]];
+const RISING: [[f64; 3]; 6] = [
+    [40., 50., 140.],
+    [115., 55., 170.],
+    [190., 65., 140.],
+    [240., 110., 85.],
+    [253., 175., 55.],
+    [250., 245., 130.],
+];
 /// From blue through white to red, for values of both signs.
 const SIGNED: [[f64; 3]; 5] =
     [[30., 80., 180.], [130., 175., 230.], [240., 240., 238.], [242., 150., 115.], [190., 30., 45.]];
@@ -62,10 +68,12 @@ impl Scale {
 
     /// The colour of `value` under a `light` from 0 to 1.
     pub fn colour(&self, value: f64, light: f64) -> RGBColor {
-        let position = ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0) * (self.stops.len() - 1) as f64;
+        let position =
+            ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0) * (self.stops.len() - 1) as f64;
         let stop = (position as usize).min(self.stops.len() - 2);
         let (from, to, share) = (self.stops[stop], self.stops[stop + 1], position - stop as f64);
-        let [red, green, blue] = [0, 1, 2].map(|c| (light * (from[c] + share * (to[c] - from[c]))).round() as u8);
+        let [red, green, blue] =
+            [0, 1, 2].map(|c| (light * (from[c] + share * (to[c] - from[c]))).round() as u8);
         RGBColor(red, green, blue)
     }
 }

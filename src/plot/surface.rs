@@ -59,7 +59,8 @@ impl<'a> SurfacePicture<'a> {
         svg += "<g fill=\"currentColor\" stroke=\"currentColor\" stroke-width=\"4\" stroke-linejoin=\"round\">\n";
         for index in view::visible_from_the_back(&facets) {
             let RGBColor(red, green, blue) = scale.colour(samples[index].value, facets[index].light);
-            let [a, b, c, d] = facets[index].corners.map(|corner| [corner.x, corner.y].map(|t| t.round() as i32));
+            let [a, b, c, d] =
+                facets[index].corners.map(|corner| [corner.x, corner.y].map(|t| t.round() as i32));
             let _ = write!(svg, "<path color=\"#{red:02x}{green:02x}{blue:02x}\" d=\"m{} {}", a[0], a[1]);
             for (from, to) in [(a, b), (b, c), (c, d)] {
                 let _ = write!(svg, "{:+}{:+}", to[0] - from[0], to[1] - from[1]);
@@ -74,7 +75,8 @@ impl<'a> SurfacePicture<'a> {
         let facets = cells.map(|(grid, cell)| {
             let corners = cell.map(|corner| grid.points[corner]);
             let normal = (corners[2] - corners[0]).cross(&(corners[3] - corners[1]));
-            let values = cell.map(|i| if self.field.is_complex { grid.values[i].norm() } else { grid.values[i].re });
+            let values =
+                cell.map(|i| if self.field.is_complex { grid.values[i].norm() } else { grid.values[i].re });
             let sample = Sample { value: values.iter().sum::<f64>() / 4.0, area: normal.norm() };
             (camera.facet(corners, normal), sample)
         });
@@ -97,7 +99,8 @@ impl<'a> SurfacePicture<'a> {
             let label = format!("{sign}{}", canvas::label(scale.value(share)));
             canvas::write(page, &label, (right + 6 * FINE, height(share)), 15, HPos::Left)?;
         }
-        let name = if self.field.is_complex { format!("|{}|", self.field.name) } else { self.field.name.clone() };
+        let name =
+            if self.field.is_complex { format!("|{}|", self.field.name) } else { self.field.name.clone() };
         canvas::write(page, &name, (right + 10 * FINE, top - 26 * FINE), 16, HPos::Center)
     }
 }

@@ -26,14 +26,19 @@ pub(super) struct Facet {
 
 impl Camera {
     /// The view from `direction` in which `points` just fill the rectangle between the corners of `stage`.
-    pub fn new<'a>(direction: Vector, points: impl Iterator<Item = &'a Point>, stage: [Pixel; 2]) -> Option<Self> {
+    pub fn new<'a>(
+        direction: Vector,
+        points: impl Iterator<Item = &'a Point>,
+        stage: [Pixel; 2],
+    ) -> Option<Self> {
         let out = direction.try_normalize(0.0).filter(|out| out.sum().is_finite())?;
         let right = Vector::z().cross(&out).try_normalize(1e-9).unwrap_or_else(Vector::x);
         let rotation = Matrix3::from_columns(&[right, right.cross(&out), out]).transpose();
         let mut points = points.peekable();
         let anchor = **points.peek()?;
         let seen = points.map(|point| rotation * (point - anchor));
-        let (low, high) = seen.fold((Vector::zeros(), Vector::zeros()), |(low, high), p| (low.inf(&p), high.sup(&p)));
+        let (low, high) =
+            seen.fold((Vector::zeros(), Vector::zeros()), |(low, high), p| (low.inf(&p), high.sup(&p)));
         let [first, last] = stage.map(|(x, y)| Vector::new(x.into(), y.into(), 0.0));
         let scale = (last - first).xy().component_div(&(high - low).xy()).min();
         Some(Self { rotation, anchor, scale, shift: (first + last - (low + high) * scale) / 2.0 })
@@ -54,7 +59,8 @@ impl Camera {
 
 /// The indices of the facets of which something shows, the farthest first.
 pub(super) fn visible_from_the_back(facets: &[Facet]) -> Vec<usize> {
-    let far_corner = facets.iter().flat_map(|facet| &facet.corners).fold(Vector::zeros(), |most, c| most.sup(c));
+    let far_corner =
+        facets.iter().flat_map(|facet| &facet.corners).fold(Vector::zeros(), |most, c| most.sup(c));
     let [width, height] = [far_corner.x, far_corner.y].map(|size| (size / GRAIN) as usize + 1);
     let mut nearest = vec![(f64::NEG_INFINITY, None); width * height];
     for (index, Facet { corners: [a, b, c, d], .. }) in facets.iter().enumerate() {

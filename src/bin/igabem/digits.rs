@@ -7,11 +7,11 @@ const MOST_DIGITS: i32 = 15;
 
 /// `value`, down to the last decimal place whose unit is at least `error`.
 pub fn supported(value: f64, error: f64) -> String {
-    if value == 0.0 || !value.is_finite() {
+    if (value == 0.0 && error == 0.0) || !value.is_finite() {
         return (value + 0.0).to_string();
     }
-    let leading = value.abs().log10().floor() as i32;
-    let last = (error.log10().ceil() as i32).max(leading + 1 - MOST_DIGITS);
+    let leading = value.abs().max(f64::MIN_POSITIVE).log10().floor() as i32;
+    let last = (error.log10().ceil() as i32).clamp(leading + 1 - MOST_DIGITS, f64::MAX_10_EXP);
     // Digits down to the last place, of which a value below that place has one, or none.
     let (value, leading) = match last > leading {
         true => ((value / 10f64.powi(last)).round() * 10f64.powi(last) + 0.0, last),
@@ -38,6 +38,21 @@ pub fn significant(value: f64, digits: usize) -> String {
 pub fn position(point: &Point, resolution: f64) -> String {
     let shown = |c: f64| significant(supported(c, resolution).parse().unwrap_or(c), MOST_DIGITS as usize);
     format!("({}, {}, {})", shown(point.x), shown(point.y), shown(point.z))
+}
+
+/// A prefix of the SI.
+pub struct Prefix {
+    pub symbol: &'static str,
+    pub factor: f64,
+}
+
+impl Prefix {
+    /// The prefix that brings `size` between 1 and 1000, as far as there is one.
+    pub fn of(size: f64) -> Self {
+        let symbols = ["a", "f", "p", "n", "µ", "m", "", "k", "M"];
+        let thousands = if size > 0.0 { (size.log10() / 3.0).floor().clamp(-6.0, 2.0) as i32 } else { 0 };
+        Self { symbol: symbols[(thousands + 6) as usize], factor: 1000f64.powi(thousands) }
+    }
 }
 
 #[cfg(test)]

@@ -1,9 +1,11 @@
 //! The `igabem` command: arguments, tables and progress bars around the library.
 
+mod answer;
 mod commands;
 mod digits;
 mod options;
 mod outcome;
+mod progress;
 mod table;
 
 use std::io::{ErrorKind, Write};
@@ -13,6 +15,7 @@ use clap::Parser;
 use igabem::{Error, Result};
 
 use commands::Cli;
+use options::is_standard_output;
 use outcome::Outcome;
 
 const BAD_INPUT: u8 = 2;
@@ -29,10 +32,12 @@ fn main() -> ExitCode {
 }
 
 /// Prints the result before any file is written, so that a full disk does not cost the numbers.
+/// A file that goes to standard output has that to itself.
 fn print(outcome: Outcome) -> Result<ExitCode> {
     outcome.warnings.iter().for_each(|warning| complain("warning", warning));
     let mut out = std::io::stdout().lock();
-    let printed = out.write_all(outcome.text.as_bytes()).and_then(|()| out.flush());
+    let text = if outcome.files.iter().any(|(file, _)| is_standard_output(file.path())) { "" } else { &outcome.text };
+    let printed = out.write_all(text.as_bytes()).and_then(|()| out.flush());
     let mut results = vec![printed.map_err(|error| match error.kind() {
         ErrorKind::BrokenPipe => error.into(),
         _ => Error::invalid("standard output", error),

@@ -40,6 +40,10 @@ impl Outcome {
     ) {
         self.files.extend(file.map(|file| (file, Box::new(content) as Content)));
     }
+
+    pub fn write_text(&mut self, file: Option<OutputFile>, text: String) {
+        self.write(file, move |out| Ok(out.write_all(text.as_bytes())?));
+    }
 }
 
 pub fn point_json(point: &Point) -> Value {

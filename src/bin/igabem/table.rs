@@ -1,6 +1,8 @@
-//! Tables for people.
+//! Tables, for people and as CSV.
 
 use std::fmt::{self, Display};
+
+use serde_json::Value;
 
 /// Columns as wide as their widest cell.
 #[derive(Default)]
@@ -39,6 +41,18 @@ impl Display for Table {
         }
         Ok(())
     }
+}
+
+/// A CSV file. Numbers keep all their digits, and null is an empty cell.
+pub fn csv(names: impl IntoIterator<Item: Display>, rows: impl IntoIterator<Item = Vec<Value>>) -> String {
+    let cell = |value: Value| match value {
+        Value::Null => String::new(),
+        Value::String(text) => format!("\"{}\"", text.replace('"', "\"\"")),
+        number => number.to_string(),
+    };
+    let header: Vec<_> = names.into_iter().map(|name| name.to_string()).collect();
+    let rows = rows.into_iter().map(|row| row.into_iter().map(cell).collect());
+    std::iter::once(header).chain(rows).map(|cells| cells.join(",") + "\n").collect()
 }
 
 /// `text` without control characters, by which a name from a file could command the terminal.

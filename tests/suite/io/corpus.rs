@@ -8,7 +8,8 @@ use igabem::{boundary::Survey, io::read_geometry};
 #[ignore = "needs ../shared"]
 fn spline_files_do_what_their_catalogue_says() {
     let mut catalogue = csv::ReaderBuilder::new();
-    let catalogue = catalogue.delimiter(b'\t').quoting(false).from_path(crate::shared("geometry/SOURCES.tsv"));
+    let catalogue =
+        catalogue.delimiter(b'\t').quoting(false).from_path(crate::shared("geometry/SOURCES.tsv"));
     let mut checked = 0;
     for row in catalogue.unwrap().into_deserialize::<BTreeMap<String, String>>().map(Result::unwrap) {
         let (file, expect) = (&row["file"], row["expect"].as_str());

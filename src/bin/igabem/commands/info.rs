@@ -8,7 +8,7 @@ use igabem::boundary::{BoundingBox, Edge, Survey};
 use serde_json::{Value, json};
 
 use crate::digits::{position, significant};
-use crate::options::{Machine, Model};
+use crate::options::{Model, Threads};
 use crate::outcome::{Outcome, point_json};
 use crate::table::Table;
 
@@ -34,12 +34,12 @@ pub struct Info {
     json: bool,
 
     #[command(flatten)]
-    machine: Machine,
+    threads: Threads,
 }
 
 impl Info {
     pub fn run(self) -> Result<Outcome> {
-        self.machine.start()?;
+        self.threads.start()?;
         let survey = Survey::new(&self.model.read()?).map_err(|error| self.model.blame(error))?;
         if self.json {
             return Ok(Outcome::json(&object(&survey)));

@@ -1,7 +1,10 @@
 //! The commands, one to a file.
 
+mod capacitance;
 mod convert;
 mod info;
+mod scatter;
+mod solve;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -29,6 +32,9 @@ pub struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Info(info::Info),
+    Solve(solve::Solve),
+    Capacitance(capacitance::Capacitance),
+    Scatter(scatter::Scatter),
     Convert(convert::Convert),
     /// Print a script that completes commands and options in a shell
     #[command(after_help = "Example:\n  igabem completions bash > igabem.bash")]
@@ -42,6 +48,9 @@ impl Cli {
     pub fn run(self) -> Result<Outcome> {
         match self.command {
             Command::Info(command) => command.run(),
+            Command::Solve(command) => command.run(),
+            Command::Capacitance(command) => command.run(),
+            Command::Scatter(command) => command.run(),
             Command::Convert(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

@@ -5,19 +5,33 @@ use std::path::{Path, PathBuf};
 use igabem::io::OutputFile;
 use igabem::{Error, Result};
 
+pub fn is_standard_output(path: &Path) -> bool {
+    ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == *name)
+}
+
 /// The paths in use, so that no output replaces an input or another output.
 pub struct Files {
     used: Vec<PathBuf>,
+    standard_output_is_free: bool,
 }
 
 impl Files {
     pub fn reading(inputs: impl IntoIterator<Item = PathBuf>) -> Self {
-        Self { used: inputs.into_iter().collect() }
+        Self { used: inputs.into_iter().collect(), standard_output_is_free: true }
+    }
+
+    /// Keeps standard output for JSON, if that was asked for.
+    pub fn with_json(self, json: bool) -> Self {
+        Self { standard_output_is_free: !json, ..self }
     }
 
     /// Checks the path that `option` gives, before the work starts.
     pub fn output(&mut self, option: &str, path: Option<&Path>) -> Result<Option<OutputFile>> {
         let Some(path) = path else { return Ok(None) };
+        let path = if path == "-" { Path::new("/dev/stdout") } else { path };
+        if is_standard_output(path) && !std::mem::take(&mut self.standard_output_is_free) {
+            return Err(Error::invalid(option, "another option already writes to standard output"));
+        }
         let file = OutputFile::new(path).map_err(|error| Error::invalid(option, error))?;
         if self.used.iter().any(|used| file.replaces(used)) {
             return Err(Error::invalid(option, format!("this command already uses {}", path.display())));

@@ -2,13 +2,28 @@
 
 mod files;
 mod machine;
+mod medium;
 mod model;
+mod parts;
+mod requests;
+mod setup;
+pub mod values;
 
-pub use files::Files;
-pub use machine::Machine;
+pub use files::{Files, is_standard_output};
+pub use machine::{Machine, Threads};
+pub use medium::{Chosen, Medium, Number, Shared};
 pub use model::Model;
+pub use parts::Parts;
+pub use requests::{Outputs, Requests};
+pub use setup::{Scene, Setup};
 
 use igabem::{Error, Result};
+
+pub const FORMULA_HELP: &str = "\
+The potential on the boundary, as a formula in x y z and the outward normal nx ny nz.
+
+It may hold + - * / ^, pi, i, and sqrt exp log sin cos tan asin acos atan sinh cosh tanh abs atan2. As in \
+mathematics, -x^2 is -(x^2) and 2^3^2 is 512.";
 
 /// Refuses the first of `options` that was given, since `reason` leaves it without effect.
 pub fn refuse_idle(options: &[(&str, bool)], reason: &str) -> Result<()> {

@@ -1,0 +1,119 @@
+//! What is asked of a solution: values at points, and files.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+use igabem::boundary::Unit;
+use igabem::collocation::Density;
+use igabem::io::{self, OutputFile, SurfaceField};
+use igabem::plot::SurfacePicture;
+use igabem::problem::Probes;
+use igabem::{Point, Result, Scalar, Vector};
+
+use super::{Files, Model, refuse_idle, values};
+use crate::outcome::Outcome;
+
+/// About as many quadrilaterals make the surface in a file or a picture.
+const CELLS: usize = 20_000;
+
+#[derive(Args)]
+pub struct Points {
+    /// Evaluate at this point; may be repeated
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = values::point)]
+    at: Vec<Point>,
+
+    /// Evaluate at the rows of this table of three columns, after the points of --at
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    points: Option<PathBuf>,
+}
+
+impl Points {
+    pub fn are_given(&self) -> bool {
+        !self.at.is_empty() || self.points.is_some()
+    }
+
+    pub fn read(&self, unit: Option<Unit>) -> Result<Vec<Point>> {
+        let listed = self.points.as_ref().map_or(Ok(Vec::new()), |path| io::read_points(path, unit))?;
+        Ok([self.at.clone(), listed].concat())
+    }
+
+    /// The inputs of a command with these points and that `model`.
+    pub fn files(&self, model: &Model, json: bool) -> Files {
+        Files::reading(model.files().chain(self.points.clone())).with_json(json)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Results")]
+pub struct Requests {
+    #[command(flatten)]
+    pub points: Points,
+
+    /// Also give the gradient at the points
+    #[arg(long)]
+    gradient: bool,
+
+    /// Write the values at the points
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub csv: Option<PathBuf>,
+
+    /// Write the density on the curved surface, for ParaView
+    #[arg(long, value_name = "FILE.vtu", value_hint = ValueHint::FilePath)]
+    pub vtk: Option<PathBuf>,
+
+    /// Draw the density on the surface
+    #[arg(long, value_name = "FILE.svg", value_hint = ValueHint::FilePath)]
+    pub plot: Option<PathBuf>,
+
+    /// Draw it as seen from this direction [default: 1,-1.6,1.2]
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = values::direction)]
+    pub view: Option<Vector>,
+
+    /// Print one JSON object and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+/// The files to write, found fit for it.
+pub struct Outputs {
+    pub csv: Option<OutputFile>,
+    pub plot: Option<OutputFile>,
+    vtk: Option<OutputFile>,
+    view: Option<Vector>,
+}
+
+impl Requests {
+    /// Checks the options and the paths, before the work starts.
+    pub fn outputs(&self, model: &Model) -> Result<Outputs> {
+        refuse_idle(&[("--gradient", self.gradient && !self.points.are_given())], "without --at or --points")?;
+        refuse_idle(&[("--view", self.view.is_some() && self.plot.is_none())], "without --plot")?;
+        let mut files = self.points.files(model, self.json);
+        Ok(Outputs {
+            csv: files.output("--csv", self.csv.as_deref())?,
+            vtk: files.output_of_type("--vtk", self.vtk.as_deref(), "vtu")?,
+            plot: files.output_of_type("--plot", self.plot.as_deref(), "svg")?,
+            view: self.view,
+        })
+    }
+
+    pub fn probes(&self, points: &[Point]) -> Probes {
+        let probes = Probes::at(points.iter().copied());
+        if self.gradient { probes.with_gradient() } else { probes }
+    }
+}
+
+impl Outputs {
+    /// Adds to `outcome` the files that show `density`, the picture under its `title`.
+    pub fn show<T: Scalar>(self, outcome: &mut Outcome, title: String, density: &Density<T>) -> Result<()> {
+        if self.vtk.is_none() && self.plot.is_none() {
+            return Ok(());
+        }
+        let field = SurfaceField::new("density", density, CELLS)?;
+        if self.plot.is_some() {
+            let picture = self.view.into_iter().fold(SurfacePicture::new(&title, &field), SurfacePicture::seen_from);
+            outcome.write_text(self.plot, picture.svg()?);
+        }
+        outcome.write(self.vtk, move |out| io::write_vtu(out, &field));
+        Ok(())
+    }
+}

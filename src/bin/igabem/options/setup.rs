@@ -1,0 +1,101 @@
+//! What every solving command takes, and the problem that comes of it.
+
+use clap::Args;
+use igabem::boundary::Boundary;
+use igabem::kernel::Kernel;
+use igabem::problem::Problem;
+use igabem::space::TrialSpace;
+use igabem::{Error, Result, Scalar};
+
+use super::values::{self, Plane};
+use super::{Machine, Model, Parts, refuse_idle};
+use crate::progress::Bar;
+
+/// The degree of a fixed space when only `--refine` is given.
+const DEFAULT_DEGREE: usize = 4;
+
+/// The bodies and their surroundings.
+#[derive(Args)]
+pub struct Scene {
+    #[command(flatten)]
+    pub model: Model,
+
+    /// Add an infinite plane at potential 0; x=C and y=C work too
+    #[arg(long, value_name = "z=C", value_parser = values::plane)]
+    pub ground_plane: Option<Plane>,
+
+    /// Leave out the change of variable toward edges, at the cost of several digits
+    #[arg(long, help_heading = "Method")]
+    no_grading: bool,
+}
+
+impl Scene {
+    pub fn boundary(&self) -> Result<Boundary> {
+        let boundary = Boundary::new(self.model.read()?).map_err(|error| self.model.blame(error))?;
+        let mut gradings = boundary.patches().iter().flat_map(|patch| patch.surface().gradings());
+        let idle = self.no_grading && gradings.all(|grading| grading.exponents() == [1, 1]);
+        refuse_idle(&[("--no-grading", idle)], "on a model without edges")?;
+        Ok(if self.no_grading { boundary.without_grading() } else { boundary })
+    }
+
+    pub fn problem<T: Scalar>(&self, boundary: &Boundary, kernel: impl Kernel<Scalar = T> + 'static) -> Result<Problem<T>> {
+        let plane = self.ground_plane.map(Plane::grounded).transpose()?;
+        Ok(plane.into_iter().fold(Problem::new(boundary, kernel), Problem::ground_plane))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Accuracy")]
+pub struct Accuracy {
+    /// Refine until the relative error of what was asked for is below T [default: 1e-4]
+    ///
+    /// Potentials are relative to the largest boundary value of the potential, and capacitances to the largest
+    /// entry. On a fixed space T bounds only the errors of cubature, compression and iteration [default: 1e-10].
+    #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = values::tolerance)]
+    pub tol: Option<f64>,
+
+    /// Use a fixed space of degree D instead [default with --refine: 4]
+    #[arg(long, value_name = "D")]
+    degree: Option<usize>,
+
+    /// Use a fixed space with every span of the geometry halved N times [default with --degree: 0]
+    #[arg(long, value_name = "N")]
+    refine: Option<usize>,
+
+    /// Stop refining at N unknowns
+    #[arg(long, value_name = "N")]
+    max_unknowns: Option<usize>,
+}
+
+/// The space of `--degree` and `--refine`.
+pub fn fixed_space(boundary: &Boundary, degree: usize, refine: usize) -> Result<TrialSpace> {
+    let space = TrialSpace::uniform(boundary, degree).map_err(|error| Error::invalid("--degree", error))?;
+    space.refined(refine).map_err(|error| Error::invalid("--refine", error))
+}
+
+/// How `solve`, `capacitance` and `scatter` go about their work.
+#[derive(Args)]
+pub struct Setup {
+    #[command(flatten)]
+    pub accuracy: Accuracy,
+
+    #[command(flatten)]
+    parts: Parts,
+
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+impl Setup {
+    /// `problem`, to be solved as the options say.
+    pub fn apply<T: Scalar>(&self, problem: Problem<T>, boundary: &Boundary, bar: &Bar) -> Result<Problem<T>> {
+        let Accuracy { tol, degree, refine, max_unknowns } = self.accuracy;
+        let problem = problem.method(self.machine.limit(self.parts.method()?, bar));
+        let problem = tol.into_iter().fold(problem, Problem::tolerance);
+        if degree.is_none() && refine.is_none() {
+            return Ok(max_unknowns.into_iter().fold(problem, Problem::max_unknowns));
+        }
+        refuse_idle(&[("--max-unknowns", max_unknowns.is_some())], "with --degree or --refine")?;
+        Ok(problem.space(fixed_space(boundary, degree.unwrap_or(DEFAULT_DEGREE), refine.unwrap_or(0))?))
+    }
+}
