@@ -27,7 +27,8 @@ pub fn write_csv<T: Scalar>(out: &mut dyn Write, points: &[Point], field: &Field
     for (index, point) in points.iter().enumerate() {
         write!(out, "\n{:?},{:?},{:?}", point.x, point.y, point.z)?;
         let gradient = gradients.get(index).map_or(&[][..], |gradient| gradient.as_slice());
-        let parts = [&potentials[index..=index], gradient].into_iter().flat_map(bytemuck::cast_slice::<T, f64>);
+        let parts =
+            [&potentials[index..=index], gradient].into_iter().flat_map(bytemuck::cast_slice::<T, f64>);
         parts.into_iter().try_for_each(|part| write!(out, ",{part:?}"))?;
     }
     Ok(writeln!(out)?)

@@ -51,11 +51,20 @@ impl Answer {
     }
 
     /// Adds the values of `field` at its `points`, and takes the CSV file for them if there are any.
-    pub fn values<T: Number>(&mut self, points: Vec<Point>, field: &Field<T>, boundary: &Boundary, outputs: &mut Outputs) {
+    pub fn values<T: Number>(
+        &mut self,
+        points: Vec<Point>,
+        field: &Field<T>,
+        boundary: &Boundary,
+        outputs: &mut Outputs,
+    ) {
         self.key("potentials", || field.potentials().iter().map(|&value| number_json(value)).collect());
         self.key("gradients", || match field.gradients() {
             [] => Value::Null,
-            all => all.iter().map(|gradient| Value::from_iter(gradient.iter().map(|&c| number_json(c)))).collect(),
+            all => all
+                .iter()
+                .map(|gradient| Value::from_iter(gradient.iter().map(|&c| number_json(c))))
+                .collect(),
         });
         if points.is_empty() {
             return;
@@ -81,7 +90,8 @@ impl Answer {
                 object.extend(report_json(&report));
                 Outcome::json(&object.into())
             }
-            None => Outcome::text(format!("{}{}", self.text, report_table(&report))).with_warnings(report.warnings),
+            None => Outcome::text(format!("{}{}", self.text, report_table(&report)))
+                .with_warnings(report.warnings),
         };
         Ok(Outcome { converged: report.converged, files: outcome.files, ..printed })
     }
@@ -121,7 +131,8 @@ fn value_table<T: Number>(points: &[Point], field: &Field<T>, error: f64, radius
 
 fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> {
     let timings = report.timings;
-    let phases = json!({"assembly": timings.assembly, "solution": timings.solution, "evaluation": timings.evaluation});
+    let phases =
+        json!({"assembly": timings.assembly, "solution": timings.solution, "evaluation": timings.evaluation});
     let entries = [
         ("unknowns", json!(report.unknowns)),
         ("converged", json!(report.converged)),

@@ -36,7 +36,11 @@ fn main() -> ExitCode {
 fn print(outcome: Outcome) -> Result<ExitCode> {
     outcome.warnings.iter().for_each(|warning| complain("warning", warning));
     let mut out = std::io::stdout().lock();
-    let text = if outcome.files.iter().any(|(file, _)| is_standard_output(file.path())) { "" } else { &outcome.text };
+    let text = if outcome.files.iter().any(|(file, _)| is_standard_output(file.path())) {
+        ""
+    } else {
+        &outcome.text
+    };
     let printed = out.write_all(text.as_bytes()).and_then(|()| out.flush());
     let mut results = vec![printed.map_err(|error| match error.kind() {
         ErrorKind::BrokenPipe => error.into(),

@@ -16,7 +16,8 @@ impl Bar {
     pub fn new() -> Self {
         Self(std::io::stderr().is_terminal().then(|| {
             let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {msg}");
-            let bar = ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+            let bar =
+                ProgressBar::new(STEPS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             bar.set_message("reading the model");
             bar.enable_steady_tick(Duration::from_millis(200));
             bar

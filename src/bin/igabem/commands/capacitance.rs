@@ -117,14 +117,16 @@ fn body_names(matrix: &DMatrix<f64>) -> impl Iterator<Item = String> + use<> {
 }
 
 fn add_matrices(answer: &mut Answer, result: &problem::Capacitance, boundary: &Boundary) {
-    let rows = |matrix: &DMatrix<f64>| matrix.row_iter().map(|row| Value::from_iter(row.iter().copied())).collect();
+    let rows =
+        |matrix: &DMatrix<f64>| matrix.row_iter().map(|row| Value::from_iter(row.iter().copied())).collect();
     answer.key("capacitance", || rows(result.matrix()));
     answer.key("farads", || result.farads().as_ref().map_or(Value::Null, rows));
     answer.key("unit", || json!(boundary.unit().map(|unit| unit.to_string())));
     answer.key("asymmetry", || json!(result.asymmetry()));
 
     let (error, matrix) = (answer.error, result.matrix());
-    let unit = boundary.unit().map_or("the model's unit (--unit gives farads)".into(), |unit| unit.to_string());
+    let unit =
+        boundary.unit().map_or("the model's unit (--unit gives farads)".into(), |unit| unit.to_string());
     answer.table(&format!("Capacitance over 4πε₀, in {unit}"), || matrix_table(matrix, error));
     if let Some(farads) = result.farads() {
         let prefix = Prefix::of(farads.amax());
@@ -164,13 +166,16 @@ fn add_state(answer: &mut Answer, state: &State, result: &problem::Capacitance, 
         }
         None => supported(value, error),
     };
-    let heading = if farads.is_some() { "Conductors" } else { "Conductors, with charges and energy over 4πε₀" };
+    let heading =
+        if farads.is_some() { "Conductors" } else { "Conductors, with charges and energy over 4πε₀" };
     answer.table(heading, || {
         let mut table = Table::with_header(["", "potential", "charge"]);
         for (body, name) in body_names(result.matrix()).enumerate() {
             let potential = match conductors[body] {
                 Conductor::Voltage(voltage) => format!("{voltage} V"),
-                _ => supported(state.potentials[body], error / result.matrix()[(body, body)]) + " V, floating",
+                _ => {
+                    supported(state.potentials[body], error / result.matrix()[(body, body)]) + " V, floating"
+                }
             };
             table.row([name, potential, physical(state.charges[body], error, "C")]);
         }

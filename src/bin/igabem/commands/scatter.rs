@@ -83,15 +83,28 @@ impl Scatter {
         let mut outputs = requests.outputs(&scene.model)?;
         let boundary = scene.boundary()?;
         let points = requests.points.read(boundary.unit())?;
-        let problem = setup.apply(scene.problem(&boundary, Helmholtz::new(self.wavenumber)?)?, &boundary, &bar)?;
+        let problem =
+            setup.apply(scene.problem(&boundary, Helmholtz::new(self.wavenumber)?)?, &boundary, &bar)?;
 
-        let mut listed = self.ring(if self.toward.is_empty() { self.far_field as usize } else { 0 }, &boundary);
-        listed.extend(self.toward.iter().map(|&direction| Bearing { direction, angle: direction.angle(&self.direction) }));
-        refuse_idle(&[("--csv", outputs.csv.is_some() && points.is_empty() && listed.is_empty())], "without values")?;
+        let mut listed =
+            self.ring(if self.toward.is_empty() { self.far_field as usize } else { 0 }, &boundary);
+        listed.extend(
+            self.toward
+                .iter()
+                .map(|&direction| Bearing { direction, angle: direction.angle(&self.direction) }),
+        );
+        refuse_idle(
+            &[("--csv", outputs.csv.is_some() && points.is_empty() && listed.is_empty())],
+            "without values",
+        )?;
         // The pattern has up to K·diameter lobes, and each gets a dozen points.
         let lobes = self.wavenumber.norm() * boundary.bounding_box().diameter();
-        let drawn = self.ring(outputs.plot.as_ref().map_or(0, |_| (12.0 * lobes).clamp(360.0, 3600.0) as usize), &boundary);
-        let probes = requests.probes(&points).with_far_field(listed.iter().chain(&drawn).map(|b| b.direction));
+        let drawn = self.ring(
+            outputs.plot.as_ref().map_or(0, |_| (12.0 * lobes).clamp(360.0, 3600.0) as usize),
+            &boundary,
+        );
+        let probes =
+            requests.probes(&points).with_far_field(listed.iter().chain(&drawn).map(|b| b.direction));
         let wall = match self.boundary {
             Condition::Soft => Wall::Soft,
             Condition::Hard => Wall::Hard,
@@ -128,7 +141,8 @@ impl Scatter {
         };
         let in_front = |bearing: &Bearing| {
             self.scene.ground_plane.is_none_or(|plane| {
-                bearing.direction[plane.axis] * (boundary.bounding_box().centre()[plane.axis] - plane.level) >= 0.0
+                bearing.direction[plane.axis] * (boundary.bounding_box().centre()[plane.axis] - plane.level)
+                    >= 0.0
             })
         };
         (0..count).map(bearing).filter(in_front).collect()
@@ -148,7 +162,8 @@ fn add_far_field(answer: &mut Answer, bearings: &[Bearing], values: &[Complex64]
     answer.table("", || {
         let mut table = Table::with_header(["angle", "direction", "far field", "modulus"]);
         for (bearing, &value) in bearings.iter().zip(values) {
-            let (angle, direction) = (significant(degrees(bearing), 6), position(&bearing.direction.into(), 1e-3));
+            let (angle, direction) =
+                (significant(degrees(bearing), 6), position(&bearing.direction.into(), 1e-3));
             table.row([angle + "°", direction, number_text(value, error), supported(value.norm(), error)]);
         }
         table
@@ -158,7 +173,9 @@ fn add_far_field(answer: &mut Answer, bearings: &[Bearing], values: &[Complex64]
 fn far_field_csv(bearings: &[Bearing], values: &[Complex64]) -> String {
     let row = |(bearing, value): (&Bearing, &Complex64)| {
         let direction = bearing.direction;
-        [degrees(bearing), direction.x, direction.y, direction.z, value.re, value.im].map(Value::from).to_vec()
+        [degrees(bearing), direction.x, direction.y, direction.z, value.re, value.im]
+            .map(Value::from)
+            .to_vec()
     };
     csv(["degrees", "x", "y", "z", "far_field_re", "far_field_im"], bearings.iter().zip(values).map(row))
 }

@@ -85,7 +85,10 @@ pub struct Outputs {
 impl Requests {
     /// Checks the options and the paths, before the work starts.
     pub fn outputs(&self, model: &Model) -> Result<Outputs> {
-        refuse_idle(&[("--gradient", self.gradient && !self.points.are_given())], "without --at or --points")?;
+        refuse_idle(
+            &[("--gradient", self.gradient && !self.points.are_given())],
+            "without --at or --points",
+        )?;
         refuse_idle(&[("--view", self.view.is_some() && self.plot.is_none())], "without --plot")?;
         let mut files = self.points.files(model, self.json);
         Ok(Outputs {
@@ -110,7 +113,8 @@ impl Outputs {
         }
         let field = SurfaceField::new("density", density, CELLS)?;
         if self.plot.is_some() {
-            let picture = self.view.into_iter().fold(SurfacePicture::new(&title, &field), SurfacePicture::seen_from);
+            let picture =
+                self.view.into_iter().fold(SurfacePicture::new(&title, &field), SurfacePicture::seen_from);
             outcome.write_text(self.plot, picture.svg()?);
         }
         outcome.write(self.vtk, move |out| io::write_vtu(out, &field));

@@ -38,7 +38,11 @@ impl Scene {
         Ok(if self.no_grading { boundary.without_grading() } else { boundary })
     }
 
-    pub fn problem<T: Scalar>(&self, boundary: &Boundary, kernel: impl Kernel<Scalar = T> + 'static) -> Result<Problem<T>> {
+    pub fn problem<T: Scalar>(
+        &self,
+        boundary: &Boundary,
+        kernel: impl Kernel<Scalar = T> + 'static,
+    ) -> Result<Problem<T>> {
         let plane = self.ground_plane.map(Plane::grounded).transpose()?;
         Ok(plane.into_iter().fold(Problem::new(boundary, kernel), Problem::ground_plane))
     }
@@ -88,7 +92,12 @@ pub struct Setup {
 
 impl Setup {
     /// `problem`, to be solved as the options say.
-    pub fn apply<T: Scalar>(&self, problem: Problem<T>, boundary: &Boundary, bar: &Bar) -> Result<Problem<T>> {
+    pub fn apply<T: Scalar>(
+        &self,
+        problem: Problem<T>,
+        boundary: &Boundary,
+        bar: &Bar,
+    ) -> Result<Problem<T>> {
         let Accuracy { tol, degree, refine, max_unknowns } = self.accuracy;
         let problem = problem.method(self.machine.limit(self.parts.method()?, bar));
         let problem = tol.into_iter().fold(problem, Problem::tolerance);

@@ -22,7 +22,9 @@ pub fn real(text: &str) -> Parsed<f64> {
 }
 
 pub fn tolerance(text: &str) -> Parsed<f64> {
-    Some(real(text)?).filter(|&value| value > 0.0 && value < 1.0).ok_or("this must lie between 0 and 1".into())
+    Some(real(text)?)
+        .filter(|&value| value > 0.0 && value < 1.0)
+        .ok_or("this must lie between 0 and 1".into())
 }
 
 pub fn point(text: &str) -> Parsed<Point> {
@@ -81,15 +83,20 @@ pub fn size(text: &str) -> Parsed<u64> {
     let suffix = lower[number.len()..].trim_end_matches('b');
     let (prefix, base) = suffix.strip_suffix('i').map_or((suffix, 1000.0), |prefix| (prefix, 1024.0));
     let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == prefix);
-    let bytes = power.zip(number.trim().parse::<f64>().ok()).map(|(power, n)| n * f64::powi(base, power as i32));
-    bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes as u64).ok_or("write a size such as 500MB or 8GB".into())
+    let bytes =
+        power.zip(number.trim().parse::<f64>().ok()).map(|(power, n)| n * f64::powi(base, power as i32));
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as u64)
+        .ok_or("write a size such as 500MB or 8GB".into())
 }
 
 #[cfg(test)]
 mod tests {
     #[test]
     fn sizes_take_decimal_and_binary_prefixes() {
-        let sizes = ["4096", "500MB", "8g", "1.5 GiB", "1e3kB", "-1G", "2 parsecs", "G"].map(|s| super::size(s).ok());
+        let sizes =
+            ["4096", "500MB", "8g", "1.5 GiB", "1e3kB", "-1G", "2 parsecs", "G"].map(|s| super::size(s).ok());
         let expected = [4096, 500_000_000, 8_000_000_000, 3 << 29, 1_000_000].map(Some);
         assert_eq!(sizes[..5], expected);
         assert_eq!(sizes[5..], [None; 3]);
