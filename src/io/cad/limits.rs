@@ -5,8 +5,10 @@ use std::cell::Cell;
 use crate::io::limits::{MAGNITUDE, NESTING};
 use crate::{Error, Result};
 
-/// Entities in a file.
+/// Entities in a STEP file, and records in a section of an IGES file.
 pub(super) const ENTITIES: usize = 5_000_000;
+/// Lines of a STEP file.
+pub(super) const LINES: usize = 20_000_000;
 /// The text of one entity.
 pub(super) const ENTITY_BYTES: usize = 16 << 20;
 /// Patches, counting every placed copy.

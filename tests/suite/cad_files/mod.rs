@@ -8,7 +8,7 @@ mod mutation;
 mod step_assemblies;
 mod step_bad_input;
 mod step_shapes;
-mod step_writer;
+pub(crate) mod step_writer;
 
 use approx::assert_relative_eq;
 use igabem::boundary::Survey;

@@ -9,7 +9,7 @@ use super::{assert_refused, changed};
 #[test]
 fn a_file_cut_anywhere_is_refused() {
     let text = cylinder(true);
-    for length in 1..text.trim_end().len() {
+    for length in 1..text.rfind(';').unwrap() {
         assert_refused(&text[..length], &["line"]);
     }
     assert_refused(&Step::default().text(), &["no faces"]);

@@ -306,6 +306,7 @@ fn the_layout_of_the_text_does_not_matter() {
         text.replace(',', " /* it's; #1=( */\t, ").replace('=', " = "),
         text.replace("('',", "('Größe; ''#3=(/*',").replace("2.0", ".2D+001"),
         changed(&text, "('',", "('Bob's part',"),
+        changed(&text, "DATA;", "ANCHOR;\n<a1-b2>=#3;\nENDSEC;\nDATA;"),
         text.to_lowercase(),
     ] {
         assert_measures(variant, 20.0 * PI, Some(12.0 * PI));

@@ -46,7 +46,6 @@ impl FaceReader {
         if pieces.is_empty() {
             return Err(entity.invalid("it has no curves"));
         }
-        turn_to_follow(&mut pieces);
         Ok(pieces)
     }
 }
@@ -60,24 +59,6 @@ pub(super) fn chain(pieces: Vec<Segment>) -> Segment {
 /// The image under `map`. Left in place, a line or a circle is still known for one.
 pub(super) fn moved(segment: Segment, map: &nalgebra::Affine3<f64>) -> Segment {
     if *map == nalgebra::Affine3::identity() { segment } else { segment.placed(map) }
-}
-
-/// Reverses the pieces that plainly run against their neighbours, as some programs write them.
-pub(super) fn turn_to_follow(pieces: &mut [Segment]) {
-    for index in 0..pieces.len() {
-        let (joint, targets) = match (index, pieces.get(1)) {
-            (0, Some(next)) => (1.0, [next.at(0.0), next.at(1.0)]),
-            (0, None) => return,
-            _ => (0.0, [pieces[index - 1].at(1.0); 2]),
-        };
-        let piece = &pieces[index];
-        let gap =
-            |share| targets.iter().map(|target| (piece.at(share) - target).norm()).fold(f64::MAX, f64::min);
-        let size = (piece.at(0.5) - piece.at(0.0)).norm();
-        if gap(joint) > 0.01 * size && gap(1.0 - joint) < 0.01 * gap(joint) {
-            pieces[index] = piece.clone().reversed();
-        }
-    }
 }
 
 fn simple(entity: &Entity) -> Result<Segment> {

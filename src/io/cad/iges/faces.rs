@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use nalgebra::Affine3;
 
-use super::curves::{chain, moved, turn_to_follow};
+use super::curves::{chain, moved};
 use super::entity::Entity;
 use super::surfaces::Support;
 use crate::cad::{Loop, Role, Segment, TrimmedFace};
@@ -117,8 +117,6 @@ impl FaceReader {
         if !complete {
             bound.parameter.clear();
         }
-        turn_to_follow(&mut bound.space);
-        turn_to_follow(&mut bound.parameter);
         mapped(entity, bound, support)
     }
 

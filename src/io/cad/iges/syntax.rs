@@ -4,6 +4,9 @@ use super::entity::{Entity, Entry};
 use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES};
 use crate::{Error, Result};
 
+/// The fields after the name of the unit are not needed, and some programs write them carelessly.
+const GLOBAL_FIELDS: usize = 15;
+
 /// One line of the file.
 struct Record<'a> {
     line: usize,
@@ -48,10 +51,10 @@ impl<'a> Record<'a> {
         columns
     }
 
-    /// Field `number` of a directory record, counted from 1; an empty one is 0.
+    /// The fields of a directory record with these `numbers`, counted from 1; an empty one is 0.
     fn directory_fields<const N: usize>(&self, numbers: [usize; N]) -> Result<[i64; N]> {
         let columns = self.columns();
-        // The first record is all numbers, so blanks that it lacks were stripped from its left.
+        // Columns that a record lacks were blanks on its left.
         let lost = if self.body.is_ascii() { 72_usize.saturating_sub(columns.len()) } else { 0 };
         let mut values = [0; N];
         for (value, number) in values.iter_mut().zip(numbers) {
@@ -95,8 +98,8 @@ impl<'a> File<'a> {
             last_line = line;
             match record.section {
                 'G' => global.extend(record.columns()),
-                'D' => append(&mut directory, record, 2 * ENTITIES)?,
-                'P' => append(&mut parameters, record, 2 * ENTITIES)?,
+                'D' => append(&mut directory, record)?,
+                'P' => append(&mut parameters, record)?,
                 'T' => {
                     Error::check_limit("bytes in the global section", global.len(), ENTITY_BYTES)?;
                     let (separators, global) = global_fields(&global)?;
@@ -135,7 +138,7 @@ impl<'a> File<'a> {
             for columns in records.iter().map(Record::columns) {
                 text.extend(&columns[..columns.len().saturating_sub(8)]);
             }
-            split(&text, self.separators)
+            split(&text, self.separators, usize::MAX)
         };
         let fields = read().map_err(|error| error.at(entry.place(line)))?;
         Entity::new(self, entry, line, fields)
@@ -156,14 +159,14 @@ fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 /// Pointers are sequence numbers, so a lost record would silently shift them.
-fn append<'a>(section: &mut Vec<Record<'a>>, record: Record<'a>, limit: usize) -> Result<()> {
+fn append<'a>(section: &mut Vec<Record<'a>>, record: Record<'a>) -> Result<()> {
     let expected = section.len() + 1;
     if record.sequence != expected {
         let cause = format!("expected record {0}{expected}, found {0}{1}", record.section, record.sequence);
         return Err(Error::invalid(format!("line {}", record.line), cause));
     }
     section.push(record);
-    Error::check_limit("records in a section", expected, limit)
+    Error::check_limit("records in a section", expected, ENTITIES)
 }
 
 fn entry(records: &[Record]) -> Result<Entry> {
@@ -196,12 +199,12 @@ fn global_fields(text: &str) -> Result<(Separators, Vec<String>)> {
     let field = defined(text).unwrap_or(',');
     let second = text.trim_start().chars().skip(if defined(text).is_some() { 4 } else { 1 });
     let separators = Separators { field, end: defined(&second.take(80).collect::<String>()).unwrap_or(';') };
-    let fields = split(text, separators).map_err(|error| error.at("global section"))?;
+    let fields = split(text, separators, GLOBAL_FIELDS).map_err(|error| error.at("global section"))?;
     Ok((separators, fields))
 }
 
-/// The fields up to the end mark: strings by their content, the others without blanks.
-fn split(mut text: &str, separators: Separators) -> Result<Vec<String>> {
+/// The fields up to the end mark, but at `most` so many: strings by their content, the others without blanks.
+fn split(mut text: &str, separators: Separators, most: usize) -> Result<Vec<String>> {
     let marks = [separators.field, separators.end];
     let mut fields = Vec::new();
     loop {
@@ -223,8 +226,8 @@ fn split(mut text: &str, separators: Separators) -> Result<Vec<String>> {
         }
         fields.push(field);
         match text.strip_prefix(separators.field) {
-            Some(rest) => text = rest,
-            None => return Ok(fields),
+            Some(rest) if fields.len() < most => text = rest,
+            _ => return Ok(fields),
         }
     }
 }

@@ -20,7 +20,7 @@ pub(super) enum Value<'a> {
 /// A type name with its attributes. A simple instance has one; a complex one has one for each supertype.
 #[derive(Clone)]
 pub(super) struct Part<'a> {
-    pub(super) name: String,
+    pub(super) name: &'a str,
     pub(super) values: Vec<Value<'a>>,
 }
 
@@ -54,7 +54,7 @@ impl<'a> Entity<'a> {
 
     /// The type of a simple instance; empty for a complex one.
     pub(super) fn kind(&self) -> &str {
-        if let [part] = self.parts.as_slice() { &part.name } else { "" }
+        if let [part] = self.parts.as_slice() { part.name } else { "" }
     }
 
     /// Attribute `index` of a simple instance, counted from 0.
@@ -119,16 +119,16 @@ impl<'e, 'a> Attribute<'e, 'a> {
         whole(self.real()?).ok_or_else(|| self.expected("a whole number, not negative"))
     }
 
-    /// The content of a string or the name of an enumeration's value, in upper case.
-    pub(super) fn word(self) -> Result<String> {
+    /// The content of a string or the name of an enumeration's value.
+    pub(super) fn word(self) -> Result<&'a str> {
         match self.value {
-            Some(Value::Enumeration(word) | Value::Text(word)) => Ok(word.to_ascii_uppercase()),
+            Some(Value::Enumeration(word) | Value::Text(word)) => Ok(word),
             _ => Err(self.expected("a name")),
         }
     }
 
     pub(super) fn flag(self) -> Result<bool> {
-        match self.word().as_deref() {
+        match self.word() {
             Ok("T" | "TRUE") => Ok(true),
             Ok("F" | "FALSE") => Ok(false),
             _ => Err(self.expected("`.T.` or `.F.`")),

@@ -9,6 +9,9 @@ use crate::cad::{Base, Curve, Frame, Loop, Role, Segment, TrimmedFace};
 use crate::io::cad::limits::{Budget, deeper};
 use crate::{Point, Result, Vector};
 
+/// The types of faces.
+pub(super) const FACES: [&str; 3] = ["ADVANCED_FACE", "FACE_SURFACE", "FACE"];
+
 /// Reads faces and the geometry below them. Splines are large and often shared, so each is read once.
 pub(super) struct FaceReader {
     /// The unit of angle of the present context, in radians.
@@ -25,7 +28,7 @@ impl FaceReader {
     }
 
     pub(super) fn face(&mut self, entity: &Entity) -> Result<TrimmedFace> {
-        if !["ADVANCED_FACE", "FACE_SURFACE", "FACE"].iter().any(|name| entity.is(name)) {
+        if !FACES.iter().any(|name| entity.is(name)) {
             return Err(entity.unsupported("a face"));
         }
         let (mut loops, mut lone_vertex) = (Vec::new(), None);

@@ -1,6 +1,7 @@
 //! What the items of a shape representation are, and which faces they hold.
 
 use super::entity::{Attribute, Entity};
+use super::faces::FACES;
 use super::splines::is_spline;
 use crate::io::cad::limits::deeper;
 use crate::io::limits::PATCHES;
@@ -55,7 +56,7 @@ impl Item {
             Self::Solid
         } else if any(&["SHELL_BASED_SURFACE_MODEL", "FACE_BASED_SURFACE_MODEL"]) || is_shell(entity) {
             Self::Shells
-        } else if any(&["ADVANCED_FACE", "FACE_SURFACE", "FACE", "ORIENTED_FACE"]) {
+        } else if any(&FACES) || entity.is("ORIENTED_FACE") {
             Self::Face
         } else if kind == "GEOMETRIC_SET" {
             Self::Set
@@ -87,7 +88,12 @@ fn depicts_exact_shape(mesh: &Entity) -> bool {
 }
 
 pub(super) fn is_bounded_surface(entity: &Entity) -> bool {
-    let kinds = ["RECTANGULAR_TRIMMED_SURFACE", "CURVE_BOUNDED_SURFACE", "RECTANGULAR_COMPOSITE_SURFACE"];
+    let kinds = [
+        "RECTANGULAR_TRIMMED_SURFACE",
+        "CURVE_BOUNDED_SURFACE",
+        "SURFACE_OF_REVOLUTION",
+        "RECTANGULAR_COMPOSITE_SURFACE",
+    ];
     is_spline(entity, "SURFACE") || kinds.contains(&entity.kind())
 }
 

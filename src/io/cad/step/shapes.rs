@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use nalgebra::Affine3;
 
 use super::entity::{Attribute, Entity};
-use super::faces::FaceReader;
+use super::faces::{FACES, FaceReader};
 use super::items::{Item, is_bounded_surface};
 use super::placement::map;
 use super::structure::{Link, Structure, TRANSFORMED, items, related};
@@ -15,24 +15,18 @@ use crate::boundary::{Geometry, Unit};
 use crate::io::cad::assembly::{Assembly, Instance, stretch};
 use crate::io::cad::limits::deeper;
 use crate::io::cad::warning;
+use crate::io::limits::PATCHES;
 use crate::{Error, Result};
 
-const FACES: [&str; 3] = ["ADVANCED_FACE", "FACE_SURFACE", "FACE"];
-
 pub(super) fn read(file: &File, structure: &Structure) -> Result<Geometry> {
-    let mut all_faces = Vec::new();
-    for entity in file.select(|name| FACES.contains(&name)) {
-        let entity = entity?;
-        all_faces.extend(FACES.iter().any(|name| entity.is(name)).then(|| (entity.id, entity.offset)));
-    }
+    let faces = file.select(|name| FACES.contains(&name)).map(|face| face.map(|face| (face.id, face.offset)));
+    let mut all_faces = faces.collect::<Result<Vec<_>>>()?;
+    Error::check_limit("faces", all_faces.len(), PATCHES)?;
     let mut reader = Reader {
         structure,
         unit: model_unit(structure)?,
         has_topology: !all_faces.is_empty(),
-        external_file: file
-            .select(|name| name == "DOCUMENT_FILE")
-            .flatten()
-            .any(|entity| entity.is("DOCUMENT_FILE")),
+        external_file: file.select(|name| name == "DOCUMENT_FILE").next().is_some(),
         geometry: FaceReader::new(),
         assembly: Assembly::default(),
         faces: HashMap::new(),

@@ -1,5 +1,6 @@
 //! The product structure: which representations make up one component, and which component holds which.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::entity::{Attribute, Entity};
@@ -30,7 +31,7 @@ pub(super) struct Component<'a> {
 pub(super) struct Structure<'a> {
     pub(super) components: BTreeMap<u64, Component<'a>>,
     /// A union–find forest over the numbers of representations and of product definitions.
-    parents: std::cell::RefCell<BTreeMap<u64, u64>>,
+    parents: RefCell<BTreeMap<u64, u64>>,
 }
 
 /// Attribute `index` of a relationship's two representations.
@@ -50,7 +51,7 @@ fn is_shape(name: &str) -> bool {
 }
 
 fn represents_shape(entity: &Entity) -> bool {
-    entity.parts.iter().any(|part| is_shape(&part.name))
+    entity.parts.iter().any(|part| is_shape(part.name))
 }
 
 impl<'a> Structure<'a> {
@@ -70,9 +71,7 @@ impl<'a> Structure<'a> {
         }
         for representation in file.select(is_shape) {
             let representation = representation?;
-            if represents_shape(&representation) {
-                structure.component(representation.id).representations.push(representation);
-            }
+            structure.component(representation.id).representations.push(representation);
         }
         products.into_iter().for_each(|product| structure.component(product).is_product = true);
         for relationship in placements {
@@ -109,9 +108,6 @@ impl<'a> Structure<'a> {
         let mut products = BTreeSet::new();
         for definition in file.select(|name| name == "SHAPE_DEFINITION_REPRESENTATION") {
             let definition = definition?;
-            if !definition.is("SHAPE_DEFINITION_REPRESENTATION") {
-                continue;
-            }
             let part = |index| definition.declared("PROPERTY_DEFINITION_REPRESENTATION", 0, index);
             let representation = part(1).entity()?;
             if let Some(product) = owner(part(0), &representation) {
@@ -177,11 +173,9 @@ fn occurrences(file: &File) -> Result<BTreeMap<u64, u64>> {
     let mut assemblies = BTreeMap::new();
     for context in file.select(|name| name == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
         let context = context?;
-        if context.kind() == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION" {
-            let usage = context.get(1).entity()?.get(2).entity()?;
-            let assembly = usage.declared("PRODUCT_DEFINITION_RELATIONSHIP", 0, 3).id()?;
-            assemblies.insert(context.get(0).id()?, assembly);
-        }
+        let usage = context.get(1).entity()?.get(2).entity()?;
+        assemblies
+            .insert(context.get(0).id()?, usage.declared("PRODUCT_DEFINITION_RELATIONSHIP", 0, 3).id()?);
     }
     Ok(assemblies)
 }

@@ -1,55 +1,67 @@
 //! The syntax of ISO 10303-21: one pass finds the instances, and each is parsed when it is asked for.
 
-use std::collections::BTreeMap;
-
 use super::entity::{Entity, Part, Value};
-use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES};
+use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES, LINES};
 use crate::io::limits::NESTING;
 use crate::io::text::finite_number;
 use crate::{Error, Result};
 
-/// Where an instance stands in the text, from after its `=` to its `;`.
+/// An instance's number, and its place in the text from after its `=` to its `;`.
 #[derive(Clone, Copy)]
-struct Span {
-    start: usize,
-    end: usize,
+struct Instance {
+    id: u64,
+    start: u32,
+    end: u32,
 }
 
 /// An exchange file.
 pub(super) struct File {
-    /// The text without its line ends, which may fall anywhere, even inside a word.
+    /// The text in upper case, without its line ends, which may fall anywhere, even inside a word.
     text: String,
     /// The offset in `text` of each line that is not empty, and its number. The limit on files lets both fit.
     lines: Vec<(u32, u32)>,
-    instances: BTreeMap<u64, Span>,
+    /// By rising number.
+    instances: Vec<Instance>,
     budget: Budget,
 }
 
 impl File {
     pub(super) fn new(source: &str) -> Result<Self> {
+        Error::check_limit("lines", source.bytes().filter(|&byte| byte == b'\n').count(), LINES)?;
         let (mut text, mut lines) = (String::with_capacity(source.len()), Vec::new());
         for (number, line) in crate::io::cad::lines(source) {
             lines.push((text.len() as u32, number as u32));
             text.push_str(line);
         }
-        let mut file =
-            Self { text, lines, instances: BTreeMap::new(), budget: Budget::for_parsing(source.len()) };
+        text.make_ascii_uppercase();
+        let mut file = Self { text, lines, instances: Vec::new(), budget: Budget::for_parsing(source.len()) };
         file.instances = file.find_instances()?;
+        file.instances.sort_unstable_by_key(|instance| (instance.id, instance.start));
+        if let Some([_, twin]) = file.instances.windows(2).find(|pair| pair[0].id == pair[1].id) {
+            return Err(Error::invalid(
+                file.place(twin.start as usize, Some(twin.id)),
+                "the number is used twice",
+            ));
+        }
         Ok(file)
     }
 
-    fn find_instances(&self) -> Result<BTreeMap<u64, Span>> {
+    fn find_instances(&self) -> Result<Vec<Instance>> {
         let mut cursor = Cursor { file: self, at: 0, id: None };
-        if !cursor.word().eq_ignore_ascii_case("ISO-10303-21") {
+        if cursor.word() != "ISO-10303-21" {
             return Err(cursor.error("a STEP file starts with `ISO-10303-21;`"));
         }
         cursor.skip_statement()?;
-        let mut instances = BTreeMap::new();
+        let mut instances = Vec::new();
         loop {
             if !cursor.accept(b'#') {
-                match cursor.word().to_ascii_uppercase().as_str() {
+                match cursor.word() {
                     "END-ISO-10303-21" => return Ok(instances),
-                    "" if cursor.peek().is_some() => return Err(cursor.expected("`#` and an entity number")),
+                    // This section gives instances names for use by other files, in a syntax of its own.
+                    "ANCHOR" => {
+                        cursor.at += self.text[cursor.at..].find("ENDSEC").unwrap_or(cursor.rest().len())
+                    }
+                    "" => return Err(cursor.expected("`#` and an entity number")),
                     _ => cursor.skip_statement()?,
                 }
                 continue;
@@ -58,11 +70,9 @@ impl File {
             cursor.id = Some(id);
             cursor.expect(b'=')?;
             cursor.peek();
-            let start = cursor.at;
+            let start = cursor.at as u32;
             cursor.skip_statement()?;
-            if instances.insert(id, Span { start, end: cursor.at }).is_some() {
-                return Err(Error::invalid(self.place(start, Some(id)), "the number is used twice"));
-            }
+            instances.push(Instance { id, start, end: cursor.at as u32 });
             Error::check_limit("entities", instances.len(), ENTITIES)?;
             cursor.id = None;
         }
@@ -70,30 +80,40 @@ impl File {
 
     /// The instance `id`, if the file has one.
     pub(super) fn entity(&self, id: u64) -> Option<Result<Entity<'_>>> {
-        self.instances.get(&id).map(|&span| self.parse(id, span))
+        let index = self.instances.binary_search_by_key(&id, |instance| instance.id).ok()?;
+        Some(self.parse(self.instances[index]))
     }
 
-    /// In rising order, the complex instances and the simple ones whose type is `wanted`.
-    pub(super) fn select(&self, wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Result<Entity<'_>>> {
-        self.instances.iter().filter_map(move |(&id, &span)| {
-            let name = Cursor { file: self, at: span.start, id: None }.word();
-            (name.is_empty() || wanted(name)).then(|| self.parse(id, span))
+    /// In rising order, the instances of which a type is `wanted`. Only those are parsed.
+    pub(super) fn select(
+        &self,
+        wanted: impl Fn(&str) -> bool + Copy,
+    ) -> impl Iterator<Item = Result<Entity<'_>>> {
+        let candidate = move |instance: &&Instance| {
+            let text = &self.text[instance.start as usize..instance.end as usize];
+            let mut words = text.split(|c: char| !(c.is_ascii_alphanumeric() || c == '_'));
+            if text.starts_with('(') { words.any(wanted) } else { words.next().is_some_and(wanted) }
+        };
+        // A word of a complex instance may have come from a string.
+        let parsed = self.instances.iter().filter(candidate).map(|&instance| self.parse(instance));
+        parsed.filter(move |entity| {
+            entity.as_ref().map_or(true, |entity| entity.parts.iter().any(|part| wanted(part.name)))
         })
     }
 
-    fn parse(&self, id: u64, span: Span) -> Result<Entity<'_>> {
-        let bytes = span.end - span.start;
+    fn parse(&self, Instance { id, start, end }: Instance) -> Result<Entity<'_>> {
+        let (offset, bytes) = (start as usize, (end - start) as usize);
         let charged =
             Error::check_limit("bytes", bytes, ENTITY_BYTES).and_then(|()| self.budget.spend(bytes));
-        charged.map_err(|error| error.at(self.place(span.start, Some(id))))?;
-        let mut cursor = Cursor { file: self, at: span.start, id: Some(id) };
+        charged.map_err(|error| error.at(self.place(offset, Some(id))))?;
+        let mut cursor = Cursor { file: self, at: offset, id: Some(id) };
         let complex = cursor.accept(b'(');
         let mut parts = vec![cursor.part()?];
         while complex && !cursor.accept(b')') {
             parts.push(cursor.part()?);
         }
         cursor.expect(b';')?;
-        Ok(Entity { file: self, id, offset: span.start, parts })
+        Ok(Entity { file: self, id, offset, parts })
     }
 
     /// The line at `offset` and the entity, as messages give them.
@@ -203,7 +223,7 @@ impl<'a> Cursor<'a> {
         if name.is_empty() {
             return Err(self.expected("the name of a type"));
         }
-        Ok(Part { name: name.to_ascii_uppercase(), values: self.list(0)? })
+        Ok(Part { name, values: self.list(0)? })
     }
 
     fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {
@@ -217,7 +237,6 @@ impl<'a> Cursor<'a> {
             }
             values.push(self.value(depth)?);
         }
-        values.shrink_to_fit();
         Ok(values)
     }
 
