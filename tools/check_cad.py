@@ -15,12 +15,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+from OCP.BRepBuilderAPI import BRepBuilderAPI_Copy
 from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepGProp import BRepGProp
 from OCP.GProp import GProp_GProps
 from OCP.IGESControl import IGESControl_Writer
 from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
+from OCP.ShapeUpgrade import ShapeUpgrade_ShapeDivideClosed
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
 from OCP.TopAbs import TopAbs_FACE
 
@@ -43,17 +45,22 @@ def write_step(shape: Shape, path: Path, unit: str, schema: str, parameter_curve
     writer.Write(str(path))
 
 
-def write_iges(shape: Shape, path: Path, unit: str, solids: bool) -> None:
+def write_iges(shape: Shape, path: Path, unit: str, solids: bool, spline_planes: bool) -> None:
     Interface_Static.SetIVal_s("write.surfacecurve.mode", 1)
     writer = IGESControl_Writer(unit.upper(), int(solids))
+    Interface_Static.SetIVal_s("write.iges.plane.mode", int(spline_planes))
     writer.AddShape(shape)
     writer.ComputeModel()
     writer.Write(str(path))
 
 
 def area_and_volume(shape: Shape) -> tuple[float, float]:
+    """Open CASCADE's rules lose digits on a closed wall, so the area is summed over strips."""
+    strips = ShapeUpgrade_ShapeDivideClosed(BRepBuilderAPI_Copy(shape).Shape())
+    strips.SetNbSplitPoints(7)
+    strips.Perform()
     surface, solid = GProp_GProps(), GProp_GProps()
-    BRepGProp.SurfaceProperties_s(shape, surface, 1e-12)
+    BRepGProp.SurfaceProperties_s(strips.Result(), surface, 1e-12)
     BRepGProp.VolumePropertiesGK_s(shape, solid, 1e-9, False, True)
     return surface.Mass(), abs(solid.Mass())
 
@@ -71,8 +78,8 @@ def generate(folder: Path) -> None:
         unit = {3: "inch", 6: "m"}.get(index % 7, "mm")
         files = (f"{name}.step", f"{name}.faces.igs", f"{name}.solid.igs")
         write_step(shape, folder / files[0], unit, SCHEMAS[index % 3], parameter_curves=index % 2 == 1)
-        write_iges(shape, folder / files[1], unit, solids=False)
-        write_iges(shape, folder / files[2], unit, solids=True)
+        write_iges(shape, folder / files[1], unit, solids=False, spline_planes=index % 4 == 1)
+        write_iges(shape, folder / files[2], unit, solids=True, spline_planes=index % 4 == 2)
         area, volume = area_and_volume(shape)
         faces, size = len(members(shape, TopAbs_FACE)), MILLIMETRES[unit]
         rows += [(file, faces, area / size**2, volume / size**3, unit) for file in files]

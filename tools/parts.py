@@ -119,8 +119,9 @@ PARTS: dict[str, Callable[[], Shape]] = {
     "capsule": lambda: m.fuse(m.cylinder(4, 12), m.sphere(4), m.sphere(4, (0, 0, 12))),
     "die": die,
     "sliced_cone": lambda: m.cut(m.cone(10, 0, 20), m.box(10, 30, 30, (4, -15, -1))),
+    # Tilted about x, the ellipse would start on its minor axis, which Open CASCADE writes wrongly in IGES.
     "slanted_cylinder": lambda: m.cut(
-        m.cylinder(6, 30), m.placed(m.box(40, 40, 30, (-20, -20, 0)), (0, 0, 18), X, 35)
+        m.cylinder(6, 30), m.placed(m.box(40, 40, 30, (-20, -20, 0)), (0, 0, 18), Y, 35)
     ),
     "notched_torus": lambda: m.cut(m.torus(12, 4), m.cylinder(2, 20, (12, 0, -10)), m.sphere(3, (0, 15, 2))),
     "vase": vase,
