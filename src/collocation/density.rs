@@ -4,9 +4,9 @@ use faer::{Mat, MatRef};
 
 use crate::gauss::gauss;
 use crate::solver::algebra::product;
-use crate::space::{Location, Region, SurfacePoint, TrialSpace, element};
-use crate::surface::{Parameter, Surface};
-use crate::{Error, Point, Result, Scalar};
+use crate::space::{Location, SurfacePoint, TrialSpace, element};
+use crate::surface::Parameter;
+use crate::{Error, Result, Scalar};
 
 /// The density ψ on the boundary.
 #[derive(Clone, Debug)]
@@ -24,22 +24,6 @@ pub struct DensityError {
     pub l2: f64,
     /// The largest difference at the nodes of that integral.
     pub largest: f64,
-}
-
-/// A density on a grid of points that covers one region, for pictures.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DensityGrid<T> {
-    /// The index of the patch.
-    pub patch: usize,
-    /// The index of the body.
-    pub body: usize,
-    /// The numbers of points in the two directions, whose cross product points outward.
-    pub counts: [usize; 2],
-    /// The points, the first direction running fastest.
-    pub points: Vec<Point>,
-    /// ψ at the points. On an edge, where it is infinite, it is taken half a step inside.
-    pub values: Vec<T>,
 }
 
 impl<T: Scalar> Density<T> {
@@ -150,48 +134,4 @@ impl<T: Scalar> Density<T> {
         }
         DensityError { l2: sum.sqrt(), largest }
     }
-
-    /// Grids that follow the curved surface, with about `size` points in all, or more if the space needs more.
-    pub fn grids(&self, size: usize) -> Vec<DensityGrid<T>> {
-        let fineness = (size as f64 / self.space.dimension() as f64).sqrt().max(1.0);
-        (0..self.space.regions().len()).map(|index| self.grid(index, fineness)).collect()
-    }
-
-    fn grid(&self, index: usize, fineness: f64) -> DensityGrid<T> {
-        let region = &self.space.regions()[index];
-        let mut lines = [0, 1].map(|direction| grid_lines(region, direction, fineness));
-        if region.orientation() < 0.0 {
-            lines[0].reverse();
-        }
-        let pairs = lines[1].iter().flat_map(|v| lines[0].iter().map(move |u| (u, v)));
-        let (points, values) = pairs
-            .map(|(u, v)| (region.surface().position([u[0], v[0]]), self.value(index, [u[1], v[1]])))
-            .unzip();
-        DensityGrid {
-            patch: region.patch(),
-            body: region.body(),
-            counts: lines.map(|l| l.len()),
-            points,
-            values,
-        }
-    }
-}
-
-/// The parameters of a grid's lines, each with the parameter at which the density is read.
-fn grid_lines(region: &Region, direction: usize, fineness: f64) -> Vec<[f64; 2]> {
-    let (cuts, basis) = (region.cuts(direction), &region.knots()[direction]);
-    let steps = (fineness * basis.dimension() as f64 / (cuts.len() - 1) as f64).ceil() as usize;
-    let inner = cuts
-        .windows(2)
-        .flat_map(|span| (0..steps).map(|k| span[0] + (span[1] - span[0]) * k as f64 / steps as f64));
-    let mut lines: Vec<_> = inner.chain([basis.domain()[1]]).map(|t| [t, t]).collect();
-    let (domain, exponents) =
-        (region.surface().domain()[direction], region.surface().gradings()[direction].exponents());
-    let last = lines.len() - 1;
-    for (end, [outer, inner]) in [[0, 1], [last, last - 1]].into_iter().enumerate() {
-        if exponents[end] > 1 && lines[outer][0] == domain[end] {
-            lines[outer][1] = 0.5 * (lines[outer][0] + lines[inner][0]);
-        }
-    }
-    lines
 }

@@ -12,7 +12,7 @@ mod system;
 use std::{fmt, sync::Arc};
 
 pub(crate) use assembly::{Discretisation, LowRank};
-pub use density::{Density, DensityError, DensityGrid};
+pub use density::{Density, DensityError};
 pub(crate) use evaluation::integrals;
 pub use method::{Method, Phase, Progress, Storage};
 pub(crate) use solution::Placed;

@@ -125,21 +125,29 @@ impl InstructionSet {
     }
 }
 
+/// Makes a closure `FnOnce` and no more. Any other is called through a shim that is not always inlined, and
+/// would then lose the instruction set.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn once<R, F: FnOnce() -> R>(closure: F) -> F {
+    closure
+}
+
 /// `dispatch!(function(a, b))` calls `function(zero, a, b)` with the chosen instruction set enabled.
 macro_rules! dispatch {
     ($($function:ident)::+ ($($argument:expr),* $(,)?)) => {{
         use $crate::simd::{InstructionSet, Wide};
         match InstructionSet::chosen() {
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx512(simd) => simd.vectorize(
+            InstructionSet::Avx512(simd) => simd.vectorize($crate::simd::once(
                 #[inline(always)]
                 || $($function)::+(Wide::<_, 1>::zero(simd), $($argument),*),
-            ),
+            )),
             #[cfg(target_arch = "x86_64")]
-            InstructionSet::Avx2(simd) => simd.vectorize(
+            InstructionSet::Avx2(simd) => simd.vectorize($crate::simd::once(
                 #[inline(always)]
                 || $($function)::+(Wide::<_, 2>::zero(simd), $($argument),*),
-            ),
+            )),
             InstructionSet::Plain => $($function)::+(Wide::<_, 8>::zero(pulp::Scalar::new()), $($argument),*),
         }
     }};

@@ -88,14 +88,21 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
     #[inline(always)]
     fn load(self, pack: &Pack) -> Self {
         let mut result = self;
-        result.registers.copy_from_slice(bytemuck::cast_slice(std::slice::from_ref(pack)));
+        let registers: &[S::f64s] = bytemuck::cast_slice(std::slice::from_ref(pack));
+        // Not `copy_from_slice`, whose debug check would force every pack through memory.
+        for (to, from) in result.registers.iter_mut().zip(registers) {
+            *to = *from;
+        }
         result
     }
 
     #[inline(always)]
     fn pack(self) -> Pack {
         let mut pack = Pack::default();
-        bytemuck::cast_slice_mut(std::slice::from_mut(&mut pack)).copy_from_slice(&self.registers);
+        let registers: &mut [S::f64s] = bytemuck::cast_slice_mut(std::slice::from_mut(&mut pack));
+        for (to, from) in registers.iter_mut().zip(self.registers) {
+            *to = from;
+        }
         pack
     }
 

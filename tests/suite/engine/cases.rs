@@ -39,7 +39,12 @@ fn points(list: &[[f64; 3]]) -> Vec<Point> {
     list.iter().map(|&point| point.into()).collect()
 }
 
-fn capacitance(name: &'static str, problem: impl Fn() -> Problem<f64> + 'static, exact: Vec<f64>, known_to: f64) -> Case {
+fn capacitance(
+    name: &'static str,
+    problem: impl Fn() -> Problem<f64> + 'static,
+    exact: Vec<f64>,
+    known_to: f64,
+) -> Case {
     let run = move |tolerance| {
         let found = problem().tolerance(tolerance).capacitance()?;
         let errors = found.matrix().iter().zip(&exact).map(|(found, exact)| (found - exact).abs());
@@ -65,7 +70,8 @@ fn two_spheres(distance: f64) -> Vec<f64> {
 }
 
 fn above_plane(name: &'static str, height: f64) -> Case {
-    let problem = move || Problem::new(&model("sphere"), Laplace).ground_plane(GroundPlane::new(2, -height).unwrap());
+    let problem =
+        move || Problem::new(&model("sphere"), Laplace).ground_plane(GroundPlane::new(2, -height).unwrap());
     capacitance(name, problem, vec![series(|n| height.acosh().sinh() / (n * height.acosh()).sinh())], 1e-14)
 }
 
@@ -76,7 +82,12 @@ fn ellipsoid(name: &'static str, axes: [f64; 3]) -> Case {
         let [a, b, c] = squares.map(f64::sqrt);
         squares = squares.map(|square| 0.25 * (square + a * b + b * c + c * a));
     }
-    capacitance(name, move || Problem::new(&Boundary::new(ellipsoid_shape(axes)).unwrap(), Laplace), vec![squares[0].sqrt()], 1e-14)
+    capacitance(
+        name,
+        move || Problem::new(&Boundary::new(ellipsoid_shape(axes)).unwrap(), Laplace),
+        vec![squares[0].sqrt()],
+        1e-14,
+    )
 }
 
 /// One NURBS patch with two poles and a seam, or an elliptic disk if the third axis is 0.
@@ -87,11 +98,18 @@ pub fn ellipsoid_shape(axes: [f64; 3]) -> Geometry {
         ((angle.cos() / weight).round(), (angle.sin() / weight).round(), weight)
     };
     let flat = axes[2] == 0.0;
-    let profile = if flat { vec![(0.0, 0.0, 1.0), (0.0, 0.5, 1.0), (0.0, 1.0, 1.0)] } else { (0..5).map(arc).collect() };
+    let profile = if flat {
+        vec![(0.0, 0.0, 1.0), (0.0, 0.5, 1.0), (0.0, 1.0, 1.0)]
+    } else {
+        (0..5).map(arc).collect()
+    };
     let net = profile.iter().flat_map(|&(z, r, outer)| {
-        (0..9).map(arc).map(move |(x, y, inner)| (Point::new(axes[0] * r * x, axes[1] * r * y, axes[2] * z), inner * outer))
+        (0..9).map(arc).map(move |(x, y, inner)| {
+            (Point::new(axes[0] * r * x, axes[1] * r * y, axes[2] * z), inner * outer)
+        })
     });
-    let basis = |spans: usize| KnotVector::clamped(2, &(0..=spans).map(|k| k as f64).collect::<Vec<_>>(), 2).unwrap();
+    let basis =
+        |spans: usize| KnotVector::clamped(2, &(0..=spans).map(|k| k as f64).collect::<Vec<_>>(), 2).unwrap();
     let (points, weights) = net.unzip();
     Nurbs::new([basis(4), basis(profile.len() / 2)], points, weights).unwrap().into()
 }
@@ -116,7 +134,9 @@ pub fn point_source<T: Scalar, K: Kernel<Scalar = T> + Copy + 'static>(
     let value = move |x: &Point| kernel.value(&Pair::new(*x, source.into()));
     let slope = move |x: &Point, along: Vector| {
         let offset = x - Point::from(source);
-        value(x) * (rate - <T as From<f64>>::from(offset.norm().recip())) * (offset.dot(&along) / offset.norm())
+        value(x)
+            * (rate - <T as From<f64>>::from(offset.norm().recip()))
+            * (offset.dot(&along) / offset.norm())
     };
     let run = move |tolerance| {
         let (boundary, probes) = (boundary(), Probes::at(at.clone()));
@@ -128,11 +148,13 @@ pub fn point_source<T: Scalar, K: Kernel<Scalar = T> + Copy + 'static>(
         };
         let nearest = boundary.closest(&source.into(), f64::MAX).unwrap().distance;
         let scale = value(&(Point::from(source) + Vector::x() * nearest)).abs();
-        let potentials = at.iter().zip(field.potentials()).map(|(x, &found)| (found - value(x)).abs() / scale);
+        let potentials =
+            at.iter().zip(field.potentials()).map(|(x, &found)| (found - value(x)).abs() / scale);
         let gradients = at.iter().zip(field.gradients()).map(|(x, found)| {
             let norm = |part: &dyn Fn(usize) -> T| (0..3).map(|axis| part(axis).abs()).fold(0.0, f64::hypot);
             let exact = |axis| slope(x, Vector::ith(axis, 1.0));
-            norm(&|axis| found[axis] - exact(axis)) / norm(&exact).max(2.0 * scale / boundary.bounding_box().diameter())
+            norm(&|axis| found[axis] - exact(axis))
+                / norm(&exact).max(2.0 * scale / boundary.bounding_box().diameter())
         });
         Ok(Run { error: potentials.chain(gradients).fold(0.0, f64::max), report: field.report().clone() })
     };
@@ -169,7 +191,10 @@ pub fn sphere_series(k: f64, wall: Wall, point: &Point, far: bool) -> Complex64 
         let h = if wall == Wall::Soft { surface[n] } else { surface[n] * (n as f64 / k) - surface[n + 1] };
         let radial = if far { -Complex64::I / k } else { Complex64::I.powu(n as u32) * outside[n] };
         sum -= (2 * n + 1) as f64 * legendre[1] * h.re / h * radial;
-        legendre = [legendre[1], ((2 * n + 1) as f64 * cosine * legendre[1] - n as f64 * legendre[0]) / (n + 1) as f64];
+        legendre = [
+            legendre[1],
+            ((2 * n + 1) as f64 * cosine * legendre[1] - n as f64 * legendre[0]) / (n + 1) as f64,
+        ];
     }
     sum
 }
@@ -178,12 +203,21 @@ pub fn scattering(name: &'static str, k: f64, wall: Wall) -> Case {
     let run = move |tolerance| {
         let (at, around) = (points(&[[0.0, 0.0, 2.0], [2.0, 0.0, 0.0], [0.0, 0.0, -2.0]]), fibonacci(5, 1.0));
         let probes = Probes::at(at.clone()).with_far_field(around.iter().map(|point| point.coords));
-        let field = Problem::new(&model("sphere"), Helmholtz::new(k)?).tolerance(tolerance).scatter(Vector::z(), wall, &probes)?;
+        let field = Problem::new(&model("sphere"), Helmholtz::new(k)?).tolerance(tolerance).scatter(
+            Vector::z(),
+            wall,
+            &probes,
+        )?;
         let largest = |found: &[Complex64], at: &[Point], far| {
-            found.iter().zip(at).map(|(found, x)| (found - sphere_series(k, wall, x, far)).norm()).fold(0.0, f64::max)
+            found
+                .iter()
+                .zip(at)
+                .map(|(found, x)| (found - sphere_series(k, wall, x, far)).norm())
+                .fold(0.0, f64::max)
         };
         let near = largest(field.potentials(), &at, false) / field.report().potential_scale;
-        let far = largest(field.far_field(), &around, true) / field.far_field().iter().map(|f| f.norm()).fold(0.0, f64::max);
+        let far = largest(field.far_field(), &around, true)
+            / field.far_field().iter().map(|f| f.norm()).fold(0.0, f64::max);
         Ok(Run { error: near.max(far), report: field.report().clone() })
     };
     Case { name, known_to: 1e-13, run: Box::new(run) }
@@ -192,9 +226,16 @@ pub fn scattering(name: &'static str, k: f64, wall: Wall) -> Case {
 /// The unit disk at potential 1 has the potential (2/π)·asin(2/(d₁ + d₂)), with d the distances to its rim.
 fn charged_disk(name: &'static str, at: Vec<Point>) -> Case {
     let run = move |tolerance| {
-        let field = Problem::new(&model("disk"), Laplace).tolerance(tolerance).dirichlet(|_| 1.0, &Probes::at(at.clone()))?;
-        let exact = |x: &Point| FRAC_2_PI * (2.0 / [1.0, -1.0].map(|rim| (x.xy().coords.norm() + rim).hypot(x.z)).iter().sum::<f64>()).asin();
-        let error = at.iter().zip(field.potentials()).map(|(x, found)| (found - exact(x)).abs()).fold(0.0, f64::max);
+        let field = Problem::new(&model("disk"), Laplace)
+            .tolerance(tolerance)
+            .dirichlet(|_| 1.0, &Probes::at(at.clone()))?;
+        let exact = |x: &Point| {
+            FRAC_2_PI
+                * (2.0 / [1.0, -1.0].map(|rim| (x.xy().coords.norm() + rim).hypot(x.z)).iter().sum::<f64>())
+                    .asin()
+        };
+        let error =
+            at.iter().zip(field.potentials()).map(|(x, found)| (found - exact(x)).abs()).fold(0.0, f64::max);
         Ok(Run { error, report: field.report().clone() })
     };
     Case { name, known_to: 1e-13, run: Box::new(run) }
