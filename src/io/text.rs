@@ -22,24 +22,24 @@ pub(super) fn read_file<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T>) 
 /// The text in `bytes`, with no byte-order mark and with every line ended by `\n`.
 ///
 /// The encoding is UTF-16 or UTF-8 where the bytes show it, and Latin-1 otherwise.
-pub(super) fn decode(bytes: &[u8]) -> Result<String> {
+pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     Error::check_limit("size in bytes", bytes.len(), limits::FILE_BYTES)?;
     if bytes.starts_with(b"\x1f\x8b") || bytes.starts_with(b"PK\x03\x04") {
         return Err(Error::unsupported("byte 1", "this is a compressed archive: unpack it or export text"));
     }
-    let text = match utf16_order(bytes) {
+    let whole = match utf16_order(bytes) {
         Some(unit) => Cow::Owned(decode_utf16(bytes, unit)?),
         None => decode_bytes(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)),
     };
     // DOS ends a file with Ctrl-Z, and block devices pad it with zeros.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    let text = whole.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if let Some(offset) = text.find('\0') {
         return Err(Error::invalid(Line { text, offset }, "this is binary data, not text"));
     }
     if text.trim().is_empty() {
         return Err(Error::invalid("line 1", "the file is empty"));
     }
-    Ok(with_line_feeds(text))
+    Ok(if text.len() == whole.len() && !text.contains('\r') { whole } else { with_line_feeds(text).into() })
 }
 
 /// How two bytes make a code unit, if the text is UTF-16: it has a mark, or zeros in every other byte.

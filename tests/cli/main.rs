@@ -1,6 +1,11 @@
 //! Tests that run the binary.
 
+mod files;
+mod manual;
 mod models;
+mod refusals;
+mod series;
+mod solving;
 
 use std::process::{Command, Output};
 

@@ -2,7 +2,7 @@
 
 use igabem::boundary::Boundary;
 use igabem::problem::{Field, Report};
-use igabem::{Point, Result, io};
+use igabem::{Point, io};
 use serde_json::{Map, Value, json};
 
 use crate::digits::{significant, supported};
@@ -83,7 +83,7 @@ impl Answer {
     }
 
     /// Ends the answer with how the solve went.
-    pub fn finish(self) -> Result<Outcome> {
+    pub fn finish(self) -> Outcome {
         let Self { report, outcome, .. } = self;
         let printed = match self.object {
             Some(mut object) => {
@@ -93,7 +93,7 @@ impl Answer {
             None => Outcome::text(format!("{}{}", self.text, report_table(&report)))
                 .with_warnings(report.warnings),
         };
-        Ok(Outcome { converged: report.converged, files: outcome.files, ..printed })
+        Outcome { converged: report.converged, files: outcome.files, ..printed }
     }
 }
 

@@ -3,6 +3,7 @@
 mod answer;
 mod commands;
 mod digits;
+mod levels;
 mod options;
 mod outcome;
 mod progress;

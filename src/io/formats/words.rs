@@ -37,6 +37,15 @@ impl<'a> Words<'a> {
         self.clone().next().is_none()
     }
 
+    /// The next word, if it is the last of its line.
+    #[cfg(feature = "cad")]
+    pub fn peek_alone(&self) -> Option<&'a str> {
+        let mut ahead = self.clone();
+        let word = ahead.next()?;
+        let end = ahead.rest.start;
+        (ahead.next().is_none() || self.text[end..ahead.last].contains('\n')).then_some(word)
+    }
+
     /// Takes the next line that has words.
     pub fn line(&mut self) -> Option<Self> {
         self.next()?;

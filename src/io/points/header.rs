@@ -4,6 +4,9 @@ use super::{Row, cells::Separator};
 use crate::boundary::Unit;
 use crate::io::text::parse_number;
 
+/// After so many rows of text, the next one has to be data.
+const PREAMBLE_ROWS: usize = 1000;
+
 /// A row that names the columns of x, y and z.
 pub(super) struct Header {
     columns: [usize; 3],
@@ -18,7 +21,8 @@ pub(super) struct Header {
 /// A faulty first row must not pass for a title: whatever is mostly numbers counts as data.
 pub(super) fn skip_preamble<'a>(rows: &mut (impl Iterator<Item = Row<'a>> + Clone)) -> Option<Header> {
     let mut header: Option<Header> = None;
-    while let Some(row) = rows.clone().next() {
+    for _ in 0..PREAMBLE_ROWS {
+        let Some(row) = rows.clone().next() else { break };
         let words = words(row.text);
         let numbers = words.iter().filter(|word| parse_number(word).is_some()).count();
         let starts_with_number = words.first().is_some_and(|word| parse_number(word).is_some());

@@ -39,12 +39,11 @@ pub fn parse_points(bytes: &[u8], unit: Option<Unit>) -> Result<Vec<Point>> {
     let text = text::decode(bytes)?;
     let rows = text.lines().zip(1..).map(|(text, line)| Row { text, line });
     let mut rows = rows.filter(|row| !cells::is_empty(row.text));
-    let count = rows.clone().try_fold(0, |count, row| {
-        let check = Error::check_limit("characters", row.text.len(), limits::CHARACTERS);
-        check.map(|()| count + 1).map_err(|error| error.at(row))
-    })?;
-    Error::check_limit("rows", count, limits::POINTS)?;
-
+    for (index, row) in rows.clone().enumerate() {
+        Error::check_limit("characters", row.text.len(), limits::CHARACTERS)
+            .and(Error::check_limit("rows", index + 1, limits::POINTS))
+            .map_err(|error| error.at(row))?;
+    }
     let header = header::skip_preamble(&mut rows);
     let mut rows = rows.filter(|row| !row.is_comment()).peekable();
     let first = rows.peek().ok_or_else(|| Error::invalid("the whole table", "it holds no row of numbers"))?;

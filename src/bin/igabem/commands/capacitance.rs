@@ -81,7 +81,7 @@ impl Capacitance {
             let title = format!("Charge density over ε₀ on {}{unit}", scene.model.name());
             outputs.show(&mut answer.outcome, title, state.field.density())?;
         }
-        answer.finish()
+        Ok(answer.finish())
     }
 
     /// What is prescribed on each body, with charges in coulombs.

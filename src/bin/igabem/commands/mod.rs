@@ -1,10 +1,12 @@
 //! The commands, one to a file.
 
 mod capacitance;
+mod compare;
 mod convert;
 mod info;
 mod scatter;
 mod solve;
+mod study;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
@@ -35,6 +37,8 @@ enum Command {
     Solve(solve::Solve),
     Capacitance(capacitance::Capacitance),
     Scatter(scatter::Scatter),
+    Study(study::Study),
+    Compare(compare::Compare),
     Convert(convert::Convert),
     /// Print a script that completes commands and options in a shell
     #[command(after_help = "Example:\n  igabem completions bash > igabem.bash")]
@@ -51,6 +55,8 @@ impl Cli {
             Command::Solve(command) => command.run(),
             Command::Capacitance(command) => command.run(),
             Command::Scatter(command) => command.run(),
+            Command::Study(command) => command.run(),
+            Command::Compare(command) => command.run(),
             Command::Convert(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();

@@ -123,7 +123,7 @@ impl Scatter {
             answer.outcome.write_text(Some(file), PolarChart::new(&title).series("", curve).svg()?);
         }
         outputs.show(&mut answer.outcome, String::new(), field.density())?;
-        answer.finish()
+        Ok(answer.finish())
     }
 
     /// The direction at 90°.

@@ -62,7 +62,7 @@ impl Solve {
         let points = requests.points.read(boundary.unit())?;
         let problem = setup.apply(scene.problem(&boundary, kernel)?, &boundary, &bar)?;
         let (formula, probes) = (self.datum(), requests.probes(&points));
-        let datum = |point: &SurfacePoint| T::of(formula, point);
+        let datum = |point: &SurfacePoint| T::of(formula, &point.position, &point.normal);
         let field = match self.dirichlet {
             Some(_) => problem.dirichlet(datum, &probes)?,
             None => problem.neumann(datum, &probes)?,
@@ -71,6 +71,6 @@ impl Solve {
         let mut answer = Answer::new(field.report(), requests, setup);
         answer.values(points, &field, &boundary, &mut outputs);
         outputs.show(&mut answer.outcome, format!("Density on {}", scene.model.name()), field.density())?;
-        answer.finish()
+        Ok(answer.finish())
     }
 }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use clap::{Args, ValueEnum};
 use igabem::io::Formula;
 use igabem::kernel::{Helmholtz, Kernel, Laplace, Yukawa};
-use igabem::space::SurfacePoint;
-use igabem::{Complex64, Error, Result, Scalar};
+use igabem::{Complex64, Error, Point, Result, Scalar, Vector};
 
 use super::{refuse_idle, values};
 
@@ -60,21 +59,21 @@ impl Medium {
 pub trait Number: Scalar {
     const IS_COMPLEX: bool;
 
-    fn of(formula: &Formula, point: &SurfacePoint) -> Self;
+    fn of(formula: &Formula, position: &Point, normal: &Vector) -> Self;
 }
 
 impl Number for f64 {
     const IS_COMPLEX: bool = false;
 
-    fn of(formula: &Formula, point: &SurfacePoint) -> Self {
-        formula.real(&point.position, &point.normal)
+    fn of(formula: &Formula, position: &Point, normal: &Vector) -> Self {
+        formula.real(position, normal)
     }
 }
 
 impl Number for Complex64 {
     const IS_COMPLEX: bool = true;
 
-    fn of(formula: &Formula, point: &SurfacePoint) -> Self {
-        formula.complex(&point.position, &point.normal)
+    fn of(formula: &Formula, position: &Point, normal: &Vector) -> Self {
+        formula.complex(position, normal)
     }
 }

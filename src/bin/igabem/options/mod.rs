@@ -6,6 +6,7 @@ mod medium;
 mod model;
 mod parts;
 mod requests;
+mod series;
 mod setup;
 pub mod values;
 
@@ -13,8 +14,9 @@ pub use files::{Files, is_standard_output};
 pub use machine::{Machine, Threads};
 pub use medium::{Chosen, Medium, Number, Shared};
 pub use model::Model;
-pub use parts::Parts;
+pub use parts::{Parts, Placement};
 pub use requests::{Outputs, Requests};
+pub use series::{Measured, Series};
 pub use setup::{Scene, Setup};
 
 use igabem::{Error, Result};

@@ -58,8 +58,7 @@ fn read_ellipse(words: &mut Words, dimension: usize, radii: [f64; 2]) -> Result<
 
 /// Applies the flag for reversal, which only newer files have, on a line of its own.
 fn directed(words: &mut Words, segment: Segment) -> Result<Segment> {
-    let next: Vec<_> = words.clone().line().into_iter().flatten().take(2).collect();
-    if !matches!(next[..], ["0" | "1" | "10" | "11"]) {
+    if !matches!(words.peek_alone(), Some("0" | "1" | "10" | "11")) {
         return Ok(segment);
     }
     let reversed = Flag::read(words, "reversed flag")?;
