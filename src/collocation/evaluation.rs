@@ -4,7 +4,8 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use super::assembly::integrate_rows;
-use super::{Density, Method, Phase};
+use super::{Density, Method, Phase, Storage};
+use crate::compression::{Integral, evaluate, evaluation_pays};
 use crate::cubature::{Cubature, GaussCubature, Target};
 use crate::kernel::Kernel;
 use crate::solver::algebra::product;
@@ -20,12 +21,17 @@ pub(super) fn potentials<T: Scalar>(
     method: &Method<T>,
 ) -> Result<Mat<T>> {
     let (space, columns) = (density.space(), density.space().dimension());
-    method.report(Phase::Evaluation, 0.0, columns);
+    let progress = |fraction| method.report(Phase::Evaluation, fraction, columns);
+    progress(0.0);
     let rules = space
         .regions()
         .par_iter()
         .map(|region| cubature.prepare(kernel, region))
         .collect::<Result<Vec<_>>>()?;
+    if method.storage != Storage::Dense && evaluation_pays(targets.len(), cubature.tolerance()) {
+        let integral = Integral { kernel, space, rules: &rules, tolerance: cubature.tolerance() };
+        return Ok(evaluate(&integral, targets, density.columns(), &progress));
+    }
     let size = ((1 << 22) / columns).clamp(8, 256);
     let block = |entries: &mut Vec<T>, targets: &[Target]| {
         entries.clear();

@@ -1,1 +1,53 @@
-//! The compressed operator.
+//! Products with the collocation matrix in linear time and memory, and a preconditioner for it.
+//!
+//! The far field is an H² matrix on skeletons: each cluster of targets or of sources keeps a few of
+//! its own points, found by elimination on kernel values at samples of the other side. Nothing else is asked
+//! of the kernel. The near field comes from the same block rules as a dense matrix.
+
+mod basis;
+mod cloud;
+mod evaluation;
+mod evaluator;
+mod operator;
+mod panels;
+mod partition;
+mod preconditioner;
+mod skeleton;
+mod sources;
+mod tree;
+
+use rayon::prelude::*;
+
+pub(crate) use evaluation::{evaluate, evaluation_pays};
+pub(crate) use operator::{Compressed, Forecast, Layout};
+pub(crate) use preconditioner::Preconditioner;
+
+use crate::Scalar;
+use crate::cubature::BlockRule;
+use crate::kernel::Kernel;
+use crate::space::TrialSpace;
+
+/// A kernel integrated against a trial space: what is to be compressed.
+pub(crate) struct Integral<'a, T: Scalar> {
+    pub kernel: &'a dyn Kernel<Scalar = T>,
+    pub space: &'a TrialSpace,
+    /// The cubature, prepared on each region.
+    pub rules: &'a [Box<dyn BlockRule<T> + 'a>],
+    /// The error allowed in the far field, relative to the kernel's size there.
+    pub tolerance: f64,
+}
+
+/// The size of a skeleton on a smooth surface, for a cluster that is `phase` radians across.
+pub(crate) fn typical_rank(tolerance: f64, phase: f64) -> f64 {
+    let digits = -tolerance.clamp(1e-14, 0.1).log10();
+    (1.35 * digits + 0.4 + 0.3 * phase).powi(2)
+}
+
+/// The results of `count` tasks in order, from all threads if the tasks are `heavy` enough to pay for that.
+fn share<R: Send>(count: usize, heavy: bool, task: impl Fn(usize) -> R + Sync) -> Vec<R> {
+    if heavy && count > 1 && rayon::current_num_threads() > 1 {
+        (0..count).into_par_iter().map(&task).collect()
+    } else {
+        (0..count).map(task).collect()
+    }
+}

@@ -17,11 +17,13 @@ use crate::{Result, Scalar};
 const PARALLEL_WORK: usize = 1 << 23;
 
 type Multiply<T> = fn(MatMut<T>, Accum, MatRef<T>, Conj, MatRef<T>);
+type Factorise<T> = fn(MatRef<T>, MatRef<T>, f64) -> Result<Mat<T>>;
 type Iterate<T> = fn(&Gmres, &dyn LinearOperator<T>, MatRef<T>, &Goal<T>) -> Result<Solved<T>>;
 
 pub(super) struct Routines<T: Scalar> {
     multiply: Multiply<T>,
-    pub lu: fn(MatRef<T>, MatRef<T>, f64) -> Result<Mat<T>>,
+    pub lu: Factorise<T>,
+    eliminate: fn(MatRef<T>, MatRef<T>) -> Mat<T>,
     pub qr: fn(MatRef<T>, MatRef<T>) -> Result<Mat<T>>,
     pub gmres: Iterate<T>,
     pub condition: fn(MatRef<T>) -> f64,
@@ -37,6 +39,7 @@ impl<T: Scalar> Routines<T> {
                 matmul_with_conj(out, mode, left, conjugate, right, Conj::No, T::one(), Par::Seq);
             },
             lu: lu::solve::<T, Single>,
+            eliminate: lu::eliminate,
             qr: qr::solve,
             gmres: Gmres::iterate,
             condition: condition::measure,
@@ -74,14 +77,37 @@ pub(crate) fn product<T: Scalar>(left: MatRef<T>, right: MatRef<T>) -> Mat<T> {
     let mut out = Mat::zeros(left.nrows(), right.ncols());
     // Reading an entry from memory costs as much as about eight multiplications in cache.
     match parallelism(left.nrows() * left.ncols() * (right.ncols() + 8)) {
-        Par::Seq => multiply_add(out.as_mut(), left, right),
+        Par::Seq => stream(out.as_mut(), left, right),
         Par::Rayon(threads) => {
             let rows = left.nrows().div_ceil(2 * threads.get());
             let blocks = out.as_mut().par_row_chunks_mut(rows).zip(left.par_row_chunks(rows));
-            blocks.for_each(|(out, left)| multiply_add(out, left, right));
+            blocks.for_each(|(out, left)| stream(out, left, right));
         }
     }
     out
+}
+
+/// As [`multiply_add`]. A matrix product repacks `left`, which for a few columns costs more than to
+/// multiply some rows by one column after the other while they are in the cache.
+fn stream<T: Scalar>(mut out: MatMut<T>, left: MatRef<T>, right: MatRef<T>) {
+    if left.col_stride() != 1 || !(2..=4).contains(&right.ncols()) {
+        return multiply_add(out, left, right);
+    }
+    for first in (0..left.nrows()).step_by(8) {
+        let rows = first..left.nrows().min(first + 8);
+        for j in 0..right.ncols() {
+            multiply_add(
+                out.as_mut().get_mut(rows.clone(), j..j + 1),
+                left.get(rows.clone(), ..),
+                right.subcols(j, 1),
+            );
+        }
+    }
+}
+
+/// `matrix⁻¹·right`, with a small residual however ill-conditioned the matrix is.
+pub(crate) fn eliminate<T: Scalar>(matrix: MatRef<T>, right: MatRef<T>) -> Mat<T> {
+    (routines().eliminate)(matrix, right)
 }
 
 /// `right − operator·x`.

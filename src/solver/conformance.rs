@@ -18,7 +18,7 @@ const TOLERANCE: f64 = 1e-9;
 ///
 /// # Errors
 /// [`Error::Nonconforming`], with the rule that is broken.
-pub fn check_solver<T: Scalar>(solver: &dyn LinearSolver<T>) -> Result<()> {
+pub fn check<T: Scalar>(solver: &dyn LinearSolver<T>) -> Result<()> {
     let random = |seed: usize| from_parts::<T>(noise(2 * seed), noise(2 * seed + 1));
     let diagonal = |i, j| from_parts::<T>(if i == j { 2.0 } else { 0.0 }, 0.0);
     let mut matrix = Mat::from_fn(SIZE, SIZE, |i, j| random(i * SIZE + j) * 0.1 + diagonal(i, j));

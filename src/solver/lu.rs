@@ -101,6 +101,14 @@ pub(super) fn solve<T: Scalar + Precision<T>, Single: Precision<T>>(
     Err(Error::singular(factors.weakest_unknown()))
 }
 
+/// As [`solve`] in double precision, with no test of rank. A matrix that is not finite gives NaN.
+pub(super) fn eliminate<T: Scalar + Precision<T>>(matrix: MatRef<T>, right: MatRef<T>) -> Mat<T> {
+    match Equilibrated::new(matrix) {
+        Ok(scaled) if matrix.nrows() > 0 => Factors::<T, T>::new(&scaled).solve(right),
+        _ => Mat::full(right.nrows(), right.ncols(), f64::NAN.into()),
+    }
+}
+
 /// A matrix or its transpose, whichever lies in memory by columns, and the scales that bring the largest
 /// entry of each of its rows and columns to 1.
 struct Equilibrated<'a, T> {

@@ -10,7 +10,7 @@ mod qr;
 use faer::{Mat, MatRef};
 
 pub use condition::condition_number;
-pub use conformance::check_solver;
+pub use conformance::check;
 pub use gmres::Gmres;
 pub use lu::Lu;
 pub use qr::Qr;
@@ -86,11 +86,11 @@ impl<T: Scalar> LinearOperator<T> for Mat<T> {
     }
 }
 
-/// A method for A·x = b. [`check_solver`] tests an implementation.
+/// A method for A·x = b. [`check`] tests an implementation.
 ///
 /// ```
 /// use igabem::faer::{Mat, MatRef};
-/// use igabem::solver::{Gmres, Goal, LinearOperator, LinearSolver, Lu, Solved, check_solver};
+/// use igabem::solver::{self, Gmres, Goal, LinearOperator, LinearSolver, Lu, Solved};
 ///
 /// /// LU where the matrix is stored, GMRES where it is not.
 /// struct Either;
@@ -112,7 +112,7 @@ impl<T: Scalar> LinearOperator<T> for Mat<T> {
 ///     }
 /// }
 ///
-/// check_solver(&Either)?;
+/// solver::check(&Either)?;
 /// # Ok::<(), igabem::Error>(())
 /// ```
 pub trait LinearSolver<T: Scalar>: Send + Sync {

@@ -10,6 +10,7 @@ mod chart;
 mod descent;
 mod duffy;
 mod extent;
+mod far;
 mod nodes;
 mod sums;
 

@@ -4,9 +4,7 @@ use std::f64::consts::PI;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use igabem::faer::{Mat, MatRef};
-use igabem::solver::{
-    Gmres, Goal, LinearOperator, LinearSolver, Lu, Qr, Solved, check_solver, condition_number,
-};
+use igabem::solver::{self, Gmres, Goal, LinearOperator, LinearSolver, Lu, Qr, Solved, condition_number};
 use igabem::{Complex64, Error, Result, Scalar};
 
 /// Columns of an orthogonal matrix, the discrete sine transform.
@@ -43,9 +41,9 @@ fn built_in<T: Scalar>() -> [Box<dyn LinearSolver<T>>; 3] {
 
 #[test]
 fn built_in_solvers_conform() {
-    built_in::<f64>().iter().for_each(|solver| check_solver(solver.as_ref()).unwrap());
-    built_in::<Complex64>().iter().for_each(|solver| check_solver(solver.as_ref()).unwrap());
-    check_solver::<f64>(&Gmres::default().restart(3)).unwrap();
+    built_in::<f64>().iter().for_each(|solver| solver::check(solver.as_ref()).unwrap());
+    built_in::<Complex64>().iter().for_each(|solver| solver::check(solver.as_ref()).unwrap());
+    solver::check::<f64>(&Gmres::default().restart(3)).unwrap();
 }
 
 #[test]
@@ -190,7 +188,7 @@ fn the_check_names_the_fault_of_a_wrong_solver() {
         (|a, b, goal| Lu.solve(&a, b, goal).or_else(|_| Ok(Solved::new(b.to_owned(), 0))), "singular"),
     ];
     for (method, fault) in cases {
-        let message = check_solver(&Wrong(method)).unwrap_err().to_string();
+        let message = solver::check(&Wrong(method)).unwrap_err().to_string();
         assert!(message.contains(fault), "{message}");
     }
 }

@@ -1,0 +1,207 @@
+//! Nested bases: for each cluster a few of its own points, through which its whole far field passes.
+
+use faer::{Mat, MatRef};
+
+use super::Integral;
+use super::cloud::{Beyond, Cloud, spread};
+use super::evaluator::{Evaluator, Side, Site, packed};
+use super::panels::Panels;
+use super::skeleton::{Skeleton, column_sizes};
+use super::tree::Tree;
+use super::{share, typical_rank};
+use crate::Scalar;
+use crate::boundary::BoundingBox;
+use crate::cubature::Target;
+use crate::kernel::Sites;
+use crate::solver::algebra::{eliminate, multiply_add};
+
+/// Samples come this much closer than the nearest partner, since they do not reach into every corner.
+const MARGIN: f64 = 0.9;
+/// Below this relative error an elimination would take rounding for rank.
+const SMALLEST_TOLERANCE: f64 = 2e-14;
+/// A leaf of sources offers this many times the points that a typical skeleton has.
+const CANDIDATES: f64 = 2.3;
+/// A leaf of sources is tested at this many samples. If it misses the tolerance by more than `MISFIT` times,
+/// its candidates are doubled; a coarse cubature misses it however many there are.
+const TESTS: usize = 12;
+const MISFIT: f64 = 10.0;
+const MAX_DOUBLINGS: i32 = 3;
+
+/// The skeleton of one cluster.
+pub(super) struct Basis<T> {
+    pub sites: Sites,
+    /// The kernel at the children's sites, or its integrals against a leaf's functions, from its values at
+    /// `sites`. It is empty for a leaf of targets, whose sites are all its points.
+    pub transfer: Mat<T>,
+}
+
+impl<T: Scalar> Basis<T> {
+    pub fn plain(sites: Sites) -> Self {
+        Self { sites, transfer: Mat::new() }
+    }
+
+    pub fn list(&self) -> impl Iterator<Item = Site> {
+        let site = |k| Site { position: self.sites.position(k).into(), normal: self.sites.normal(k) };
+        (0..self.sites.len()).map(site)
+    }
+
+    /// The charges at `sites` that stand for the charges or coefficients `below`.
+    pub fn gather(&self, below: MatRef<T>) -> Mat<T> {
+        let mut charges = Mat::zeros(self.sites.len(), below.ncols());
+        multiply_add(charges.as_mut(), self.transfer.transpose(), below);
+        charges
+    }
+}
+
+/// Builds the bases of one side.
+pub(super) struct Builder<'a, T: Scalar> {
+    pub integral: &'a Integral<'a, T>,
+    pub side: Side,
+    pub tree: &'a Tree,
+    /// For each cluster, the distance to the nearest partner of itself or an ancestor; infinite for none.
+    pub gaps: &'a [f64],
+    /// The points of the other side.
+    pub others: &'a Cloud,
+}
+
+impl<T: Scalar> Builder<'_, T> {
+    /// All bases, from the leaves up.
+    pub fn build(&self, leaf: impl Fn(usize) -> Basis<T> + Sync) -> Vec<Basis<T>> {
+        let mut bases: Vec<_> = self.gaps.iter().map(|_| Basis::plain(Sites::default())).collect();
+        for level in self.tree.levels.iter().rev() {
+            let basis = |cluster: usize| match self.tree.clusters[cluster].children {
+                None => leaf(cluster),
+                Some(_) if self.gaps[cluster].is_infinite() => Basis::plain(Sites::default()),
+                Some(children) => self.parent(cluster, children.map(|child| &bases[child])),
+            };
+            let built = share(level.len(), true, |k| basis(level.start + k));
+            bases.splice(level.clone(), built);
+        }
+        bases
+    }
+
+    fn parent(&self, cluster: usize, children: [&Basis<T>; 2]) -> Basis<T> {
+        let candidates: Vec<Site> = children.into_iter().flat_map(Basis::list).collect();
+        let skeleton = self.skeleton(cluster, &candidates).skeleton;
+        Basis {
+            sites: packed(skeleton.rows.iter().map(|&row| candidates[row])),
+            transfer: skeleton.interpolation,
+        }
+    }
+
+    /// A leaf of sources takes its skeleton J from a grid on its panels. With the samples I that gave the
+    /// pivots, K(·, y) ≈ K(·, J) K(I, J)⁻¹ K(I, y) for all its points y, so the charges that stand for a function
+    /// follow from its integrals at I. Integrals at some other samples tell whether the grid was fine enough.
+    pub fn source_leaf(&self, cluster: usize, panels: &Panels) -> Basis<T> {
+        let mut basis = Basis::plain(Sites::default());
+        let mut evaluator = Evaluator::new(self.integral.kernel);
+        for doublings in (0..=MAX_DOUBLINGS).filter(|_| self.gaps[cluster].is_finite()) {
+            let candidates = self.candidates(cluster, panels, doublings);
+            let Found { skeleton, pivots, tests } = self.skeleton(cluster, &candidates);
+            let sites = packed(skeleton.rows.iter().map(|&row| candidates[row]));
+            let target = |site: &Site| Target { normal: site.normal, ..site.position.into() };
+            let targets: Vec<Target> = pivots.iter().chain(&tests).map(target).collect();
+            let entries = panels.entries(self.integral, &targets, &[cluster]);
+            let integrals = MatRef::from_row_major_slice(&entries, targets.len(), panels.width(&[cluster]));
+            let kernel = evaluator.matrix(Side::Targets, &packed(targets.iter().map(Site::from)), &sites);
+            let (known, rank) = (..pivots.len(), pivots.len());
+            let charges = eliminate(kernel.get(known, ..), integrals.get(known, ..));
+            let mut misfit = -integrals.get(rank.., ..);
+            multiply_add(misfit.as_mut(), kernel.get(rank.., ..), charges.as_ref());
+            basis = Basis { sites, transfer: charges.transpose().to_owned() };
+            if rank == 0 || misfit.norm_max() <= MISFIT * self.tolerance() * integrals.norm_max() {
+                break;
+            }
+        }
+        basis
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.integral.tolerance.max(SMALLEST_TOLERANCE)
+    }
+
+    /// Points all over a leaf's panels, a few times as many as its skeleton will have.
+    fn candidates(&self, cluster: usize, panels: &Panels, doublings: i32) -> Vec<Site> {
+        let (bounds, fineness) = (&self.tree.clusters[cluster].bounds, 2f64.powi(doublings));
+        let wavenumber = self.integral.kernel.properties().wavenumber.abs();
+        // Interpolation along a side converges as exp(−n·asinh(2·gap/length)); a kernel that solves an
+        // equation needs fewer points than that.
+        let count = |length: f64| {
+            let rate = (2.0 * self.gaps[cluster] / length).asinh();
+            (fineness.sqrt() * (2.5 - 0.7 * self.tolerance().ln() / rate + 0.6 * wavenumber * length))
+                as usize
+        };
+        let mut sites = Vec::new();
+        panels
+            .of(cluster)
+            .for_each(|panel| panel.sites(&self.integral.space.regions()[panel.region], count, &mut sites));
+        let most = CANDIDATES * fineness * typical_rank(self.tolerance(), wavenumber * bounds.diameter());
+        let mut chosen: Vec<usize> = (0..sites.len()).collect();
+        if sites.len() as f64 > 1.3 * most {
+            spread(&sites, &mut chosen, most as usize, bounds);
+        }
+        chosen.into_iter().map(|index| sites[index]).collect()
+    }
+
+    /// Wherever a sample gives a pivot, its surroundings are sampled more finely. So the last samples
+    /// everywhere are a test that the skeleton has passed.
+    fn skeleton(&self, cluster: usize, candidates: &[Site]) -> Found<T> {
+        let beyond = Beyond { bounds: self.tree.clusters[cluster].bounds, gap: MARGIN * self.gaps[cluster] };
+        let (rows, mut evaluator) =
+            (packed(candidates.iter().copied()), Evaluator::new(self.integral.kernel));
+        let mut found =
+            Found { skeleton: Skeleton::new(candidates.len()), pivots: Vec::new(), tests: Vec::new() };
+        let mut samples = self.others.survey(&beyond);
+        let Some(first) = samples.first() else { return found };
+        let floor = Floor::new(&mut evaluator, self.side, &beyond, self.others.sites[first.site]);
+        let mut spare = Vec::new();
+        while !samples.is_empty() {
+            let sites: Vec<Site> = samples.iter().map(|sample| self.others.sites[sample.site]).collect();
+            let columns = evaluator.matrix(self.side, &rows, &packed(sites.iter().copied()));
+            let sizes = column_sizes(columns).into_iter().zip(&sites);
+            let allowed: Vec<f64> =
+                sizes.map(|(size, site)| self.tolerance() * size.max(floor.at(site))).collect();
+            let pivots = found.skeleton.absorb(columns.to_owned(), &allowed);
+            found.pivots.extend(pivots.iter().map(|&k| sites[k]));
+            spare.extend((0..sites.len()).filter(|k| !pivots.contains(k)).map(|k| sites[k]));
+            samples = self.others.refine(pivots.iter().map(|&k| samples[k].cluster).collect(), &beyond);
+        }
+        found.tests = spare.iter().rev().step_by(spare.len() / TESTS + 1).copied().collect();
+        found
+    }
+}
+
+struct Found<T> {
+    skeleton: Skeleton<T>,
+    /// The samples that gave the pivots, and a few of the others.
+    pivots: Vec<Site>,
+    tests: Vec<Site>,
+}
+
+/// The size below which the kernel needs no relative accuracy. A double layer vanishes within a plane, and
+/// a screened kernel far away; relative to those values, rounding would look like rank.
+struct Floor {
+    bounds: BoundingBox,
+    /// The kernel's size at the distance `reach`, with both normals along the line between the points.
+    size: f64,
+    reach: f64,
+}
+
+impl Floor {
+    fn new<T: Scalar>(evaluator: &mut Evaluator<T>, side: Side, beyond: &Beyond, toward: Site) -> Self {
+        let centre = beyond.bounds.centre();
+        let normal = (toward.position - centre).normalize();
+        let [here, there] =
+            [centre, centre + normal * beyond.gap].map(|position| packed([Site { position, normal }]));
+        Self {
+            bounds: beyond.bounds,
+            size: evaluator.matrix(side, &here, &there)[(0, 0)].abs(),
+            reach: beyond.gap,
+        }
+    }
+
+    fn at(&self, site: &Site) -> f64 {
+        let distance = self.bounds.distance(&site.position);
+        (self.size * (self.reach / distance).powi(3)).max(1e-280)
+    }
+}

@@ -1,0 +1,225 @@
+//! An approximate inverse of the energy matrix of many blobs, in linear time.
+//!
+//! The cluster tree is cut into groups: subtrees with a few dozen tips. A group's details are the ways to
+//! move charge among its tips. Take the groups from large to small, and make each one's details orthogonal,
+//! in energy, to all that came before: the inverse is then the sum of FᵀF over the groups, F holding the
+//! orthonormal details. They decay fast, because the earlier charges screen them, so each group needs only a
+//! coarse picture of the rest: a few dozen clusters, small nearby and large far away.
+
+use std::collections::BinaryHeap;
+use std::f64::consts::PI;
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
+use faer::{Mat, MatRef, Par};
+
+use super::blob::{Blob, Rod};
+use crate::compression::share;
+use crate::compression::tree::Tree;
+use crate::solver::algebra::{adjoint_product, multiply_add};
+
+/// A subtree becomes a group once it has this many tips.
+const TIPS: usize = 24;
+/// The clusters that screen a group, beside one for each of its ancestors.
+const NEIGHBOURS: usize = 48;
+/// The model is only nearly positive definite. Its diagonal, of 1, is raised until no pivot is below this.
+const SMALLEST_PIVOT: f64 = 0.01;
+
+pub(super) struct Multilevel {
+    tree: Tree,
+    /// Each cluster's share of its parent's area.
+    shares: Vec<f64>,
+    groups: Vec<Group>,
+}
+
+struct Group {
+    /// The screening clusters, then the tips.
+    clusters: Vec<usize>,
+    /// The charge on each of those, for each detail.
+    details: Mat<f64>,
+}
+
+impl Multilevel {
+    pub fn new(points: &[Blob]) -> Self {
+        let tree = Tree::of_points(points.len(), |index| points[index].centre, 1);
+        let mut blobs = vec![points[0]; tree.clusters.len()];
+        for (index, cluster) in tree.clusters.iter().enumerate().rev() {
+            blobs[index] = match cluster.children {
+                Some([first, second]) => blobs[first].merged(&blobs[second]),
+                None => points[tree.items(index)[0]],
+            };
+        }
+        let share_of =
+            |index: usize| blobs[index].area / blobs[tree.clusters[index].parent.unwrap_or(0)].area;
+        let shares = (0..blobs.len()).map(share_of).collect();
+        let cut = Cut::new(&tree, &blobs);
+        let groups = share(cut.roots.len(), points.len() > 1000, |turn| cut.group(turn));
+        Self { tree, shares, groups }
+    }
+
+    /// The charges that give the `potentials`. Both have a run of `width` numbers for each blob.
+    pub fn charges(&self, potentials: &[f64], width: usize) -> Vec<f64> {
+        let clusters = &self.tree.clusters;
+        let mut means = vec![0.0; width * clusters.len()];
+        for (index, cluster) in clusters.iter().enumerate().rev() {
+            for row in 0..width {
+                means[index * width + row] = match cluster.children {
+                    Some(children) => children.iter().map(|&c| self.shares[c] * means[c * width + row]).sum(),
+                    None => potentials[self.tree.order[cluster.items.start] * width + row],
+                };
+            }
+        }
+        let mut sums = vec![0.0; means.len()];
+        for groups in self.groups.chunks(256) {
+            let parts = share(groups.len(), groups.len() * width > 200, |k| groups[k].charges(&means, width));
+            for (group, part) in groups.iter().zip(parts) {
+                for (&cluster, charges) in group.clusters.iter().zip(part.chunks(width)) {
+                    sums[cluster * width..].iter_mut().zip(charges).for_each(|(sum, charge)| *sum += charge);
+                }
+            }
+        }
+        let mut charges = vec![0.0; potentials.len()];
+        for (index, cluster) in clusters.iter().enumerate() {
+            for row in 0..width {
+                let charge = sums[index * width + row];
+                match cluster.children {
+                    Some(children) => {
+                        children.iter().for_each(|&c| sums[c * width + row] += self.shares[c] * charge)
+                    }
+                    None => charges[self.tree.order[cluster.items.start] * width + row] = charge,
+                }
+            }
+        }
+        charges
+    }
+}
+
+impl Group {
+    fn charges(&self, means: &[f64], width: usize) -> Vec<f64> {
+        let count = self.clusters.len();
+        let mut values = Vec::with_capacity(count * width);
+        self.clusters.iter().for_each(|&cluster| values.extend(&means[cluster * width..][..width]));
+        let weights =
+            adjoint_product(self.details.as_ref(), MatRef::from_row_major_slice(&values, count, width));
+        values.fill(0.0);
+        let out = faer::MatMut::from_row_major_slice_mut(&mut values, count, width);
+        multiply_add(out, self.details.as_ref(), weights.as_ref());
+        values
+    }
+}
+
+/// The tree, cut into groups.
+struct Cut<'a> {
+    tree: &'a Tree,
+    blobs: &'a [Blob],
+    rods: Vec<Rod>,
+    /// The root of each group, from large to small.
+    roots: Vec<usize>,
+    /// For each cluster, the group that splits it; `usize::MAX` for single points.
+    turns: Vec<usize>,
+}
+
+impl<'a> Cut<'a> {
+    fn new(tree: &'a Tree, blobs: &'a [Blob]) -> Self {
+        let mut tips = vec![1; blobs.len()];
+        let mut roots = Vec::new();
+        for (index, cluster) in tree.clusters.iter().enumerate().rev() {
+            tips[index] = cluster.children.map_or(1, |[first, second]| tips[first] + tips[second]);
+            if tips[index] >= TIPS || index == 0 {
+                tips[index] = 1;
+                roots.push(index);
+            }
+        }
+        let size = |index: usize| tree.clusters[index].bounds.diameter();
+        roots.sort_by(|&a, &b| size(b).total_cmp(&size(a)).then(a.cmp(&b)));
+        let mut turns = vec![usize::MAX; blobs.len()];
+        roots.iter().enumerate().for_each(|(turn, &root)| turns[root] = turn);
+        for (index, cluster) in tree.clusters.iter().enumerate() {
+            if let (Some(parent), Some(_), usize::MAX) = (cluster.parent, cluster.children, turns[index]) {
+                turns[index] = turns[parent];
+            }
+        }
+        Self { tree, blobs, rods: blobs.iter().map(Rod::from).collect(), roots, turns }
+    }
+
+    fn tips(&self, turn: usize) -> Vec<usize> {
+        let (mut open, mut tips) = (vec![self.roots[turn]], Vec::new());
+        while let Some(index) = open.pop() {
+            match self.tree.clusters[index].children {
+                Some(children) if self.turns[index] == turn => open.extend(children),
+                _ => tips.push(index),
+            }
+        }
+        tips
+    }
+
+    /// Clusters that cover everything outside the group. Of those that an earlier group splits, the one that
+    /// looks largest from the tips is replaced by its children, until there are enough.
+    fn neighbours(&self, turn: usize, tips: &[usize]) -> Vec<usize> {
+        let clusters = &self.tree.clusters;
+        let ranked = |index: usize| {
+            let distances =
+                tips.iter().map(|&tip| (self.blobs[tip].centre - self.blobs[index].centre).norm_squared());
+            let angle = clusters[index].bounds.diameter() / distances.fold(f64::INFINITY, f64::min).sqrt();
+            // The bits of positive numbers sort as the numbers do.
+            (if self.turns[index] < turn { angle.to_bits().max(1) } else { 0 }, index)
+        };
+        let sibling =
+            |index: usize| clusters[clusters[index].parent?].children?.into_iter().find(|&c| c != index);
+        let mut heap: BinaryHeap<_> =
+            self.tree.lineage(self.roots[turn]).filter_map(sibling).map(ranked).collect();
+        for _ in 0..NEIGHBOURS {
+            let Some(&(1.., index)) = heap.peek() else { break };
+            heap.pop();
+            heap.extend(clusters[index].children.into_iter().flatten().map(ranked));
+        }
+        heap.into_iter().map(|(_, index)| index).collect()
+    }
+
+    fn group(&self, turn: usize) -> Group {
+        let tips = self.tips(turn);
+        let mut clusters = self.neighbours(turn, &tips);
+        let (first, count) = (clusters.len(), clusters.len() + tips.len());
+        clusters.extend(&tips);
+        let rods: Vec<Rod> = clusters.iter().map(|&index| self.rods[index]).collect();
+        let scales: Vec<f64> = rods.iter().map(|rod| rod.energy(rod).sqrt().recip()).collect();
+        let entry =
+            |i: usize, j: usize| if i > j { rods[i].energy(&rods[j]) * scales[i] * scales[j] } else { 0.0 };
+        let factor = cholesky(&Mat::from_fn(count, count, entry));
+
+        // With energy L·Lᵀ, the last columns of L⁻ᵀ are orthonormal, and orthogonal to the neighbours.
+        let mut details = Mat::from_fn(count, tips.len(), |i, j| f64::from(i == first + j));
+        if turn > 0 {
+            // The tips' common charge belongs to an earlier group: project it out.
+            let common = Mat::from_fn(tips.len(), 1, |i, _| self.blobs[tips[i]].area / scales[first + i]);
+            let image = adjoint_product(factor.get(first.., first..), common.as_ref());
+            let length = image.norm_l2();
+            for (i, j) in (0..tips.len()).flat_map(|j| (0..tips.len()).map(move |i| (i, j))) {
+                details[(first + i, j)] -= (image[(i, 0)] / length) * (image[(j, 0)] / length);
+            }
+        }
+        solve_upper_triangular_in_place(factor.transpose(), details.as_mut(), Par::Seq);
+        let details = Mat::from_fn(count, tips.len(), |i, j| details[(i, j)] * scales[i] * (4.0 * PI).sqrt());
+        Group { clusters, details }
+    }
+}
+
+/// The Cholesky factor of the matrix with the strict lower triangle `below` and a diagonal of at least 1.
+fn cholesky(below: &Mat<f64>) -> Mat<f64> {
+    let size = below.nrows();
+    let mut memory = MemBuffer::new(cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default()));
+    let shifts = std::iter::successors(Some(SMALLEST_PIVOT), |shift| Some(3.0 * shift)).take(10);
+    for shift in std::iter::once(0.0).chain(shifts) {
+        let mut factor = below.clone();
+        factor.diagonal_mut().fill(1.0 + shift);
+        let stack = MemStack::new(&mut memory);
+        let done =
+            cholesky_in_place(factor.as_mut(), Default::default(), Par::Seq, stack, Default::default());
+        if done.is_ok() && (0..size).all(|k| factor[(k, k)].powi(2) >= SMALLEST_PIVOT.max(shift)) {
+            (0..size).for_each(|j| factor.col_as_slice_mut(j)[..j].fill(0.0));
+            return factor;
+        }
+    }
+    Mat::identity(size, size)
+}
