@@ -50,7 +50,8 @@ impl Surface for Ellipsoid {
     }
 }
 
-fn main() -> igabem::Result<()> {
+/// Compares the capacitance with the elliptic integral.
+pub fn main() -> igabem::Result<()> {
     let ellipsoid = Ellipsoid { semi_axes: [1.5, 1.0, 2.0] };
     surface::check(&ellipsoid)?;
     let exact = ellipsoid.exact_capacitance();

@@ -2,7 +2,7 @@
 
 use igabem::boundary::{Boundary, shapes};
 use igabem::faer::{Mat, MatRef, Scale};
-use igabem::solver::{Goal, LinearOperator, LinearSolver, Solved, check_solver};
+use igabem::solver::{self, Goal, LinearOperator, LinearSolver, Solved};
 use igabem::{Error, Point, Result, collocation::Collocation, kernel::Laplace};
 
 struct ConjugateResiduals {
@@ -58,7 +58,7 @@ impl LinearSolver<f64> for ConjugateResiduals {
 
 /// Finds the potential of a unit sphere that is held at potential z.
 pub fn main() -> Result<()> {
-    check_solver(&ConjugateResiduals { max_steps: 200 })?;
+    solver::check(&ConjugateResiduals { max_steps: 200 })?;
 
     let sphere = Boundary::new(shapes::sphere(1.0)?)?;
     let equation = Collocation::new(&sphere, Laplace).solver(ConjugateResiduals { max_steps: 200 });

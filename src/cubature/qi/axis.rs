@@ -1,7 +1,9 @@
 //! One direction of a region: the supports of its B-splines, and the nodes that they share.
 
+use std::collections::{BTreeMap, btree_map::Entry};
 use std::ops::Range;
 
+use super::Operator;
 use crate::Result;
 use crate::quasi_interpolation::Cardinals;
 use crate::space::Region;
@@ -17,6 +19,8 @@ pub(super) struct Piece {
     /// The span of the geometry.
     pub tile: usize,
     pub interval: [f64; 2],
+    /// How many spans of the trial space it meets.
+    spans: usize,
     /// For each node of the quasi-interpolant, its index among the shared nodes.
     pub nodes: Vec<usize>,
 }
@@ -32,29 +36,38 @@ pub(super) struct Axis {
     /// The rising nodes. A knot of the geometry has one just to either side, as J may jump there.
     pub nodes: Vec<f64>,
     basis: KnotVector,
-    operator: Cardinals,
+    /// The quasi-interpolant for each number of spans.
+    operators: BTreeMap<usize, Cardinals>,
 }
 
 impl Axis {
-    pub fn new(region: &Region, direction: usize, operator: Cardinals) -> Self {
+    pub fn new(region: &Region, direction: usize, operator: &Operator) -> Result<Self> {
         let basis = region.knots()[direction].clone();
-        let tiles = tiles(&basis, &span_ends(region.surface(), direction));
-        let (mut pieces, mut starts) = (Vec::new(), vec![0]);
+        let (tiles, breaks) = (tiles(&basis, &span_ends(region.surface(), direction)), basis.breaks());
+        let met = |ends: &[f64], [start, end]: [f64; 2]| {
+            ends.partition_point(|&t| t <= start) - 1..ends.partition_point(|&t| t < end)
+        };
+        let (mut pieces, mut starts, mut operators) = (Vec::new(), vec![0], BTreeMap::new());
         for function in 0..basis.dimension() {
             let [start, end] = basis.support(function);
-            for tile in tiles.partition_point(|&t| t <= start) - 1..tiles.partition_point(|&t| t < end) {
+            for tile in met(&tiles, [start, end]) {
                 let interval = [start.max(tiles[tile]), end.min(tiles[tile + 1])];
-                pieces.push(Piece { function, tile, interval, nodes: Vec::new() });
+                let spans = met(&breaks, interval).len();
+                if let Entry::Vacant(entry) = operators.entry(spans) {
+                    entry.insert(operator.cardinals(basis.degree(), spans)?);
+                }
+                pieces.push(Piece { function, tile, interval, spans, nodes: Vec::new() });
             }
             starts.push(pieces.len());
         }
-        let mut axis = Self { tiles, pieces, starts, nodes: Vec::new(), basis, operator };
-        let inside =
-            |piece: &Piece| piece.spread(&axis.operator.nodes).map(|t| axis.inside(piece.tile, t)).collect();
+        let mut axis = Self { tiles, pieces, starts, nodes: Vec::new(), basis, operators };
+        let inside = |piece: &Piece| {
+            piece.spread(&axis.operators[&piece.spans].nodes).map(|t| axis.inside(piece.tile, t)).collect()
+        };
         let (nodes, indices) = axis.share(axis.pieces.iter().map(inside).collect());
         axis.nodes = nodes;
         axis.pieces.iter_mut().zip(indices).for_each(|(piece, indices)| piece.nodes = indices);
-        axis
+        Ok(axis)
     }
 
     /// The indices of the pieces of some functions.
@@ -91,7 +104,7 @@ impl Axis {
 
     /// The degree of the products.
     pub fn product_degree(&self) -> usize {
-        self.basis.degree() + self.operator.basis().degree()
+        self.basis.degree() + self.operators[&self.pieces[0].spans].basis().degree()
     }
 
     /// For each node, the product on `piece` of its B-spline and the quasi-interpolant of 1 at that node.
@@ -101,12 +114,13 @@ impl Axis {
         let last = (piece.function + degree).min(self.basis.dimension() - 1);
         let local = KnotVector::new(degree, self.basis.knots()[first..=last + degree + 1].to_vec())?;
         let b_spline = Spline::new(local, (first..=last).map(|j| f64::from(j == piece.function)).collect())?;
-        let unit = self.operator.basis();
+        let operator = &self.operators[&piece.spans];
+        let unit = operator.basis();
         let basis = KnotVector::new(unit.degree(), piece.spread(unit.knots()).collect())?;
         let product = |cardinal: &Spline| {
             Spline::new(basis.clone(), cardinal.coefficients().to_vec())?.product(&b_spline)
         };
-        self.operator.splines.iter().map(product).collect()
+        operator.splines.iter().map(product).collect()
     }
 }
 

@@ -3,13 +3,15 @@
 //! Each term of the integrand is homogeneous of some degree k ≥ −1, so by Euler's identity its integral is
 //! ∮ f (z·n) ds / (k + 2). On a side z·n is constant, and what is left is ∫ x^m (ax² + bx + c)^(−ℓ−1/2) dx.
 
-use crate::{Scalar, gauss::gauss, kernel::Expansion, surface::Rectangle};
+use super::matrix::Matrix;
+use crate::{
+    gauss::gauss,
+    kernel::{Expansion, Term},
+    surface::Rectangle,
+};
 
 /// One more than the highest degree, in each direction, of the polynomials that are integrated.
 pub(super) const MAX_ORDER: usize = 16;
-
-/// Entry `[j][i]` belongs to index i in the first direction and j in the second.
-pub(super) type Table<T> = [[T; MAX_ORDER]; MAX_ORDER];
 
 /// The closed forms, with their work space.
 #[derive(Default)]
@@ -19,18 +21,19 @@ pub(super) struct ClosedForm {
 }
 
 impl ClosedForm {
-    /// The mean over `cell`, which is given in z, of K_F·(z1/w1)^i·(z2/w2)^j, where w are the cell's widths.
-    pub fn means<T: Scalar>(
+    /// Sets entry (j, i) of `means` to the mean over `cell` of K_F·(z1/w1)^i·(z2/w2)^j. The cell is given in z,
+    /// and w are its widths.
+    pub fn means(
         &mut self,
-        kernel: &Expansion<T>,
+        kernel: &Expansion<f64>,
         cell: Rectangle,
         orders: [usize; 2],
-    ) -> Table<T> {
-        let mut means = [[T::zero(); MAX_ORDER]; MAX_ORDER];
-        let widths = cell.map(|[start, end]| end - start);
-        let metric = kernel.metric();
+        means: &mut Matrix,
+    ) {
+        means.zero(orders[1], orders[0]);
+        let (widths, metric) = (cell.map(|[start, end]| end - start), kernel.metric());
         let longest = kernel.terms().iter().map(|term| term.polynomial.len()).max().unwrap_or(1);
-        let rows = kernel.terms().iter().map(|term| (1 - term.power) as usize / 2).max().unwrap_or(0).max(1);
+        let rows = kernel.terms().iter().map(|term| (1 - term.power) as usize / 2).fold(1, usize::max);
         for (across, along) in [(0, 1), (1, 0)] {
             for (height, sign) in cell[across].into_iter().zip([-1.0, 1.0]) {
                 let (scaled, width) = (height / widths[across], widths[along]);
@@ -49,28 +52,37 @@ impl ClosedForm {
                 for term in kernel.terms() {
                     let row = if term.power == 0 { rows } else { (-term.power) as usize / 2 };
                     let integrals = &self.integrals[row * count..][..count];
-                    let degree = term.polynomial.len() - 1;
-                    let mut sums = [T::zero(); MAX_ORDER];
-                    for (k, &coefficient) in term.polynomial.iter().enumerate() {
-                        let power = if along == 1 { k } else { degree - k };
-                        let factor =
-                            coefficient * (power_of(width, power) * power_of(height, degree - power));
-                        let sums = sums[..orders[along]].iter_mut();
-                        sums.zip(&integrals[power..]).for_each(|(sum, &value)| *sum += factor * value);
-                    }
+                    let sums = along_side(term, along, [height, width], integrals, orders[along]);
                     let mut factor = sign * scaled;
                     for m in 0..orders[across] {
-                        for (n, &sum) in sums[..orders[along]].iter().enumerate() {
-                            let mean = if along == 1 { &mut means[n][m] } else { &mut means[m][n] };
-                            *mean += sum * (factor / ((m + n) as f64 + f64::from(term.degree() + 2)));
+                        for (n, sum) in sums[..orders[along]].iter().enumerate() {
+                            let (j, i) = if along == 1 { (n, m) } else { (m, n) };
+                            means.row_mut(j)[i] +=
+                                sum * factor / f64::from((m + n) as i32 + term.degree() + 2);
                         }
                         factor *= scaled;
                     }
                 }
             }
         }
-        means
     }
+}
+
+/// ∫ x^n·`term` dx for n below `count`, on a side in direction `along`, from the `integrals` of its monomials.
+fn along_side(
+    term: &Term<f64>,
+    along: usize,
+    [height, width]: [f64; 2],
+    integrals: &[f64],
+    count: usize,
+) -> [f64; MAX_ORDER] {
+    let (mut sums, degree) = ([0.0; MAX_ORDER], term.polynomial.len() - 1);
+    for (k, coefficient) in term.polynomial.iter().enumerate() {
+        let power = if along == 1 { k } else { degree - k };
+        let factor = coefficient * power_of(width, power) * power_of(height, degree - power);
+        sums[..count].iter_mut().zip(&integrals[power..]).for_each(|(sum, value)| *sum += factor * value);
+    }
+    sums
 }
 
 fn power_of(base: f64, exponent: usize) -> f64 {

@@ -14,7 +14,7 @@ use crate::{Result, Scalar};
 /// use igabem::cubature::{GaussCubature, MixedCubature, QiCubature};
 ///
 /// // Quasi-interpolation far from the target, and Gauss and Duffy near it.
-/// let rule = MixedCubature::new(QiCubature::default()).singular_part(GaussCubature::new(1e-8)?);
+/// let rule = MixedCubature::<f64>::new(QiCubature::default()).singular_part(GaussCubature::new(1e-8)?);
 /// igabem::cubature::check(&rule, 1e-2)?;
 /// # Ok::<(), igabem::Error>(())
 /// ```

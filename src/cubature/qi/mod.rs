@@ -8,8 +8,10 @@ mod chart;
 mod closed_form;
 mod correction;
 mod grid;
+mod matrix;
 mod mixed;
 mod moments;
+mod products;
 mod regular;
 mod rule;
 mod singular;
@@ -55,7 +57,7 @@ pub struct QiCubature {
     fall_back: GaussCubature,
 }
 
-/// A quasi-interpolant, or a Hermite one whose nodes follow the trial space's degree.
+/// A quasi-interpolant, or a Hermite one whose nodes follow the spans of each support.
 #[derive(Clone)]
 enum Operator {
     Given(Arc<dyn QuasiInterpolant>),
@@ -86,8 +88,8 @@ impl QiCubature {
 
     /// Takes the Hermite operator of `degree` p for singular and nearly singular integrals.
     ///
-    /// Without a number of `nodes` there are at least 7, and at least two to a span of the trial space, which
-    /// neighbouring supports share.
+    /// Without a number of `nodes` a support has at least 7, or 13 from trial degree 4 on, and at least two to a
+    /// span, which neighbouring supports share.
     ///
     /// # Errors
     /// As [`HermiteQi::new`].
@@ -166,17 +168,16 @@ impl Operator {
         Ok(if nodes.is_some() { Self::Given(Arc::new(operator)) } else { Self::Hermite { degree } })
     }
 
-    /// The operator for each direction of `region`.
-    fn cardinals(&self, region: &Region) -> Result<[Cardinals; 2]> {
-        let along = |direction: usize| match self {
+    /// The operator for a support of so many `spans` in a trial space of `trial_degree`.
+    fn cardinals(&self, trial_degree: usize, spans: usize) -> Result<Cardinals> {
+        match self {
             Self::Given(operator) => Cardinals::of(operator),
             Self::Hermite { degree } => {
-                let spans = region.knots()[direction].degree() + 1;
-                let steps = (Self::LEAST_NODES - 1).div_ceil(spans).max(2) * spans;
-                Cardinals::of(&HermiteQi::new(*degree, steps + 1)?)
+                // Whole numbers of steps to a span put the nodes of all supports on a few common points.
+                let least = (Self::LEAST_NODES - 1) * if trial_degree < 4 { 1 } else { 2 };
+                Cardinals::of(&HermiteQi::new(*degree, least.div_ceil(spans).max(2) * spans + 1)?)
             }
-        };
-        Ok([along(0)?, along(1)?])
+        }
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
+use super::Operator;
 use super::axis::{Axis, hull};
 use super::grid::Grid;
 use crate::cubature::{Block, BlockRule, Target};
 use crate::kernel::{Derivative, Kernel, Pairs, Sites, Values};
-use crate::quasi_interpolation::Cardinals;
 use crate::scalar::{from_parts, parts};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 use crate::space::Region;
@@ -30,8 +30,8 @@ pub(super) struct Regular<'a, T> {
 }
 
 impl<'a, T: Scalar> Regular<'a, T> {
-    pub fn new(kernel: &'a dyn Kernel<Scalar = T>, region: &Region, [u, v]: [Cardinals; 2]) -> Result<Self> {
-        let axes = [Axis::new(region, 0, u), Axis::new(region, 1, v)];
+    pub fn new(kernel: &'a dyn Kernel<Scalar = T>, region: &Region, operator: &Operator) -> Result<Self> {
+        let axes = [Axis::new(region, 0, operator)?, Axis::new(region, 1, operator)?];
         let grid = Grid::new(region, &axes)?;
         let mut by_function = region.knots().each_ref().map(|basis| vec![Vec::new(); basis.dimension()]);
         for (axis, weights) in axes.iter().zip(&mut by_function) {

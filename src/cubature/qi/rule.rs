@@ -14,7 +14,7 @@ use crate::space::Region;
 use crate::{Result, Scalar};
 
 /// So many targets go through the regular rule together; their sums stay in the cache.
-const BATCH: usize = 32;
+const BATCH: usize = 16;
 
 pub(super) struct Rule<'a, T: Scalar> {
     kernel: &'a dyn Kernel<Scalar = T>,
@@ -39,11 +39,12 @@ impl<'a, T: Scalar> Rule<'a, T> {
                 &settings.fall_back as &dyn Cubature<T>,
             ),
         };
-        let operators = settings.regular.cardinals(region)?;
-        let distance = settings.near_distance.unwrap_or_else(|| default_distance(region, &operators[0]));
+        let degree = region.knots()[0].degree().min(region.knots()[1].degree());
+        let typical = settings.regular.cardinals(degree, degree + 1)?;
+        let distance = settings.near_distance.unwrap_or_else(|| default_distance(region, &typical));
         let regular = match parts.regular {
             Some(rule) => rule.prepare(kernel, region)?,
-            None => Box::new(Regular::new(kernel, region, operators)?),
+            None => Box::new(Regular::new(kernel, region, &settings.regular)?),
         };
         let zones = Zones::new(region, distance * kernel.properties().anisotropy);
         Ok(Self { kernel, zones, regular, singular, fall_back: fall_back.prepare(kernel, region)? })

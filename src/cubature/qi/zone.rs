@@ -14,8 +14,8 @@ use crate::surface::Surface;
 const PROBES: usize = 5;
 /// The narrowest and the widest default near zone, in diameters of the support.
 const DISTANCES: [f64; 2] = [0.25, 2.0];
-/// The relative error allowed for the nearest regular integral, on a region that is one support across.
-const COARSE_ERROR: f64 = 0.03;
+/// The relative error allowed for the nearest regular integral, scaled to a region that is one support across.
+const COARSE_ERROR: f64 = 0.3;
 
 /// The surroundings of one support.
 struct Surroundings {
@@ -78,7 +78,8 @@ impl Surroundings {
     fn new(probes: &[Point; PROBES * PROBES], distance: f64) -> Self {
         let apart = |a: usize, b: usize| (probes[a] - probes[b]).norm_squared();
         let all = || 0..probes.len();
-        let sparse = || all().filter(|k| k % PROBES % 2 == 0 && k / PROBES % 2 == 0);
+        let sparse =
+            || (0..PROBES).step_by(2).flat_map(|v| (0..PROBES).step_by(2).map(move |u| v * PROBES + u));
         let diameter = sparse().flat_map(|a| sparse().map(move |b| apart(a, b))).fold(0.0, f64::max).sqrt();
         let cells = all().filter(|k| k % PROBES > 0 && k / PROBES > 0);
         let diagonals = cells.map(|k| apart(k, k - PROBES - 1).max(apart(k - 1, k - PROBES)));

@@ -1,5 +1,6 @@
 //! The form that every reference kernel takes, because it can be integrated in closed form.
 
+use crate::simd::{Lanes, Pack};
 use crate::{Scalar, Vector, surface::Parameter};
 
 /// Σ Q(z)·√P(z)^k: homogeneous polynomials Q in z = t − s, times powers of one quadratic form P.
@@ -46,35 +47,14 @@ impl<T: Scalar> Expansion<T> {
         self.terms.iter().map(|term| term.value(z, inverse)).sum()
     }
 
-    /// K_F at (x, `y`) for each of the `xs`, in a form that the compiler vectorises.
-    #[inline(always)]
-    pub(crate) fn line(&self, xs: &[f64], y: f64, values: &mut [T]) {
-        const LANES: usize = 8;
-        let [a, b, c] = self.metric;
-        for (xs, values) in xs.chunks(LANES).zip(values.chunks_mut(LANES)) {
-            let x: [f64; LANES] = match xs.try_into() {
-                Ok(full) => full,
-                Err(_) => std::array::from_fn(|lane| xs[lane.min(xs.len() - 1)]),
-            };
-            let mut inverse = x;
-            inverse.iter_mut().for_each(|x| *x = ((a * *x + b * y) * *x + c * y * y).sqrt().recip());
-            let mut total = [T::zero(); LANES];
-            for term in &self.terms {
-                let (mut sum, mut y_power) = ([T::zero(); LANES], 1.0);
-                for &coefficient in &term.polynomial {
-                    sum.iter_mut().zip(&x).for_each(|(sum, &x)| *sum = *sum * x + coefficient * y_power);
-                    y_power *= y;
-                }
-                for _ in term.power..0 {
-                    sum.iter_mut().zip(&inverse).for_each(|(sum, &inverse)| *sum = *sum * inverse);
-                }
-                total.iter_mut().zip(&sum).for_each(|(total, &sum)| *total += sum);
-            }
-            match <&mut [T; LANES]>::try_from(&mut *values) {
-                Ok(full) => *full = total,
-                Err(_) => values.copy_from_slice(&total[..values.len()]),
-            }
-        }
+    /// The real part, or with `index` 1 the imaginary one.
+    pub(crate) fn component(&self, index: usize) -> Expansion<f64> {
+        let term = |term: &Term<T>| Term {
+            polynomial: term.polynomial.iter().map(|c| [c.re(), c.im()][index]).collect(),
+            power: term.power,
+        };
+        let terms = self.terms.iter().map(term).filter(|term| term.polynomial.iter().any(|&c| c != 0.0));
+        Expansion { metric: self.metric, terms: terms.collect() }
     }
 
     /// The sum of the terms that are homogeneous of `degree`.
@@ -116,6 +96,31 @@ impl<T: Scalar> Expansion<T> {
             Some("no term grows like 1/|z|")
         } else {
             None
+        }
+    }
+}
+
+impl Expansion<f64> {
+    /// K_F at (x, `y`) for each of the `xs`.
+    #[inline(always)]
+    pub(crate) fn line<L: Lanes>(&self, zero: L, xs: &[Pack], y: f64, values: &mut [Pack]) {
+        let [a, b, c] = self.metric;
+        for (x, value) in xs.iter().zip(values) {
+            let x = zero.load(x);
+            let inverse = x.polynomial(&[c * y * y, b * y, a]).inverse_sqrt();
+            let mut total = zero;
+            for term in &self.terms {
+                let (mut sum, mut y_power) = (zero, 1.0);
+                for &coefficient in &term.polynomial {
+                    sum = sum.mul_add(x, zero.splat(coefficient * y_power));
+                    y_power *= y;
+                }
+                for _ in term.power..0 {
+                    sum = sum * inverse;
+                }
+                total = total + sum;
+            }
+            *value = total.pack();
         }
     }
 }

@@ -7,6 +7,7 @@ mod taylor;
 
 pub use check::check_reference;
 pub use expansion::Expansion;
+pub(crate) use expansion::Term;
 pub use stretched::Stretched;
 pub use taylor::Taylor;
 

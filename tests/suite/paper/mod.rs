@@ -1,1 +1,7 @@
-//! Tests.
+//! The paper's method and results, and the examples.
+
+mod checks;
+mod examples;
+mod reference;
+mod rule;
+mod studies;
