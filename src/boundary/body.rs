@@ -178,15 +178,4 @@ mod tests {
         assert_eq!((survey.bodies().len(), survey.is_boundary()), (2, false));
         assert!((survey.volume().unwrap() - 2.0).abs() < 1e-14);
     }
-
-    #[test]
-    fn a_model_brought_back_from_afar_regains_its_digits() {
-        let offset = crate::Vector::repeat(1e6);
-        let near = Boundary::new(shapes::sphere(1.0).unwrap().translated(offset).unwrap())
-            .unwrap()
-            .translated(-offset);
-        let closest = near.closest(&Point::new(0.3, 0.4, 1.2), 1.0).unwrap();
-        assert!((closest.distance - 0.3).abs() < 1e-15);
-        assert_eq!(near.body_containing(&Point::new(0.3, 0.4, 0.8)), Some(0));
-    }
 }

@@ -47,10 +47,6 @@ impl BoundingBox {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
-    pub(crate) fn translated(&self, offset: Vector) -> Self {
-        Self { min: self.min + offset, max: self.max + offset }
-    }
-
     pub(crate) fn contains(&self, other: &Self) -> bool {
         self.min <= other.min && other.max <= self.max
     }

@@ -4,6 +4,7 @@ use nalgebra::{Matrix2, Matrix4, Vector2, Vector4};
 
 use super::BoundingBox;
 use super::descent::{Model, minimise};
+use super::measure::{depth_limit, is_divisible};
 use crate::surface::{Derivatives, Parameter, Rectangle, Surface, between, halves, oriented, spans};
 use crate::{Point, Vector};
 
@@ -33,12 +34,12 @@ pub(super) struct Foot {
 /// The cells of `surface`, as those of patch 0; none if it is not finite.
 pub(super) fn cells(surface: &dyn Surface) -> Option<Vec<Cell>> {
     let spans = spans(surface);
-    let depth = super::measure::depth_limit(spans.len());
+    let depth = depth_limit(spans.len());
     let mut pending: Vec<_> = spans.into_iter().rev().map(|span| (span, depth)).collect();
     let mut cells = Vec::new();
     while let Some((rectangle, depth)) = pending.pop() {
         let (cell, bent) = Cell::new(surface, rectangle)?;
-        match bent.filter(|_| depth > 0) {
+        match bent.filter(|&d| depth > 0 && is_divisible(rectangle[d])) {
             Some(direction) => pending.extend(halves(rectangle, direction).map(|half| (half, depth - 1))),
             None => cells.push(cell),
         }
@@ -109,11 +110,6 @@ impl Cell {
         let point = |k, line| self.sample(oriented(direction, k, line));
         let length = |line| (0..2).map(|k| (point(k + 1, line) - point(k, line)).norm()).sum::<f64>();
         (0..3).map(length).fold(0.0, f64::max)
-    }
-
-    pub fn translate(&mut self, offset: Vector) {
-        self.samples.as_flattened_mut().iter_mut().for_each(|point| *point += offset);
-        self.bounds = self.bounds.padded(Vector::repeat(self.bounds.rounding())).translated(offset);
     }
 
     /// The point of the cell that is nearest to `target`.

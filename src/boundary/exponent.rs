@@ -2,10 +2,10 @@
 
 use std::f64::consts::PI;
 
-use super::station::Station;
+use super::station::{Side, Station};
 use super::{Body, Patch};
 use crate::Result;
-use crate::surface::Grading;
+use crate::surface::{Grading, between, oriented};
 
 /// Kinks below this angle, five degrees, leave the density as good as smooth.
 const NEGLIGIBLE_KINK: f64 = 5.0 * PI / 180.0;
@@ -23,13 +23,22 @@ pub(super) fn grade(patches: &mut [Patch], bodies: &[Body], stations: &[Station]
         let angles = edges.map(|station| (station.wedges().into_iter().fold(0.0, f64::max), station.length));
         exponents[side.patch][side.direction][side.end] = best_exponent(&angles.collect::<Vec<_>>());
     }
+    for side in Side::all(patches.len()).filter(|&side| is_tip(patches, side)) {
+        exponents[side.patch][side.direction][side.end] = 2;
+    }
     for (patch, [u, v]) in patches.iter_mut().zip(exponents) {
-        patch.set_surface(
-            patch.surface().inner().clone(),
-            [Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?],
-        );
+        patch.grade([Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?]);
     }
     Ok(())
+}
+
+/// Whether `side` is a pole without a tangent plane, such as the tip of a cone, where the density is singular.
+fn is_tip(patches: &[Patch], Side { patch, direction, end }: Side) -> bool {
+    let (patch, domain) = (&patches[patch], patches[patch].shape().domain());
+    let beside = between(domain[direction], [1e-3, 1.0 - 1e-3][end]);
+    let normal = |share| patch.normal(oriented(direction, beside, between(domain[1 - direction], share)));
+    let differs = |share| (normal(share) - normal(0.05)).norm() > 2.0 * NEGLIGIBLE_KINK;
+    patch.is_pole(direction, end) && [0.35, 0.65, 0.95].into_iter().any(differs)
 }
 
 /// The exponent that leaves the least error on a side with these larger dihedral angles and their lengths.
@@ -45,5 +54,5 @@ fn best_exponent(angles: &[(f64, f64)]) -> usize {
 fn error(angle: f64, exponent: usize) -> f64 {
     let power = exponent as f64 * PI / angle;
     let singular = (PI * power).sin().abs() * TYPICAL_DEGREE.powf(-2.0 * power);
-    1e-6 * 4_f64.powi(exponent as i32) + if angle > PI + NEGLIGIBLE_KINK { singular } else { 0.0 }
+    1e-5 * 4_f64.powi(exponent as i32) + if angle > PI + NEGLIGIBLE_KINK { singular } else { 0.0 }
 }

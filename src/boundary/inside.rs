@@ -1,16 +1,19 @@
 //! Which closed body a point is in.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
 use super::cell::Cell;
 use super::locator::{BoxTree, Locator};
 use super::{BoundingBox, Patch, Survey};
-use crate::surface::{Rectangle, Surface, between, halves};
+use crate::surface::{Surface, between, halves};
 use crate::{Point, Vector};
 
 /// Voxels along each axis of the grid that remembers answers.
 const GRID: usize = 32;
+/// The most parts into which a cell is cut for its solid angle.
+const MAX_PARTS: usize = 50_000;
 
 /// Whether `point` is inside the closed and oriented surface made of the patches `members`, whose numbers
 /// rise. A point that is on it, to rounding, is not.
@@ -29,28 +32,27 @@ pub(super) fn encloses(locator: &Locator, patches: &[Patch], members: &[usize], 
     let cells = members.iter().flat_map(|&patch| locator.cells_of(patch));
     let angle = |cell: &Cell| {
         let patch = &patches[cell.patch];
-        patch.orientation * cell_angle(cell, patch.shape(), point)
+        patch.orientation * solid_angle(cell, patch.shape(), point)
     };
     cells.map(angle).sum::<f64>() > TAU
 }
 
-fn cell_angle(cell: &Cell, surface: &dyn Surface, point: &Point) -> f64 {
-    dipole(cell.samples[1][1] - point, cell.area_normal, cell.bounds.diameter())
-        .unwrap_or_else(|| solid_angle(surface, cell.rectangle, point, 128))
-}
-
-/// The solid angle of a part of a surface, to a few per cent.
-fn solid_angle(surface: &dyn Surface, rectangle: Rectangle, point: &Point, depth: u32) -> f64 {
-    let derivatives = surface.derivatives(rectangle.map(|interval| between(interval, 0.5)), 1);
-    let [u, v] = [0, 1].map(|d| derivatives.tangent(d) * (rectangle[d][1] - rectangle[d][0]));
-    let size = u.norm() + v.norm();
-    dipole(derivatives.position() - point, u.cross(&v), size).unwrap_or_else(|| {
-        if depth == 0 || size.is_nan() || size < f64::EPSILON * point.coords.amax() {
-            return 0.0;
+/// The solid angle of a cell, to a few per cent.
+fn solid_angle(cell: &Cell, surface: &dyn Surface, point: &Point) -> f64 {
+    if let Some(angle) = dipole(cell.samples[1][1] - point, cell.area_normal, cell.bounds.diameter()) {
+        return angle;
+    }
+    let (mut pending, mut total) = (VecDeque::from([cell.rectangle]), 0.0);
+    for _ in 0..MAX_PARTS {
+        let Some(part) = pending.pop_front() else { break };
+        let derivatives = surface.derivatives(part.map(|interval| between(interval, 0.5)), 1);
+        let [u, v] = [0, 1].map(|d| derivatives.tangent(d) * (part[d][1] - part[d][0]));
+        match dipole(derivatives.position() - point, u.cross(&v), u.norm() + v.norm()) {
+            Some(angle) => total += angle,
+            None => pending.extend(halves(part, usize::from(v.norm() > u.norm()))),
         }
-        let parts = halves(rectangle, usize::from(v.norm() > u.norm()));
-        parts.into_iter().map(|part| solid_angle(surface, part, point, depth - 1)).sum()
-    })
+    }
+    total
 }
 
 /// The solid angle of a flat piece of the given `size` at `offset`, if it is far enough to count as a point.

@@ -95,10 +95,4 @@ impl Locator {
         }
         tight
     }
-
-    pub fn translated(&self, offset: Vector) -> Self {
-        let mut cells = self.cells.clone();
-        cells.iter_mut().for_each(|cell| cell.translate(offset));
-        Self::new(cells)
-    }
 }

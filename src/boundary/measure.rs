@@ -17,7 +17,7 @@ const MOST_NODES: usize = 28;
 pub(super) struct Measure {
     pub area: f64,
     /// A point near the patch, about which the flux keeps its digits.
-    pub anchor: Point,
+    anchor: Point,
     /// ∫ (x − anchor)·n.
     flux: f64,
     /// ∫ n.
@@ -27,6 +27,11 @@ pub(super) struct Measure {
 /// How often a span may be halved: the more spans a surface has, the less, so that the work stays bounded.
 pub(super) fn depth_limit(spans: usize) -> u32 {
     12_u32.saturating_sub(spans.max(1).ilog2()).max(3)
+}
+
+/// Whether the numbers in an interval of parameters are dense enough for halving it to help.
+pub(super) fn is_divisible([start, end]: [f64; 2]) -> bool {
+    end - start > 1e-11 * end.abs()
 }
 
 impl Measure {
@@ -44,7 +49,11 @@ impl Measure {
             let needed = [0, 1].map(|d| nodes_needed(counts[d], tails[d] / span_area, tolerance));
             let worst = usize::from(needed[1] > needed[0]);
             let allowed = needed.map(|count| count.min(MOST_NODES));
-            if needed[worst] > MOST_NODES && counts[worst] > FEWEST_NODES && depth > 0 {
+            if needed[worst] > MOST_NODES
+                && counts[worst] > FEWEST_NODES
+                && depth > 0
+                && is_divisible(rectangle[worst])
+            {
                 pending.extend(halves(rectangle, worst).map(|half| (half, counts, depth - 1, span_area)));
             } else if allowed != counts {
                 pending.push((rectangle, [0, 1].map(|d| allowed[d].min(4 * counts[d])), depth, span_area));

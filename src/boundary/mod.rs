@@ -36,7 +36,7 @@ pub use survey::Survey;
 pub use unit::Unit;
 
 use crate::surface::{Grading, Parameter, Surface};
-use crate::{Error, Point, Result, Vector};
+use crate::{Error, Point, Result};
 
 /// Bodies and screens that keep apart from one another, oriented and graded. Cheap to clone.
 ///
@@ -145,16 +145,9 @@ impl Boundary {
     pub fn without_grading(&self) -> Self {
         let mut survey = Survey::clone(&self.survey);
         for patch in &mut survey.patches {
-            patch.set_surface(patch.surface().inner().clone(), [Grading::NONE; 2]);
+            patch.grade([Grading::NONE; 2]);
         }
         Self { survey: Arc::new(survey), regions: self.regions.clone() }
-    }
-
-    /// The same boundary moved by the finite `offset`. NURBS and built-in shapes that are brought to the origin
-    /// from afar are evaluated there to full precision.
-    #[must_use]
-    pub(crate) fn translated(&self, offset: Vector) -> Self {
-        Self { survey: Arc::new(self.survey.translated(offset)), regions: Arc::default() }
     }
 }
 

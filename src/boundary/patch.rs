@@ -118,8 +118,8 @@ impl Patch {
         self.surface.inner().as_ref()
     }
 
-    pub(super) fn set_surface(&mut self, shape: Arc<dyn Surface>, gradings: [Grading; 2]) {
-        self.surface = Graded::new(shape, gradings);
+    pub(super) fn grade(&mut self, gradings: [Grading; 2]) {
+        self.surface = Graded::new(self.surface.inner().clone(), gradings);
     }
 
     /// The distance within which another point is on this patch, as far as the numbers can tell.

@@ -2,16 +2,13 @@
 
 use std::{fmt, sync::Arc};
 
-use nalgebra::Similarity3;
-
 use super::contact::{Fault, Inspection, check_crowding};
 use super::locator::Locator;
 use super::report::{self, position};
 use super::tolerance::Tolerances;
 use super::{Body, BoundingBox, Edge, Face, Geometry, Leak, Patch, Pole, Unit};
 use super::{body, exponent, joins, shells, split};
-use crate::surface::place;
-use crate::{Result, Vector};
+use crate::Result;
 
 /// Leaks wider than this fraction of the model's size get a warning.
 const NOTABLE_LEAK: f64 = 1e-8;
@@ -168,24 +165,6 @@ impl Survey {
     /// Whether a problem can be posed on the model: no faces coincide and no bodies touch.
     pub fn is_boundary(&self) -> bool {
         self.faults.is_empty()
-    }
-
-    /// The same survey of the model moved by `offset`.
-    pub(super) fn translated(&self, offset: Vector) -> Self {
-        let mut moved = Self { locator: Arc::new(self.locator.translated(offset)), ..self.clone() };
-        let placement = Similarity3::new(offset, Vector::zeros(), 1.0);
-        for patch in &mut moved.patches {
-            patch.set_surface(place(patch.surface().inner(), &placement), patch.surface().gradings());
-            patch.bounds = patch.bounds.translated(offset);
-            patch.measure.anchor += offset;
-        }
-        moved.bodies.iter_mut().for_each(|body| body.bounds = body.bounds.translated(offset));
-        moved.edges.iter_mut().for_each(|edge| edge.point += offset);
-        moved.poles.iter_mut().for_each(|pole| pole.point += offset);
-        moved.leaks.iter_mut().for_each(|leak| leak.point += offset);
-        moved.bounds = self.bounds.translated(offset);
-        moved.precision = self.precision.max(moved.bounds.rounding());
-        moved
     }
 }
 

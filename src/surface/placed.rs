@@ -4,7 +4,7 @@ use std::{any::Any, sync::Arc};
 
 use nalgebra::{Matrix3, Similarity3};
 
-use super::{Derivatives, Nurbs, Parameter, Rectangle, Restricted, Surface};
+use super::{Derivatives, Nurbs, Parameter, Rectangle, Surface};
 use crate::{Point, Vector};
 
 /// A surface moved, rotated and scaled, on the same domain.
@@ -55,8 +55,6 @@ pub(crate) fn place(surface: &Arc<dyn Surface>, placement: &Similarity3<f64>) ->
     let any: &dyn Any = surface.as_ref();
     if let Some(nurbs) = any.downcast_ref::<Nurbs>() {
         Arc::new(nurbs.mapped(|point| Point::from(linear * point.coords + offset)))
-    } else if let Some(part) = any.downcast_ref::<Restricted>() {
-        Arc::new(Restricted::new(place(part.whole(), placement), part.domain()))
     } else if let Some(placed) = any.downcast_ref::<Placed<Arc<dyn Surface>>>() {
         let (linear, offset) = (linear * placed.linear, linear * placed.offset + offset);
         Arc::new(Placed { inner: placed.inner.clone(), linear, offset })

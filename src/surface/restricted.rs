@@ -25,10 +25,6 @@ impl Restricted {
         });
         Self { whole, domain, inside }
     }
-
-    pub fn whole(&self) -> &Arc<dyn Surface> {
-        &self.whole
-    }
 }
 
 impl Surface for Restricted {

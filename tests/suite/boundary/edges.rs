@@ -53,8 +53,6 @@ fn one_patch_is_split_at_its_creases_and_nowhere_else() {
 
 #[test]
 fn a_pole_on_an_inner_knot_line_becomes_a_side() {
-    let hourglass = Boundary::new(turned(&[[0.0, -1.0], [1.0, -1.0], [0.0, 0.0]])).unwrap();
-    assert_close(hourglass.volume().unwrap(), PI / 3.0, 1e-13);
     let (left, centre, right) =
         ([[-1.0, -1.0, 0.0], [-1.0, 1.0, 0.0]], [[0.0; 3]; 2], [[1.0, -1.0, 0.0], [1.0, 1.0, 0.0]]);
     let bow = igabem::boundary::Survey::new(&mesh(&[left, centre, right]).into()).unwrap();
@@ -64,7 +62,7 @@ fn a_pole_on_an_inner_knot_line_becomes_a_side() {
 
 #[test]
 fn the_exponent_follows_the_angle() {
-    for (kink, exponent) in [(2.0, 1), (30.0, 3), (60.0, 4), (90.0, 3), (120.0, 4)] {
+    for (kink, exponent) in [(2.0, 1), (10.0, 2), (30.0, 3), (90.0, 3), (120.0, 3), (150.0, 4), (178.0, 2)] {
         let (sin, cos) = f64::to_radians(kink).sin_cos();
         let rows = [0.0, 1.0].map(|y| [[-1.0, y, 0.0], [0.0, y, 0.0], [cos, y, sin]]);
         let roof = Boundary::new(mesh(&rows)).unwrap();
@@ -103,4 +101,11 @@ fn a_moebius_strip_is_a_screen_with_a_warning() {
     let strip = Boundary::new(mesh(&(0..=12).map(row).collect::<Vec<_>>())).unwrap();
     assert_eq!((strip.bodies().len(), strip.volume()), (1, None));
     assert!(strip.warnings()[0].contains("only one side"));
+}
+
+#[test]
+fn the_tip_of_a_cone_is_graded_and_a_smooth_pole_is_not() {
+    let cone = Boundary::new(turned(&[[0.0, 0.0], [1.0, 0.0], [0.0, 3.0]])).unwrap();
+    assert_close(cone.volume().unwrap(), PI, 1e-13);
+    assert_eq!([0, 1].map(|k| cone.patches()[k].surface().gradings()[0].exponents()), [[1, 3], [3, 2]]);
 }

@@ -92,6 +92,13 @@ fn absurd_sizes_are_errors() {
 }
 
 #[test]
+fn a_shape_brought_back_from_afar_regains_its_digits() {
+    let near = model("sphere:at=1e6,1e6,1e6").translated(Vector::repeat(-1e6)).unwrap();
+    let closest = Boundary::new(near).unwrap().closest(&Point::new(0.3, 0.4, 1.2), 1.0).unwrap();
+    assert_close(closest.distance, 0.3, 4e-15);
+}
+
+#[test]
 fn merging_converts_to_the_first_unit() {
     let [mm, cm] = ["mm", "cm"].map(|name| name.parse().unwrap());
     let merged = model("cube")
