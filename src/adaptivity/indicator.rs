@@ -8,8 +8,9 @@ use rstar::RTree;
 
 use super::Step;
 use crate::collocation::Density;
+use crate::gauss::gauss;
 use crate::kernel::Properties;
-use crate::space::{Region, element};
+use crate::space::{Region, SurfacePoint, element};
 use crate::surface::between;
 use crate::{Point, Scalar};
 
@@ -43,6 +44,8 @@ pub(super) struct Indicator {
     pub error: f64,
     /// The ratio of neighbouring coefficients.
     pub decay: f64,
+    /// Whether the missing coefficient is a noticeable part of the density.
+    pub rough: bool,
 }
 
 pub(super) struct Indicators {
@@ -61,6 +64,8 @@ struct Shape {
     weight: f64,
     /// At most that of the nearest point of interest.
     distance: f64,
+    /// The potential of what the collocation points miss of the datum's mean, in each direction.
+    aliasing: [f64; 2],
 }
 
 impl Shape {
@@ -71,14 +76,11 @@ impl Shape {
         let grid: [[_; COUNT]; COUNT] =
             std::array::from_fn(|j| std::array::from_fn(|i| region.sample([at(u, i), at(v, j)])));
         let (mut lengths, mut steps) = ([0.0f64; 2], [0.0f64; 2]);
-        for d in 0..2 {
-            for line in 0..COUNT {
-                let point =
-                    |k: usize| if d == 0 { grid[line][k].0.position } else { grid[k][line].0.position };
-                let gaps = (1..COUNT).map(|k| (point(k) - point(k - 1)).norm());
-                lengths[d] = lengths[d].max(gaps.clone().sum());
-                steps[d] = gaps.fold(steps[d], f64::max);
-            }
+        for (line, d) in (0..COUNT).flat_map(|line| [(line, 0), (line, 1)]) {
+            let point = |k: usize| if d == 0 { grid[line][k].0.position } else { grid[k][line].0.position };
+            let gaps = (1..COUNT).map(|k| (point(k) - point(k - 1)).norm());
+            lengths[d] = lengths[d].max(gaps.clone().sum());
+            steps[d] = gaps.fold(steps[d], f64::max);
         }
         let boole = [7.0, 32.0, 12.0, 32.0, 7.0].map(|weight| weight / 90.0);
         let line = |line: &[(_, f64); COUNT]| {
@@ -95,6 +97,7 @@ impl Shape {
             lengths,
             weight: mean * (u[1] - u[0]) * (v[1] - v[0]),
             distance: (nearest.powi(2) - slack.powi(2)).max(0.0).sqrt(),
+            aliasing: [0.0; 2],
         }
     }
 
@@ -118,14 +121,22 @@ struct Share {
     /// What a point nearby sees; one point is near few elements.
     near: f64,
     decay: f64,
+    rough: bool,
 }
 
 impl Indicators {
-    pub fn new<T: Scalar>(step: &impl Step<T>, interest: &Interest) -> Self {
+    pub fn new<T: Scalar>(mesh: &super::Mesh, step: &impl Step<T>, request: &super::Request<'_, T>) -> Self {
+        let (interest, datum) = (&request.interest, request.datum);
         let density = step.solution().density();
         let regions = density.space().regions();
-        let shapes: Vec<_> =
+        let mut shapes: Vec<_> =
             regions.par_iter().with_min_len(16).map(|region| Shape::new(region, interest)).collect();
+        if let Some(datum) = datum {
+            shapes
+                .iter_mut()
+                .zip(regions)
+                .for_each(|(shape, region)| shape.aliasing = aliasing(region, datum));
+        }
         let weight: f64 = shapes.iter().map(|shape| shape.weight).sum();
         let scales =
             Scales { potential: step.scale().max(f64::MIN_POSITIVE), charge: step.charge_scale(), weight };
@@ -140,14 +151,44 @@ impl Indicators {
                 for (indicator, share) in element.iter_mut().zip(shares) {
                     (far, near) = (far + share.far, near + share.near.powi(2));
                     if share.far + share.near > indicator.error {
-                        *indicator = Indicator { error: share.far + share.near, decay: share.decay };
+                        *indicator = Indicator {
+                            error: share.far + share.near,
+                            decay: share.decay,
+                            rough: share.rough,
+                        };
                     }
                 }
             }
             all.total = all.total.max(far + near.sqrt());
         }
+        // A last coefficient can be small by chance, so no indicator falls far below what was expected of it.
+        let sum =
+            |all: &Self| all.elements.as_flattened().iter().map(|indicator| indicator.error).sum::<f64>();
+        let before = sum(&all);
+        for (indicators, element) in all.elements.iter_mut().zip(&mesh.elements) {
+            for (indicator, expected) in indicators.iter_mut().zip(element.expected) {
+                indicator.error = indicator.error.max(0.3 * expected);
+            }
+        }
+        all.total = if before > 0.0 { all.total * sum(&all) / before } else { sum(&all) };
         all
     }
+}
+
+/// By how much the mean of `datum` over the collocation points changes with more points in each direction.
+/// It shows a peak that falls between them, of which the density knows nothing.
+fn aliasing<T: Scalar>(region: &Region, datum: &dyn Fn(&SurfacePoint) -> T) -> [f64; 2] {
+    let mean = |counts: [usize; 2]| {
+        let [u, v] = counts.map(|count| &gauss(count).weights);
+        let weights = v.iter().flat_map(|v| u.iter().map(move |u| 0.25 * u * v));
+        element::nodes(region.domain(), counts)
+            .zip(weights)
+            .map(|(at, weight)| datum(&region.sample(at).0) * weight)
+            .sum::<T>()
+    };
+    let [u, v] = region.knots().each_ref().map(|basis| basis.dimension());
+    let own = mean([u, v]);
+    [[u + 3, v], [u, v + 3]].map(|counts| (mean(counts) - own).abs().min(f64::MAX))
 }
 
 struct Scales {
@@ -180,13 +221,18 @@ fn shares<T: Scalar>(
     let reach = if interest.distant { 1.0 } else { fading * interest.radius / (interest.radius + distance) };
     let charge = scales.charge.map_or(0.0, |charge| size * shape.weight / charge);
     let mass = charge.max(reach * shape.weight / scales.weight);
+    let own = size * response(0, 1.0).min(response(1, 1.0));
+    // A conductor's element whose own potential is large faces another across a gap, and sees its jumps too.
+    let crowding = if scales.charge.is_some() { (own / 0.4).powi(2).clamp(1.0, 10.0) } else { 1.0 };
     let shares = [0, 1].map(|d| {
         let (count, length) = (counts[d] as f64, shape.lengths[d]);
         let (missing, decay) = extrapolate(&profiles[d], size);
         let residual = missing * response(d, count);
         // The residual vanishes at the Gauss points. Its mean comes from the jumps at the element's sides,
         // and from modes of twice the degree.
-        let mean = 2.0 / count.powi(3) + 0.5 * decay.powf(count);
+        let graded = region.surface().gradings().iter().any(|grading| grading.exponents() != [1, 1]);
+        let sides = if graded { 2.0 } else { 0.7 };
+        let mean = crowding * sides / count.powi(3) + 0.2 * decay.powf(count);
         let area = shape.lengths[0] * shape.lengths[1];
         let oscillation = (-count * (2.0 * distance / length).asinh()).exp();
         let mut near = fading * (oscillation + mean * area / (area + 6.0 * distance * distance));
@@ -194,12 +240,14 @@ fn shares<T: Scalar>(
             near *= 1.0 + interest.radius / (0.5 * distance + length / count.powi(2));
         }
         Share {
-            far: residual * mean * mass,
+            far: (residual * mean).max(shape.aliasing[d] / scales.potential) * mass
+                + residual * charge * missing / size.max(f64::MIN_POSITIVE),
             near: if distance.is_finite() { residual * near } else { 0.0 },
             decay,
+            rough: missing > 3e-3 * size,
         }
     });
-    (shares, size * response(0, 1.0).min(response(1, 1.0)))
+    (shares, own)
 }
 
 /// The size of the first missing coefficient, and the ratio of neighbouring ones. Symmetry can make every
@@ -210,5 +258,9 @@ fn extrapolate(profile: &[f64], size: f64) -> (f64, f64) {
     let span = (count - 2).min(if count > 6 { 4 } else { 2 });
     let noise = 1e-14 * size + f64::MIN_POSITIVE;
     let decay = (pair(count - 1) / (pair(count - 1 - span) + noise)).powf(1.0 / span as f64).clamp(0.1, 1.0);
-    ((profile[count - 1] * decay).max(profile[count - 2] * decay * decay), decay)
+    let slower = decay.max(0.2);
+    // A constant says nothing about the decay.
+    let extrapolated =
+        (1..=3).filter(|&back| back < count).map(|back| profile[count - back] * slower.powi(back as i32));
+    (extrapolated.fold(0.0, f64::max), decay)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BinaryHeap;
 
+use super::estimate::Aim;
 use super::indicator::{Indicator, Indicators};
 use super::mesh::{Element, Mesh, halving};
 
@@ -25,19 +26,19 @@ struct Plan {
     halve: bool,
 }
 
-/// The mesh on which the indicators' sum is expected to be `reduction` times smaller, within `max_unknowns`.
+/// The mesh on which the indicators' sum is expected to be smaller as `aim` says, within `max_unknowns`.
 ///
 /// Steps are taken in the order of the error that they remove per unknown that they add.
-pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, reduction: f64, max_unknowns: usize) -> Mesh {
+pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, aim: Aim, max_unknowns: usize) -> Mesh {
     let plan = |indicator: Indicator| Plan { error: indicator.error, rise: 0, halve: false };
     let mut plans: Vec<_> = indicators.elements.iter().map(|element| element.map(plan)).collect();
     let mut open: f64 = plans.as_flattened().iter().map(|plan| plan.error).sum();
-    let (wanted, mut settled, mut unknowns) = (open / reduction, 0.0, mesh.unknowns());
+    let (wanted, mut settled, mut unknowns) = (open / aim.reduction, 0.0, mesh.unknowns());
     let limit = max_unknowns.min(3 * unknowns + 400);
 
     let next = |index: usize, d: usize, plans: &[Plan; 2]| {
         let (element, mut after) = (&mesh.elements[index], *plans);
-        after[d] = step(element, d, indicators.elements[index][d].decay, plans[d])?;
+        after[d] = step(element, d, indicators.elements[index][d], plans[d])?;
         Some((after[d], size(element, &after) - size(element, plans)))
     };
     // The bits of numbers that are not negative sort as the numbers do.
@@ -47,13 +48,17 @@ pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, reduction: f64, max_
     };
     let mut queue: BinaryHeap<_> =
         (0..2 * plans.len()).filter_map(|k| entry(k / 2, k % 2, &plans[k / 2])).collect();
-    let mut threshold = 0.0;
+    // In the end all but the negligible get a step, so that the change of the results shows what an indicator missed.
+    let (mut threshold, negligible) =
+        (0.0, if aim.is_last { 0.1 * wanted / queue.len() as f64 } else { f64::INFINITY });
     while let Some((gain, index, d)) = queue.pop() {
         // Steps as good as the last one that was needed are taken too, which keeps a symmetric mesh symmetric.
         if open > wanted.max(0.3 * settled) {
             threshold = 0.9 * f64::from_bits(gain);
-        } else if f64::from_bits(gain) < threshold {
-            break;
+        } else if f64::from_bits(gain) < threshold
+            && (plans[index][d].rise > 0 || plans[index][d].error < negligible)
+        {
+            continue;
         }
         let Some((after, cost)) = next(index, d, &plans[index]).filter(|step| unknowns + step.1 <= limit)
         else {
@@ -75,21 +80,19 @@ pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, reduction: f64, max_
 }
 
 /// The plan after one more step in direction `d`, if another is possible in this refinement.
-fn step(element: &Element, d: usize, decay: f64, plan: Plan) -> Option<Plan> {
+fn step(element: &Element, d: usize, Indicator { decay, rough, .. }: Indicator, plan: Plan) -> Option<Plan> {
     let (degree, [start, end]) = (element.degrees[d] + plan.rise, element.rectangle[d]);
     if plan.halve || plan.rise == MAX_RISE {
         return None;
     }
-    if plan.rise == 0 && (degree >= MAX_DEGREE - 1 || (degree >= 4 && decay > SLOW_DECAY)) {
+    // A slow decay of coefficients that are small already comes from a weak singularity or from a neighbour.
+    let patience = if rough { 4 } else { 8 };
+    if plan.rise == 0 && (degree >= MAX_DEGREE - 1 || (degree >= patience && decay > SLOW_DECAY)) {
         let divisible = end - start > 1e-9 * start.abs().max(end.abs());
         return divisible.then_some(Plan { error: plan.error * HALVING_LEAVES, halve: true, ..plan });
     }
     let gain = decay.clamp(0.25, 0.8) * ((degree + 1) as f64 / (degree + 2) as f64).powi(3);
-    (degree < MAX_DEGREE && (decay <= SLOW_DECAY || plan.rise < 2)).then_some(Plan {
-        error: plan.error * gain,
-        rise: plan.rise + 1,
-        ..plan
-    })
+    (degree < MAX_DEGREE).then_some(Plan { error: plan.error * gain, rise: plan.rise + 1, ..plan })
 }
 
 /// The degree in direction `d` after `plan`. The halves of a high degree need less of it.
@@ -109,5 +112,12 @@ fn children(mesh: &Mesh, element: &Element, plans: &[Plan; 2]) -> impl Iterator<
         [Some(start), middle, Some(end)].into_iter().flatten().collect()
     });
     let (patch, degrees) = (element.patch, [0, 1].map(|d| degree(element, d, &plans[d])));
-    crate::space::rectangles(&cuts).into_iter().map(move |rectangle| Element { patch, rectangle, degrees })
+    // Which half inherits the error is not known.
+    let expected = if plans[0].halve || plans[1].halve { [0.0; 2] } else { plans.map(|plan| plan.error) };
+    crate::space::rectangles(&cuts).into_iter().map(move |rectangle| Element {
+        patch,
+        rectangle,
+        degrees,
+        expected,
+    })
 }

@@ -19,6 +19,8 @@ pub(super) struct Element {
     pub patch: usize,
     pub rectangle: Rectangle,
     pub degrees: [usize; 2],
+    /// The indicators that the last refinement expected here.
+    pub expected: [f64; 2],
 }
 
 impl Element {
@@ -48,7 +50,7 @@ impl Mesh {
                     let phase = wavenumber * region.course(rectangle, d).length;
                     base + graded.min(1) + (0.55 * phase) as usize
                 });
-                mesh.elements.push(Element { patch: index, rectangle, degrees });
+                mesh.elements.push(Element { patch: index, rectangle, degrees, expected: [0.0; 2] });
             }
             mesh.patches.push(region);
             crate::Error::check_limit("unknowns", mesh.elements.len() * 9, crate::space::MAX_UNKNOWNS)?;
@@ -70,9 +72,10 @@ impl Mesh {
 /// Where to halve `interval`: at the surface's break nearest to the middle, if one is near enough.
 pub(super) fn halving(region: &Region, direction: usize, interval: [f64; 2]) -> f64 {
     let middle = between(interval, 0.5);
+    // Just off the middle, so that rounding does not choose between two breaks.
+    let aim = between(interval, 0.501);
     let near = region.cut(direction, [between(interval, 0.14), between(interval, 0.86)]);
-    let nearest =
-        near[1..near.len() - 1].iter().min_by(|a, b| (*a - middle).abs().total_cmp(&(*b - middle).abs()));
+    let nearest = near[1..near.len() - 1].iter().min_by(|a, b| (*a - aim).abs().total_cmp(&(*b - aim).abs()));
     nearest.copied().unwrap_or(middle)
 }
 

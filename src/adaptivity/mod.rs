@@ -14,7 +14,7 @@ pub(crate) use indicator::Interest;
 
 use crate::boundary::Boundary;
 use crate::collocation::Solution;
-use crate::space::TrialSpace;
+use crate::space::{SurfacePoint, TrialSpace};
 use crate::{Error, Result, Scalar};
 use estimate::Estimator;
 use indicator::Indicators;
@@ -44,13 +44,15 @@ pub(crate) trait Step<T: Scalar> {
 }
 
 /// What is asked of an adaptive run.
-pub(crate) struct Request<'a> {
+pub(crate) struct Request<'a, T> {
     pub boundary: &'a Boundary,
     pub tolerance: f64,
     /// The default is well above what the first space needs.
     pub max_unknowns: Option<usize>,
     pub wavenumber: f64,
     pub interest: Interest,
+    /// The right-hand side in units of the potential, unless it is constant on each body.
+    pub datum: Option<&'a dyn Fn(&SurfacePoint) -> T>,
 }
 
 /// The best step of an adaptive run.
@@ -62,10 +64,10 @@ pub(crate) struct Verdict<S> {
     pub shortfall: Option<String>,
 }
 
-/// Calls `solve` on ever better spaces, with the inner tolerance and the last step, until the estimate meets the tolerance.
+/// Calls `solve` on ever better spaces, with the inner tolerance, until the estimate meets the tolerance.
 pub(crate) fn refine<T: Scalar, S: Step<T>>(
-    request: &Request<'_>,
-    mut solve: impl FnMut(TrialSpace, f64, Option<&S>) -> Result<S>,
+    request: &Request<'_, T>,
+    mut solve: impl FnMut(TrialSpace, f64) -> Result<S>,
 ) -> Result<Verdict<S>> {
     // A gap moves only a small part of the surface, and a result follows the mean displacement.
     let geometry = 0.1 * request.boundary.precision() / request.boundary.bounding_box().diameter();
@@ -73,42 +75,39 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
     let mut mesh = Mesh::new(request.boundary, goal, request.wavenumber)?;
     let max_unknowns = request.max_unknowns.unwrap_or((12 * mesh.unknowns()).clamp(40_000, 400_000));
     Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
-    let mut inner = INNER_SHARE * goal;
-    let mut best = Verdict { step: solve(mesh.space()?, inner, None)?, estimate: None, shortfall: None };
-    let mut indicators = Indicators::new(&best.step, &request.interest);
+    // A space that cannot be the last needs no more digits than it has.
+    let inner = (INNER_SHARE * goal).max(1e-5);
+    let mut best = Verdict { step: solve(mesh.space()?, inner)?, estimate: None, shortfall: None };
+    let mut indicators = Indicators::new(&mesh, &best.step, request);
     let mut estimator = Estimator::new(indicators.total);
     for _ in 1..MAX_STEPS {
-        let reduction = estimator.reduction_for(goal);
-        mesh = marking::refined(&mesh, &indicators, reduction, max_unknowns);
+        let aim = estimator.aim(goal);
+        mesh = marking::refined(&mesh, &indicators, aim, max_unknowns);
         if mesh.unknowns() <= best.step.solution().density().space().dimension() {
             return Ok(best.short(format!("it would take more than the limit of {max_unknowns} unknowns")));
         }
-        inner = inner.min(INNER_SHARE * goal / indicators.cancellation);
-        let step = match solve(mesh.space()?, inner, Some(&best.step)) {
+        let inner = (INNER_SHARE * goal).max(if aim.is_last { 0.0 } else { 0.03 * aim.error }).min(1e-4)
+            / indicators.cancellation;
+        let step = match solve(mesh.space()?, inner) {
             Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
                 return Ok(best.short(format!("with {} unknowns, {error}", mesh.unknowns())));
             }
             step => step?,
         };
-        indicators = Indicators::new(&step, &request.interest);
+        indicators = Indicators::new(&mesh, &step, request);
         let rounding = ROUNDING * indicators.cancellation;
-        let estimate = estimator.update(indicators.total, step.change(&best.step));
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "  n={} el={} H={:.2e} change={:.2e} est={:.2e} canc={:.1} it={} {:?}",
-                mesh.unknowns(),
-                mesh.elements.len(),
-                indicators.total,
-                step.change(&best.step),
-                estimate,
-                indicators.cancellation,
-                step.solution().iterations(),
-                step.solution().timings()
-            );
-        }
+        let estimate = estimator.update(
+            indicators.total,
+            step.change(&best.step),
+            0.5 * best.step.solution().tolerance,
+            aim,
+        );
         let floor = geometry.max(rounding).max(0.2 * inner * indicators.cancellation);
         best = Verdict { step, estimate: Some(estimate.max(floor)), shortfall: None };
-        if estimate.max(floor) <= request.tolerance {
+        if !aim.is_last && !estimator.has_stalled() {
+            continue;
+        }
+        if aim.is_last && estimate.max(floor) <= request.tolerance {
             return Ok(best);
         }
         if estimate <= goal.max(rounding) && floor <= goal.max(rounding) {

@@ -38,6 +38,8 @@ pub(crate) struct Discretisation<T: Scalar> {
     /// How many right-hand sides are expected.
     pub right_sides: usize,
     pub tolerance: f64,
+    /// The rule that serves unless the method names another.
+    pub gauss: GaussCubature,
     pub method: Method<T>,
 }
 
@@ -83,7 +85,7 @@ impl<T: Scalar> Discretisation<T> {
     pub fn rules(&self) -> Result<Vec<Box<dyn BlockRule<T> + '_>>> {
         let prepare = |region| match &self.method.cubature {
             Some(cubature) => cubature.prepare(&*self.kernel, region),
-            None => Ok(Box::new(GaussCubature::within(self.tolerance).on(&*self.kernel, region)?) as _),
+            None => Ok(Box::new(self.gauss.on(&*self.kernel, region)?) as _),
         };
         self.space.regions().par_iter().map(prepare).collect()
     }
@@ -105,7 +107,7 @@ impl<T: Scalar> Discretisation<T> {
         let (rules, targets, columns) = (self.rules()?, self.targets(), self.space.dimension());
         let mut entries = vec![0.0.into(); targets.len() * columns];
         // The size does not depend on the threads, so that neither do the entries.
-        let size = (targets.len() / 16).clamp(128, 512).next_multiple_of(8);
+        let size = targets.len().div_ceil(targets.len().div_ceil(400).next_multiple_of(2));
         let done = AtomicUsize::new(0);
         let blocks = entries.par_chunks_mut(size * columns).zip(targets.par_chunks(size)).with_max_len(1);
         blocks.enumerate().try_for_each(|(index, (entries, targets))| {

@@ -166,6 +166,7 @@ impl<T: Scalar> Collocation<T> {
             update: None,
             right_sides,
             tolerance: self.tolerance,
+            gauss: crate::cubature::GaussCubature::within(self.tolerance),
             method: self.method.clone(),
         };
         discretisation.place_points(self.point_space.as_ref())?;

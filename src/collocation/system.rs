@@ -23,7 +23,7 @@ pub struct Timings {
     pub evaluation: f64,
 }
 
-/// The system (7) of the paper: an operator with its collocation points and its solver.
+/// The system (6) of the paper: an operator with its collocation points and its solver.
 pub struct System<T: Scalar> {
     discretisation: Discretisation<T>,
     plan: Plan<T>,

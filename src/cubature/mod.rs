@@ -56,6 +56,11 @@ pub trait Cubature<T: Scalar>: Send + Sync {
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
     ) -> Result<Box<dyn BlockRule<T> + 'a>>;
+
+    /// The bound on the entries' error, relative to the largest of their row, if the rule has one.
+    fn tolerance(&self) -> Option<f64> {
+        None
+    }
 }
 
 /// A [`Cubature`], prepared for one kernel on one region.

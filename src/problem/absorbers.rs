@@ -1,6 +1,6 @@
-//! The remedy for Neumann problems at interior resonances: small absorbers inside the bodies.
+//! The single layer's remedy for interior resonances: small absorbers inside the bodies.
 //!
-//! The single layer Sψ gets the point sources Σ c_j U(·, z_j), with c_j = iη·(Sψ)(z_j). If the sum vanishes
+//! The single layer Sψ gets the point sources Σ c_j U(·, z_j), with c_j = −iη·(Sψ)(z_j). If the sum vanishes
 //! outside, it is an interior field with zero boundary values that loses energy at each z_j, so all c_j vanish
 //! and it is an eigenfunction that vanishes at every z_j. With enough points in general position there is none.
 
@@ -20,7 +20,7 @@ use crate::{Point, Result, Scalar, Vector};
 #[derive(Default)]
 pub(super) struct Absorbers {
     pub points: Vec<Point>,
-    /// η, a length.
+    /// −η, a length.
     strength: f64,
 }
 
@@ -35,7 +35,7 @@ impl Absorbers {
                 points.extend(inside(boundary, index, body, count, wavenumber.abs())?);
             }
         }
-        Ok(Self { points, strength: PI / wavenumber })
+        Ok(Self { points, strength: -PI / wavenumber })
     }
 
     /// No body resonates below the ball of its volume, whose first wavenumber is π over its radius.
@@ -43,10 +43,11 @@ impl Absorbers {
         wavenumber.abs() * (0.75 / PI * body.volume().unwrap_or(0.0)).cbrt() > 0.8 * PI
     }
 
-    /// The sources' normal derivatives at the collocation points, and the map from the unknowns to their strengths.
+    /// What `operator` sees of the sources at the collocation points, and the map from the unknowns to their strengths.
     pub fn update<T: Scalar>(
         &self,
         single: &dyn Kernel<Scalar = T>,
+        operator: &dyn Kernel<Scalar = T>,
         system: &Discretisation<T>,
     ) -> Result<LowRank<T>> {
         let points: Vec<Target> = self.points.iter().map(|&point| point.into()).collect();
@@ -55,7 +56,9 @@ impl Absorbers {
             .col_iter_mut()
             .flat_map(|column| column.iter_mut())
             .for_each(|entry| *entry *= from_parts::<T>(0.0, self.strength));
-        Ok(LowRank { left: self.fields(single, Derivative::Target, &system.targets()), right })
+        let derivative =
+            if operator.properties().target_normal { Derivative::Target } else { Derivative::None };
+        Ok(LowRank { left: self.fields(single, derivative, &system.targets()), right })
     }
 
     /// The `derivative` of each source's field, in a column, at `targets`.
@@ -84,10 +87,10 @@ fn inside(
 ) -> Result<Vec<Point>> {
     let radius = 0.5 * body.bounding_box().diameter() / 3f64.sqrt();
     let deepest = (0.75 * radius).min(2.5 * (radius / wavenumber.powi(2)).cbrt());
-    let mut points = Vec::new();
-    for k in 0..count {
+    let mut candidates = Vec::new();
+    for k in 0..3 * count {
         let fraction = |step: f64| ((k + 1) as f64 * step).fract();
-        let mut left = (k as f64 + 0.5) / count as f64 * body.area();
+        let mut left = fraction(0.618_033_989) * body.area();
         let passed = |&&patch: &&usize| {
             left -= boundary.patches()[patch].area();
             left <= 0.0
@@ -96,8 +99,8 @@ fn inside(
         let region = Region::whole(boundary, patch)?;
         let [u, v] = region.domain();
         let at = [
-            between(u, 0.1 + 0.8 * fraction(0.754_877_666)),
-            between(v, 0.1 + 0.8 * fraction(0.569_840_291)),
+            between(u, 0.2 + 0.6 * fraction(0.754_877_666)),
+            between(v, 0.2 + 0.6 * fraction(0.569_840_291)),
         ];
         let foot = region.sample(at).0;
         let depths = (0..12).map(|step| deepest * (0.8 + 0.2 * fraction(0.414_213_562)) * 0.75f64.powi(step));
@@ -105,9 +108,16 @@ fn inside(
             let point = foot.position - foot.normal * depth;
             (boundary.closest(&point, 0.6 * depth).is_none()
                 && boundary.body_containing(&point) == Some(index))
-            .then_some(point)
+            .then_some((point, depth))
         };
-        points.extend(depths.filter_map(clear).next());
+        candidates.extend(depths.filter_map(clear).next());
     }
-    Ok(points)
+    // A source close to the surface would make the density rough.
+    let least = 0.55 * candidates.iter().map(|candidate| candidate.1).fold(0.0, f64::max);
+    Ok(candidates
+        .iter()
+        .filter(|candidate| candidate.1 >= least)
+        .take(count)
+        .map(|candidate| candidate.0)
+        .collect())
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::Problem;
 use super::absorbers::Absorbers;
 use super::task::Condition;
+use crate::cubature::Cubature;
 use crate::kernel::{AdjointDoubleLayer, CombinedField, GroundPlane, Image, Kernel};
 use crate::scalar::{from_parts, parts};
-use crate::space::describe;
+use crate::space::{Region, describe};
 use crate::{Error, Point, Result, Scalar};
 
 type Shared<T> = Arc<dyn Kernel<Scalar = T>>;
@@ -51,10 +52,21 @@ impl<T: Scalar> Equation<T> {
             }
             return Ok(equation);
         }
-        // Below the first resonance the single layer is safe, cheaper, and open to the paper's rule.
+        // Below the first resonance the single layer is safe and cheaper. Above it, a rule for single layers
+        // alone, such as the paper's, gets the remedy of the Neumann problem.
         let resonates = |body: &crate::boundary::Body| Absorbers::may_resonate(body, properties.wavenumber);
         if oscillates && boundary.bodies().iter().any(resonates) {
-            equation.coupling = Some(from_parts(0.0, -properties.wavenumber));
+            let coupling = from_parts(0.0, -properties.wavenumber);
+            let (combined, region) =
+                (CombinedField::new(single.clone(), coupling), Region::whole(boundary, 0)?);
+            let refused = |rule: &Arc<dyn Cubature<T>>| {
+                matches!(rule.prepare(&combined, &region), Err(Error::Unsupported { .. }))
+            };
+            if problem.method.cubature.as_ref().is_some_and(refused) {
+                equation.absorbers = Absorbers::new(boundary, properties.wavenumber)?;
+            } else {
+                equation.coupling = Some(coupling);
+            }
         }
         equation.potential = equation.represent(single);
         equation.operator = equation.potential.clone();
@@ -79,7 +91,8 @@ impl<T: Scalar> Equation<T> {
         if self.ground.is_some_and(|plane| plane.height(point) * plane.height(&centre) < 0.0) {
             return Err(Error::invalid(describe(point), "it lies behind the ground plane"));
         }
-        let exterior = condition == Condition::Neumann || self.coupling.is_some();
+        let exterior =
+            condition == Condition::Neumann || self.coupling.is_some() || !self.absorbers.points.is_empty();
         match exterior.then(|| problem.boundary.body_containing(point)).flatten() {
             Some(body) => {
                 let cause = format!(

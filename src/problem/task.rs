@@ -9,8 +9,8 @@ use super::probes::spread;
 use super::results::{Results, largest};
 use super::waves::{self, FarField};
 use super::{Probes, Problem, Report, datum};
-use crate::adaptivity::{self, Interest, Request, Verdict};
-use crate::collocation::{Collocation, Placed, Solution, System, Timings, integrals};
+use crate::adaptivity::{self, Interest, Request, Step, Verdict};
+use crate::collocation::{Collocation, Method, Placed, Solution, System, Timings, integrals};
 use crate::cubature::{GaussCubature, Target};
 use crate::kernel::{Derivative, Kernel};
 use crate::solver::algebra::{multiply_add, product};
@@ -122,8 +122,8 @@ impl<'a, T: Scalar> Task<'a, T> {
     pub fn run(&self) -> Result<Outcome<T>> {
         let (problem, boundary) = (self.problem, &self.problem.boundary);
         let (mut timings, mut warnings) = (Timings::default(), boundary.warnings().to_vec());
-        let mut solve = |space, tolerance, _: Option<&Results<T>>| {
-            let results = self.solve(space, tolerance)?;
+        let mut solve = |space, tolerance| {
+            let results = self.solve(space, tolerance, problem.method.clone())?;
             timings.assembly += results.solution.timings.assembly;
             timings.solution += results.solution.timings.solution;
             timings.evaluation += results.solution.timings.evaluation;
@@ -134,7 +134,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         let verdict = if let Some(space) = &problem.space {
             warnings.extend(too_coarse(problem, space, wavenumber));
             let shortfall = (tolerance < 1e-14).then(|| "it is below what rounding allows".into());
-            Verdict { step: solve(space.clone(), tolerance.max(1e-14), None)?, estimate: None, shortfall }
+            Verdict { step: solve(space.clone(), tolerance.max(1e-14))?, estimate: None, shortfall }
         } else {
             // Dirichlet data needs no solve on the surface itself.
             let solved = |target: &&Target| target.location.is_none() || self.condition == Condition::Neumann;
@@ -144,10 +144,31 @@ impl<'a, T: Scalar> Task<'a, T> {
                 (0.5 * boundary.bounding_box().diameter(), self.equation.potential.properties());
             let interest =
                 Interest::new(&points, self.probes.gradient, self.far_field.is_some(), radius, kernel);
+            let length =
+                if self.condition == Condition::Neumann { radius / (1.0 + wavenumber * radius) } else { 1.0 };
+            let scaled = |point: &SurfacePoint| (self.datum)(point, 0) * length;
+            let datum = (self.condition != Condition::Conductors).then_some(&scaled as _);
             let max_unknowns = problem.max_unknowns;
-            adaptivity::refine(&Request { boundary, tolerance, max_unknowns, wavenumber, interest }, solve)?
+            adaptivity::refine(
+                &Request { boundary, tolerance, max_unknowns, wavenumber, interest, datum },
+                solve,
+            )?
         };
-        let Verdict { step: results, estimate, shortfall } = verdict;
+        let Verdict { step: results, mut estimate, mut shortfall } = verdict;
+        if problem
+            .method
+            .cubature
+            .as_ref()
+            .is_some_and(|rule| rule.tolerance().is_none_or(|own| own > tolerance))
+        {
+            if let Some(estimate) = &mut estimate {
+                *estimate += self.cubature_error(&results)?;
+                shortfall = shortfall
+                    .or((*estimate > tolerance).then(|| "the chosen cubature is too coarse for it".into()));
+            } else {
+                warnings.push("the tolerance does not bound the error of the chosen cubature".into());
+            }
+        }
         warnings.extend(
             shortfall.iter().map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}")),
         );
@@ -164,15 +185,28 @@ impl<'a, T: Scalar> Task<'a, T> {
         Ok(Outcome { results, report })
     }
 
-    fn solve(&self, space: TrialSpace, tolerance: f64) -> Result<Results<T>> {
+    /// How much the results change under the default cubature, which the tolerance does bound.
+    fn cubature_error(&self, results: &Results<T>) -> Result<f64> {
+        let Solution { density, tolerance, .. } = &results.solution;
+        let mut method = self.problem.method.clone();
+        method.cubature = None;
+        Ok(self.solve(density.space().clone(), *tolerance, method)?.change(results))
+    }
+
+    fn solve(&self, space: TrialSpace, tolerance: f64, method: Method<T>) -> Result<Results<T>> {
         let Equation { operator, potential, absorbers, .. } = &self.equation;
         let engine = Collocation::new(&self.problem.boundary, operator.clone());
-        let engine = engine.space(space).tolerance(tolerance).method(self.problem.method.clone());
+        let engine = engine.space(space).tolerance(tolerance).method(method);
         let mut system = engine.discretise(self.columns)?;
+        if self.problem.space.is_none() {
+            system.gauss = GaussCubature::within(3.0 * tolerance).for_resolved_density();
+        }
         let right = system.sample(self.columns, self.datum)?;
         let mut strengths = None;
         if !absorbers.points.is_empty() {
-            strengths = Some(system.update.insert(absorbers.update(&**potential, &system)?).right.clone());
+            strengths = Some(
+                system.update.insert(absorbers.update(&**potential, &**operator, &system)?).right.clone(),
+            );
         }
         let samples = if self.condition == Condition::Neumann { system.targets() } else { Vec::new() };
         let solution =

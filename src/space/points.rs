@@ -7,8 +7,8 @@ use crate::spline::KnotVector;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum CollocationPoints {
-    /// One for each function: Gauss points on a span that is a polynomial piece by itself, and their
-    /// counterpart for splines elsewhere.
+    /// The improved Greville abscissae, but Gauss points on a span that is a polynomial piece by itself or
+    /// only continuous with its neighbours.
     #[default]
     Auto,
     /// The Greville abscissae. Those on a patch's side meet the neighbour's, so they suit a single open patch.
@@ -38,6 +38,19 @@ impl CollocationPoints {
             if self != Self::Greville {
                 greville[0] = mean(&greville[..2]);
                 greville[count - 1] = mean(&greville[count - 2..]);
+            }
+            if self == Self::Auto {
+                // Between two C⁰ knots the Greville abscissae are evenly spaced, which high degrees cannot bear.
+                let lone = |&i: &usize| {
+                    piece[i + 1] == piece[i + degree] && piece[i + degree + 1] == piece[i + 2 * degree]
+                };
+                for i in (0..count - degree)
+                    .filter(|i| degree > 2 && lone(i) && piece[i + degree] < piece[i + degree + 1])
+                {
+                    let nodes = on_span(&piece[i + degree..=i + degree + 1]).enumerate();
+                    let free = |k: usize| (k > 0 || i == 0) && (k < degree || i + k + 1 == count);
+                    nodes.filter(|node| free(node.0)).for_each(|(k, node)| greville[i + k] = node);
+                }
             }
             points.extend(greville);
         }

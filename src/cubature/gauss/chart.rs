@@ -164,7 +164,7 @@ impl Grid {
         for (j, line) in self.values.chunks_exact(self.counts[0]).enumerate() {
             for (i, term) in line.iter().enumerate() {
                 let size: &mut f64 = &mut profile[[i, j][direction]];
-                *size = size.max(term.xyz().amax() / vector).max(term.w.abs() / number);
+                *size = size.max(term.xyz().norm() / vector).max(term.w.abs() / number);
             }
         }
         profile

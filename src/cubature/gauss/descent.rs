@@ -269,9 +269,13 @@ struct Overlap {
 impl Overlap {
     fn new(spans: [&Span; 2], window: &[Range<usize>; 2]) -> Self {
         let starts = [0, 1].map(|d| spans[d].first.max(window[d].start));
+        let mut counts =
+            [0, 1].map(|d| (spans[d].first + spans[d].count).min(window[d].end).saturating_sub(starts[d]));
+        if counts[0] == spans[0].count && counts[0] == window[0].len() {
+            counts = [counts[0] * counts[1], 1];
+        }
         Self {
-            counts: [0, 1]
-                .map(|d| (spans[d].first + spans[d].count).min(window[d].end).saturating_sub(starts[d])),
+            counts,
             element: [
                 (starts[1] - spans[1].first) * spans[0].count + starts[0] - spans[0].first,
                 spans[0].count,

@@ -116,13 +116,15 @@ impl Fan<'_> {
         let vanishing = 1.0 + 0.42 / (self.distortion + 0.01).powf(0.75);
         let bend = rough_ln(4.0 * vanishing - 2.0).min(rough_ln(1.0 + 1.5 * clearance / self.extent.size()));
         let waves = |length: f64| 0.7 * kernel.wavenumber.hypot(kernel.decay) * length;
-        let rays = 0.5 * budget / bend.min(lead.smoothness).min(cross.smoothness)
-            + 0.4 * (lead.degree + cross.degree)
+        let ellipse = bend.min(lead.smoothness).min(cross.smoothness);
+        let rays = self.demands.order(0.5 * budget / ellipse, 0.4 * (lead.degree + cross.degree))
             + waves(lead.length.hypot(cross.length));
         let strip = 2.6 / (range * (1.0 + self.distortion) * kernel.anisotropy);
         let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
-        let lines =
-            0.5 * budget / ellipse + (0.5 * cross.degree + waves(cross.length)) * (1.0 + 0.06 * range) + 1.0;
+        let stretch = 1.0 + 0.06 * range;
+        let lines = self.demands.order(0.5 * budget / ellipse, 0.5 * cross.degree * stretch)
+            + waves(cross.length) * stretch
+            + 1.0;
         [(rays as usize + 1).next_multiple_of(WIDTH), lines as usize].map(|order| order.min(MAX_NODES))
     }
 }

@@ -27,6 +27,9 @@ pub(super) const SAMPLES: [f64; WIDTH] = {
     [-1.0, -a, -b, -c, c, b, a, 1.0]
 };
 
+/// Favours u where the two directions are alike, so that rounding does not choose.
+const TIE: f64 = 1.0137;
+
 struct Tables {
     /// From values at the samples to Chebyshev coefficients, four at a time.
     transform: [[[f64; 4]; WIDTH]; 2],
@@ -53,12 +56,21 @@ pub(super) struct Demands {
     pub budget: f64,
     pub fidelity: f64,
     pub kernel: Properties,
+    /// The share of the budget that the trial functions' highest modes get.
+    high_modes: f64,
 }
 
 impl Demands {
     pub fn new(cubature: GaussCubature, kernel: Properties) -> Self {
         let budget = -cubature.tolerance.ln() + 2.5 * kernel.derivatives() as f64;
-        Self { budget, fidelity: cubature.fidelity, kernel }
+        let high_modes = if cubature.resolved { (5.0 / -cubature.tolerance.ln()).min(1.0) } else { 1.0 };
+        Self { budget, fidelity: cubature.fidelity, kernel, high_modes }
+    }
+
+    /// The Gauss order for an integrand whose factors alone would need the orders `kernel` and `trial`.
+    #[inline]
+    pub fn order(&self, kernel: f64, trial: f64) -> f64 {
+        (kernel + 0.3 * trial).max(self.high_modes * kernel + trial)
     }
 }
 
@@ -163,7 +175,7 @@ impl Extent {
     /// The direction in which to halve the piece.
     pub fn split_direction(&self) -> usize {
         let hopeless = self.trends.iter().position(|trend| trend.orders[WIDTH - 1] == 0);
-        hopeless.unwrap_or(usize::from(self.trends[1].length > self.trends[0].length))
+        hopeless.unwrap_or(usize::from(self.trends[1].length > TIE * self.trends[0].length))
     }
 }
 
@@ -171,7 +183,7 @@ impl Extent {
 fn box_axes(samples: &Nodes) -> [Vector; 3] {
     let at = |u: usize, v: usize| samples.sites.position(v * WIDTH + u);
     let chords = [at(7, 3) + at(7, 4) - at(0, 3) - at(0, 4), at(3, 7) + at(4, 7) - at(3, 0) - at(4, 0)];
-    let longer = usize::from(chords[1].norm_squared() > chords[0].norm_squared());
+    let longer = usize::from(chords[1].norm_squared() > TIE * chords[0].norm_squared());
     let first = chords[longer].try_normalize(0.0).unwrap_or_else(Vector::x);
     let mut normal = first.cross(&chords[1 - longer]);
     if normal.norm_squared() <= 1e-12 * chords[1 - longer].norm_squared() {
@@ -221,9 +233,11 @@ impl Spectrum {
         let (mut best, limit) =
             (f64::INFINITY, (14.0 + 0.5 * (trend.degree + extra)).max(1.15 * budget).min(48.0));
         for step in 0..WIDTH {
-            let analytic = (budget - 1.5 + demands.kernel.wavenumber.abs() * excursions[step]).max(0.0);
-            let polynomial = degree * (fraction * tables.growth[step]).min(1.0) + extra;
-            best = best.min(0.5 * (analytic / LADDER[step].min(smoothness) + polynomial) + 1.0);
+            let ellipse = LADDER[step].min(smoothness);
+            let waves = demands.kernel.wavenumber.abs() * excursions[step] / ellipse;
+            let trial = degree * (fraction * tables.growth[step]).min(1.0);
+            best = best
+                .min(0.5 * (demands.order((budget - 1.5).max(0.0) / ellipse, trial) + waves + extra) + 1.0);
             trend.orders[step] = if best <= limit || budget <= 0.0 { best as u8 } else { 0 };
             let reach = if budget > 0.0 { excursions[step] * demands.kernel.anisotropy / size } else { 0.0 };
             trend.reach[step] = (reach * reach) as f32;

@@ -10,7 +10,6 @@ mod chart;
 mod descent;
 mod duffy;
 mod extent;
-mod far;
 mod nodes;
 mod sums;
 
@@ -30,6 +29,8 @@ pub struct GaussCubature {
     tolerance: f64,
     /// The relative error of the polynomials that stand in for the surface.
     fidelity: f64,
+    /// Whether the density's highest modes are known to be small.
+    resolved: bool,
 }
 
 impl Default for GaussCubature {
@@ -51,13 +52,23 @@ impl GaussCubature {
     /// As [`Self::new`], for a tolerance that the crate derived.
     pub(crate) fn within(tolerance: f64) -> Self {
         let tolerance = tolerance.clamp(1e-15, 1e-2);
-        Self { tolerance, fidelity: 0.1 * tolerance }
+        Self { tolerance, fidelity: 0.1 * tolerance, resolved: false }
+    }
+
+    /// The rule for a space that resolves its density about as well as the tolerance asks. Only the low
+    /// modes of the trial functions then need all the digits.
+    pub(crate) fn for_resolved_density(self) -> Self {
+        Self { resolved: true, ..self }
     }
 
     /// The rule for targets off the surface that come as close to it as `fraction` of its size. They see
     /// any misfit between neighbouring cells magnified.
     pub(crate) fn approaching(self, fraction: f64) -> Self {
         Self { fidelity: self.fidelity * fraction.min(1.0), ..self }
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.tolerance
     }
 
     pub(crate) fn on<'a, T: Scalar>(
@@ -77,6 +88,10 @@ impl<T: Scalar> Cubature<T> for GaussCubature {
         region: &'a Region,
     ) -> Result<Box<dyn BlockRule<T> + 'a>> {
         Ok(Box::new(self.on(kernel, region)?))
+    }
+
+    fn tolerance(&self) -> Option<f64> {
+        Some(self.tolerance)
     }
 }
 

@@ -270,7 +270,7 @@ pub fn all() -> Vec<Case> {
         ellipsoid("elliptic screen 5:1", [5.0, 1.0, 0.0]),
         charged_disk("disk, seen from afar", points(&[[0.3, 2.0, 1.0]])),
         charged_disk("disk, seen beside its rim", points(&[[0.606, 0.808, 0.0], [0.5, 0.2, 1e-4], [0.0, 0.99, 0.01]])),
-        point_source("torus, source", shape("torus"), LAPLACE, in_torus, Dirichlet, far()),
+        point_source("torus, Example 3", shape("torus"), LAPLACE, in_torus, Dirichlet, far()),
         point_source("torus, source 0.1 deep", shape("torus"), LAPLACE, [1.8, 2.4, 0.9], Dirichlet, far()),
         point_source("torus, near points", shape("torus"), LAPLACE, in_torus, Dirichlet, off_torus()),
         point_source("torus, near gradients", shape("torus"), LAPLACE, in_torus, Gradient, off_torus()),
