@@ -11,6 +11,8 @@ pub(super) const ENTITIES: usize = 5_000_000;
 pub(super) const LINES: usize = 20_000_000;
 /// The text of one entity.
 pub(super) const ENTITY_BYTES: usize = 16 << 20;
+/// Values of the entities that are in use at one time, such as those along a chain of references.
+pub(super) const OPEN_VALUES: usize = 4_000_000;
 /// Patches, counting every placed copy.
 pub(super) const PLACED_PATCHES: usize = 1_000_000;
 /// Curves, counting every use.
@@ -52,8 +54,35 @@ impl Budget {
         Self { what: "uses of curves", spent: Cell::new(0), limit: CURVE_USES }
     }
 
+    pub(super) fn for_open_values() -> Self {
+        Self { what: "values of the entities in use", spent: Cell::new(0), limit: OPEN_VALUES }
+    }
+
     pub(super) fn spend(&self, amount: usize) -> Result<()> {
         self.spent.set(self.spent.get().saturating_add(amount));
         Error::check_limit(self.what, self.spent.get(), self.limit)
+    }
+}
+
+/// A part of a budget, which is returned when its holder is dropped.
+pub(super) struct Loan<'a> {
+    budget: &'a Budget,
+    amount: usize,
+}
+
+impl<'a> Loan<'a> {
+    pub(super) fn new(budget: &'a Budget) -> Self {
+        Self { budget, amount: 0 }
+    }
+
+    pub(super) fn raise(&mut self, amount: usize) -> Result<()> {
+        self.amount += amount;
+        self.budget.spend(amount)
+    }
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        self.budget.spent.set(self.budget.spent.get() - self.amount);
     }
 }

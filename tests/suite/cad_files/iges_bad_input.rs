@@ -94,3 +94,9 @@ fn what_doubles_at_every_level_meets_a_limit() {
         assert!(matches!(assert_refused(&text, &["line"]), Error::Limit { .. }));
     }
 }
+
+#[test]
+fn a_cycle_of_large_entities_stops_before_it_fills_the_memory() {
+    let text = file(|g| g.trimmed(g.square(1.0), 0, g.add(102, 0, format!("1,3{}", ",".repeat(100_000)))));
+    assert_refused(&text, &["D3", "values of the entities in use"]);
+}

@@ -116,3 +116,10 @@ fn what_doubles_at_every_level_meets_a_limit() {
     }
     assert_refused(&doubled(|_| Vec::new()), &["no faces"]);
 }
+
+#[test]
+fn a_cycle_of_large_entities_stops_before_it_fills_the_memory() {
+    let attributes = format!("#1,1.,.F.{}", ",$".repeat(100_000));
+    let text = file(|s| s.sheet(&[s.face(&s.named("OFFSET_SURFACE", &[&attributes]), &[], true)]));
+    assert_refused(&text, &["#1", "values of the entities in use"]);
+}

@@ -4,7 +4,7 @@ use nalgebra::{Affine3, Matrix4};
 
 use super::syntax::File;
 use crate::io::cad::assembly::invertible;
-use crate::io::cad::limits::moderate;
+use crate::io::cad::limits::{Loan, moderate};
 use crate::io::limits::NESTING;
 use crate::io::text::{finite_number, whole};
 use crate::{Error, Point, Result};
@@ -43,11 +43,18 @@ pub(super) struct Entity<'a> {
     pub(super) entry: &'a Entry,
     line: usize,
     fields: Vec<String>,
+    _values: Loan<'a>,
 }
 
 impl<'a> Entity<'a> {
-    pub(super) fn new(file: &'a File, entry: &'a Entry, line: usize, fields: Vec<String>) -> Result<Self> {
-        let entity = Self { file, entry, line, fields };
+    pub(super) fn new(
+        file: &'a File,
+        entry: &'a Entry,
+        line: usize,
+        fields: Vec<String>,
+        loan: Loan<'a>,
+    ) -> Result<Self> {
+        let entity = Self { file, entry, line, fields, _values: loan };
         if entity.real(0)? != entry.kind as f64 {
             return Err(entity.invalid("its parameters begin with another type number"));
         }

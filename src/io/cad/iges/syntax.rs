@@ -1,7 +1,7 @@
 //! The syntax of IGES: records, sections, the directory and free-format fields.
 
 use super::entity::{Entity, Entry};
-use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES};
+use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES, Loan, OPEN_VALUES};
 use crate::{Error, Result};
 
 /// The fields after the name of the unit are not needed, and some programs write them carelessly.
@@ -87,6 +87,7 @@ pub(super) struct File<'a> {
     parameters: Vec<Record<'a>>,
     separators: Separators,
     budget: Budget,
+    open_values: Budget,
 }
 
 impl<'a> File<'a> {
@@ -110,6 +111,7 @@ impl<'a> File<'a> {
                         parameters,
                         separators,
                         budget: Budget::for_parsing(text.len()),
+                        open_values: Budget::for_open_values(),
                     });
                 }
                 _ => {}
@@ -131,17 +133,19 @@ impl<'a> File<'a> {
         };
         let line = records[0].line;
         let bytes = records.iter().map(|record| record.body.len().max(72)).sum();
-        let read = || {
+        let mut loan = Loan::new(&self.open_values);
+        let mut read = || {
             Error::check_limit("bytes", bytes, ENTITY_BYTES)?;
             self.budget.spend(bytes)?;
             let mut text = String::with_capacity(bytes);
             for columns in records.iter().map(Record::columns) {
                 text.extend(&columns[..columns.len().saturating_sub(8)]);
             }
-            split(&text, self.separators, usize::MAX)
+            let fields = split(&text, self.separators, OPEN_VALUES + 1)?;
+            loan.raise(fields.len()).map(|()| fields)
         };
         let fields = read().map_err(|error| error.at(entry.place(line)))?;
-        Entity::new(self, entry, line, fields)
+        Entity::new(self, entry, line, fields, loan)
     }
 }
 

@@ -1,12 +1,11 @@
 //! Parsed instances, and typed access to their attributes with errors that name the place.
 
 use super::syntax::File;
-use crate::io::cad::limits::moderate;
+use crate::io::cad::limits::{Loan, moderate};
 use crate::io::text::whole;
 use crate::{Error, Result};
 
 /// The value of an attribute.
-#[derive(Clone)]
 pub(super) enum Value<'a> {
     /// `$` or `*`.
     Unset,
@@ -18,19 +17,18 @@ pub(super) enum Value<'a> {
 }
 
 /// A type name with its attributes. A simple instance has one; a complex one has one for each supertype.
-#[derive(Clone)]
 pub(super) struct Part<'a> {
     pub(super) name: &'a str,
     pub(super) values: Vec<Value<'a>>,
 }
 
 /// An instance of the data section.
-#[derive(Clone)]
 pub(super) struct Entity<'a> {
     pub(super) file: &'a File,
     pub(super) id: u64,
     pub(super) offset: usize,
     pub(super) parts: Vec<Part<'a>>,
+    pub(super) _values: Loan<'a>,
 }
 
 /// An attribute, or a member of one that is a list.
@@ -70,6 +68,11 @@ impl<'a> Entity<'a> {
         }
         let part = self.parts.iter().find(|part| part.name == name);
         Attribute { owner: self, index, value: part.and_then(|part| part.values.get(index)) }
+    }
+
+    /// A second copy, which is charged to the file's budgets as the first was.
+    pub(super) fn again(&self) -> Result<Self> {
+        self.get(0).resolve(self.id)
     }
 
     /// The line, number and type.
@@ -143,7 +146,10 @@ impl<'e, 'a> Attribute<'e, 'a> {
     }
 
     pub(super) fn entity(self) -> Result<Entity<'a>> {
-        let id = self.id()?;
+        self.resolve(self.id()?)
+    }
+
+    fn resolve(self, id: u64) -> Result<Entity<'a>> {
         let missing = || Err(self.owner.invalid(format!("it refers to #{id}, which is not in the file")));
         self.owner.file.entity(id).unwrap_or_else(missing)
     }

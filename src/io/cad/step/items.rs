@@ -105,7 +105,7 @@ fn is_shell(entity: &Entity) -> bool {
 /// the outside is found from the geometry.
 pub(super) fn faces<'a>(item: &Entity<'a>) -> Result<Vec<Entity<'a>>> {
     let mut found = Vec::new();
-    collect(item.clone(), &mut found, 0)?;
+    collect(item.again()?, &mut found, 0)?;
     Ok(found)
 }
 

@@ -1,7 +1,7 @@
 //! The syntax of ISO 10303-21: one pass finds the instances, and each is parsed when it is asked for.
 
 use super::entity::{Entity, Part, Value};
-use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES, LINES};
+use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES, LINES, Loan};
 use crate::io::limits::NESTING;
 use crate::io::text::finite_number;
 use crate::{Error, Result};
@@ -23,6 +23,7 @@ pub(super) struct File {
     /// By rising number.
     instances: Vec<Instance>,
     budget: Budget,
+    open_values: Budget,
 }
 
 impl File {
@@ -34,7 +35,13 @@ impl File {
             text.push_str(line);
         }
         text.make_ascii_uppercase();
-        let mut file = Self { text, lines, instances: Vec::new(), budget: Budget::for_parsing(source.len()) };
+        let mut file = Self {
+            text,
+            lines,
+            instances: Vec::new(),
+            budget: Budget::for_parsing(source.len()),
+            open_values: Budget::for_open_values(),
+        };
         file.instances = file.find_instances()?;
         file.instances.sort_unstable_by_key(|instance| (instance.id, instance.start));
         if let Some([_, twin]) = file.instances.windows(2).find(|pair| pair[0].id == pair[1].id) {
@@ -46,8 +53,12 @@ impl File {
         Ok(file)
     }
 
+    fn cursor(&self, at: usize, id: Option<u64>) -> Cursor<'_> {
+        Cursor { file: self, at, id, values: Loan::new(&self.open_values) }
+    }
+
     fn find_instances(&self) -> Result<Vec<Instance>> {
-        let mut cursor = Cursor { file: self, at: 0, id: None };
+        let mut cursor = self.cursor(0, None);
         if cursor.word() != "ISO-10303-21" {
             return Err(cursor.error("a STEP file starts with `ISO-10303-21;`"));
         }
@@ -106,14 +117,14 @@ impl File {
         let charged =
             Error::check_limit("bytes", bytes, ENTITY_BYTES).and_then(|()| self.budget.spend(bytes));
         charged.map_err(|error| error.at(self.place(offset, Some(id))))?;
-        let mut cursor = Cursor { file: self, at: offset, id: Some(id) };
+        let mut cursor = self.cursor(offset, Some(id));
         let complex = cursor.accept(b'(');
         let mut parts = vec![cursor.part()?];
         while complex && !cursor.accept(b')') {
             parts.push(cursor.part()?);
         }
         cursor.expect(b';')?;
-        Ok(Entity { file: self, id, offset, parts })
+        Ok(Entity { file: self, id, offset, parts, _values: cursor.values })
     }
 
     /// The line at `offset` and the entity, as messages give them.
@@ -129,6 +140,7 @@ struct Cursor<'a> {
     file: &'a File,
     at: usize,
     id: Option<u64>,
+    values: Loan<'a>,
 }
 
 impl<'a> Cursor<'a> {
@@ -138,6 +150,10 @@ impl<'a> Cursor<'a> {
 
     fn error(&self, cause: impl ToString) -> Error {
         Error::invalid(self.file.place(self.at, self.id), cause)
+    }
+
+    fn placed(&self, error: Error) -> Error {
+        error.at(self.file.place(self.at, self.id))
     }
 
     fn expected(&self, what: &str) -> Error {
@@ -223,20 +239,22 @@ impl<'a> Cursor<'a> {
         if name.is_empty() {
             return Err(self.expected("the name of a type"));
         }
+        self.values.raise(2).map_err(|error| self.placed(error))?;
         Ok(Part { name, values: self.list(0)? })
     }
 
     fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {
-        Error::check_limit("nested brackets", depth, NESTING)
-            .map_err(|error| error.at(self.file.place(self.at, self.id)))?;
+        Error::check_limit("nested brackets", depth, NESTING).map_err(|error| self.placed(error))?;
         self.expect(b'(')?;
         let mut values = Vec::new();
         while !self.accept(b')') {
             if !values.is_empty() && !self.accept(b',') {
                 return Err(self.expected("`,` or `)`"));
             }
+            self.values.raise(1).map_err(|error| self.placed(error))?;
             values.push(self.value(depth)?);
         }
+        values.shrink_to_fit();
         Ok(values)
     }
 
