@@ -8,7 +8,7 @@ use super::Move;
 use super::cost::{FLAT, QUARTER};
 use crate::cad::nearest::least;
 use crate::cad::plane::{
-    Anchor, Kind, Region, Spot, bounding_box, crossing, distance_to_segment, left_of, turn,
+    Anchor, Kind, Region, Side, Spot, bounding_box, crossing, distance_to_segment, left_of, turn,
 };
 
 /// The most points from which cuts are tried in one step.
@@ -57,7 +57,7 @@ impl End {
 pub(super) struct Survey<'a> {
     region: &'a Region,
     strokes: Vec<Stroke>,
-    pub diameter: f64,
+    diameter: f64,
 }
 
 impl<'a> Survey<'a> {
@@ -91,10 +91,7 @@ impl<'a> Survey<'a> {
         let mut pairs = self.partitions();
         if self.region.loops.len() > 2 {
             // Holes are best parted first, so that each can have a wheel.
-            let parts_holes =
-                |step: &Move| step.cost < 1.0 && step.parts.iter().all(|part| part.loops.len() > 1);
-            let parting: Vec<Move> =
-                pairs.iter().filter_map(|pair| self.cut(pair)).filter(parts_holes).collect();
+            let parting: Vec<Move> = pairs.iter().filter_map(|pair| self.parting(pair)).collect();
             if !parting.is_empty() {
                 return parting;
             }
@@ -125,9 +122,34 @@ impl<'a> Survey<'a> {
         let cost = self.hindrance(from, to)?;
         Some(Move {
             cost,
-            length: (to.spot - from.spot).norm(),
+            handicap: 0.6 * (to.spot - from.spot).norm() / self.diameter,
             parts: self.region.cut(from.anchor, to.anchor),
         })
+    }
+
+    /// A cut that leaves holes on both sides, with a handicap if it is long, oblique or ends on a small hole.
+    fn parting(&self, pair: &[End; 2]) -> Option<Move> {
+        let mut step = self
+            .cut(pair)
+            .filter(|step| step.cost < 1.0 && step.parts.iter().all(|part| part.loops.len() > 1))?;
+        let along = pair[1].spot - pair[0].spot;
+        step.handicap *= 5.0;
+        for end in pair {
+            let girth: f64 = self.region.loops[end.anchor.ring].iter().map(Side::length).sum();
+            step.handicap += 3.0 * end.tangent.dot(&along.normalize()).powi(2)
+                + 3.0 * (along.norm() / girth - 0.5).max(0.0);
+        }
+        Some(step)
+    }
+
+    /// The cuts that take a part with no hole away from the surroundings of the only hole.
+    pub fn isolating(&self) -> Vec<Move> {
+        let pairs = if self.region.loops.len() == 2 { self.partitions() } else { Vec::new() };
+        pairs
+            .iter()
+            .filter_map(|pair| self.cut(pair))
+            .filter(|step| step.cost < 0.5 && step.parts.len() == 2)
+            .collect()
     }
 
     /// Where the ray from `origin` first meets the loop `ring`.

@@ -74,7 +74,7 @@ fn spokes(region: &Region, feet: &[Anchor], hubs: &[Spot]) -> Move {
         sides.extend(way.windows(2).map(|pair| Side::straight(pair[0], pair[1], Kind::Cut)));
         Region { loops: vec![sides] }
     };
-    Move { cost: 0.0, length: 0.0, parts: (0..feet.len()).map(part).collect() }
+    Move { cost: 0.0, handicap: 0.0, parts: (0..feet.len()).map(part).collect() }
 }
 
 /// The points at which a loop needs spokes: its corners, its `joints` if wanted, and one in each quarter turn.
@@ -153,5 +153,5 @@ fn wheel(region: &Region, mut spokes: Vec<[Anchor; 2]>) -> Option<Move> {
             [region.between(a[0], b[0]), cut(b[0], b[1]), region.between(b[1], a[1]), cut(a[1], a[0])];
         Region { loops: vec![sides.concat()] }
     };
-    in_order.then(|| Move { cost: 0.0, length: 0.0, parts: pairs().map(part).collect() })
+    in_order.then(|| Move { cost: 0.0, handicap: 0.0, parts: pairs().map(part).collect() })
 }

@@ -54,7 +54,8 @@ pub(super) fn quadrilaterals(regions: &[Region]) -> Result<Vec<Coons>> {
 struct Move {
     /// What the cuts themselves cost.
     cost: f64,
-    length: f64,
+    /// What speaks against it that no estimate shows, such as the length of a cut.
+    handicap: f64,
     parts: Vec<Region>,
 }
 
@@ -132,17 +133,24 @@ impl Search<'_> {
 
     /// The most promising cuts and `divisions`, the best first.
     fn moves(&mut self, survey: &Survey, divisions: Vec<Move>) -> Vec<Ranked> {
-        let all = survey.cuts().into_iter().chain(divisions.into_iter().filter(|_| !self.triangulate));
+        let mut all = survey.cuts();
+        all.extend(divisions.into_iter().filter(|_| !self.triangulate));
+        self.ranked(survey, all)
+    }
+
+    /// The best of `all`, the best first.
+    fn ranked(&mut self, survey: &Survey, all: Vec<Move>) -> Vec<Ranked> {
         let rank = |step: Move| {
             let ranked =
                 Ranked { estimates: step.parts.iter().map(|part| self.judge.estimate(part)).collect(), step };
-            // Short cuts are safer, and even ones keep the work on a large region down.
+            // Even cuts keep the work on a large region down.
             let largest = ranked.estimates.iter().copied().fold(0.0, f64::max);
             let uneven = 0.2 * (largest - 30.0).max(0.0);
-            (ranked.estimate() + 0.6 * ranked.step.length / survey.diameter + uneven, ranked)
+            (ranked.estimate() + ranked.step.handicap + uneven, ranked)
         };
-        let mut ranked: Vec<(f64, Ranked)> = all.map(rank).filter(|pair| pair.0.is_finite()).collect();
-        self.work += (ranked.len() + 10) * (1 + survey.marks().count() / 200);
+        let mut ranked: Vec<(f64, Ranked)> =
+            all.into_iter().map(rank).filter(|pair| pair.0.is_finite()).collect();
+        self.work += (ranked.len() + 5) * (1 + survey.marks().count() / 200);
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Moves of equal rank are nearly always mirror images.
         ranked.dedup_by(|a, b| a.0 - b.0 < 2e-3);
@@ -161,6 +169,11 @@ impl Search<'_> {
             let survey = Survey::new(region);
             let divisions = hubs::hubs(region, &survey);
             layout = cheapest([layout, self.at_once(&divisions)]);
+            for ranked in self.ranked(&survey, survey.isolating()).iter().take(2) {
+                if patience > 0 && ranked.estimate() < cost_of(&layout) + 2.0 {
+                    layout = cheapest([layout, self.follow(region, ranked, patience, Self::greedy)]);
+                }
+            }
             let to_beat = cost_of(&layout);
             if patience > 0 {
                 let moves = self.moves(&survey, divisions);
