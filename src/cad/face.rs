@@ -58,7 +58,10 @@ impl TrimmedFace {
 
     /// The face as a few patches, with the gap measured between its edges and its surface.
     pub fn cut(&self) -> Result<Face> {
-        let (patches, gap) = self.patches().map_err(|error| error.at(&self.name))?;
+        // The space curves come first, as the face shares them with its neighbours.
+        let has_both = self.loops.iter().any(|bound| !bound.space.is_empty() && !bound.parameter.is_empty());
+        let retry = |error| if has_both { self.patches(true).map_err(|_| error) } else { Err(error) };
+        let (patches, gap) = self.patches(false).or_else(retry).map_err(|error| error.at(&self.name))?;
         Ok(Face { gap, ..Face::from_patches(&self.name, patches) })
     }
 
@@ -67,13 +70,13 @@ impl TrimmedFace {
         self.loops.iter().filter(|bound| !(bound.space.is_empty() && bound.parameter.is_empty()))
     }
 
-    fn patches(&self) -> Result<(Vec<Arc<dyn Surface>>, f64)> {
+    fn patches(&self, by_parameter: bool) -> Result<(Vec<Arc<dyn Surface>>, f64)> {
         if let (Base::Patch(surface), None) = (&self.base, self.bounds().next())
             && self.range.is_none_or(|range| range == surface.domain())
         {
             return Ok((vec![surface.clone()], 0.0));
         }
-        let Unfolded { chart, regions, gap } = unfold(self)?;
+        let Unfolded { chart, regions, gap } = unfold(self, by_parameter)?;
         let piece = |map| Arc::new(Piece::new(chart.clone(), map)) as _;
         Ok((quadrilaterals(&regions)?.into_iter().map(piece).collect(), gap))
     }

@@ -8,9 +8,9 @@ use crate::cad::nearest::least;
 use crate::cad::plane::{Coons, Kind, Region, Side, Spot, interior_angle};
 
 /// The extra cost of a side that is a point.
-const POLE: f64 = 1.0;
+const POLE: f64 = 2.5;
 /// That of meeting the rim at a corner only, where no change of variable takes up the singularity.
-const TOUCH: f64 = 1.0;
+const TOUCH: f64 = 0.6;
 /// That of a side on which one edge runs into another.
 const JOINT: f64 = 0.6;
 /// The widest corner, in radians, that a patch is expected to have.
@@ -71,6 +71,8 @@ impl Judge {
         match self.patch(region) {
             Some(patch) if patch.cost < 2.2 => patch.cost,
             Some(patch) => patch.cost.min(self.count(region).max(2.2) + 1.2),
+            // A lens or a disc takes a core and a collar, or two poles.
+            None if region.sides().count() <= 2 => self.count(region).max(5.8),
             None => self.count(region).max(3.2),
         }
     }
@@ -97,7 +99,7 @@ impl Judge {
         let needed = splits.len() as f64 - 4.0 + 4.0 * holes;
         splits.sort_by(f64::total_cmp);
         cost += splits.iter().take(needed.max(0.0) as usize).sum::<f64>();
-        cost += 0.8 * (needed - splits.len() as f64).max(0.0) + POLE * (-needed).max(0.0);
+        cost += 0.8 * (needed - splits.len() as f64).max(0.0) + 1.3 * (-needed).max(0.0);
         cost + 1.25 * ((0.5 * (needed.max(0.0) + ends)).ceil() + 1.0 - holes).max(1.0)
     }
 }

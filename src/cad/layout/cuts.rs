@@ -144,7 +144,7 @@ impl<'a> Survey<'a> {
 
     /// The cuts that take a part with no hole away from the surroundings of the only hole.
     pub fn isolating(&self) -> Vec<Move> {
-        let pairs = if self.region.loops.len() == 2 { self.partitions() } else { Vec::new() };
+        let pairs = self.partitions();
         pairs
             .iter()
             .filter_map(|pair| self.cut(pair))

@@ -12,6 +12,7 @@ use std::{collections::HashMap, rc::Rc};
 
 use cost::{Judge, Patch};
 use cuts::Survey;
+use triangles::triangulated;
 
 use super::nearest::least;
 use super::plane::{Coons, Region};
@@ -22,8 +23,8 @@ const GOOD: f64 = 2.15;
 /// How many of the best-ranked moves are followed to the end.
 const BREADTH: usize = 5;
 /// How many moves the search may rank in looking for better layouts than its first.
-const EFFORT: usize = 6000;
-/// How many moves that bring no progress one line of the search may make.
+const EFFORT: usize = 4000;
+/// How many moves in a row that bring no progress one line of the search may make.
 const PATIENCE: u8 = 4;
 
 /// The maps onto quadrilaterals that tile the `regions` of one face.
@@ -31,23 +32,41 @@ pub(super) fn quadrilaterals(regions: &[Region]) -> Result<Vec<Coons>> {
     let judge = Judge::new(regions);
     let mut maps = Vec::new();
     for region in regions {
-        let features: usize =
-            region.sides().map(|side| 1 + side.joints().len() + side.turning() as usize).sum();
-        let search = |triangulate| Search {
-            judge: &judge,
-            known: HashMap::new(),
-            work: 0,
-            limit: 2 * EFFORT + 600 * features,
-            triangulate,
-        };
-        let mut first = search(false);
-        let greedy = first.greedy(region, PATIENCE);
-        first.limit = first.work + EFFORT;
-        let layout = cheapest([greedy, first.improved(region, PATIENCE)]);
-        let layout = layout.or_else(|| search(true).greedy(region, 2));
+        let layout = Search::new(&judge, region, Manner::Thorough).best(region);
+        let layout =
+            layout.or_else(|| Search::new(&judge, region, Manner::Safe).greedy(region, Progress::START));
+        let layout = layout.or_else(|| triangulated(region, &judge).map(Layout::of));
         layout.ok_or_else(|| Error::invalid("loops", "they cross or overlap"))?.collect(&mut maps);
     }
     Ok(maps)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Manner {
+    /// Tries every kind of move, and abandons a line that leaves a part unsolved.
+    Thorough,
+    /// Makes single cuts only, and triangulates the parts that resist.
+    Safe,
+}
+
+/// How one line of the search is going.
+#[derive(Clone, Copy)]
+struct Progress {
+    /// The lowest estimate of a region on the way.
+    record: f64,
+    /// How many more moves may fail to lower it.
+    patience: u8,
+}
+
+impl Progress {
+    const START: Self = Self { record: f64::INFINITY, patience: PATIENCE };
+
+    fn after(self, estimate: f64) -> Self {
+        if estimate < self.record - 0.5 {
+            return Self { record: estimate, patience: PATIENCE };
+        }
+        Self { patience: self.patience - 1, ..self }
+    }
 }
 
 /// One division of a region.
@@ -112,11 +131,23 @@ struct Search<'a> {
     /// The moves ranked so far, and the count at which to stop. Unlike a clock, they give one result everywhere.
     work: usize,
     limit: usize,
-    /// Whether a part that resists is triangulated.
-    triangulate: bool,
+    manner: Manner,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(judge: &'a Judge, region: &Region, manner: Manner) -> Self {
+        let features: usize =
+            region.sides().map(|side| 1 + side.joints().len() + side.turning() as usize).sum();
+        Self { judge, known: HashMap::new(), work: 0, limit: 2 * EFFORT + 600 * features, manner }
+    }
+
+    /// The greedy layout, improved as far as the effort allows.
+    fn best(mut self, region: &Region) -> Option<Rc<Layout>> {
+        self.greedy(region, Progress::START);
+        self.limit = self.work + EFFORT;
+        self.improved(region, Progress::START)
+    }
+
     fn whole(&self, region: &Region) -> Option<Rc<Layout>> {
         self.judge.patch(region).filter(|patch| patch.map.is_regular()).map(|patch| Layout::of(vec![patch]))
     }
@@ -134,7 +165,7 @@ impl Search<'_> {
     /// The most promising cuts and `divisions`, the best first.
     fn moves(&mut self, survey: &Survey, divisions: Vec<Move>) -> Vec<Ranked> {
         let mut all = survey.cuts();
-        all.extend(divisions.into_iter().filter(|_| !self.triangulate));
+        all.extend(divisions.into_iter().filter(|_| self.manner == Manner::Thorough));
         self.ranked(survey, all)
     }
 
@@ -158,7 +189,7 @@ impl Search<'_> {
     }
 
     /// The layout that comes of always making the best-ranked move.
-    fn greedy(&mut self, region: &Region, patience: u8) -> Option<Rc<Layout>> {
+    fn greedy(&mut self, region: &Region, progress: Progress) -> Option<Rc<Layout>> {
         let points = region.sides().flat_map(|side| [side.ends[0], side.at(0.5)]);
         let key: Vec<u64> = points.flat_map(|spot| [spot.x.to_bits(), spot.y.to_bits()]).collect();
         if let Some(layout) = self.known.get(&key) {
@@ -166,65 +197,74 @@ impl Search<'_> {
         }
         let mut layout = self.whole(region);
         if cost_of(&layout) > GOOD && self.work < self.limit {
-            let survey = Survey::new(region);
-            let divisions = hubs::hubs(region, &survey);
-            layout = cheapest([layout, self.at_once(&divisions)]);
-            for ranked in self.ranked(&survey, survey.isolating()).iter().take(2) {
-                if patience > 0 && ranked.estimate() < cost_of(&layout) + 2.0 {
-                    layout = cheapest([layout, self.follow(region, ranked, patience, Self::greedy)]);
-                }
-            }
-            let to_beat = cost_of(&layout);
-            if patience > 0 {
-                let moves = self.moves(&survey, divisions);
-                let mut promising = moves.iter().take(2).filter(|ranked| ranked.estimate() < to_beat - 0.3);
-                layout = cheapest([
-                    layout,
-                    promising.find_map(|ranked| self.follow(region, ranked, patience, Self::greedy)),
-                ]);
-            }
+            layout = self.divided(region, progress, layout);
         }
-        if self.triangulate && layout.is_none() {
-            layout = triangles::triangulated(region, self.judge).map(Layout::of);
+        if self.manner == Manner::Safe && layout.is_none() && self.limit > 0 {
+            layout = triangulated(region, self.judge).map(Layout::of);
+            // What cannot be triangulated has crossing sides, so the search is at an end.
+            self.limit *= usize::from(layout.is_some());
         }
         self.known.insert(key, layout.clone());
         layout
     }
 
+    /// The cheapest of `layout`, a single division, and the greedy sequels of the best-ranked moves.
+    fn divided(
+        &mut self,
+        region: &Region,
+        progress: Progress,
+        layout: Option<Rc<Layout>>,
+    ) -> Option<Rc<Layout>> {
+        let survey = Survey::new(region);
+        let divisions = hubs::hubs(region, &survey);
+        let mut layout = cheapest([layout, self.at_once(&divisions)]);
+        if progress.patience == 0 {
+            return layout;
+        }
+        if self.manner == Manner::Thorough && region.loops.len() == 2 && region.sides().count() <= 12 {
+            let to_beat = cost_of(&layout) + 1.0;
+            if let Some(ranked) =
+                self.ranked(&survey, survey.isolating()).first().filter(|ranked| ranked.estimate() < to_beat)
+            {
+                layout = cheapest([layout, self.follow(ranked, progress, Self::greedy)]);
+            }
+        }
+        let (to_beat, moves) = (cost_of(&layout) - 0.3, self.moves(&survey, divisions));
+        let mut promising = moves.iter().take(2).filter(|ranked| ranked.estimate() < to_beat);
+        cheapest([layout, promising.find_map(|ranked| self.follow(ranked, progress, Self::greedy))])
+    }
+
     /// The layout that comes of a move, with `solve` laying out its parts.
     fn follow(
         &mut self,
-        region: &Region,
         ranked: &Ranked,
-        patience: u8,
-        solve: fn(&mut Self, &Region, u8) -> Option<Rc<Layout>>,
+        progress: Progress,
+        solve: fn(&mut Self, &Region, Progress) -> Option<Rc<Layout>>,
     ) -> Option<Rc<Layout>> {
-        let before = self.judge.estimate(region);
-        let parts = ranked.step.parts.iter().zip(&ranked.estimates).map(|(part, &estimate)| {
-            let progress = part.loops.len() < region.loops.len() || estimate < before - 0.5;
-            solve(self, part, patience - u8::from(!progress))
+        let parts = ranked.step.parts.iter().zip(&ranked.estimates);
+        // Joining a hole to another loop is progress, whatever it does to the estimate.
+        let parts = parts.map(|(part, estimate)| {
+            solve(self, part, progress.after(estimate + 10.0 * part.loops.len() as f64))
         });
         Some(Layout::joining(&ranked.step, parts.collect::<Option<_>>()?))
     }
 
     /// The layout that comes of making, at each step, the move whose greedy sequel is cheapest.
-    fn improved(&mut self, region: &Region, patience: u8) -> Option<Rc<Layout>> {
-        let greedy = self.greedy(region, patience);
+    fn improved(&mut self, region: &Region, progress: Progress) -> Option<Rc<Layout>> {
+        let greedy = self.greedy(region, progress);
         let to_beat = cost_of(&greedy);
-        if to_beat <= GOOD || patience == 0 || self.work >= self.limit {
+        if to_beat <= GOOD || progress.patience == 0 || self.work >= self.limit {
             return greedy;
         }
         let mut tried = Vec::new();
         let survey = Survey::new(region);
         for ranked in self.moves(&survey, hubs::hubs(region, &survey)) {
             if self.work < self.limit && ranked.estimate() < 1.1 * to_beat {
-                tried.extend(
-                    self.follow(region, &ranked, patience, Self::greedy).map(|layout| (ranked, layout)),
-                );
+                tried.extend(self.follow(&ranked, progress, Self::greedy).map(|layout| (ranked, layout)));
             }
         }
         let Some((ranked, sequel)) = least(tried, |pair| pair.1.cost) else { return greedy };
-        let deeper = self.follow(region, &ranked, patience, Self::improved);
+        let deeper = self.follow(&ranked, progress, Self::improved);
         cheapest([greedy, Some(sequel), deeper])
     }
 }

@@ -10,7 +10,7 @@ use crate::cad::plane::{Kind, Region, Side, Spot, crossing};
 /// How often the sides that stand in the way are halved.
 const ROUNDS: usize = 14;
 /// By how much that may multiply their number.
-const GROWTH: usize = 64;
+const GROWTH: usize = 16;
 
 /// The vertices of a triangle or a quadrilateral, counter-clockwise.
 type Cell = Vec<usize>;
@@ -24,7 +24,7 @@ pub(super) fn triangulated(region: &Region, judge: &Judge) -> Option<Vec<Patch>>
             if bent.is_empty() { Mesh::new(&sides).and_then(|mesh| mesh.patches(judge)) } else { Err(bent) };
         match outcome {
             Ok(patches) => return Some(patches),
-            Err(faulty) if faulty.is_empty() || sides.len() > GROWTH * region.sides().count() + 1000 => {
+            Err(faulty) if faulty.is_empty() || sides.len() > GROWTH * region.sides().count() + 400 => {
                 return None;
             }
             Err(faulty) => {

@@ -178,7 +178,13 @@ fn smoothed(mut ring: Vec<Side>) -> Vec<Side> {
             _ if run.iter().all(Side::is_straight) && run.windows(2).all(collinear) => {
                 Side::straight(first.ends[0], last.ends[1], first.kind)
             }
-            _ => Side::along(Path::joining(run.to_vec(), false), first.kind),
+            _ => {
+                // Neighbours share their ends to the last bit.
+                let mut side = Side::along(Path::joining(run.to_vec(), false), first.kind);
+                side.move_end(0, first.ends[0]);
+                side.move_end(1, last.ends[1]);
+                side
+            }
         }
     };
     ring.chunk_by(joins).map(join).collect()

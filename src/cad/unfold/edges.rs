@@ -98,3 +98,17 @@ pub(super) fn remove_seams(edges: &mut Vec<Edge>, size: f64) -> Vec<Point> {
     edges.retain(|_| is_seam.next() == Some(false));
     inside
 }
+
+/// Removes every loop that repeats an earlier one, as when a file gives the outer loop once more as a hole.
+pub(super) fn remove_repeats(loops: &mut Vec<Vec<Edge>>, size: f64) {
+    let mut seen: Vec<Vec<Point>> = Vec::new();
+    loops.retain(|edges| {
+        let points: Vec<Point> = edges.iter().map(|edge| edge.space.at(0.3)).collect();
+        let holds =
+            |other: &[Point], point: &Point| other.iter().any(|near| (near - point).norm() <= 1e-6 * size);
+        let repeats =
+            seen.iter().any(|other| other.len() == points.len() && points.iter().all(|p| holds(other, p)));
+        seen.push(points);
+        !repeats
+    });
+}

@@ -16,7 +16,7 @@ mod witness;
 use std::sync::Arc;
 
 pub(super) use chart::Chart;
-use edges::{COINCIDENT, Edge, diameter, edges_of, remove_seams};
+use edges::{COINCIDENT, Edge, diameter, edges_of, remove_repeats, remove_seams};
 use window::{Filling, Window, split_at};
 
 use super::nearest::least;
@@ -36,11 +36,9 @@ pub(super) struct Unfolded {
     pub gap: f64,
 }
 
-/// Unfolds `face` from its space curves, which it shares with its neighbours, or else from its parameter curves.
-pub(super) fn unfold(face: &TrimmedFace) -> Result<Unfolded> {
-    let has_both = face.loops.iter().any(|bound| !bound.space.is_empty() && !bound.parameter.is_empty());
-    let attempt = |by_parameter| Outline::of(face, by_parameter)?.unfold();
-    attempt(false).or_else(|error| if has_both { attempt(true).map_err(|_| error) } else { Err(error) })
+/// Unfolds `face` from its space curves where it has them, or from its parameter curves if `by_parameter`.
+pub(super) fn unfold(face: &TrimmedFace, by_parameter: bool) -> Result<Unfolded> {
+    Outline::of(face, by_parameter)?.unfold()
 }
 
 /// What bounds a face, in space.
@@ -80,6 +78,7 @@ impl Outline {
         }
         samples.extend(face.vertex);
         let chart = fitted_chart(face, &samples, size)?;
+        remove_repeats(&mut loops, size);
         let mut inside: Vec<Point> = loops.iter_mut().flat_map(|edges| remove_seams(edges, size)).collect();
         inside.extend(witness::point_inside(face).filter(|_| face.on_left.is_none()));
         let outside = beyond(&chart, range);
