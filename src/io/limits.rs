@@ -11,8 +11,8 @@ pub const PATCHES: usize = 100_000;
 /// Control points of one surface or curve.
 pub const CONTROL_POINTS: usize = 4_000_000;
 
-/// Values in one JSON file, or tags and attributes in one XML file.
-pub const NODES: usize = 4_000_000;
+/// Keys and values in one JSON file, or tags and attributes in one XML file.
+pub const NODES: usize = 2_000_000;
 
 /// Levels of nesting in XML, JSON and formulas.
 pub const NESTING: usize = 64;

@@ -41,7 +41,8 @@ pub(super) fn render(size: Pixel, title: &str, draw: impl FnOnce(&Page) -> Drawn
     let page = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
     let drawn = (|| {
         page.fill(&WHITE)?;
-        write(&page, title, (width / 2, 24 * FINE), 20, HPos::Center)?;
+        let fitting = 2 * size.0 as usize / title.chars().count().max(1);
+        write(&page, title, (width / 2, 24 * FINE), fitting.clamp(8, 20) as i32, HPos::Center)?;
         draw(&page)?;
         page.present()
     })();
@@ -102,4 +103,14 @@ pub(super) fn label(number: f64) -> String {
         1e-3..1e5 => format!("{rounded}"),
         _ => format!("{rounded:e}"),
     }
+}
+
+/// The smallest of 1, 2 and 5 times a power of ten that is at least `least`.
+pub(super) fn round_step(least: f64) -> f64 {
+    let decade = 10f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0]
+        .map(|mantissa| mantissa * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade)
 }

@@ -2,19 +2,21 @@
 
 use plotters::style::RGBColor;
 
+use super::canvas::round_step;
+
 /// The share of the area whose values may lie beyond each end of the scale.
 const CUT: f64 = 0.02;
 /// The narrowest scale, relative to the values. The error of a constant density gets no colour.
 const NARROWEST: f64 = 0.04;
 
-/// From dark blue through red to pale yellow, growing steadily lighter.
+/// From blue through red to pale yellow, growing steadily lighter.
 const RISING: [[f64; 3]; 6] = [
-    [40., 50., 140.],
-    [115., 55., 170.],
-    [190., 65., 140.],
-    [240., 110., 85.],
+    [62., 88., 190.],
+    [128., 78., 190.],
+    [198., 72., 150.],
+    [242., 112., 88.],
     [253., 175., 55.],
-    [250., 245., 130.],
+    [255., 238., 120.],
 ];
 /// From blue through white to red, for values of both signs.
 const SIGNED: [[f64; 3]; 5] =
@@ -31,8 +33,10 @@ pub(super) struct Sample {
 pub(super) struct Scale {
     low: f64,
     high: f64,
+    /// The number of round steps from `low` to `high`.
+    pub steps: usize,
     stops: &'static [[f64; 3]],
-    /// Whether values lie well below the range.
+    /// Whether values lie below the range.
     pub cuts_low: bool,
     pub cuts_high: bool,
 }
@@ -58,12 +62,17 @@ impl Scale {
             let padding = (NARROWEST * size - (high - low)).max(0.0) / 2.0;
             (low - padding, high + padding, &RISING)
         };
-        Self { low, high, stops, cuts_low: least < low, cuts_high: most > high }
+        // Round ends, which reach outward unless a tenth of a step is all that they would cut off.
+        let step = round_step((high - low) / 8.0);
+        let (first, last) = ((low / step + 0.1).floor(), (high / step - 0.1).ceil());
+        let (low, high, steps) = (first * step, last * step, (last - first) as usize);
+        Self { low, high, steps, stops, cuts_low: least < low, cuts_high: most > high }
     }
 
     /// The value a `share` of the way up the range.
     pub fn value(&self, share: f64) -> f64 {
-        self.low * (1.0 - share) + self.high * share
+        let value = self.low * (1.0 - share) + self.high * share;
+        if value.abs() < 1e-9 * (self.high - self.low) { 0.0 } else { value }
     }
 
     /// The colour of `value` under a `light` from 0 to 1.

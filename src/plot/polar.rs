@@ -53,7 +53,7 @@ impl PolarChart {
     fn draw(&self, page: &Page) -> Drawn {
         let largest = self.series.iter().flat_map(|series| &series.points).map(|p| p.1).fold(0.0, f64::max);
         let largest = if largest > 1e-300 { largest } else { 1.0 };
-        let step = round_step(largest / 5.0);
+        let step = canvas::round_step(largest / 5.0);
         let rings = (largest / step).ceil();
         let grid = GRID.stroke_width(FINE as u32);
         for degrees in (0..360).step_by(30) {
@@ -85,14 +85,4 @@ fn pixel(angle: f64, share: f64) -> Pixel {
     let (sin, cos) = angle.sin_cos();
     let reach = share * RADIUS * f64::from(FINE);
     (CENTRE.0 * FINE + (reach * cos).round() as i32, CENTRE.1 * FINE - (reach * sin).round() as i32)
-}
-
-/// The smallest of 1, 2 and 5 times a power of ten that is at least `least`.
-fn round_step(least: f64) -> f64 {
-    let decade = 10f64.powf(least.log10().floor());
-    [1.0, 2.0, 5.0]
-        .map(|mantissa| mantissa * decade)
-        .into_iter()
-        .find(|&step| step >= least)
-        .unwrap_or(10.0 * decade)
 }

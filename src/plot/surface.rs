@@ -57,7 +57,7 @@ impl<'a> SurfacePicture<'a> {
         // Plotters spends three times as many bytes on a polygon. The stroke closes the seams between facets.
         let mut svg = frame.trim_end().trim_end_matches("</svg>").to_owned();
         svg += "<g fill=\"currentColor\" stroke=\"currentColor\" stroke-width=\"4\" stroke-linejoin=\"round\">\n";
-        for index in view::visible_from_the_back(&facets) {
+        for index in view::painting_order(&facets) {
             let RGBColor(red, green, blue) = scale.colour(samples[index].value, facets[index].light);
             let [a, b, c, d] =
                 facets[index].corners.map(|corner| [corner.x, corner.y].map(|t| t.round() as i32));
@@ -90,7 +90,7 @@ impl<'a> SurfacePicture<'a> {
             let colour = scale.colour(scale.value(share + 0.5 / f64::from(BAR_STEPS)), 1.0);
             page.draw(&Rectangle::new([(left, top), (right, height(share))], colour.filled()))?;
         }
-        for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+        for share in (0..=scale.steps).map(|step| step as f64 / scale.steps as f64) {
             let sign = match share {
                 0.0 if scale.cuts_low => "≤ ",
                 1.0 if scale.cuts_high => "≥ ",

@@ -52,33 +52,41 @@ impl Camera {
     pub fn facet(&self, corners: [Point; 4], normal: Vector) -> Facet {
         let normal = self.turned(&normal).try_normalize(0.0).unwrap_or_else(Vector::z);
         let lamp = Vector::new(-0.3, -0.55, 0.78);
-        let light = 0.5 + 0.5 * (normal.dot(&lamp) * normal.z.signum()).clamp(0.0, 1.0);
+        let light = 0.62 + 0.38 * (normal.dot(&lamp) * normal.z.signum()).clamp(0.0, 1.0);
         Facet { corners: corners.map(|c| self.turned(&(c - self.anchor)) * self.scale + self.shift), light }
     }
 }
 
-/// The indices of the facets of which something shows, the farthest first.
-pub(super) fn visible_from_the_back(facets: &[Facet]) -> Vec<usize> {
+/// The indices of the facets of which something shows: those that are partly hidden, from the back, and then
+/// the others. These keep their order, so that their outlines overlap evenly along an edge.
+pub(super) fn painting_order(facets: &[Facet]) -> Vec<usize> {
     let far_corner =
         facets.iter().flat_map(|facet| &facet.corners).fold(Vector::zeros(), |most, c| most.sup(c));
     let [width, height] = [far_corner.x, far_corner.y].map(|size| (size / GRAIN) as usize + 1);
-    let mut nearest = vec![(f64::NEG_INFINITY, None); width * height];
-    for (index, Facet { corners: [a, b, c, d], .. }) in facets.iter().enumerate() {
+    let visit_cells = |facet: &Facet, visit: &mut dyn FnMut(usize, f64)| {
+        let [a, b, c, d] = facet.corners.map(|corner| corner / GRAIN);
         for triangle in [[a, b, c], [a, c, d]] {
-            rasterise(triangle.map(|corner| corner / GRAIN), |x, y, depth| {
-                let cell = &mut nearest[y * width + x];
-                if depth > cell.0 {
-                    *cell = (depth, Some(index));
-                }
-            });
+            rasterise(triangle, |x, y, depth| visit(y * width + x, depth));
+        }
+    };
+    let mut nearest = vec![f64::NEG_INFINITY; width * height];
+    for facet in facets {
+        visit_cells(facet, &mut |cell, depth| nearest[cell] = nearest[cell].max(depth));
+    }
+    let (mut partly, mut wholly) = (Vec::new(), Vec::new());
+    for (index, facet) in facets.iter().enumerate() {
+        let (mut shows, mut hides) = (false, false);
+        visit_cells(facet, &mut |cell, depth| {
+            shows |= depth == nearest[cell];
+            hides |= depth < nearest[cell] - 1e-6;
+        });
+        if shows {
+            if hides { &mut partly } else { &mut wholly }.push(index);
         }
     }
-    let mut shows = vec![false; facets.len()];
-    nearest.iter().filter_map(|cell| cell.1).for_each(|index| shows[index] = true);
-    let mut visible: Vec<_> = (0..facets.len()).filter(|&index| shows[index]).collect();
     let depth = |index: usize| facets[index].corners.iter().map(|corner| corner.z).sum::<f64>();
-    visible.sort_by(|&a, &b| depth(a).total_cmp(&depth(b)));
-    visible
+    partly.sort_by(|&a, &b| depth(a).total_cmp(&depth(b)));
+    [partly, wholly].concat()
 }
 
 /// Calls `visit` with every whole x and y inside a triangle, and the z there.

@@ -100,7 +100,7 @@ fn a_ground_plane_adds_the_images() {
 
 #[test]
 fn scatter_obeys_the_series_of_a_soft_sphere() {
-    // The forward far field is -(1/k) Σ (2n + 1) jₙ/(i hₙ), and four terms give five digits at k = 1.
+    // The forward far field is -(1/k) Σ (2n + 1) jₙ/(i hₙ), of which six terms are plenty at k = 1.
     let (sin, cos) = 1f64.sin_cos();
     let mut hankel = vec![Complex64::new(sin, -cos), Complex64::new(sin - cos, -cos - sin)];
     (1..5).for_each(|n| hankel.push(hankel[n] * (2 * n + 1) as f64 - hankel[n - 1]));

@@ -55,7 +55,7 @@ pub fn cells<T>(level: &Level<T>) -> [String; 9] {
     [
         report.unknowns.to_string(),
         level.error.map_or("-".into(), |error| format!("{error:.2e}")),
-        level.order.map_or("-".into(), |order| format!("{order:.1}")),
+        level.order.map_or("-".into(), |order| format!("{:.1}", (10.0 * order).round() / 10.0 + 0.0)),
         format!("{:.1e}", level.kernel_evaluations as f64),
         report.iterations.to_string(),
         format!("{:.3}", timings.assembly),

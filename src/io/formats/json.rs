@@ -23,11 +23,11 @@ pub(super) fn parse(text: &str) -> Result<Value> {
                 return Err(Error::invalid(Line { text, offset }, "a number is not finite"));
             }
             b']' | b'}' => depth = depth.saturating_sub(1),
-            b'[' | b'{' | b',' => {
-                depth += usize::from(*byte != b',');
+            b'[' | b'{' | b',' | b':' => {
+                depth += usize::from(matches!(*byte, b'[' | b'{'));
                 values += 1;
                 Error::check_limit("nesting", depth, limits::NESTING)
-                    .and(Error::check_limit("values", values, limits::NODES))
+                    .and(Error::check_limit("keys and values", values, limits::NODES))
                     .map_err(|error| error.at(Line { text, offset }))?;
             }
             _ => {}

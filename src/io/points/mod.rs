@@ -112,7 +112,7 @@ impl Layout {
         let cells = self.separator.split(row.text);
         let in_margin = cells.iter().take(self.margin).any(|cell| !cell.is_empty());
         if in_margin || cells.len() > self.width || self.columns.iter().any(|&column| column >= cells.len()) {
-            let mut cause = format!("the row has {} columns, not {}", cells.len(), self.width);
+            let mut cause = format!("the row should have {} columns, and has {}", self.width, cells.len());
             if in_margin {
                 cause = "the row starts further left than the first one".into();
             } else if self.separator == Separator::Comma && cells.len() > self.width {

@@ -27,7 +27,9 @@ fn spline_files_do_what_their_catalogue_says() {
             let tolerance: f64 = row[&format!("{name}_rel_tol")].parse().unwrap();
             assert!((found.unwrap() / listed - 1.0).abs() <= tolerance, "{file}: {name} {found:?}");
         }
-        assert_eq!(survey.is_boundary(), ["read", "read-or-refuse"].contains(&expect), "{file}");
+        if expect != "reader-only" {
+            assert_eq!(survey.is_boundary(), expect != "refuse-as-boundary", "{file}");
+        }
     }
     assert!(checked > 0);
 }

@@ -122,6 +122,8 @@ fn absurd_counts_meet_a_limit() {
     refuses(WALL_G2, ("3 3\n", "3 3000\n"), &["line 3", "order", "limit"]);
     refuses(STRIP_BPT, ("1 2\n", "1 2000000000\n"), &["line 2", "degree", "limit"]);
     refuses(WALL_GISMO, (">3 3<", ">0 999999999999<"), &["line 17", "limit"]);
+    let many_objects = format!("{{\"a\": [{}", "{\"a\":0},".repeat(700_000));
+    assert_refused(parse_geometry(many_objects.as_bytes()), &["keys and values", "limit"]);
     assert_refused(parse_geometry("<xml>".repeat(100_000).as_bytes()), &["nesting", "limit"]);
     assert_refused(parse_geometry("{\"a\":".repeat(100_000).as_bytes()), &["nesting", "limit"]);
 }

@@ -21,7 +21,7 @@ Points, --vtk and --plot show the field of the given voltages and charges, or el
 Examples:
   igabem capacitance cube --unit cm --tol 1e-6 --plot charge.svg
   igabem capacitance sphere:at=0,0,2 --ground-plane z=0
-  igabem capacitance sphere sphere:at=3,0,0 --unit mm --voltage 1=100 --floating 2 --at 1.5,0,0 --gradient";
+  igabem capacitance sphere sphere:at=3,0,0 --unit mm --voltage 1=100 --floating 2 --at 1.5,0,0";
 
 /// Find the capacitance matrix of the bodies, and their charges at given voltages
 #[derive(Args)]
@@ -159,6 +159,7 @@ fn add_state(answer: &mut Answer, state: &State, result: &problem::Capacitance, 
     let sum: f64 = state.potentials.iter().map(|voltage| voltage.abs()).sum();
     let error = answer.error * result.matrix().amax() * sum;
     let physical = |value: f64, error: f64, unit: &str| match farads {
+        Some(_) if value == 0.0 => format!("0 {unit}"),
         Some(farads) => {
             let prefix = Prefix::of(value.abs().max(error) * farads);
             let scale = farads / prefix.factor;

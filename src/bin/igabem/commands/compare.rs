@@ -16,11 +16,12 @@ use crate::outcome::Outcome;
 use crate::table::{Table, csv};
 
 const EXAMPLES: &str = "\
-Every combination of the strategies runs a study. The error is the largest at the points, relative to the largest
-boundary value. Without points there are 32 around the model. Without --exact, a solve to 1e-8 stands in for it.
+Every combination of the strategies runs a study. The error is the largest at the points, relative to the \
+largest boundary value. Without points there are 32 around the model. Without --exact, a solve to 1e-8 stands \
+in for it.
 
 Examples:
-  igabem compare sphere --dirichlet z --exact \"z/(x^2+y^2+z^2)^1.5\" --tol 1e-6 --levels 2 --plot time.svg
+  igabem compare sphere --dirichlet z --exact \"z/(x^2+y^2+z^2)^1.5\" --tol 1e-6 --plot time.svg
   igabem compare sphere --dirichlet 1 --cubature qi --qi-terms 1,2,3 --solver lu,gmres --levels 2";
 
 /// The nodes of the Greville operators along a support.

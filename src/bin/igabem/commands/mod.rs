@@ -25,7 +25,7 @@ Exit status: 0 done; 2 bad usage or input; 3 the tolerance was not reached.";
 
 /// Potentials, capacitances and scattering, by boundary elements directly on the CAD surface
 #[derive(Parser)]
-#[command(name = "igabem", version, after_help = EXAMPLES, max_term_width = 110)]
+#[command(name = "igabem", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -17,8 +17,8 @@ use crate::outcome::{Outcome, point_json};
 use crate::table::{Table, csv};
 
 const EXAMPLES: &str = "\
-The far field F is the factor of exp(iKr)/r in the scattered field, far from the origin. Angles run from the
-direction of travel toward the coordinate axis that is most nearly perpendicular to it.
+The far field F is the factor of exp(iKr)/r in the scattered field, far from the origin. Angles run from \
+the direction of travel toward the coordinate axis that is most nearly perpendicular to it.
 
 Examples:
   igabem scatter sphere --wavenumber pi --at 0,0,-2

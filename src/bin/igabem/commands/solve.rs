@@ -13,7 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   igabem solve torus --dirichlet \"1/sqrt((x-3)^2+y^2+z^2)\" --at 10,0,0 --tol 1e-6
   igabem solve sphere --neumann nx --at -2,0,0 --gradient
-  igabem solve plate --kernel helmholtz --wavenumber 2+0.1i --dirichlet \"exp(i*x)\" --at 0,0,1 --json";
+  igabem solve plate --kernel helmholtz --wavenumber 2+0.1i --dirichlet \"exp(i*x)\" --at 0,0,1";
 
 /// Find the potential from its values or its normal derivative on the boundary
 #[derive(Args)]

@@ -13,12 +13,12 @@ use crate::outcome::Outcome;
 use crate::table::{Table, csv};
 
 const EXAMPLES: &str = "\
-The error is the largest at the points, relative to the largest boundary value. Without points there are 32 around
-the model. Without --exact, each level is measured against the next.
+The error is the largest at the points, relative to the largest boundary value. Without points there are 32 \
+around the model. Without --exact, each level is measured against the next.
 
 Examples:
   igabem study sphere --dirichlet z --exact \"z/(x^2+y^2+z^2)^1.5\" --levels 3 --plot error.svg
-  igabem study saddle --dirichlet 1 --cubature qi --at 0,0,2 --json";
+  igabem study saddle --dirichlet 1 --cubature qi --levels 3 --at 0,0,2 --json";
 
 /// Measure the error and its order on a series of ever finer spaces
 #[derive(Args)]

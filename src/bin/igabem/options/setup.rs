@@ -25,7 +25,7 @@ pub struct Scene {
     pub ground_plane: Option<Plane>,
 
     /// Leave out the change of variable toward edges, at the cost of several digits
-    #[arg(long, help_heading = "Method")]
+    #[arg(long)]
     no_grading: bool,
 }
 
