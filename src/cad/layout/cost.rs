@@ -89,6 +89,8 @@ impl Judge {
                 ends += if angle > 2.0 * FLAT { 2.0 } else { 1.0 };
                 continue;
             }
+            // Only a triangle fits into a cusp.
+            cost += if angle < 0.1 { POLE } else { 0.0 };
             let edges = [before, after].iter().filter(|side| side.kind == Kind::Edge).count();
             let touch = if edges == 0 { self.touch(before, after) } else { TOUCH };
             let [whole, half] = [angle, 0.5 * angle].map(|angle| corner_cost(angle.sin()).min(1.5));

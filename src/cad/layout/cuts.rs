@@ -134,10 +134,11 @@ impl<'a> Survey<'a> {
             .filter(|step| step.cost < 1.0 && step.parts.iter().all(|part| part.loops.len() > 1))?;
         let along = pair[1].spot - pair[0].spot;
         step.handicap *= 5.0;
+        let girth = |ring: &Vec<Side>| ring.iter().map(Side::length).sum::<f64>();
+        let smallest = self.region.loops[1..].iter().map(girth).fold(f64::INFINITY, f64::min);
         for end in pair {
-            let girth: f64 = self.region.loops[end.anchor.ring].iter().map(Side::length).sum();
-            step.handicap += 3.0 * end.tangent.dot(&along.normalize()).powi(2)
-                + 3.0 * (along.norm() / girth - 0.5).max(0.0);
+            let on_small_hole = girth(&self.region.loops[end.anchor.ring]) < 1.5 * smallest;
+            step.handicap += 3.0 * (end.tangent.dot(&along.normalize()).powi(2) + f64::from(on_small_hole));
         }
         Some(step)
     }

@@ -152,3 +152,31 @@ fn edges(cell: &Cell) -> impl Iterator<Item = [usize; 2]> {
 fn curved(sides: &[Side], indices: impl Iterator<Item = usize>) -> BTreeSet<usize> {
     indices.filter(|&index| !sides[index].is_straight()).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::{PI, TAU};
+
+    use super::*;
+    use crate::cad::plane::{Path, Series};
+    use crate::gauss::gauss;
+
+    fn circle(centre: Spot, radius: f64, sense: f64) -> Side {
+        let at = |t: f64| centre + Spot::new(t.cos(), sense * t.sin()) * radius;
+        Side::along(Path::fitting(&[Series::interpolating([0.0, TAU], 30, at)], 1e-12), Kind::Edge)
+    }
+
+    #[test]
+    fn a_disc_with_a_hole_near_its_rim_is_tiled() {
+        let sides = vec![circle(Spot::zeros(), 1.0, 1.0), circle(Spot::new(0.4, 0.5), 0.35, -1.0)];
+        let regions = Region::bounded_by(sides, 1e-9).unwrap();
+        let rule = || gauss(16).on(0.0, 1.0);
+        let mut area = 0.0;
+        for patch in triangulated(&regions[0], &Judge::new(&regions)).unwrap() {
+            for ((s, a), (t, b)) in rule().flat_map(|s| rule().map(move |t| (s, t))) {
+                area += a * b * patch.map.derivatives([s, t], 1).area_normal().norm();
+            }
+        }
+        approx::assert_relative_eq!(area, PI * (1.0 - 0.35 * 0.35), max_relative = 1e-10);
+    }
+}

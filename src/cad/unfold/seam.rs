@@ -10,6 +10,12 @@ use crate::surface::Derivatives;
 /// it should cross few of them, squarely, and pass no corner or tangent closely.
 pub(super) fn best_seam(chart: &Chart, sides: &[Side], axis: usize, snap: f64) -> f64 {
     let extent = chart.extents[axis];
+    // An edge that goes right round a torus opens it already.
+    let opens =
+        |side: &&Side| is_full_turn(chart, side, 1 - axis) && side.ends[0][axis] == side.ends[1][axis];
+    if let Some(side) = sides.iter().find(opens).filter(|_| chart.extents[1 - axis].periodic) {
+        return side.ends[0][axis];
+    }
     let outlines: Vec<Vec<Spot>> =
         sides.iter().map(|side| side.outline().iter().map(|m| m.1).collect()).collect();
     let mut features = Vec::new();
