@@ -2,7 +2,7 @@
 //!
 //! Each benchmark is a whole solve. Its error is printed beside it, since time means nothing without it.
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::Criterion;
 use igabem::boundary::{Boundary, shapes};
 use igabem::collocation::{Collocation, Method};
 use igabem::cubature::{GaussCubature, MixedCubature, QiCubature};
@@ -73,9 +73,9 @@ fn run(criterion: &mut Criterion) -> Result<()> {
     Ok(())
 }
 
-fn strategies(criterion: &mut Criterion) {
-    run(criterion).expect("every strategy solves this problem");
+fn main() -> Result<()> {
+    let mut criterion = Criterion::default().configure_from_args();
+    run(&mut criterion)?;
+    criterion.final_summary();
+    Ok(())
 }
-
-criterion_group!(benches, strategies);
-criterion_main!(benches);
