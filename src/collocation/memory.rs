@@ -6,6 +6,7 @@ use super::Discretisation;
 use super::operator::Route;
 use crate::compression::{Forecast, typical_rank};
 use crate::solver::Gmres;
+use crate::space::Region;
 use crate::{Error, Result, Scalar};
 
 /// Jobs below this size are taken to fit any machine, which spares them reading its limits.
@@ -26,6 +27,8 @@ pub(super) struct Job<'a, T: Scalar> {
     pub rows: f64,
     pub columns: f64,
     pub right_sides: f64,
+    /// The pieces on which both the surface and the trial functions are smooth.
+    pub elements: f64,
     /// The bytes that the job may take.
     pub allowed: f64,
     /// Whether that is the limit that was set, and not the machine's.
@@ -39,8 +42,17 @@ impl<'a, T: Scalar> Job<'a, T> {
         let allowed = discretisation.method.max_memory.map_or(f64::INFINITY, |bytes| bytes as f64);
         let (columns, right_sides) =
             (discretisation.space.dimension() as f64, discretisation.right_sides as f64);
-        let mut job =
-            Self { discretisation, rows: rows as f64, columns, right_sides, allowed, by_choice: true };
+        let pieces = |region: &Region| (region.cuts(0).len() - 1) * (region.cuts(1).len() - 1);
+        let elements = discretisation.space.regions().iter().map(pieces).sum::<usize>() as f64;
+        let mut job = Self {
+            discretisation,
+            rows: rows as f64,
+            columns,
+            right_sides,
+            elements,
+            allowed,
+            by_choice: true,
+        };
         if let Some(machine) =
             (job.direct() > SMALL).then(available).flatten().filter(|&bytes| bytes < allowed)
         {
@@ -51,11 +63,8 @@ impl<'a, T: Scalar> Job<'a, T> {
 
     /// What every route needs.
     fn base(&self) -> f64 {
-        let regions = self.discretisation.space.regions().iter();
-        let elements: usize =
-            regions.map(|region| (region.cuts(0).len() - 1) * (region.cuts(1).len() - 1)).sum();
         self.rows * (BYTES_PER_ROW + 6.0 * self.right_sides * Self::NUMBER)
-            + elements as f64 * BYTES_PER_ELEMENT
+            + self.elements * BYTES_PER_ELEMENT
     }
 
     /// The Krylov vectors of a typical solve, and the work vectors of a product.
@@ -83,8 +92,7 @@ impl<'a, T: Scalar> Job<'a, T> {
     pub fn typical_forecast(&self) -> Forecast {
         let rank = typical_rank(self.discretisation.tolerance, 0.0);
         let regions = self.discretisation.space.regions().iter();
-        let element =
-            |region: &crate::space::Region| region.knots().iter().map(|k| k.degree() + 1).product::<usize>();
+        let element = |region: &Region| region.knots().iter().map(|k| k.degree() + 1).product::<usize>();
         let overlap =
             regions.map(|region| (region.dimension() * element(region)) as f64).sum::<f64>() / self.columns;
         let per_row = |numbers: f64| self.rows * numbers.min(self.columns);

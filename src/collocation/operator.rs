@@ -16,6 +16,8 @@ use crate::{Error, Result, Scalar};
 
 /// The tolerance of a skeleton over that of the product. It bounds the worst entry, and a product averages many.
 const SKELETON_SLACK: f64 = 2.0;
+/// Below this many unknowns compression saves too little to give up the entries, and LU to fall back on.
+const ALWAYS_DENSE: f64 = 3000.0;
 /// GMRES cannot be relied on to reach a smaller residual.
 const SMALLEST_RESIDUAL: f64 = 1e-13;
 
@@ -100,7 +102,10 @@ impl Route {
         let fits = |&route: &Self| {
             bytes(route) <= job.allowed * if route == Self::Compressed { leeway } else { 1.0 }
         };
-        let time = |route: &Self| route.seconds(job, forecast);
+        let time = |&route: &Self| match route {
+            Self::Compressed if job.columns < ALWAYS_DENSE => f64::MAX,
+            _ => route.seconds(job, forecast),
+        };
         if let Some(route) = routes.clone().filter(fits).min_by(|a, b| time(a).total_cmp(&time(b))) {
             return Ok(route);
         }
@@ -116,7 +121,7 @@ impl Route {
     /// The time on one core, but for the singular integrals, which all routes share. Only ratios matter.
     fn seconds<T: Scalar>(self, job: &Job<T>, forecast: &Forecast) -> f64 {
         let (size, sides, parts) = (job.columns, job.right_sides, parts::<T>() as f64);
-        let Discretisation { kernel, space, tolerance, boundary, .. } = job.discretisation;
+        let Discretisation { kernel, tolerance, boundary, .. } = job.discretisation;
         let properties = kernel.properties();
         // Seconds to evaluate the kernel, to multiply and add in cache, and to read an entry from memory.
         let (value, multiply, read) = (1e-9 * parts * parts, 6e-11 * parts * parts, 7e-10 * parts);
@@ -124,10 +129,8 @@ impl Route {
         let phase = properties.wavenumber.abs() * boundary.bounding_box().diameter();
         let steps = 3.0 + digits * (1.5 + 0.05 * phase);
         // A far entry costs some Gauss nodes: more at a low degree, and more for many digits.
-        let elements: usize =
-            space.regions().iter().map(|r| (r.cuts(0).len() - 1) * (r.cuts(1).len() - 1)).sum();
         let entry =
-            1.2e-8 * parts + 4.0 * value * (1.0 + 0.5 * digits * (elements as f64 / size).sqrt()).powi(2);
+            1.2e-8 * parts + 4.0 * value * (1.0 + 0.5 * digits * (job.elements / size).sqrt()).powi(2);
         let product = |entries: f64| entries * (read + sides * multiply);
         let iteration = size * (1e-5 + steps * sides * (4e-7 + steps * read));
         match self {
@@ -135,8 +138,7 @@ impl Route {
             Self::Iterative => size * size * entry + steps * product(size * size) + iteration,
             Self::Compressed => {
                 let Forecast { near, transfers, couplings } = *forecast;
-                let setup =
-                    1.5e-5 * size + 1.5 * near * entry + transfers * (60.0 * value + 1500.0 * multiply);
+                let setup = 1.5e-5 * size + near * entry + transfers * (60.0 * value + 1500.0 * multiply);
                 setup + steps * product(near + transfers + 2.5 * couplings) + iteration
             }
         }

@@ -101,8 +101,9 @@ impl<T: Scalar> Builder<'_, T> {
             let sites = packed(skeleton.rows.iter().map(|&row| candidates[row]));
             let target = |site: &Site| Target { normal: site.normal, ..site.position.into() };
             let targets: Vec<Target> = pivots.iter().chain(&tests).map(target).collect();
-            let entries = panels.entries(self.integral, &targets, &[cluster]);
-            let integrals = MatRef::from_row_major_slice(&entries, targets.len(), panels.width(&[cluster]));
+            let entries = panels.entries(self.integral, &targets, cluster);
+            let integrals =
+                MatRef::from_row_major_slice(&entries, targets.len(), panels.unknowns(cluster).len());
             let kernel = evaluator.matrix(Side::Targets, &packed(targets.iter().map(Site::from)), &sites);
             let (known, rank) = (..pivots.len(), pivots.len());
             let charges = eliminate(kernel.get(known, ..), integrals.get(known, ..));

@@ -6,7 +6,8 @@
 
 use faer::{Mat, MatRef};
 
-use super::evaluator::{Evaluator, Site, packed};
+use super::evaluator::{Site, packed};
+use super::near::NearField;
 use super::partition::{Partition, Rows};
 use super::sources::{self, Moments};
 use super::{Integral, share, typical_rank};
@@ -37,19 +38,24 @@ pub(crate) fn evaluate<T: Scalar>(
     let leaves: Vec<usize> =
         (0..tree.clusters.len()).filter(|&t| tree.clusters[t].children.is_none()).collect();
     let potentials = |leaf: usize| {
-        let sites = packed(tree.items(leaf).iter().map(|&index| Site::from(&points[index])));
-        let (mut field, mut evaluator) =
-            (Mat::zeros(sites.len(), coefficients.ncols()), Evaluator::new(integral.kernel));
+        let (targets, mut near) =
+            (partition.points(points, leaf), NearField::new(integral, &partition, &bases));
+        let sites = packed(targets.iter().map(Site::from));
+        let mut field = Mat::zeros(targets.len(), coefficients.ncols());
         for &source in tree.lineage(leaf).flat_map(|cluster| &partition.far[cluster]) {
-            evaluator.add_potentials(field.as_mut(), &sites, &bases[source].sites, &moments.charges[source]);
+            near.evaluator.add_potentials(
+                field.as_mut(),
+                &sites,
+                &bases[source].sites,
+                &moments.charges[source],
+            );
         }
-        let near = partition.near_coefficients(leaf, moments.sorted.as_ref());
-        let entries = partition.near_block(integral, points, leaf);
-        multiply_add(
-            field.as_mut(),
-            MatRef::from_row_major_slice(&entries, sites.len(), near.nrows()),
-            near.as_ref(),
-        );
+        for &source in &partition.near[leaf] {
+            let coefficients = moments.sorted.get(partition.sources.unknowns(source), ..);
+            let mut rows = Mat::zeros(coefficients.nrows(), targets.len());
+            near.rows(&targets, source, |k, row| rows.col_as_slice_mut(k).copy_from_slice(row));
+            multiply_add(field.as_mut(), rows.transpose(), coefficients);
+        }
         field
     };
     let mut out = Mat::zeros(points.len(), coefficients.ncols());

@@ -8,6 +8,7 @@ mod basis;
 mod cloud;
 mod evaluation;
 mod evaluator;
+mod near;
 mod operator;
 mod panels;
 mod partition;
@@ -40,7 +41,7 @@ pub(crate) struct Integral<'a, T: Scalar> {
 /// The size of a skeleton on a smooth surface, for a cluster that is `phase` radians across.
 pub(crate) fn typical_rank(tolerance: f64, phase: f64) -> f64 {
     let digits = -tolerance.clamp(1e-14, 0.1).log10();
-    (1.35 * digits + 0.4 + 0.3 * phase).powi(2)
+    (1.35 * digits + 0.4 + 0.2 * phase).powi(2)
 }
 
 /// The results of `count` tasks in order, from all threads if the tasks are `heavy` enough to pay for that.

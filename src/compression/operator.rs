@@ -7,6 +7,7 @@ use faer::{Mat, MatMut, MatRef};
 use super::basis::{Basis, Builder};
 use super::cloud::Cloud;
 use super::evaluator::{Evaluator, Side, Site, packed};
+use super::near::NearField;
 use super::partition::{Partition, Rows, stacked};
 use super::sources::{self, Moments};
 use super::tree::Cluster;
@@ -99,7 +100,7 @@ impl Layout {
                 near: if partition.near[t].is_empty() {
                     Vec::new()
                 } else {
-                    partition.near_block(integral, points, t)
+                    NearField::new(integral, &partition, &source_bases).block(points, t)
                 },
                 coupling: (couplings as f64 <= room).then(|| coupling(t)),
             }
@@ -188,7 +189,9 @@ impl<T: Scalar> Compressed<T> {
             }
         }
         let Some([first, second]) = self.partition.targets.clusters[cluster].children else {
-            let near = self.partition.near_coefficients(cluster, moments.sorted.as_ref());
+            let coefficients =
+                |&source: &usize| moments.sorted.get(self.partition.sources.unknowns(source), ..);
+            let near = stacked(self.partition.near[cluster].iter().map(coefficients), columns);
             multiply_add(
                 field.as_mut(),
                 MatRef::from_row_major_slice(&block.near, out.nrows(), near.nrows()),

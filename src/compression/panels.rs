@@ -133,11 +133,11 @@ impl Panels {
         self.tree.items(cluster).iter().map(|&k| &self.list[k])
     }
 
-    /// The entries between `targets` and the functions of the `leaves`, row by row.
-    pub fn entries<T: Scalar>(&self, integral: &Integral<T>, targets: &[Target], leaves: &[usize]) -> Vec<T> {
-        let (width, mut first) = (self.width(leaves), 0);
+    /// The integrals for `targets` against the functions of a `leaf`, row by row.
+    pub fn entries<T: Scalar>(&self, integral: &Integral<T>, targets: &[Target], leaf: usize) -> Vec<T> {
+        let (width, mut first) = (self.unknowns(leaf).len(), 0);
         let mut entries = vec![T::zero(); targets.len() * width];
-        for panel in leaves.iter().flat_map(|&leaf| self.of(leaf)).filter(|_| !targets.is_empty()) {
+        for panel in self.of(leaf).filter(|_| !targets.is_empty()) {
             let mut block = Block::strided(&mut entries[first..], width, panel.window.clone());
             integral.rules[panel.region].integrate(targets, &mut block);
             first += panel.len();

@@ -1,6 +1,5 @@
 //! Which clusters of targets and of sources are far enough apart to meet through their skeletons.
 
-use super::Integral;
 use super::panels::Panels;
 use super::tree::{Tree, separation};
 use crate::Scalar;
@@ -77,18 +76,9 @@ impl Partition {
         Self { targets, sources, far, near, target_gaps, source_gaps }
     }
 
-    /// The entries between a leaf of targets and the functions near it, row by row.
-    pub fn near_block<T: Scalar>(&self, integral: &Integral<T>, points: &[Target], leaf: usize) -> Vec<T> {
-        let targets: Vec<Target> = self.targets.items(leaf).iter().map(|&index| points[index]).collect();
-        self.sources.entries(integral, &targets, &self.near[leaf])
-    }
-
-    /// The coefficients of the functions near a leaf of targets, from all of them in the sources' order.
-    pub fn near_coefficients<T: Scalar>(&self, leaf: usize, sorted: MatRef<T>) -> Mat<T> {
-        stacked(
-            self.near[leaf].iter().map(|&source| sorted.get(self.sources.unknowns(source), ..)),
-            sorted.ncols(),
-        )
+    /// The points of a cluster of targets.
+    pub fn points(&self, points: &[Target], cluster: usize) -> Vec<Target> {
+        self.targets.items(cluster).iter().map(|&index| points[index]).collect()
     }
 }
 

@@ -49,10 +49,11 @@ fn a_job_larger_than_the_machine_is_refused() {
 }
 
 #[test]
-fn compression_needs_an_iteration() {
+fn compression_stores_no_matrix_and_needs_an_iteration() {
     let plate = model("plate");
     let collocation = Collocation::new(&plate, Laplace).space(splines(&plate, 2, 2));
     let compressed = stored(Storage::Compressed);
+    assert!(collocation.clone().method(compressed.clone()).assemble().unwrap().operator().dense().is_none());
     for method in [compressed.clone().solver(Lu), compressed.points(CollocationPoints::Gauss)] {
         assert!(matches!(collocation.clone().method(method).assemble(), Err(Error::Unsupported { .. })));
     }

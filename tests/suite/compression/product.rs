@@ -1,6 +1,7 @@
 //! The compressed product against the dense one.
 
-use igabem::collocation::{Collocation, Storage};
+use igabem::collocation::{Collocation, Method, Storage};
+use igabem::cubature::QiCubature;
 use igabem::faer::Mat;
 use igabem::kernel::{
     AdjointDoubleLayer, CombinedField, DoubleLayer, GroundPlane, Helmholtz, Image, Kernel, Laplace, Pair,
@@ -11,13 +12,16 @@ use igabem::{Complex64, Scalar};
 use super::{elements, model, splines, stored, tiles};
 
 /// Products with a smooth and with rough vectors: four, so that they share the kernel's values, and one alone.
-fn products<T: Scalar>(collocation: &Collocation<T>, storage: Storage) -> [Mat<T>; 2] {
-    let system = collocation.clone().method(stored(storage)).assemble().unwrap();
-    assert_eq!(system.operator().dense().is_some(), storage == Storage::Dense);
+fn apply<T: Scalar>(collocation: &Collocation<T>, method: Method<T>) -> [Mat<T>; 2] {
+    let system = collocation.clone().method(method).assemble().unwrap();
     let x = Mat::<T>::from_fn(system.operator().shape().1, 4, |i, j| {
         (0.01 * i as f64 + (i * i * j) as f64).cos().into()
     });
     [system.operator().apply(x.as_ref()), system.operator().apply(x.subcols(1, 1))]
+}
+
+fn products<T: Scalar>(collocation: &Collocation<T>, storage: Storage) -> [Mat<T>; 2] {
+    apply(collocation, stored(storage))
 }
 
 /// The largest difference between two sets of products, each relative to its largest entry.
@@ -86,6 +90,18 @@ impl Kernel for Lopsided {
 fn a_kernel_known_only_by_its_values() {
     let plate = model("plate:size=6,0.3");
     assert!(error(&Collocation::new(&plate, Lopsided).space(tiles(&plate, 3, 0.3)).tolerance(1e-5)) < 1e-5);
+}
+
+#[test]
+fn the_near_field_comes_from_the_chosen_rule() {
+    let saddles = model("saddle:scale=0.3 + saddle:at=9,0,0");
+    let collocation = Collocation::new(&saddles, Laplace).space(splines(&saddles, 2, 4)).tolerance(1e-7);
+    let [paper, gauss] =
+        [stored(Storage::Compressed).cubature(QiCubature::default()), stored(Storage::Compressed)]
+            .map(|method| apply(&collocation, method));
+    let dense = apply(&collocation, stored(Storage::Dense).cubature(QiCubature::default()));
+    let differences = [difference(&paper, &dense), difference(&gauss, &dense)];
+    assert!(differences[0] < 0.2 * differences[1], "{differences:?}");
 }
 
 #[test]
