@@ -2,11 +2,11 @@
 //!
 //! `cargo bench --bench accuracy -- [PART OF A NAME] [TOLERANCE...]`
 
-#[allow(dead_code)]
-#[path = "../tests/suite/engine/cases.rs"]
-mod cases;
+mod common;
 
 use std::process::ExitCode;
+
+use common::cases;
 
 fn main() -> igabem::Result<ExitCode> {
     let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();

@@ -1,3 +1,200 @@
-//! Benchmark.
+//! igabem beside NGSolve, in turn and on one thread, in CPU seconds. It needs Linux and Python 3.
+//!
+//! `cargo bench --bench peers -- [PART OF A NAME]` installs NGSolve under `target` and runs both. NGSolve is
+//! charged for assembly and solution only, and igabem for its whole process.
 
-fn main() {}
+mod common;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use igabem::boundary::Boundary;
+use igabem::kernel::Laplace;
+use igabem::problem::{Probes, Problem};
+use igabem::space::TrialSpace;
+use igabem::spline::KnotVector;
+use serde_json::{Value, json};
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+const CUBE: f64 = 0.66067815;
+
+/// How igabem is run.
+#[derive(Clone, Copy)]
+enum Ours {
+    /// The binary, with these options.
+    Command(&'static str),
+    /// This program again, on a space of the torus chosen by hand as the peer's mesh is, with this tolerance.
+    Space(fn(&Boundary) -> igabem::Result<TrialSpace>, f64),
+}
+
+struct Case {
+    name: &'static str,
+    peer: &'static str,
+    rounds: usize,
+    ours: &'static [(&'static str, Ours)],
+}
+
+const CASES: [Case; 4] = [
+    Case {
+        name: "Example 3 to 1e-6",
+        peer: "torus 6 3 3 0 --curve 4",
+        rounds: 5,
+        ours: &[
+            ("fixed space", Ours::Space(|torus| crowded(torus, [5, 3]), 1e-4)),
+            ("--tol", Ours::Command("--tol 1e-6")),
+        ],
+    },
+    Case {
+        name: "Example 3 to 1e-8",
+        peer: "torus 16 5 3 0 --curve 4",
+        rounds: 3,
+        ours: &[
+            ("fixed space", Ours::Space(|torus| crowded(torus, [7, 4]), 1e-6)),
+            ("--tol", Ours::Command("--tol 1e-8")),
+        ],
+    },
+    Case {
+        name: "Cube to 1e-6",
+        peer: "cube 1 6 5 14",
+        rounds: 2,
+        ours: &[
+            ("fixed space", Ours::Command("--degree 6 --tol 1e-6")),
+            ("--tol", Ours::Command("--tol 1e-6")),
+        ],
+    },
+    Case {
+        name: "Example 3, large",
+        peer: "torus 92 30 2 0 --tol 1e-6",
+        rounds: 1,
+        ours: &[("fixed space", Ours::Space(|torus| common::even_space(torus, 25e3), 1e-7))],
+    },
+];
+
+/// Discontinuous polynomials, with a narrow span on each side of the source.
+fn crowded(torus: &Boundary, degrees: [usize; 2]) -> igabem::Result<TrialSpace> {
+    let u = KnotVector::clamped(degrees[0], &[-3.0, -2.5, -1.5, 0.0, 1.5, 2.5, 3.0], degrees[0] + 1)?;
+    TrialSpace::from_knots(
+        torus,
+        [[u, KnotVector::clamped(degrees[1], &[-1.0, -0.5, 0.0, 0.5, 1.0], degrees[1] + 1)?]],
+    )
+}
+
+fn main() -> Result<()> {
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    if let [index] = &words[..]
+        && let Some(index) = index.strip_prefix("space=")
+        && let Ours::Space(space, tolerance) = CASES[index.parse::<usize>()?].ours[0].1
+    {
+        return solve(space, tolerance);
+    }
+    let python = install()?;
+    println!("{:18} {:12} {:>8} {:>8} {:>9} {:>6}", "problem", "run", "unknowns", "error", "CPU s", "ratio");
+    for (index, case) in
+        CASES.iter().enumerate().filter(|(_, case)| words.iter().all(|word| case.name.contains(word)))
+    {
+        let mut commands = case.ours.iter().map(|run| command(index, run.1)).collect::<Result<Vec<_>>>()?;
+        let mut peer = Command::new(&python);
+        peer.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/ngsolve_peer.py"))
+            .args(case.peer.split(' '));
+        let mut best = vec![(f64::INFINITY, Value::Null); 1 + commands.len()];
+        for _ in 0..case.rounds {
+            let report = output(&mut peer)?;
+            let runs = [Ok((report["cpu"].as_f64().ok_or("the peer gave no time")?, report))];
+            for (best, run) in best.iter_mut().zip(runs.into_iter().chain(commands.iter_mut().map(timed))) {
+                let run = run?;
+                if run.0 < best.0 {
+                    *best = run;
+                }
+            }
+        }
+        for (name, (seconds, report)) in
+            ["NGSolve"].into_iter().chain(case.ours.iter().map(|run| run.0)).zip(&best)
+        {
+            let (unknowns, ratio) = (report["unknowns"].to_string(), best[0].0 / seconds);
+            println!(
+                "{:18} {name:12} {unknowns:>8} {:8.1e} {seconds:9.4} {ratio:6.1}",
+                case.name,
+                error(report)
+            );
+        }
+    }
+    Ok(())
+}
+
+fn solve(space: fn(&Boundary) -> igabem::Result<TrialSpace>, tolerance: f64) -> Result<()> {
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+    let (torus, probes) = (common::torus()?, Probes::at(common::cases::fibonacci(64, 10.0)));
+    let problem = Problem::new(&torus, Laplace).space(space(&torus)?).tolerance(tolerance);
+    let field = problem.dirichlet(|point| common::point_source(&point.position), &probes)?;
+    println!("{}", json!({ "unknowns": field.report().unknowns, "potentials": field.potentials() }));
+    Ok(())
+}
+
+/// The Python of a virtual environment that has NGSolve.
+fn install() -> Result<PathBuf> {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("ngsolve");
+    let python = folder.join("bin/python");
+    let created =
+        python.exists() || Command::new("python3").args(["-m", "venv"]).arg(&folder).status()?.success();
+    if !created
+        || !Command::new(&python).args(["-m", "pip", "install", "--quiet", "ngsolve"]).status()?.success()
+    {
+        return Err("NGSolve could not be installed".into());
+    }
+    Ok(python)
+}
+
+fn command(index: usize, ours: Ours) -> Result<Command> {
+    let Ours::Command(options) = ours else {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.arg(format!("space={index}"));
+        return Ok(command);
+    };
+    let mut command = Command::new(env!("CARGO_BIN_EXE_igabem"));
+    if CASES[index].peer.starts_with("cube") {
+        command.args(["capacitance", "cube"]);
+    } else {
+        command.args(["solve", "torus", "--dirichlet", "1/sqrt((x+3)^2+y^2+z^2)"]);
+        command.args(
+            common::cases::fibonacci(64, 10.0).iter().map(|at| format!("--at={},{},{}", at.x, at.y, at.z)),
+        );
+    }
+    command.args(["--json", "--threads", "1"]).args(options.split(' '));
+    Ok(command)
+}
+
+fn output(command: &mut Command) -> Result<Value> {
+    let output = command.env("OMP_NUM_THREADS", "1").output()?;
+    if !output.status.success() {
+        return Err(format!("{command:?} failed: {}", String::from_utf8_lossy(&output.stderr)).into());
+    }
+    Ok(serde_json::from_slice(&output.stdout)?)
+}
+
+/// The mean CPU seconds of `command` over a second's worth of runs, as the system counts in hundredths.
+fn timed(command: &mut Command) -> Result<(f64, Value)> {
+    let children = || -> Result<f64> {
+        let status = std::fs::read_to_string("/proc/self/stat")?;
+        let ticks = status.rsplit(')').next().unwrap_or_default().split_whitespace().skip(13).take(2);
+        Ok(ticks.map(str::parse::<f64>).sum::<std::result::Result<f64, _>>()? / 100.0)
+    };
+    let (before, start, mut runs) = (children()?, Instant::now(), 0.0);
+    loop {
+        let report = output(command)?;
+        runs += 1.0;
+        if start.elapsed().as_secs() >= 1 {
+            return Ok(((children()? - before) / runs, report));
+        }
+    }
+}
+
+/// The true error of a run.
+fn error(report: &Value) -> f64 {
+    let potentials: Vec<_> =
+        report["potentials"].as_array().into_iter().flatten().filter_map(Value::as_f64).collect();
+    let of_cube = report["capacitance"][0][0].as_f64().map(|found| (found / CUBE - 1.0).abs());
+    let of_torus = || common::error(&common::cases::fibonacci(64, 10.0), &potentials);
+    report["error"].as_f64().or(of_cube).unwrap_or_else(of_torus)
+}

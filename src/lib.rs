@@ -1,4 +1,31 @@
-//! Isogeometric boundary elements.
+//! Isogeometric boundary elements: potential problems outside a body or around a screen, solved directly on
+//! the CAD surface.
+//!
+//! ```
+//! use igabem::boundary::{Boundary, shapes};
+//! use igabem::{kernel::Laplace, problem::Problem};
+//!
+//! let cube = Boundary::new(shapes::cube(1.0)?)?;
+//! let capacitance = Problem::new(&cube, Laplace).tolerance(1e-5).capacitance()?;
+//! assert!((capacitance.matrix()[(0, 0)] - 0.660678).abs() < 1e-5);
+//! # Ok::<(), igabem::Error>(())
+//! ```
+//!
+//! - [`io::read_geometry`] or [`boundary::shapes`] gives the faces, and [`boundary::Boundary`] joins them into bodies.
+//! - [`problem::Problem`] answers to a tolerance: potentials, capacitances and scattered fields.
+//! - [`collocation::Collocation`] is the engine below it, for one equation on one [`space::TrialSpace`].
+//! - The engine's parts are traits, each with a conformance check: [`surface::Surface`], [`kernel::Kernel`],
+//!   [`kernel::ReferenceKernel`], [`quasi_interpolation::QuasiInterpolant`], [`cubature::Cubature`] and
+//!   [`solver::LinearSolver`].
+//!
+//! The method is that of Falini, Giannelli, Kanduč, Sampoli and Sestini, *A collocation IGA-BEM for 3D potential
+//! problems on unbounded domains*; "the paper" means this one.
+//!
+//! | Feature, all on by default | Adds |
+//! |---|---|
+//! | `cad` | STEP and IGES files, and trimmed faces in every format |
+//! | `plot` | pictures as SVG |
+//! | `cli` | the `igabem` binary |
 
 mod chebyshev;
 mod error;
@@ -46,3 +73,16 @@ pub use {faer, nalgebra, num_complex::Complex64};
 pub type Point = nalgebra::Point3<f64>;
 /// A vector in space.
 pub type Vector = nalgebra::Vector3<f64>;
+
+/// The manual's Rust, run as doctests.
+#[cfg(all(doctest, feature = "cad", feature = "plot"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/tutorial.md")]
+    struct Tutorial;
+    #[doc = include_str!("../docs/extending.md")]
+    struct Extending;
+    #[doc = include_str!("../docs/paper.md")]
+    struct Paper;
+}
