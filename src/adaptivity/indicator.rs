@@ -52,8 +52,8 @@ pub(super) struct Indicators {
     pub elements: Vec<[Indicator; 2]>,
     /// About the error of the worst result.
     pub total: f64,
-    /// How much larger than the potential the parts are that it is the sum of; at least 1.
-    pub cancellation: f64,
+    /// How much the results magnify noise in the rows, by cancellation or as a gradient; at least 1.
+    pub amplification: f64,
 }
 
 /// An element's measures.
@@ -120,6 +120,8 @@ struct Share {
     far: f64,
     /// What a point nearby sees; one point is near few elements.
     near: f64,
+    /// How much that point magnifies noise.
+    magnification: f64,
     decay: f64,
     rough: bool,
 }
@@ -141,13 +143,14 @@ impl Indicators {
         let scales =
             Scales { potential: step.scale().max(f64::MIN_POSITIVE), charge: step.charge_scale(), weight };
         let mut all =
-            Self { elements: vec![Default::default(); regions.len()], total: 0.0, cancellation: 1.0 };
+            Self { elements: vec![Default::default(); regions.len()], total: 0.0, amplification: 1.0 };
         for column in 0..density.columns().ncols() {
             let judge = |(index, shape)| shares(density, index, column, shape, interest, &scales);
             let judged: Vec<_> = shapes.par_iter().enumerate().with_min_len(16).map(judge).collect();
             let (mut far, mut near) = (0.0, 0.0);
             for (element, (shares, potential)) in all.elements.iter_mut().zip(judged) {
-                all.cancellation = all.cancellation.max(potential);
+                let magnification = shares[0].magnification.max(shares[1].magnification);
+                all.amplification = all.amplification.max(potential.max(1.0) * magnification.max(1.0));
                 for (indicator, share) in element.iter_mut().zip(shares) {
                     (far, near) = (far + share.far, near + share.near.powi(2));
                     if share.far + share.near > indicator.error {
@@ -235,14 +238,14 @@ fn shares<T: Scalar>(
         let mean = crowding * sides / count.powi(3) + 0.2 * decay.powf(count);
         let area = shape.lengths[0] * shape.lengths[1];
         let oscillation = (-count * (2.0 * distance / length).asinh()).exp();
-        let mut near = fading * (oscillation + mean * area / (area + 6.0 * distance * distance));
-        if interest.gradient {
-            near *= 1.0 + interest.radius / (0.5 * distance + length / count.powi(2));
-        }
+        let slope =
+            if interest.gradient { interest.radius / (0.5 * distance + length / count.powi(2)) } else { 0.0 };
+        let near = fading * (oscillation + mean * area / (area + 6.0 * distance * distance)) * (1.0 + slope);
         Share {
             far: (residual * mean).max(shape.aliasing[d] / scales.potential) * mass
                 + residual * charge * missing / size.max(f64::MIN_POSITIVE),
             near: if distance.is_finite() { residual * near } else { 0.0 },
+            magnification: 0.3 * slope * oscillation,
             decay,
             rough: missing > 3e-3 * size,
         }

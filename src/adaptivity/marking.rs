@@ -28,8 +28,8 @@ struct Plan {
 
 /// The mesh on which the indicators' sum is expected to be smaller as `aim` says, within `max_unknowns`.
 ///
-/// Steps are taken in the order of the error that they remove per unknown that they add.
-pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, aim: Aim, max_unknowns: usize) -> Mesh {
+/// If the limits withhold a first step, the refinement is no longer the last. Steps are taken in the order of the error that they remove per unknown that they add.
+pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, aim: &mut Aim, max_unknowns: usize) -> Mesh {
     let plan = |indicator: Indicator| Plan { error: indicator.error, rise: 0, halve: false };
     let mut plans: Vec<_> = indicators.elements.iter().map(|element| element.map(plan)).collect();
     let mut open: f64 = plans.as_flattened().iter().map(|plan| plan.error).sum();
@@ -60,10 +60,11 @@ pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, aim: Aim, max_unknow
         {
             continue;
         }
-        let Some((after, cost)) = next(index, d, &plans[index]).filter(|step| unknowns + step.1 <= limit)
-        else {
+        let Some((after, cost)) = next(index, d, &plans[index]) else { continue };
+        if unknowns + cost > limit {
+            aim.is_last &= plans[index][d].rise > 0;
             continue;
-        };
+        }
         (open, unknowns) = (open - plans[index][d].error, unknowns + cost);
         plans[index][d] = after;
         match entry(index, d, &plans[index]) {

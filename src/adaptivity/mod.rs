@@ -81,13 +81,15 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
     let mut indicators = Indicators::new(&mesh, &best.step, request);
     let mut estimator = Estimator::new(indicators.total);
     for _ in 1..MAX_STEPS {
-        let aim = estimator.aim(goal);
-        mesh = marking::refined(&mesh, &indicators, aim, max_unknowns);
+        let mut aim = estimator.aim(goal);
+        mesh = marking::refined(&mesh, &indicators, &mut aim, max_unknowns);
         if mesh.unknowns() <= best.step.solution().density().space().dimension() {
             return Ok(best.short(format!("it would take more than the limit of {max_unknowns} unknowns")));
         }
-        let inner = (INNER_SHARE * goal).max(if aim.is_last { 0.0 } else { 0.03 * aim.error }).min(1e-4)
-            / indicators.cancellation;
+        let slack = if aim.is_last { 0.0 } else { 0.03 * aim.error };
+        // Halving can double the amplification, or more.
+        let amplification = 2.0 * indicators.amplification - 1.0;
+        let inner = ((INNER_SHARE * goal).max(slack).min(1e-4) / amplification).max(0.1 * ROUNDING);
         let step = match solve(mesh.space()?, inner) {
             Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
                 return Ok(best.short(format!("with {} unknowns, {error}", mesh.unknowns())));
@@ -95,14 +97,14 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
             step => step?,
         };
         indicators = Indicators::new(&mesh, &step, request);
-        let rounding = ROUNDING * indicators.cancellation;
+        let rounding = ROUNDING * indicators.amplification;
         let estimate = estimator.update(
             indicators.total,
             step.change(&best.step),
             0.5 * best.step.solution().tolerance,
             aim,
         );
-        let floor = geometry.max(rounding).max(0.2 * inner * indicators.cancellation);
+        let floor = geometry.max(rounding).max(0.2 * inner * indicators.amplification);
         best = Verdict { step, estimate: Some(estimate.max(floor)), shortfall: None };
         if !aim.is_last && !estimator.has_stalled() {
             continue;

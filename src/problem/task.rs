@@ -122,8 +122,8 @@ impl<'a, T: Scalar> Task<'a, T> {
     pub fn run(&self) -> Result<Outcome<T>> {
         let (problem, boundary) = (self.problem, &self.problem.boundary);
         let (mut timings, mut warnings) = (Timings::default(), boundary.warnings().to_vec());
-        let mut solve = |space, tolerance| {
-            let results = self.solve(space, tolerance, problem.method.clone())?;
+        let mut solve = |space, tolerance, method: &Method<T>| {
+            let results = self.solve(space, tolerance, method.clone())?;
             timings.assembly += results.solution.timings.assembly;
             timings.solution += results.solution.timings.solution;
             timings.evaluation += results.solution.timings.evaluation;
@@ -131,44 +131,40 @@ impl<'a, T: Scalar> Task<'a, T> {
         };
         let wavenumber = problem.kernel.properties().wavenumber.abs();
         let tolerance = problem.tolerance.unwrap_or(if problem.space.is_some() { 1e-10 } else { 1e-4 });
-        let verdict = if let Some(space) = &problem.space {
-            warnings.extend(too_coarse(problem, space, wavenumber));
-            let shortfall = (tolerance < 1e-14).then(|| "it is below what rounding allows".into());
-            Verdict { step: solve(space.clone(), tolerance.max(1e-14))?, estimate: None, shortfall }
-        } else {
-            // Dirichlet data needs no solve on the surface itself.
-            let solved = |target: &&Target| target.location.is_none() || self.condition == Condition::Neumann;
-            let points = self.placed.targets.iter().filter(solved).map(|target| target.position);
-            let points: Vec<_> = points.chain(self.witnesses.iter().copied()).collect();
-            let (radius, kernel) =
-                (0.5 * boundary.bounding_box().diameter(), self.equation.potential.properties());
-            let interest =
-                Interest::new(&points, self.probes.gradient, self.far_field.is_some(), radius, kernel);
-            let length =
-                if self.condition == Condition::Neumann { radius / (1.0 + wavenumber * radius) } else { 1.0 };
-            let scaled = |point: &SurfacePoint| (self.datum)(point, 0) * length;
-            let datum = (self.condition != Condition::Conductors).then_some(&scaled as _);
-            let max_unknowns = problem.max_unknowns;
-            adaptivity::refine(
-                &Request { boundary, tolerance, max_unknowns, wavenumber, interest, datum },
-                solve,
-            )?
-        };
-        let Verdict { step: results, mut estimate, mut shortfall } = verdict;
-        if problem
+        let unbounded = problem
             .method
             .cubature
             .as_ref()
-            .is_some_and(|rule| rule.tolerance().is_none_or(|own| own > tolerance))
-        {
-            if let Some(estimate) = &mut estimate {
-                *estimate += self.cubature_error(&results)?;
-                shortfall = shortfall
-                    .or((*estimate > tolerance).then(|| "the chosen cubature is too coarse for it".into()));
-            } else {
-                warnings.push("the tolerance does not bound the error of the chosen cubature".into());
+            .is_some_and(|rule| rule.tolerance().is_none_or(|own| own > tolerance));
+        let verdict = if let Some(space) = &problem.space {
+            warnings.extend(too_coarse(problem, space, wavenumber));
+            warnings.extend(
+                unbounded.then(|| "the tolerance does not bound the error of the chosen cubature".into()),
+            );
+            let shortfall = (tolerance < 1e-14).then(|| "it is below what rounding allows".into());
+            Verdict {
+                step: solve(space.clone(), tolerance.max(1e-14), &problem.method)?,
+                estimate: None,
+                shortfall,
             }
-        }
+        } else {
+            // A rule without an error bound cannot steer the refinement. It solves on the last space, and
+            // its difference from the default rule adds to the estimate.
+            let mut steering = problem.method.clone();
+            steering.cubature.take_if(|_| unbounded);
+            let mut verdict = self.refine(tolerance, |space, inner| solve(space, inner, &steering))?;
+            if unbounded {
+                let Solution { density, tolerance: inner, .. } = &verdict.step.solution;
+                let results = solve(density.space().clone(), *inner, &problem.method)?;
+                verdict.estimate = verdict.estimate.map(|estimate| estimate + results.change(&verdict.step));
+                let missed = verdict.estimate.is_some_and(|estimate| estimate > tolerance);
+                verdict.shortfall =
+                    verdict.shortfall.or(missed.then(|| "the chosen cubature is too coarse for it".into()));
+                verdict.step = results;
+            }
+            verdict
+        };
+        let Verdict { step: results, estimate, shortfall } = verdict;
         warnings.extend(
             shortfall.iter().map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}")),
         );
@@ -185,12 +181,28 @@ impl<'a, T: Scalar> Task<'a, T> {
         Ok(Outcome { results, report })
     }
 
-    /// How much the results change under the default cubature, which the tolerance does bound.
-    fn cubature_error(&self, results: &Results<T>) -> Result<f64> {
-        let Solution { density, tolerance, .. } = &results.solution;
-        let mut method = self.problem.method.clone();
-        method.cubature = None;
-        Ok(self.solve(density.space().clone(), *tolerance, method)?.change(results))
+    fn refine(
+        &self,
+        tolerance: f64,
+        solve: impl FnMut(TrialSpace, f64) -> Result<Results<T>>,
+    ) -> Result<Verdict<Results<T>>> {
+        let (Problem { boundary, max_unknowns, .. }, neumann) =
+            (self.problem, self.condition == Condition::Neumann);
+        // Dirichlet data needs no solve on the surface itself.
+        let solved = self.placed.targets.iter().filter(|target| neumann || target.location.is_none());
+        let points: Vec<_> =
+            solved.map(|target| target.position).chain(self.witnesses.iter().copied()).collect();
+        let (radius, kernel) =
+            (0.5 * boundary.bounding_box().diameter(), self.equation.potential.properties());
+        let interest = Interest::new(&points, self.probes.gradient, self.far_field.is_some(), radius, kernel);
+        let wavenumber = kernel.wavenumber.abs();
+        let length = if neumann { radius / (1.0 + wavenumber * radius) } else { 1.0 };
+        let scaled = |point: &SurfacePoint| (self.datum)(point, 0) * length;
+        let datum = (self.condition != Condition::Conductors).then_some(&scaled as _);
+        adaptivity::refine(
+            &Request { boundary, tolerance, max_unknowns: *max_unknowns, wavenumber, interest, datum },
+            solve,
+        )
     }
 
     fn solve(&self, space: TrialSpace, tolerance: f64, method: Method<T>) -> Result<Results<T>> {

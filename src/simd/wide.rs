@@ -135,10 +135,8 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
     fn power_of_two(self) -> Self {
         // Adding 2²⁰ puts k + 1023 in the low bits of the high word; a shift makes it the exponent.
         let mut result = self + self.splat(1_048_576.0 + 1023.0);
-        for register in &mut result.registers {
-            let shifted =
-                self.simd.wrapping_dyn_shl_u32s(bytemuck::cast(*register), self.simd.splat_u32s(20));
-            *register = bytemuck::cast(shifted);
+        for words in bytemuck::cast_slice_mut::<_, S::u32s>(&mut result.registers) {
+            *words = self.simd.wrapping_dyn_shl_u32s(*words, self.simd.splat_u32s(20));
         }
         result
     }

@@ -17,6 +17,8 @@ const SINGLE_UNKNOWNS: usize = 200;
 const SINGLE_UNKNOWNS_PER_COLUMN: usize = 40;
 /// Refinement stops improving near this residual.
 const SINGLE_TOLERANCE: f64 = 1e-14;
+/// Refinement goes at least this far, so that single precision's rounding does not show in a result.
+const REFINED: f64 = 1e-12;
 /// A solution with a larger relative residual means that the matrix is singular.
 const LARGEST_RESIDUAL: f64 = 1e-4;
 
@@ -87,7 +89,8 @@ pub(super) fn solve<T: Scalar + Precision<T>, Single: Precision<T>>(
     let scaled = Equilibrated::new(matrix)?;
     if size >= SINGLE_UNKNOWNS.max(SINGLE_UNKNOWNS_PER_COLUMN * right.ncols())
         && tolerance >= SINGLE_TOLERANCE
-        && let Some(solution) = Factors::<T, Single>::new(&scaled).refine(matrix, right, tolerance)
+        && let Some(solution) =
+            Factors::<T, Single>::new(&scaled).refine(matrix, right, tolerance.min(REFINED))
     {
         return Ok(solution);
     }

@@ -10,7 +10,7 @@ mod qr;
 use faer::{Mat, MatRef};
 
 pub use condition::condition_number;
-pub use conformance::{check, check as check_solver};
+pub use conformance::check;
 pub use gmres::Gmres;
 pub use lu::Lu;
 pub use qr::Qr;

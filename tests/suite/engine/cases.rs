@@ -274,6 +274,7 @@ pub fn all() -> Vec<Case> {
         point_source("torus, source 0.1 deep", shape("torus"), LAPLACE, [1.8, 2.4, 0.9], Dirichlet, far()),
         point_source("torus, near points", shape("torus"), LAPLACE, in_torus, Dirichlet, off_torus()),
         point_source("torus, near gradients", shape("torus"), LAPLACE, in_torus, Gradient, off_torus()),
+        point_source("torus, one far gradient", shape("torus"), LAPLACE, [3.0, 0.0, 0.0], Gradient, points(&[[10.0, 0.0, 0.0]])),
         point_source("torus, Neumann", shape("torus"), LAPLACE, in_torus, Neumann, far()),
         point_source("torus, Yukawa", shape("torus"), yukawa(1.0), in_torus, Dirichlet, fibonacci(8, 5.0)),
         point_source("torus, Helmholtz", shape("torus"), helmholtz(1.5, 0.0), in_torus, Dirichlet, far()),

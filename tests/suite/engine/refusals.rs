@@ -69,6 +69,10 @@ fn tolerances_out_of_reach_end_with_the_best_result() {
     let cube = laplace("cube").tolerance(1e-9).max_unknowns(500).capacitance().unwrap();
     short(cube.report(), "500 unknowns");
     assert!((cube.matrix()[(0, 0)] / 0.66067815 - 1.0).abs() < cube.report().error_estimate.unwrap());
+    let coarse = laplace("sphere")
+        .tolerance(1e-7)
+        .method(Method::default().cubature(igabem::cubature::QiCubature::default()));
+    short(coarse.capacitance().unwrap().report(), "chosen cubature");
     let cramped = laplace("cube").tolerance(1e-10).method(Method::default().max_memory(30_000_000));
     short(cramped.capacitance().unwrap().report(), "memory");
 }
