@@ -29,6 +29,14 @@ fn g2_loops_lie_in_space_or_in_the_parameter_plane() {
 }
 
 #[test]
+fn an_angle_range_is_at_most_one_turn() {
+    for text in [HOLED_G2, ANALYTIC_G2] {
+        let wound = text.replacen("0 6.28319", "0 99999999999", 1);
+        assert_refused(parse_geometry(wound.as_bytes()), &["line", "one turn"]);
+    }
+}
+
+#[test]
 fn g2_loops_see_a_swapped_and_rescaled_domain() {
     // The curve's first parameter is the height, 0 to 3, and its second the angle, 0 to π.
     let cylinder = ANALYTIC_G2.split("\n\n").next().unwrap().replacen("260 1 0 0", "210 1 0 0\n260", 1);

@@ -1,6 +1,6 @@
 //! The curves of g2 files, and the fields that they share with analytic surfaces.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::{Words, read_basis, read_point, read_points, unsupported};
 use crate::Result;
@@ -52,7 +52,7 @@ fn read_line(words: &mut Words, dimension: usize) -> Result<Segment> {
 fn read_ellipse(words: &mut Words, dimension: usize, radii: [f64; 2]) -> Result<Segment> {
     let frame = read_frame(words, dimension)?;
     let curve = Curve::Ellipse { centre: frame.origin, x: frame.x * radii[0], y: frame.y * radii[1] };
-    let range = read_range(words)?.map(exact_angle);
+    let range = read_angles(words)?;
     directed(words, Segment { curve, range })
 }
 
@@ -114,8 +114,16 @@ pub(super) fn read_frame(words: &mut Words, dimension: usize) -> Result<Frame> {
     Frame::new(origin, axis, Some(reference)).map_err(|error| error.at(words.place()))
 }
 
+pub(super) fn read_angles(words: &mut Words) -> Result<[f64; 2]> {
+    let [start, end] = read_range(words)?.map(exact_angle);
+    if end - start > TAU * (1.0 + 1e-5) || start >= end {
+        return Err(words.invalid("angles", format!("{start:?} to {end:?} is not part of one turn")));
+    }
+    Ok([start, end.min(start + TAU)])
+}
+
 /// Restores a multiple of a right angle that was written with six digits or more, so that seams close.
-pub(super) fn exact_angle(angle: f64) -> f64 {
+fn exact_angle(angle: f64) -> f64 {
     let nearest = (angle / FRAC_PI_2).round() * FRAC_PI_2;
     if (angle - nearest).abs() <= 5e-6 * nearest.abs() { nearest } else { angle }
 }

@@ -5,7 +5,7 @@ use std::{f64::consts::TAU, sync::Arc};
 use nalgebra::{Affine3, Matrix4};
 
 use super::curves::{
-    self, Flag, exact_angle, read_curve, read_dimension, read_frame, read_radius, read_range,
+    self, Flag, read_angles, read_curve, read_dimension, read_frame, read_radius, read_range,
 };
 use super::{SPLINE_SURFACE, Words, read_point, read_spline, unsupported};
 use crate::Result;
@@ -162,14 +162,6 @@ fn read_swapped(words: &mut Words, base: Base, range: Rectangle) -> Result<Shape
 
 fn read_rectangle(words: &mut Words) -> Result<Rectangle> {
     Ok([read_range(words)?, read_range(words)?])
-}
-
-fn read_angles(words: &mut Words) -> Result<[f64; 2]> {
-    let [start, end] = read_range(words)?.map(exact_angle);
-    if end - start > TAU * (1.0 + 1e-5) || start >= end {
-        return Err(words.invalid("angles", format!("{start:?} to {end:?} is not part of one turn")));
-    }
-    Ok([start, end.min(start + TAU)])
 }
 
 impl Shape {
