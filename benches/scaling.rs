@@ -2,8 +2,9 @@
 //!
 //! `cargo bench --bench scaling` runs every case, and `cargo bench --bench scaling -- torus 20000` one.
 
+mod common;
+
 use std::error::Error;
-use std::f64::consts::PI;
 use std::process::Command;
 use std::time::Instant;
 
@@ -12,9 +13,10 @@ use igabem::collocation::{Collocation, Method, Storage};
 use igabem::kernel::{Helmholtz, Laplace};
 use igabem::problem::{Probes, Problem, Report, Wall};
 use igabem::space::TrialSpace;
-use igabem::spline::KnotVector;
-use igabem::surface::Surface;
 use igabem::{Complex64, Point, Vector};
+
+use common::cases::{fibonacci, sphere_series};
+use common::{even_space, number, point_source};
 
 type Outcome = Result<String, Box<dyn Error>>;
 
@@ -74,7 +76,7 @@ impl Clock {
     fn costs(&self, count: usize) -> String {
         let cpu = self.cpu.zip(Self::start().cpu).map(|(start, end)| 1e-9 * (end - start));
         let seconds = cpu.unwrap_or_else(|| self.wall.elapsed().as_secs_f64());
-        let bytes = number("/proc/self/status", "VmHWM:").map_or(f64::NAN, |kilobytes| 1024.0 * kilobytes);
+        let bytes = common::peak_memory();
         let each = [1e6 * seconds, 1e-3 * bytes].map(|total| total / count as f64);
         format!("{seconds:.2} s ({:.1} µs each), {:.0} MB ({:.2} kB each)", each[0], 1e-6 * bytes, each[1])
     }
@@ -88,48 +90,13 @@ impl Clock {
     }
 }
 
-fn number(path: &str, label: &str) -> Option<f64> {
-    std::fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-}
-
-/// Point k of `count` that cover the unit sphere evenly.
-fn fibonacci(k: usize, count: usize) -> Point {
-    let (z, angle) = (1.0 - (2 * k + 1) as f64 / count as f64, k as f64 * PI * (3.0 - 5f64.sqrt()));
-    Point::new((1.0 - z * z).sqrt() * angle.cos(), (1.0 - z * z).sqrt() * angle.sin(), z)
-}
-
-fn largest(errors: impl Iterator<Item = f64>) -> f64 {
-    errors.max_by(f64::total_cmp).unwrap_or(f64::NAN)
-}
-
-/// The datum and the solution of the paper's Example 3.
-fn point_source(point: &Point) -> f64 {
-    1.0 / (point - Point::new(-3.0, 0.0, 0.0)).norm()
-}
-
-/// Quadratic splines on the torus with about so many `unknowns`, continuous across the geometry's knots.
-fn torus_space(torus: &Boundary, unknowns: f64) -> igabem::Result<TrialSpace> {
-    let basis = |direction: usize, functions: f64| {
-        let [start, end] = torus.patches()[0].surface().domain()[direction];
-        let spans = ((functions - 5.0) / 4.0).round().max(1.0) as usize;
-        let copies =
-            |k: usize| if k.is_multiple_of(4 * spans) { 3 } else { 1 + usize::from(k.is_multiple_of(spans)) };
-        let knot = |k: usize| start + (end - start) * (k as f64 / (4 * spans) as f64);
-        KnotVector::new(2, (0..=4 * spans).flat_map(|k| std::iter::repeat_n(knot(k), copies(k))).collect())
-    };
-    let around_tube = basis(1, (unknowns / 3.0).sqrt())?;
-    TrialSpace::from_knots(torus, [[basis(0, unknowns / around_tube.dimension() as f64)?, around_tube]])
-}
-
-/// Example 3 at degree 2 and tolerance 1e-7, with the largest error at 64 points of radius 10.
+/// Example 3 at degree 2.
 fn torus(unknowns: f64) -> Outcome {
     let clock = Clock::start();
-    let torus = Boundary::new(shapes::torus(3.0, 1.0)?)?;
-    let points: Vec<Point> = (0..64).map(|k| fibonacci(k, 64) * 10.0).collect();
-    let problem = Problem::new(&torus, Laplace).space(torus_space(&torus, unknowns)?).tolerance(1e-7);
+    let (torus, points) = (common::torus()?, fibonacci(64, 10.0));
+    let problem = Problem::new(&torus, Laplace).space(even_space(&torus, unknowns)?).tolerance(1e-7);
     let field = problem.dirichlet(|point| point_source(&point.position), &Probes::at(points.clone()))?;
-    let error =
-        largest(points.iter().zip(field.potentials()).map(|(point, u)| (u - point_source(point)).abs()));
+    let error = common::error(&points, field.potentials());
     Ok(format!("{}, error {error:.1e}", clock.summary(field.report())))
 }
 
@@ -149,25 +116,6 @@ fn spheres(side: f64) -> Outcome {
     Ok(format!("{summary}, {difference:.1e} from degree 6"))
 }
 
-/// The wave that the sound-soft unit sphere scatters from exp(ikz): −Σ (2n+1) iⁿ j_n(k)/h_n(k) h_n(kr) P_n(cos θ).
-fn soft_sphere(wavenumber: f64, point: &Point) -> Complex64 {
-    let (radius, i) = (point.coords.norm(), Complex64::i());
-    // h_(n−1) and h_n. Rounding in j_n = Re h_n grows with y_n, which it is divided by.
-    let start = |x: f64| [Complex64::cis(x) / x, -i * Complex64::cis(x) / x];
-    let step = |n: f64, x: f64, [before, now]: [Complex64; 2]| [now, now * ((2.0 * n + 1.0) / x) - before];
-    let (mut surface, mut outside, mut legendre) =
-        (start(wavenumber), start(wavenumber * radius), [0.0, 1.0]);
-    let mut sum = Complex64::default();
-    for order in 0..(wavenumber + 6.0 * wavenumber.cbrt()) as i32 + 3 {
-        let n = f64::from(order);
-        sum -= (2.0 * n + 1.0) * i.powi(order) * surface[1].re / surface[1] * outside[1] * legendre[1];
-        (surface, outside) = (step(n, wavenumber, surface), step(n, wavenumber * radius, outside));
-        legendre =
-            [legendre[1], ((2.0 * n + 1.0) * point.z / radius * legendre[1] - n * legendre[0]) / (n + 1.0)];
-    }
-    sum
-}
-
 /// Solves for the sound-soft unit sphere, with the largest error at 64 points of radius 2.
 fn scattered(
     wavenumber: f64,
@@ -175,12 +123,14 @@ fn scattered(
 ) -> Outcome {
     let clock = Clock::start();
     let sphere = Boundary::new(shapes::sphere(1.0)?)?;
-    let points: Vec<Point> = (0..64).map(|k| fibonacci(k, 64) * 2.0).collect();
+    let points = fibonacci(64, 2.0);
     let problem = pose(&sphere, Problem::new(&sphere, Helmholtz::new(wavenumber)?).tolerance(1e-4))?;
     let field = problem.scatter(Vector::z(), Wall::Soft, &Probes::at(points.clone()))?;
-    let errors =
-        points.iter().zip(field.potentials()).map(|(point, u)| (u - soft_sphere(wavenumber, point)).norm());
-    Ok(format!("{}, error {:.1e}", clock.summary(field.report()), largest(errors)))
+    let errors = points
+        .iter()
+        .zip(field.potentials())
+        .map(|(point, u)| (u - sphere_series(wavenumber, Wall::Soft, point, false)).norm());
+    Ok(format!("{}, error {:.1e}", clock.summary(field.report()), errors.fold(0.0, f64::max)))
 }
 
 /// To 1e-4, with every choice left to the library.
@@ -199,13 +149,14 @@ fn waves(wavenumber: f64, storage: Storage) -> Outcome {
 
 /// Example 3 with 5000 unknowns, evaluated on shells from radius 4.05 to 12, which almost touch the torus.
 fn points(count: f64) -> Outcome {
-    let torus = Boundary::new(shapes::torus(3.0, 1.0)?)?;
-    let collocation = Collocation::new(&torus, Laplace).space(torus_space(&torus, 5000.0)?).tolerance(1e-6);
+    let torus = common::torus()?;
+    let collocation = Collocation::new(&torus, Laplace).space(even_space(&torus, 5000.0)?).tolerance(1e-6);
     let solution = collocation.solve(|point| point_source(&point.position))?;
     let radius = |k: usize| 4.05 + 7.95 * (k as f64 * 2f64.sqrt()).fract();
-    let points: Vec<Point> = (0..count as usize).map(|k| fibonacci(k, count as usize) * radius(k)).collect();
+    let points: Vec<Point> =
+        fibonacci(count as usize, 1.0).iter().enumerate().map(|(k, point)| point * radius(k)).collect();
     let clock = Clock::start();
     let potentials = solution.potentials(&points)?;
-    let error = largest(points.iter().zip(potentials).map(|(point, u)| (u - point_source(point)).abs()));
+    let error = common::error(&points, &potentials);
     Ok(format!("{}, error {error:.1e}", clock.costs(points.len())))
 }
