@@ -76,7 +76,7 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
     let max_unknowns = request.max_unknowns.unwrap_or((12 * mesh.unknowns()).clamp(40_000, 400_000));
     Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
     // A space that cannot be the last needs no more digits than it has.
-    let inner = (INNER_SHARE * goal).max(1e-5);
+    let inner = (INNER_SHARE * goal).max(3e-5);
     let mut best = Verdict { step: solve(mesh.space()?, inner)?, estimate: None, shortfall: None };
     let mut indicators = Indicators::new(&mesh, &best.step, request);
     let mut estimator = Estimator::new(indicators.total);
@@ -86,7 +86,7 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
         if mesh.unknowns() <= best.step.solution().density().space().dimension() {
             return Ok(best.short(format!("it would take more than the limit of {max_unknowns} unknowns")));
         }
-        let slack = if aim.is_last { 0.0 } else { 0.03 * aim.error };
+        let slack = if aim.is_last { 0.0 } else { 0.1 * aim.error };
         // Halving can double the amplification, or more.
         let amplification = 2.0 * indicators.amplification - 1.0;
         let inner = ((INNER_SHARE * goal).max(slack).min(1e-4) / amplification).max(0.1 * ROUNDING);

@@ -111,6 +111,8 @@ impl<T: Scalar> Discretisation<T> {
         let done = AtomicUsize::new(0);
         let blocks = entries.par_chunks_mut(size * columns).zip(targets.par_chunks(size)).with_max_len(1);
         blocks.enumerate().try_for_each(|(index, (entries, targets))| {
+            // Fresh pages that are read before they are written fault twice.
+            entries.fill(0.0.into());
             integrate_rows(&self.space, &rules, targets, entries);
             self.complete_rows(index * size, entries)?;
             let done = done.fetch_add(targets.len(), Ordering::Relaxed) + targets.len();

@@ -132,9 +132,24 @@ impl KnotVector {
     }
 
     /// As [`Self::values_on`], with derivative k in `rows[k]`.
+    #[inline]
     pub(crate) fn derivatives_on(&self, span: usize, t: f64, rows: &mut [[f64; MAX_DEGREE + 1]]) {
         let p = self.degree;
         let Some((values, higher)) = rows.split_first_mut() else { return };
+        if let ([slopes], 1..) = (&mut *higher, p) {
+            // The common case in one pass: the last step's shares give the first derivative too.
+            values[0] = 1.0;
+            (1..p).for_each(|degree| self.raise(span, degree, t, values));
+            let (mut carry, mut before) = (0.0, 0.0);
+            let ends = self.knots[span + 1 - p..].iter().zip(&self.knots[span + 1..]);
+            for ((value, slope), (low, high)) in values[..p].iter_mut().zip(&mut slopes[..p]).zip(ends) {
+                let share = *value / (high - low);
+                (*value, *slope) = (carry + (high - t) * share, p as f64 * (before - share));
+                (carry, before) = ((t - low) * share, share);
+            }
+            (values[p], slopes[p]) = (carry, p as f64 * before);
+            return;
+        }
         higher.iter_mut().skip(p).for_each(|row| row[..=p].fill(0.0));
         values[0] = 1.0;
         for degree in 1..=p {
@@ -148,6 +163,7 @@ impl KnotVector {
     }
 
     /// One step of the Cox–de Boor recursion, from `degree − 1` to `degree`.
+    #[inline]
     fn raise(&self, span: usize, degree: usize, t: f64, values: &mut [f64]) {
         let mut carry = 0.0;
         for (i, value) in values[..degree].iter_mut().enumerate() {

@@ -58,7 +58,7 @@ impl GaussCubature {
     /// The rule for a space that resolves its density about as well as the tolerance asks. Only the low
     /// modes of the trial functions then need all the digits.
     pub(crate) fn for_resolved_density(self) -> Self {
-        Self { resolved: true, ..self }
+        Self { resolved: true, fidelity: 3.0 * self.fidelity, ..self }
     }
 
     /// The rule for targets off the surface that come as close to it as `fraction` of its size. They see

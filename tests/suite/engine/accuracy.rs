@@ -42,6 +42,7 @@ fn a_small_change_or_a_small_last_coefficient_does_not_end_the_refinement() {
         named(name, 1e-4);
         named(name, 1e-5);
     }
+    named("lens 1:30", 1e-7);
 }
 
 #[test]
