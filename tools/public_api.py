@@ -39,6 +39,8 @@ def declaration(kind: str, page: str) -> str:
     if kind == "trait":
         required = re.findall(r'id="(?:tymethod|associatedtype)\.(\w+)"', page.split('id="foreign-impls"')[0])
         return f"{whole.split(' {')[0]} requires [{', '.join(required)}]"
+    if kind == "constant":
+        return whole.split(" = ")[0]
     return whole.split(" {")[0] if can_grow else whole
 
 
@@ -57,7 +59,7 @@ def members(page: str) -> Iterator[str]:
             automatic = section == "synthetic-implementations"
             if automatic and not any(f" {name} for" in block for name in KEPT_AUTO_TRAITS):
                 continue
-            if section not in ("implementations", "implementors"):
+            if section not in ("implementations", "implementors") and "StructuralPartialEq" not in block:
                 yield block
         elif section == "implementations":
             yield f"{block}: {text(part['inner'])}"
@@ -71,7 +73,8 @@ def public_api() -> set[str]:
         *modules, file = link.split("/")
         kind, name, _ = file.split(".")
         page, path = (PAGES / link).read_text(), "::".join([*modules, name])
-        lines.update(f"{path}  {line}" for line in [declaration(kind, page), *members(page)])
+        parts = [] if kind == "type" else list(members(page))
+        lines.update(f"{path}  {line}" for line in [declaration(kind, page), *parts])
     return lines
 
 

@@ -74,7 +74,8 @@ impl<T: Scalar> Density<T> {
         &self.space
     }
 
-    /// The coefficients of the B-splines. Toward an edge they give σ = ψ·m′·m′; see [`Region::sample`].
+    /// The coefficients of the B-splines. Toward an edge they give σ = ψ·m′·m′; see
+    /// [`Region::sample`](crate::space::Region::sample).
     pub fn coefficients(&self) -> &[T] {
         self.columns.col_as_slice(0)
     }
