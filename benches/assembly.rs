@@ -18,7 +18,7 @@ fn pair<A, B>(
     mut first: impl FnMut() -> A,
     mut second: impl FnMut() -> B,
 ) {
-    let [a, b] = common::side_by_side(15, &mut first, &mut second);
+    let [a, b] = common::side_by_side(9, &mut first, &mut second);
     println!("ratio: {group}, {} over {}: {:.2} ({a:.3e} s and {b:.3e} s)", names[0], names[1], a / b);
     let mut group = criterion.benchmark_group(group);
     group.bench_function(names[0], |bencher| bencher.iter(&mut first));
@@ -70,7 +70,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (one, two, system) = (one?, two?, engine.assemble()?);
     let assemble = |pool: &rayon::ThreadPool| pool.install(|| engine.assemble().map(drop));
     let factorise = || one.install(|| system.solve(|_| 1.0).map(drop));
-    pair(&mut criterion, "Example 3", ["assembly", "LU"], || assemble(&one), factorise);
+    pair(&mut criterion, "Example 3 at 1e-10", ["assembly", "LU"], || assemble(&one), factorise);
+    // The space itself is good to 1e-7.
+    let matched = engine.clone().tolerance(1e-7);
+    let assemble_matched = || one.install(|| matched.assemble().map(drop));
+    pair(&mut criterion, "Example 3 at 1e-7", ["assembly", "LU"], assemble_matched, factorise);
     pair(&mut criterion, "assembly", ["one thread", "two threads"], || assemble(&one), || assemble(&two));
     criterion.final_summary();
     Ok(())

@@ -42,7 +42,7 @@ const CASES: [Case; 4] = [
         peer: "torus 6 3 3 0 --curve 4",
         rounds: 5,
         ours: &[
-            ("fixed space", Ours::Space(|torus| crowded(torus, [5, 3]), 1e-4)),
+            ("fixed space", Ours::Space(|torus| crowded(torus, [4, 3], true), 1e-4)),
             ("--tol", Ours::Command("--tol 1e-6")),
         ],
     },
@@ -51,7 +51,7 @@ const CASES: [Case; 4] = [
         peer: "torus 16 5 3 0 --curve 4",
         rounds: 3,
         ours: &[
-            ("fixed space", Ours::Space(|torus| crowded(torus, [7, 4]), 1e-6)),
+            ("fixed space", Ours::Space(|torus| crowded(torus, [7, 4], false), 1e-5)),
             ("--tol", Ours::Command("--tol 1e-8")),
         ],
     },
@@ -72,12 +72,15 @@ const CASES: [Case; 4] = [
     },
 ];
 
-/// Discontinuous polynomials, with a narrow span on each side of the source.
-fn crowded(torus: &Boundary, degrees: [usize; 2]) -> igabem::Result<TrialSpace> {
+/// Polynomials with a narrow span on each side of the source, discontinuous unless `joined` around the tube.
+fn crowded(torus: &Boundary, degrees: [usize; 2], joined: bool) -> igabem::Result<TrialSpace> {
     let u = KnotVector::clamped(degrees[0], &[-3.0, -2.5, -1.5, 0.0, 1.5, 2.5, 3.0], degrees[0] + 1)?;
     TrialSpace::from_knots(
         torus,
-        [[u, KnotVector::clamped(degrees[1], &[-1.0, -0.5, 0.0, 0.5, 1.0], degrees[1] + 1)?]],
+        [[
+            u,
+            KnotVector::clamped(degrees[1], &[-1.0, -0.5, 0.0, 0.5, 1.0], degrees[1] + usize::from(!joined))?,
+        ]],
     )
 }
 

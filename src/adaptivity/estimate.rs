@@ -51,6 +51,7 @@ impl Estimator {
         let bound = 2.5 * change + 0.1 * self.change;
         self.predicted = (self.factor * total).min(bound).max(total);
         self.change = change;
+        // A small refinement is trusted to gain little.
         let estimate = self.predicted.max(change / (1.5 * aim.reduction.sqrt()).min(MAX_GAIN));
         self.totals.push(total);
         self.estimates.push(estimate);

@@ -260,14 +260,10 @@ fn extrapolate(profile: &[f64], size: f64) -> (f64, f64) {
     let pair = |last: usize| profile[last].hypot(0.5 * profile[last - 1]);
     let span = (count - 2).min(if count > 6 { 4 } else { 2 });
     let noise = 1e-14 * size + f64::MIN_POSITIVE;
-    // Beside a singularity off the axis the coefficients swing slowly, and a few in a row are small by chance.
-    let depth = (count / 3).max(3);
-    let ratio = |last: usize| (pair(last) / (pair(last - span) + noise)).powf(1.0 / span as f64);
-    let ends = count - depth.min(count.saturating_sub(7)).max(1)..count;
-    let decay = ends.map(ratio).fold(0.1, f64::max).min(1.0);
+    let decay = (pair(count - 1) / (pair(count - 1 - span) + noise)).powf(1.0 / span as f64).clamp(0.1, 1.0);
     let slower = decay.max(0.2);
     // A constant says nothing about the decay.
     let extrapolated =
-        (1..=depth).filter(|&back| back < count).map(|back| profile[count - back] * slower.powi(back as i32));
+        (1..=3).filter(|&back| back < count).map(|back| profile[count - back] * slower.powi(back as i32));
     (extrapolated.fold(0.0, f64::max), decay)
 }

@@ -53,7 +53,9 @@ impl<T: Scalar> System<T> {
     /// # Errors
     /// If the operator is compressed.
     pub fn condition_number(&self) -> Result<f64> {
-        let refusal = || Error::unsupported("condition number", "it needs the dense operator");
+        let refusal = || {
+            Error::unsupported("condition number", "it needs the dense operator: ask for `Storage::Dense`")
+        };
         self.operator().dense().map(condition_number).ok_or_else(refusal)
     }
 

@@ -23,6 +23,9 @@ use crate::{Point, Scalar};
 
 /// The function U(x, y) under the integral sign. Only its formula is required.
 ///
+/// A kernel that wraps another must name the scalar, as in `impl<T: Scalar, K: Kernel<Scalar = T>>`; the compiler
+/// cannot prove faer's bounds for `K::Scalar`.
+///
 /// ```
 /// use igabem::kernel::{self, Kernel, Pair};
 ///

@@ -211,6 +211,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         let engine = engine.space(space).tolerance(tolerance).method(method);
         let mut system = engine.discretise(self.columns)?;
         if self.problem.space.is_none() {
+            // The rule's tolerance bounds its worst entry, and a smooth density averages many.
             system.gauss = GaussCubature::within(3.0 * tolerance).for_resolved_density();
         }
         let right = system.sample(self.columns, self.datum)?;

@@ -61,9 +61,11 @@ pub(super) struct Demands {
 }
 
 impl Demands {
-    pub fn new(cubature: GaussCubature, kernel: Properties) -> Self {
+    pub fn new(cubature: GaussCubature, kernel: Properties, degree: usize) -> Self {
         let budget = -cubature.tolerance.ln() + 2.5 * kernel.derivatives() as f64;
-        let high_modes = if cubature.resolved { (5.0 / -cubature.tolerance.ln()).min(1.0) } else { 1.0 };
+        // Results feel the highest mode less the higher it is, so refinement leaves it the larger.
+        let highest = 0.5 + 3.5 * (degree as f64 + 1.0).ln();
+        let high_modes = if cubature.resolved { (highest / -cubature.tolerance.ln()).min(1.0) } else { 1.0 };
         Self { budget, fidelity: cubature.fidelity, kernel, high_modes }
     }
 

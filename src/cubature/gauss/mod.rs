@@ -76,7 +76,8 @@ impl GaussCubature {
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
     ) -> Result<GaussRule<'a, T>> {
-        let demands = Demands::new(*self, kernel.properties());
+        let degree = region.knots()[0].degree().max(region.knots()[1].degree());
+        let demands = Demands::new(*self, kernel.properties(), degree);
         Ok(GaussRule { kernel, region, elements: Elements::new(region, &demands)?, demands })
     }
 }
