@@ -35,13 +35,15 @@ fn kernel<K: Kernel>(criterion: &mut Criterion, name: &str, kernel: K) {
         points.iter().for_each(|point| sites.push(point.coords, Vector::z()));
     }
     let (pairs, mut values) = (Pairs::new(Default::default(), &sites[0], &sites[1]), Values::default());
-    let scalar = || {
-        for &target in points[0].iter().cycle().take(3200) {
-            // The result is hidden, or the compiler would vectorise this loop too.
-            for &source in &points[1] {
-                black_box(kernel.value(&Pair::new(target, source)));
-            }
-        }
+    // Summing in order keeps the compiler from vectorising this loop too.
+    let scalar = || -> K::Scalar {
+        let row = |&target| {
+            black_box(&points[1])
+                .iter()
+                .map(|&source| kernel.value(&Pair::new(target, source)))
+                .sum::<K::Scalar>()
+        };
+        points[0].iter().cycle().take(3200).map(row).sum()
     };
     let batched = || (0..100).for_each(|_| kernel.values(Derivative::None, black_box(&pairs), &mut values));
     pair(criterion, name, ["scalar", "batched"], scalar, batched);

@@ -55,6 +55,15 @@ pub(crate) struct Request<'a, T> {
     pub datum: Option<&'a dyn Fn(&SurfacePoint) -> T>,
 }
 
+/// How carefully to solve on one space.
+#[derive(Clone, Copy)]
+pub(crate) struct Care {
+    /// Of cubature, compression and iteration.
+    pub tolerance: f64,
+    /// Whether the results only steer the refinement, and cannot be claimed to have converged.
+    pub is_draft: bool,
+}
+
 /// The best step of an adaptive run.
 pub(crate) struct Verdict<S> {
     pub step: S,
@@ -64,10 +73,10 @@ pub(crate) struct Verdict<S> {
     pub shortfall: Option<String>,
 }
 
-/// Calls `solve` on ever better spaces, with the inner tolerance, until the estimate meets the tolerance.
+/// Calls `solve` on ever better spaces, until the estimate meets the tolerance.
 pub(crate) fn refine<T: Scalar, S: Step<T>>(
     request: &Request<'_, T>,
-    mut solve: impl FnMut(TrialSpace, f64) -> Result<S>,
+    mut solve: impl FnMut(TrialSpace, Care) -> Result<S>,
 ) -> Result<Verdict<S>> {
     // A gap moves only a small part of the surface, and a result follows the mean displacement.
     let geometry = 0.1 * request.boundary.precision() / request.boundary.bounding_box().diameter();
@@ -76,8 +85,8 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
     let max_unknowns = request.max_unknowns.unwrap_or((12 * mesh.unknowns()).clamp(40_000, 400_000));
     Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
     // A space that cannot be the last needs no more digits than it has.
-    let inner = (INNER_SHARE * goal).max(3e-5);
-    let mut best = Verdict { step: solve(mesh.space()?, inner)?, estimate: None, shortfall: None };
+    let care = Care { tolerance: (INNER_SHARE * goal).max(3e-5), is_draft: true };
+    let mut best = Verdict { step: solve(mesh.space()?, care)?, estimate: None, shortfall: None };
     let mut indicators = Indicators::new(&mesh, &best.step, request);
     let mut estimator = Estimator::new(indicators.total);
     for _ in 1..MAX_STEPS {
@@ -90,7 +99,7 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
         // Halving can double the amplification, or more.
         let amplification = 2.0 * indicators.amplification - 1.0;
         let inner = ((INNER_SHARE * goal).max(slack).min(1e-4) / amplification).max(0.1 * ROUNDING);
-        let step = match solve(mesh.space()?, inner) {
+        let step = match solve(mesh.space()?, Care { tolerance: inner, is_draft: !aim.is_last }) {
             Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
                 return Ok(best.short(format!("with {} unknowns, {error}", mesh.unknowns())));
             }

@@ -13,6 +13,7 @@ pub struct Pair {
 
 impl Pair {
     /// The pair with normals of zero.
+    #[inline]
     pub fn new(target: Point, source: Point) -> Self {
         Self {
             source,

@@ -9,7 +9,7 @@ use super::probes::spread;
 use super::results::{Results, largest};
 use super::waves::{self, FarField};
 use super::{Probes, Problem, Report, datum};
-use crate::adaptivity::{self, Interest, Request, Step, Verdict};
+use crate::adaptivity::{self, Care, Interest, Request, Step, Verdict};
 use crate::collocation::{Collocation, Method, Placed, Solution, System, Timings, integrals};
 use crate::cubature::{GaussCubature, Target};
 use crate::kernel::{Derivative, Kernel};
@@ -122,8 +122,8 @@ impl<'a, T: Scalar> Task<'a, T> {
     pub fn run(&self) -> Result<Outcome<T>> {
         let (problem, boundary) = (self.problem, &self.problem.boundary);
         let (mut timings, mut warnings) = (Timings::default(), boundary.warnings().to_vec());
-        let mut solve = |space, tolerance, method: &Method<T>| {
-            let results = self.solve(space, tolerance, method.clone())?;
+        let mut solve = |space, care, method: &Method<T>| {
+            let results = self.solve(space, care, method.clone())?;
             timings.assembly += results.solution.timings.assembly;
             timings.solution += results.solution.timings.solution;
             timings.evaluation += results.solution.timings.evaluation;
@@ -143,7 +143,11 @@ impl<'a, T: Scalar> Task<'a, T> {
             );
             let shortfall = (tolerance < 1e-14).then(|| "it is below what rounding allows".into());
             Verdict {
-                step: solve(space.clone(), tolerance.max(1e-14), &problem.method)?,
+                step: solve(
+                    space.clone(),
+                    Care { tolerance: tolerance.max(1e-14), is_draft: false },
+                    &problem.method,
+                )?,
                 estimate: None,
                 shortfall,
             }
@@ -152,10 +156,14 @@ impl<'a, T: Scalar> Task<'a, T> {
             // its difference from the default rule adds to the estimate.
             let mut steering = problem.method.clone();
             steering.cubature.take_if(|_| unbounded);
-            let mut verdict = self.refine(tolerance, |space, inner| solve(space, inner, &steering))?;
+            let mut verdict = self.refine(tolerance, |space, care| solve(space, care, &steering))?;
             if unbounded {
                 let Solution { density, tolerance: inner, .. } = &verdict.step.solution;
-                let results = solve(density.space().clone(), *inner, &problem.method)?;
+                let results = solve(
+                    density.space().clone(),
+                    Care { tolerance: *inner, is_draft: false },
+                    &problem.method,
+                )?;
                 verdict.estimate = verdict.estimate.map(|estimate| estimate + results.change(&verdict.step));
                 let missed = verdict.estimate.is_some_and(|estimate| estimate > tolerance);
                 verdict.shortfall =
@@ -184,7 +192,7 @@ impl<'a, T: Scalar> Task<'a, T> {
     fn refine(
         &self,
         tolerance: f64,
-        solve: impl FnMut(TrialSpace, f64) -> Result<Results<T>>,
+        solve: impl FnMut(TrialSpace, Care) -> Result<Results<T>>,
     ) -> Result<Verdict<Results<T>>> {
         let (Problem { boundary, max_unknowns, .. }, neumann) =
             (self.problem, self.condition == Condition::Neumann);
@@ -205,14 +213,15 @@ impl<'a, T: Scalar> Task<'a, T> {
         )
     }
 
-    fn solve(&self, space: TrialSpace, tolerance: f64, method: Method<T>) -> Result<Results<T>> {
+    fn solve(&self, space: TrialSpace, care: Care, method: Method<T>) -> Result<Results<T>> {
         let Equation { operator, potential, absorbers, .. } = &self.equation;
         let engine = Collocation::new(&self.problem.boundary, operator.clone());
-        let engine = engine.space(space).tolerance(tolerance).method(method);
+        let engine = engine.space(space).tolerance(care.tolerance).method(method);
         let mut system = engine.discretise(self.columns)?;
         if self.problem.space.is_none() {
             // The rule's tolerance bounds its worst entry, and a smooth density averages many.
-            system.gauss = GaussCubature::within(3.0 * tolerance).for_resolved_density();
+            let rule = GaussCubature::within(3.0 * care.tolerance);
+            system.gauss = if care.is_draft { rule.draft() } else { rule };
         }
         let right = system.sample(self.columns, self.datum)?;
         let mut strengths = None;

@@ -30,6 +30,9 @@ pub(super) const SAMPLES: [f64; WIDTH] = {
 /// Favours u where the two directions are alike, so that rounding does not choose.
 const TIE: f64 = 1.0137;
 
+/// −ln of the tolerance of the highest modes in a draft.
+const DRAFT_BUDGET: f64 = 7.0;
+
 struct Tables {
     /// From values at the samples to Chebyshev coefficients, four at a time.
     transform: [[[f64; 4]; WIDTH]; 2],
@@ -61,11 +64,10 @@ pub(super) struct Demands {
 }
 
 impl Demands {
-    pub fn new(cubature: GaussCubature, kernel: Properties, degree: usize) -> Self {
+    pub fn new(cubature: GaussCubature, kernel: Properties) -> Self {
         let budget = -cubature.tolerance.ln() + 2.5 * kernel.derivatives() as f64;
-        // Results feel the highest mode less the higher it is, so refinement leaves it the larger.
-        let highest = 0.5 + 3.5 * (degree as f64 + 1.0).ln();
-        let high_modes = if cubature.resolved { (highest / -cubature.tolerance.ln()).min(1.0) } else { 1.0 };
+        let high_modes =
+            if cubature.is_draft { (DRAFT_BUDGET / -cubature.tolerance.ln()).min(1.0) } else { 1.0 };
         Self { budget, fidelity: cubature.fidelity, kernel, high_modes }
     }
 

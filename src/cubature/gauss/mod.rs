@@ -29,8 +29,8 @@ pub struct GaussCubature {
     tolerance: f64,
     /// The relative error of the polynomials that stand in for the surface.
     fidelity: f64,
-    /// Whether the density's highest modes are known to be small.
-    resolved: bool,
+    /// See [`Self::draft`].
+    is_draft: bool,
 }
 
 impl Default for GaussCubature {
@@ -52,13 +52,13 @@ impl GaussCubature {
     /// As [`Self::new`], for a tolerance that the crate derived.
     pub(crate) fn within(tolerance: f64) -> Self {
         let tolerance = tolerance.clamp(1e-15, 1e-2);
-        Self { tolerance, fidelity: 0.1 * tolerance, resolved: false }
+        Self { tolerance, fidelity: 0.1 * tolerance, is_draft: false }
     }
 
-    /// The rule for a space that resolves its density about as well as the tolerance asks. Only the low
-    /// modes of the trial functions then need all the digits.
-    pub(crate) fn for_resolved_density(self) -> Self {
-        Self { resolved: true, fidelity: 3.0 * self.fidelity, ..self }
+    /// A cheaper rule that gives the trial functions' high modes few digits. They are small where a space resolves
+    /// its density, but not reliably so: no result that is claimed to meet a tolerance may rest on this.
+    pub(crate) fn draft(self) -> Self {
+        Self { is_draft: true, fidelity: 3.0 * self.fidelity, ..self }
     }
 
     /// The rule for targets off the surface that come as close to it as `fraction` of its size. They see
@@ -76,8 +76,7 @@ impl GaussCubature {
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
     ) -> Result<GaussRule<'a, T>> {
-        let degree = region.knots()[0].degree().max(region.knots()[1].degree());
-        let demands = Demands::new(*self, kernel.properties(), degree);
+        let demands = Demands::new(*self, kernel.properties());
         Ok(GaussRule { kernel, region, elements: Elements::new(region, &demands)?, demands })
     }
 }
