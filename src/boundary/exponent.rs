@@ -12,8 +12,16 @@ const NEGLIGIBLE_KINK: f64 = 5.0 * PI / 180.0;
 /// The degree for which the exponents are chosen.
 const TYPICAL_DEGREE: f64 = 6.0;
 
-/// Grades every patch toward its edges.
-pub(super) fn grade(patches: &mut [Patch], bodies: &[Body], stations: &[Station]) -> Result<()> {
+/// With exponent 3, collocation points come about this close to an edge, in widths of their patch.
+const CLOSEST_POINT: f64 = 2e-5;
+
+/// Grades every patch toward its edges, on a model that is defined to the length `precision`.
+pub(super) fn grade(
+    patches: &mut [Patch],
+    bodies: &[Body],
+    stations: &[Station],
+    precision: f64,
+) -> Result<()> {
     let mut exponents = vec![[[1; 2]; 2]; patches.len()];
     for along in stations.chunk_by(|a, b| a.side == b.side) {
         let side = along[0].side;
@@ -21,7 +29,8 @@ pub(super) fn grade(patches: &mut [Patch], bodies: &[Body], stations: &[Station]
         let is_closed = bodies[patches[side.patch].body].is_closed();
         let edges = along.iter().filter(|station| !(is_closed && station.mates.is_empty()));
         let angles = edges.map(|station| (station.wedges().into_iter().fold(0.0, f64::max), station.length));
-        exponents[side.patch][side.direction][side.end] = best_exponent(&angles.collect::<Vec<_>>());
+        let highest = if is_blurred(&patches[side.patch], side.direction, precision) { 2 } else { 4 };
+        exponents[side.patch][side.direction][side.end] = best_exponent(&angles.collect::<Vec<_>>(), highest);
     }
     for side in Side::all(patches.len()).filter(|&side| is_tip(patches, side)) {
         exponents[side.patch][side.direction][side.end] = 2;
@@ -30,6 +39,13 @@ pub(super) fn grade(patches: &mut [Patch], bodies: &[Body], stations: &[Station]
         patch.grade([Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?]);
     }
     Ok(())
+}
+
+/// Whether strong grading in `direction` would put points where faces gape or overlap, which makes the matrix
+/// nearly singular. A patch that narrows to a point has no width to speak of.
+fn is_blurred(patch: &Patch, direction: usize, precision: f64) -> bool {
+    let narrows = (0..2).any(|end| patch.is_pole(1 - direction, end));
+    narrows || precision > CLOSEST_POINT * patch.area() / patch.bounds.diameter()
 }
 
 /// Whether `side` is a pole without a tangent plane, such as the tip of a cone, where the density is singular.
@@ -41,10 +57,10 @@ fn is_tip(patches: &[Patch], Side { patch, direction, end }: Side) -> bool {
     patch.is_pole(direction, end) && [0.35, 0.65, 0.95].into_iter().any(differs)
 }
 
-/// The exponent that leaves the least error on a side with these larger dihedral angles and their lengths.
-fn best_exponent(angles: &[(f64, f64)]) -> usize {
+/// The exponent up to `highest` that leaves the least error on a side with these larger dihedral angles and their lengths.
+fn best_exponent(angles: &[(f64, f64)], highest: usize) -> usize {
     let total = |exponent| angles.iter().map(|&(angle, length)| length * error(angle, exponent)).sum::<f64>();
-    (1..=4).min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(1)
+    (1..=highest).min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(1)
 }
 
 /// A model of the error at an edge of larger dihedral angle α, with the exponent q.

@@ -48,7 +48,6 @@ impl Survey {
         let mut stations = joins::stations(&patches, &locator, &tolerances);
         let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations);
         let bodies = body::bodies(&shells, &mut patches, &locator, &tolerances);
-        exponent::grade(&mut patches, &bodies, &stations)?;
 
         let inspection =
             Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
@@ -82,11 +81,13 @@ impl Survey {
             few("pairs of touching bodies", touching.iter().map(Fault::to_string)),
         ];
         let widths = leaks.iter().map(|leak| leak.width).chain(faces.iter().map(|face| face.gap));
+        let precision = widths.fold(bounds.rounding(), f64::max);
+        exponent::grade(&mut patches, &bodies, &stations, precision)?;
         Ok(Self {
             faces: faces.len(),
             edges: report::edges(&patches, &bodies, &stations, &tolerances),
             poles: report::poles(&patches),
-            precision: widths.fold(bounds.rounding(), f64::max),
+            precision,
             warnings: warnings.concat(),
             faults: [coincident, touching].concat(),
             unit: geometry.unit,
