@@ -79,7 +79,7 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
     mut solve: impl FnMut(TrialSpace, Care) -> Result<S>,
 ) -> Result<Verdict<S>> {
     // A gap moves only a small part of the surface, and a result follows the mean displacement.
-    let geometry = 0.1 * request.boundary.precision() / request.boundary.bounding_box().diameter();
+    let geometry = 0.5 * request.boundary.precision() / request.boundary.bounding_box().diameter();
     let goal = request.tolerance.max(2.0 * geometry).max(10.0 * ROUNDING);
     let mut mesh = Mesh::new(request.boundary, goal, request.wavenumber)?;
     let max_unknowns = request.max_unknowns.unwrap_or((12 * mesh.unknowns()).clamp(40_000, 400_000));
