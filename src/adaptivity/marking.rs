@@ -34,7 +34,8 @@ pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, aim: &mut Aim, max_u
     let mut plans: Vec<_> = indicators.elements.iter().map(|element| element.map(plan)).collect();
     let mut open: f64 = plans.as_flattened().iter().map(|plan| plan.error).sum();
     let (wanted, mut settled, mut unknowns) = (open / aim.reduction, 0.0, mesh.unknowns());
-    let limit = max_unknowns.min(3 * unknowns + 400);
+    // The last refinement must have room to halve every element both ways.
+    let limit = max_unknowns.min(if aim.is_last { 5 } else { 3 } * unknowns + 400);
 
     let next = |index: usize, d: usize, plans: &[Plan; 2]| {
         let (element, mut after) = (&mesh.elements[index], *plans);

@@ -115,13 +115,11 @@ pub(crate) fn refine<T: Scalar, S: Step<T>>(
         );
         let floor = geometry.max(rounding).max(0.2 * inner * indicators.amplification);
         best = Verdict { step, estimate: Some(estimate.max(floor)), shortfall: None };
-        if !aim.is_last && !estimator.has_stalled() {
-            continue;
-        }
         if aim.is_last && estimate.max(floor) <= request.tolerance {
             return Ok(best);
         }
-        if estimate <= goal.max(rounding) && floor <= goal.max(rounding) {
+        let is_final = aim.is_last || request.tolerance < geometry.max(rounding);
+        if is_final && estimate.max(floor) <= goal.max(rounding) {
             return Ok(best.short(if geometry > 10.0 * rounding {
                 format!(
                     "the geometry is only defined to {:.1e}, which limits the accuracy",

@@ -51,7 +51,8 @@ fn a_hole_between_t_junctions_opens_the_body() {
 
 #[test]
 fn a_leak_is_closed_with_a_warning_of_its_place_and_width() {
-    for width in [1e-7, 1e-5, 1e-3] {
+    // A wide leak leaves no room for strong grading.
+    for (width, exponent) in [(1e-7, 3), (1e-5, 3), (1e-3, 2)] {
         let lid = mesh(&[[[0.0, 0.0, 1.0], [1.0, 0.0, 1.0]], [[0.0, 1.0, 1.0], [1.0, 1.0, 1.0 + width]]]);
         let cube = Boundary::new(file([&cube_faces([0.0; 3])[..5], &[lid]].concat())).unwrap();
         assert_close(cube.volume().unwrap(), 1.0, width);
@@ -59,7 +60,7 @@ fn a_leak_is_closed_with_a_warning_of_its_place_and_width() {
         assert!((cube.survey().leaks()[0].point - Point::new(1.0, 1.0, 1.0)).norm() < 2.0 * width);
         let expected = format!("and patch 6: a leak {width:.1e} wide at (1, 1, 1");
         assert!(cube.warnings()[0].contains(&expected), "{:?}", cube.warnings());
-        assert_eq!(exponents(&cube), [[3; 4]; 6]);
+        assert_eq!(exponents(&cube), [[exponent; 4]; 6]);
     }
 }
 
