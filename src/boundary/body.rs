@@ -1,6 +1,7 @@
 //! Shells made into bodies: outward normals, voids and nesting.
 
-use super::inside::encloses;
+use super::chamber::{Chambers, Wall};
+use super::inside::{Location, locate};
 use super::locator::{BoxTree, Locator};
 use super::shells::Shell;
 use super::tolerance::Tolerances;
@@ -57,13 +58,14 @@ impl Body {
     }
 }
 
-/// The bodies that `shells` make. Turns the patches' normals outward and tells each its body.
+/// The bodies and the chambers that `shells` make. Turns the patches' normals outward, and tells each its body
+/// and its chambers.
 pub(super) fn bodies(
     shells: &[Shell],
     patches: &mut [Patch],
     locator: &Locator,
     tolerances: &Tolerances,
-) -> Vec<Body> {
+) -> (Vec<Body>, Chambers) {
     let mut singles: Vec<Body> = shells.iter().map(|shell| outward(shell, patches, locator)).collect();
     nest(&mut singles, patches, locator);
     let origin = |shell: usize| {
@@ -92,7 +94,27 @@ pub(super) fn bodies(
     }
     bodies.iter_mut().for_each(|body| body.enclosing = body.enclosing.map(|shell| numbers[shell]));
     patches.iter_mut().for_each(|patch| patch.body = numbers[patch.body]);
-    bodies
+    let chambers = chambers(&singles, patches, |shell| (owner(shell) == shell).then_some(numbers[shell]));
+    (bodies, chambers)
+}
+
+/// A chamber inside each closed one of the nested `shells`, with the body that its `filling` names.
+fn chambers(shells: &[Body], patches: &mut [Patch], filling: impl Fn(usize) -> Option<usize>) -> Chambers {
+    let closed: Vec<usize> = (0..shells.len()).filter(|&shell| shells[shell].is_closed()).collect();
+    let inside = |shell: usize| closed.binary_search(&shell).ok().map(|rank| rank + 1);
+    let around = |shell: usize| shells[shell].enclosing.and_then(inside).unwrap_or(0);
+    for (index, shell) in shells.iter().enumerate() {
+        let sides = match (inside(index), filling(index)) {
+            (None, _) => [around(index); 2],
+            (Some(material), Some(_)) => [material, around(index)],
+            (Some(void), None) => [around(index), void],
+        };
+        shell.patches.iter().for_each(|&patch| patches[patch].chambers = sides);
+    }
+    Chambers::new(closed.iter().map(|&index| {
+        let Body { patches, bounds, volume, .. } = shells[index].clone();
+        (Wall { patches, bounds, volume: volume.unwrap_or(0.0) }, filling(index), around(index))
+    }))
 }
 
 impl Body {
@@ -137,7 +159,7 @@ fn nest(shells: &mut [Body], patches: &[Patch], locator: &Locator) {
             let outer = &shells[outer];
             outer.volume > inner.volume
                 && outer.bounds.contains(&inner.bounds)
-                && encloses(locator, patches, &outer.patches, &point)
+                && locate(locator, patches, &outer.patches, 1.0, &point) == Location::Inside
         };
         let volume = |&shell: &usize| shells[shell].volume.unwrap_or(0.0);
         let smallest =
@@ -170,6 +192,40 @@ mod tests {
         assert_eq!([0, 6, 12].map(|patch| model.patches()[patch].orientation()), [-1.0, 1.0, 1.0]);
         let diagonal = [0.5, 1.5, 2.5].map(|x| model.body_containing(&Point::new(x, x, x)));
         assert_eq!(diagonal, [Some(0), None, Some(1)]);
+    }
+
+    #[test]
+    fn every_patch_lies_between_the_chambers_on_its_sides() {
+        let parts = [
+            ("cube:size=3,at=1,1,1", 0),
+            ("cube:size=5", 0),
+            ("cube:at=2,2,2", 1),
+            ("plate:at=1.5,1.5,1.5", 2),
+            ("plate:at=7,0,0", 3),
+            ("cube:size=7,at=-1,-1,-1", 4),
+        ];
+        let model = Boundary::new(solids(&parts)).unwrap();
+        let chamber = |x| model.chamber_containing(&Point::new(x, x, x));
+        let [outside, case, shell, void, core] = [-2.0, -0.5, 0.5, 1.25, 2.5].map(chamber);
+        assert_eq!((outside, model.chambers().len()), (0, 5));
+        assert_eq!(model.chambers()[0].volume, f64::INFINITY);
+        for (index, body, parent, volume) in [
+            (case, Some(4), outside, 218.0),
+            (shell, Some(0), case, 98.0),
+            (void, None, shell, 26.0),
+            (core, Some(1), void, 1.0),
+        ] {
+            let found = &model.chambers()[index];
+            assert_eq!((found.body, found.parent), (body, Some(parent)));
+            assert!((found.volume - volume).abs() < 1e-11, "{found:?}");
+        }
+        assert_eq!(
+            [0, 6, 12, 18, 19, 20].map(|patch| model.patches()[patch].chambers()),
+            [[shell, void], [shell, case], [core, void], [void; 2], [outside; 2], [case, outside]]
+        );
+        // A point on a surface is in front of it. A void of one body may be inside another.
+        assert_eq!([0.0, 1.0, 2.0, f64::NAN].map(chamber), [case, void, void, outside]);
+        assert_eq!(model.body_containing(&Point::new(1.25, 1.25, 1.25)), Some(4));
     }
 
     #[test]

@@ -4,6 +4,9 @@ use rstar::AABB;
 
 use crate::{Point, Vector};
 
+/// Lengths below this fraction of a box's diameter are not told from zero.
+const EXACT: f64 = 1e-9;
+
 /// A box parallel to the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BoundingBox {
@@ -54,6 +57,11 @@ impl BoundingBox {
     /// The length to which the coordinates of a point in the box can be computed.
     pub(crate) fn rounding(&self) -> f64 {
         4.0 * f64::EPSILON * self.min.coords.amax().max(self.max.coords.amax())
+    }
+
+    /// The distance within which a point is on a surface of this extent, as far as the numbers can tell.
+    pub(super) fn tolerance(&self) -> f64 {
+        EXACT * self.diameter() + 4.0 * self.rounding()
     }
 
     pub(super) fn envelope(&self) -> AABB<[f64; 3]> {

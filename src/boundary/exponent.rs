@@ -2,43 +2,101 @@
 
 use std::f64::consts::PI;
 
-use super::station::{Side, Station};
-use super::{Body, Patch};
-use crate::Result;
-use crate::surface::{Grading, between, oriented};
+use super::Patch;
+use super::joint::{Dihedral, Wedge};
+use super::station::Side;
+use crate::surface::{between, oriented};
 
 /// Kinks below this angle, five degrees, leave the density as good as smooth.
 const NEGLIGIBLE_KINK: f64 = 5.0 * PI / 180.0;
 /// The degree for which the exponents are chosen.
 const TYPICAL_DEGREE: f64 = 6.0;
+/// The exponent q is taken to cost an error of COST · COST_GROWTH^q in the rest of the patch.
+const COST: f64 = 1e-5;
+const COST_GROWTH: f64 = 4.0;
 
+/// The highest exponent, and the highest on a patch that is blurred.
+const HIGHEST: usize = 4;
+const HIGHEST_IF_BLURRED: usize = 2;
+/// The exponent at the tip of a cone.
+const AT_TIP: usize = 2;
+/// The exponent where the datum may jump. The density has a logarithm there, which becomes τ² log τ.
+const AT_JUMP: usize = 3;
 /// With exponent 3, collocation points come about this close to an edge, in widths of their patch.
 const CLOSEST_POINT: f64 = 2e-5;
 
+/// By direction and end, the exponents on the sides of one patch.
+type Exponents = [[usize; 2]; 2];
+
+/// The boundary conditions, as far as they bear on the singularities.
+pub(super) struct Conditions<'a> {
+    /// By patch, the number of its condition.
+    pub label: &'a [usize],
+    /// By patch, whether its condition is Dirichlet's.
+    pub is_fixed: &'a [bool],
+    /// By chamber, whether the problem is posed there.
+    pub in_domain: &'a [bool],
+}
+
 /// Grades every patch toward its edges, on a model that is defined to the length `precision`.
-pub(super) fn grade(
-    patches: &mut [Patch],
-    bodies: &[Body],
-    stations: &[Station],
-    precision: f64,
-) -> Result<()> {
-    let mut exponents = vec![[[1; 2]; 2]; patches.len()];
-    for along in stations.chunk_by(|a, b| a.side == b.side) {
+pub(super) fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f64) {
+    let mut exponents: Vec<Exponents> = vec![[[1; 2]; 2]; patches.len()];
+    for along in dihedrals.chunk_by(|a, b| a.side == b.side) {
         let side = along[0].side;
-        // What seems free on a closed body is a pinhole.
-        let is_closed = bodies[patches[side.patch].body].is_closed();
-        let edges = along.iter().filter(|station| !(is_closed && station.mates.is_empty()));
-        let angles = edges.map(|station| (station.wedges().into_iter().fold(0.0, f64::max), station.length));
-        let highest = if is_blurred(&patches[side.patch], side.direction, precision) { 2 } else { 4 };
-        exponents[side.patch][side.direction][side.end] = best_exponent(&angles.collect::<Vec<_>>(), highest);
+        let angles: Vec<_> = along
+            .iter()
+            .flat_map(|dihedral| dihedral.wedges.map(|wedge| (wedge.angle, dihedral.length)))
+            .collect();
+        let highest = highest_exponent(&patches[side.patch], side.direction, precision);
+        exponents[side.patch][side.direction][side.end] = best_exponent(&angles, highest);
     }
     for side in Side::all(patches.len()).filter(|&side| is_tip(patches, side)) {
-        exponents[side.patch][side.direction][side.end] = 2;
+        exponents[side.patch][side.direction][side.end] = AT_TIP;
     }
-    for (patch, [u, v]) in patches.iter_mut().zip(exponents) {
-        patch.grade([Grading::new(u[0], u[1])?, Grading::new(v[0], v[1])?]);
+    patches.iter_mut().zip(exponents).for_each(|(patch, exponents)| patch.grade(exponents));
+}
+
+/// The exponents of the graded `patches`, changed on the sides along which the `conditions` change.
+///
+/// In a wedge of angle α with a fixed and a free wall the potential goes like r^(π/2α), as it does in a wedge of
+/// 2α with two fixed ones. A single layer's density is the jump of the flux, so it has the singularities of the
+/// wedges on both its sides.
+pub(super) fn suited_to(
+    conditions: &Conditions,
+    patches: &[Patch],
+    dihedrals: &[Dihedral],
+    precision: f64,
+) -> Vec<Exponents> {
+    let Conditions { label, is_fixed, in_domain } = conditions;
+    let mut exponents: Vec<Exponents> = patches.iter().map(Patch::exponents).collect();
+    for along in dihedrals.chunk_by(|a, b| a.side == b.side) {
+        let Side { patch, direction, end } = along[0].side;
+        let is_posed = patches[patch].chambers().map(|chamber| in_domain[chamber]);
+        let (mut is_mixed, mut may_jump) = (false, false);
+        let mut angles = Vec::new();
+        for dihedral in along {
+            for (Wedge { angle, neighbour }, is_posed) in dihedral.wedges.into_iter().zip(is_posed) {
+                let kinds_differ = is_posed && is_fixed[neighbour] != is_fixed[patch];
+                let labels_differ = is_posed && label[neighbour] != label[patch];
+                is_mixed |= kinds_differ;
+                may_jump |= labels_differ && !kinds_differ && (angle - PI).abs() <= NEGLIGIBLE_KINK;
+                angles.push((if kinds_differ { 2.0 * angle } else { angle }, dihedral.length));
+            }
+        }
+        let highest = highest_exponent(&patches[patch], direction, precision);
+        let exponent = &mut exponents[patch][direction][end];
+        if is_mixed {
+            *exponent = best_exponent(&angles, highest);
+        }
+        if may_jump {
+            *exponent = AT_JUMP.min(highest).max(*exponent);
+        }
     }
-    Ok(())
+    exponents
+}
+
+fn highest_exponent(patch: &Patch, direction: usize, precision: f64) -> usize {
+    if is_blurred(patch, direction, precision) { HIGHEST_IF_BLURRED } else { HIGHEST }
 }
 
 /// Whether strong grading in `direction` would put points where faces gape or overlap, which makes the matrix
@@ -57,18 +115,21 @@ fn is_tip(patches: &[Patch], Side { patch, direction, end }: Side) -> bool {
     patch.is_pole(direction, end) && [0.35, 0.65, 0.95].into_iter().any(differs)
 }
 
-/// The exponent up to `highest` that leaves the least error on a side with these larger dihedral angles and their lengths.
+/// The exponent up to `highest` that leaves the least error on a side. `angles` has those of the two wedges at
+/// each of its stations, with the station's length.
 fn best_exponent(angles: &[(f64, f64)], highest: usize) -> usize {
     let total = |exponent| angles.iter().map(|&(angle, length)| length * error(angle, exponent)).sum::<f64>();
     (1..=highest).min_by(|&a, &b| total(a).total_cmp(&total(b))).unwrap_or(1)
 }
 
-/// A model of the error at an edge of larger dihedral angle α, with the exponent q.
+/// A model of the error that a wedge of angle α causes, with the exponent q.
 ///
 /// The unknown behaves like τ^(λ−1), with λ = qπ/α. Polynomials of degree p miss its integrals by about
-/// |sin πλ|·p^(−2λ), which vanishes for whole λ. A higher q also resolves the rest of the patch less well.
+/// |sin πλ|·p^(−2λ), which vanishes for whole λ. A higher q also resolves the rest of the patch less well, and
+/// each of the two wedges bears half of that cost.
 fn error(angle: f64, exponent: usize) -> f64 {
     let power = exponent as f64 * PI / angle;
     let singular = (PI * power).sin().abs() * TYPICAL_DEGREE.powf(-2.0 * power);
-    1e-5 * 4_f64.powi(exponent as i32) + if angle > PI + NEGLIGIBLE_KINK { singular } else { 0.0 }
+    let cost = 0.5 * COST * COST_GROWTH.powi(exponent as i32);
+    cost + if angle > PI + NEGLIGIBLE_KINK { singular } else { 0.0 }
 }

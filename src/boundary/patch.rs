@@ -8,8 +8,6 @@ use super::{BoundingBox, Face};
 use crate::surface::{Graded, Grading, Parameter, Surface, between, oriented, span_ends};
 use crate::{Error, Result, Vector};
 
-/// Lengths below this fraction of a patch's size are not told from zero.
-const EXACT: f64 = 1e-9;
 /// A line is a pole if it is shorter than this fraction of the patch's width; files have as few as six digits.
 pub(super) const COLLAPSED: f64 = 1e-5;
 
@@ -21,6 +19,7 @@ pub struct Patch {
     pub(super) face: usize,
     pub(super) body: usize,
     pub(super) orientation: f64,
+    pub(super) chambers: [usize; 2],
     pub(super) measure: Measure,
     /// A box around the patch, which need not be tight.
     pub(super) bounds: BoundingBox,
@@ -72,6 +71,12 @@ impl Patch {
         self.poles.get(direction).and_then(|ends| ends.get(end)) == Some(&true)
     }
 
+    /// The chambers behind and in front of the outward normal, which are equal on a screen.
+    #[allow(dead_code)]
+    pub(crate) fn chambers(&self) -> [usize; 2] {
+        self.chambers
+    }
+
     /// The ungraded patch for `surface`, a part of face number `index`, with its cells; none if it has no area.
     pub(super) fn new(
         surface: Arc<dyn Surface>,
@@ -104,6 +109,7 @@ impl Patch {
             face: index,
             body: 0,
             orientation: 1.0,
+            chambers: [0; 2],
             measure,
             bounds,
             poles,
@@ -118,13 +124,18 @@ impl Patch {
         self.surface.inner().as_ref()
     }
 
-    pub(super) fn grade(&mut self, gradings: [Grading; 2]) {
-        self.surface = Graded::new(self.surface.inner().clone(), gradings);
+    /// By direction and end, the exponents of the change of variable.
+    pub(super) fn exponents(&self) -> [[usize; 2]; 2] {
+        self.surface.gradings().map(|grading| grading.exponents())
+    }
+
+    pub(super) fn grade(&mut self, exponents: [[usize; 2]; 2]) {
+        self.surface = Graded::new(self.surface.inner().clone(), exponents.map(Grading::with_exponents));
     }
 
     /// The distance within which another point is on this patch, as far as the numbers can tell.
     pub(super) fn tolerance(&self) -> f64 {
-        EXACT * self.bounds.diameter() + 4.0 * self.bounds.rounding()
+        self.bounds.tolerance()
     }
 
     /// The unit F_u × F_v at `at`, or beside it where the parametrisation is singular; zero if there is none.
@@ -147,7 +158,7 @@ impl fmt::Debug for Patch {
             .field("name", &self.name)
             .field("body", &self.body)
             .field("domain", &self.surface.domain())
-            .field("exponents", &self.surface.gradings().map(|grading| grading.exponents()))
+            .field("exponents", &self.exponents())
             .field("orientation", &self.orientation)
             .finish_non_exhaustive()
     }

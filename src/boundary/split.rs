@@ -15,7 +15,7 @@ pub(super) const KINK: f64 = 0.5 * std::f64::consts::PI / 180.0;
 /// The most spans of one surface.
 const MAX_SPANS: usize = 1 << 20;
 /// The most patches of a model, after splitting.
-const MAX_PATCHES: usize = 200_000;
+pub(super) const MAX_PATCHES: usize = 200_000;
 
 /// The patches of all `faces`, in their order, and the cells of those patches.
 pub(super) fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {

@@ -2,9 +2,12 @@
 
 use std::{fmt, sync::Arc};
 
+use super::chamber::Chambers;
 use super::contact::{Fault, Inspection, check_crowding};
+use super::joint::{self, Dihedral, Joint};
 use super::locator::Locator;
 use super::report::{self, position};
+use super::summary::{self, FaceSummary};
 use super::tolerance::Tolerances;
 use super::{Body, BoundingBox, Edge, Face, Geometry, Leak, Patch, Pole, Unit};
 use super::{body, exponent, joins, shells, split};
@@ -33,6 +36,9 @@ pub struct Survey {
     warnings: Vec<String>,
     pub(super) faults: Vec<Fault>,
     pub(super) locator: Arc<Locator>,
+    pub(super) chambers: Arc<Chambers>,
+    pub(super) joints: Arc<[Joint]>,
+    pub(super) dihedrals: Arc<[Dihedral]>,
 }
 
 impl Survey {
@@ -47,7 +53,7 @@ impl Survey {
         check_crowding(&patches, &locator)?;
         let mut stations = joins::stations(&patches, &locator, &tolerances);
         let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations);
-        let bodies = body::bodies(&shells, &mut patches, &locator, &tolerances);
+        let (bodies, chambers) = body::bodies(&shells, &mut patches, &locator, &tolerances);
 
         let inspection =
             Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
@@ -82,7 +88,8 @@ impl Survey {
         ];
         let widths = leaks.iter().map(|leak| leak.width).chain(faces.iter().map(|face| face.gap));
         let precision = widths.fold(bounds.rounding(), f64::max);
-        exponent::grade(&mut patches, &bodies, &stations, precision)?;
+        let dihedrals = joint::dihedrals(&patches, &bodies, &stations);
+        exponent::grade(&mut patches, &dihedrals, precision);
         Ok(Self {
             faces: faces.len(),
             edges: report::edges(&patches, &bodies, &stations, &tolerances),
@@ -96,12 +103,20 @@ impl Survey {
             leaks,
             bounds,
             locator: Arc::new(locator),
+            chambers: Arc::new(chambers),
+            joints: joint::joints(&stations).into(),
+            dihedrals: dihedrals.into(),
         })
     }
 
     /// The number of faces of the geometry.
     pub fn faces(&self) -> usize {
         self.faces
+    }
+
+    /// The name, body, size and place of each face.
+    pub fn face_summaries(&self) -> Vec<FaceSummary> {
+        summary::summaries(&self.patches, &self.locator, self.precision)
     }
 
     /// The patches, in the order of their faces.

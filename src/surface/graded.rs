@@ -31,6 +31,11 @@ impl Grading {
             let cause = format!("the exponents {start} and {end} must be from 1 to {MAX_EXPONENT}");
             return Err(Error::invalid("grading", cause));
         }
+        Ok(Self::with_exponents([start, end]))
+    }
+
+    /// As [`Self::new`], for exponents that are known to be in range.
+    pub(crate) fn with_exponents([start, end]: [usize; 2]) -> Self {
         // m = Σ_k (−1)^(k−q0) C(n, k) C(k−1, q0−1) τ^k, with n = q0 + q1 − 1: whole numbers, so m(1) = 1 exactly.
         let choose = |n: usize, k: usize| (0..k).fold(1, |c, i| c * (n - i) / (i + 1)) as f64;
         let degree = start + end - 1;
@@ -38,7 +43,7 @@ impl Grading {
         for (k, power) in powers.iter_mut().enumerate().take(degree + 1).skip(start) {
             *power = (-1f64).powi((k - start) as i32) * choose(degree, k) * choose(k - 1, start - 1);
         }
-        Ok(Self { exponents: [start, end], powers })
+        Self { exponents: [start, end], powers }
     }
 
     /// q0 and q1.

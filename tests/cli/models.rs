@@ -21,6 +21,16 @@ fn info_describes_files_and_shapes_as_one_model() {
 }
 
 #[test]
+fn info_lists_the_faces_when_asked() {
+    let faces = &json("info sphere:at=9,0,0 cylinder:height=3 --faces")["face_list"];
+    assert_eq!((&faces[6]["face"], &faces[6]["body"]), (&json!(7), &json!(2)));
+    assert_eq!([6, 7, 8].map(|face| faces[face]["plane"].as_str()), [Some("z=3"), None, Some("z=0")]);
+    assert_near(&faces[7]["area"], 6.0 * PI, 1e-12);
+    assert_near(&faces[7]["centre"][2], 1.5, 1e-12);
+    assert!(text("info cube:size=2 --faces").contains("y=2"));
+}
+
+#[test]
 fn info_warns_of_bodies_that_cannot_be_solved() {
     let model = json("info sphere sphere:at=1,0,0");
     assert_eq!(model["solvable"], false);

@@ -4,6 +4,7 @@ mod bodies;
 mod edges;
 mod files;
 mod queries;
+mod selection;
 mod shapes;
 
 use igabem::boundary::{Boundary, Face, Geometry};

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use clap::Args;
 use igabem::Result;
-use igabem::boundary::{BoundingBox, Edge, Survey};
+use igabem::boundary::{BoundingBox, Edge, FaceSummary, Selection, Survey};
 use serde_json::{Value, json};
 
 use crate::digits::{position, significant};
@@ -15,10 +15,14 @@ use crate::table::Table;
 const EXAMPLES: &str = "\
 Examples:
   igabem info torus
+  igabem info cylinder --faces
   igabem info sphere cube:size=2,at=3,0,0 --unit mm --json";
 
 /// Areas and volumes are integrated to more digits than these.
 const DIGITS: usize = 10;
+/// A face is listed with just enough digits to recognise it: those of its area, and this share of its diameter.
+const FACE_DIGITS: usize = 6;
+const FACE_RESOLUTION: f64 = 1e-5;
 /// The most poles and leaks that the table lists; JSON has them all.
 const LISTED: usize = 6;
 
@@ -28,6 +32,10 @@ const LISTED: usize = 6;
 pub struct Info {
     #[command(flatten)]
     model: Model,
+
+    /// List the faces, with the numbers and planes that select them
+    #[arg(long)]
+    faces: bool,
 
     /// Print one JSON object, which also lists every edge
     #[arg(long)]
@@ -42,16 +50,22 @@ impl Info {
         self.threads.start()?;
         let survey = Survey::new(&self.model.read()?).map_err(|error| self.model.blame(error))?;
         if self.json {
-            return Ok(Outcome::json(&object(&survey)));
+            let mut object = object(&survey);
+            if self.faces {
+                object["face_list"] = face_list(&survey);
+            }
+            return Ok(Outcome::json(&object));
         }
-        let text = format!("{}\n{}{}", summary(&survey), bodies(&survey), edges(&survey));
+        let mut text = format!("{}\n{}{}", summary(&survey), bodies(&survey), edges(&survey));
+        if self.faces {
+            text += &format!("\n{}", faces(&survey));
+        }
         Ok(Outcome::text(text).with_warnings(survey.warnings().to_vec()))
     }
 }
 
 /// Faces and bodies count from 1, as in messages.
 fn object(survey: &Survey) -> Value {
-    let corners = |bounds: BoundingBox| json!([point_json(&bounds.min), point_json(&bounds.max)]);
     let from_one = |indices: &[usize]| indices.iter().map(|index| index + 1).collect::<Vec<_>>();
     let bodies = survey.bodies().iter().map(|body| {
         json!({
@@ -88,8 +102,28 @@ fn object(survey: &Survey) -> Value {
     })
 }
 
+fn face_list(survey: &Survey) -> Value {
+    let faces = survey.face_summaries().into_iter().enumerate().map(|(index, face)| {
+        json!({
+            "face": index + 1, "name": face.name, "body": face.body + 1, "area": face.area,
+            "centre": point_json(&face.bounding_box.centre()), "bbox": corners(face.bounding_box),
+            "plane": plane(&face),
+        })
+    });
+    Value::from_iter(faces)
+}
+
+fn corners(bounds: BoundingBox) -> Value {
+    json!([point_json(&bounds.min), point_json(&bounds.max)])
+}
+
 fn kind(edge: &Edge) -> String {
     format!("{:?}", edge.kind).to_lowercase()
+}
+
+/// The plane of a face, as it is written to select it.
+fn plane(face: &FaceSummary) -> Option<String> {
+    face.plane.map(|(axis, level)| Selection::plane(axis, level).to_string())
 }
 
 fn summary(survey: &Survey) -> Table {
@@ -134,6 +168,25 @@ fn bodies(survey: &Survey) -> Table {
             body.patches().len().to_string(),
             significant(body.area(), DIGITS),
             body.volume().map_or("-".into(), |volume| significant(volume, DIGITS)),
+        ]);
+    }
+    table
+}
+
+fn faces(survey: &Survey) -> Table {
+    let mut table =
+        Table::with_header(["face", "name", "body", "area", "centre of box", "size of box", "plane"]);
+    for (index, face) in survey.face_summaries().iter().enumerate() {
+        let bounds = face.bounding_box;
+        let place = |point| position(&point, FACE_RESOLUTION * bounds.diameter());
+        table.row([
+            (index + 1).to_string(),
+            face.name.clone(),
+            (face.body + 1).to_string(),
+            significant(face.area, FACE_DIGITS),
+            place(bounds.centre()),
+            place((bounds.max - bounds.min).into()),
+            plane(face).unwrap_or("-".into()),
         ]);
     }
     table

@@ -1,0 +1,141 @@
+//! The parts into which the closed shells divide space, and which of them a point is in.
+
+use std::sync::OnceLock;
+
+use super::inside::{Location, locate};
+use super::locator::{BoxTree, Locator};
+use super::{BoundingBox, Patch};
+use crate::Point;
+
+/// Voxels along each axis of the grid that remembers answers.
+const VOXELS: usize = 32;
+
+/// A connected part of the space that the closed shells leave. Screens divide nothing. Chamber 0 is unbounded.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Chamber {
+    /// The closed body whose material fills it; none for the outside and for voids.
+    pub body: Option<usize>,
+    /// The chamber around it; none for chamber 0.
+    pub parent: Option<usize>,
+    /// Less that of the chambers inside it; infinite for chamber 0.
+    pub volume: f64,
+}
+
+/// The closed shell that bounds a chamber from outside.
+#[derive(Clone, Debug)]
+pub(super) struct Wall {
+    /// The numbers of its patches, rising.
+    pub patches: Vec<usize>,
+    pub bounds: BoundingBox,
+    /// All that it encloses.
+    pub volume: f64,
+}
+
+/// All chambers of a model.
+#[derive(Debug)]
+pub(super) struct Chambers {
+    list: Vec<Chamber>,
+    /// Wall k is that of chamber k + 1.
+    walls: Vec<Wall>,
+    grid: OnceLock<VoxelGrid>,
+}
+
+/// Finds chambers for many points. Each voxel learns, when first asked, how far its centre is from the surface;
+/// that settles all points but those close to the surface.
+#[derive(Debug)]
+struct VoxelGrid {
+    walls: BoxTree,
+    bounds: BoundingBox,
+    voxels: Vec<OnceLock<Ball>>,
+}
+
+/// A ball that the surface does not enter.
+#[derive(Debug)]
+struct Ball {
+    radius: f64,
+    chamber: usize,
+}
+
+impl Chambers {
+    /// The outside, and then a chamber for each wall, given with its body and its parent.
+    pub fn new(bounded: impl Iterator<Item = (Wall, Option<usize>, usize)>) -> Self {
+        let mut list = vec![Chamber { body: None, parent: None, volume: f64::INFINITY }];
+        let mut walls = Vec::new();
+        for (wall, body, parent) in bounded {
+            list.push(Chamber { body, parent: Some(parent), volume: wall.volume });
+            walls.push(wall);
+        }
+        for (index, wall) in walls.iter().enumerate() {
+            if let Some(parent) = list[index + 1].parent {
+                list[parent].volume -= wall.volume;
+            }
+        }
+        Self { list, walls, grid: OnceLock::new() }
+    }
+
+    pub fn list(&self) -> &[Chamber] {
+        &self.list
+    }
+
+    /// The innermost body that has `chamber` inside it, and not in one of its voids.
+    pub fn body_around(&self, mut chamber: usize) -> Option<usize> {
+        while self.list[chamber].body.is_none() {
+            // A void's parent is the material of its own body, which does not count.
+            chamber = self.list[self.list[chamber].parent?].parent?;
+        }
+        self.list[chamber].body
+    }
+
+    /// The chamber of `point`, in a model that is defined to the length `precision`.
+    pub fn containing(&self, patches: &[Patch], locator: &Locator, precision: f64, point: &Point) -> usize {
+        if self.walls.is_empty() || !point.coords.sum().is_finite() {
+            return 0;
+        }
+        let grid = self.grid.get_or_init(|| VoxelGrid::new(&self.walls));
+        if grid.walls_around(point).next().is_none() {
+            return 0;
+        }
+        let search = |point: &Point| {
+            let mut walls: Vec<usize> = grid.walls_around(point).collect();
+            walls.sort_by(|&a, &b| self.walls[a].volume.total_cmp(&self.walls[b].volume));
+            let innermost = walls.into_iter().find(|&wall| self.is_within(wall, patches, locator, point));
+            innermost.map_or(0, |wall| wall + 1)
+        };
+        let step = (grid.bounds.max - grid.bounds.min) / VOXELS as f64;
+        let index = (point - grid.bounds.min).zip_map(&step, |x, step| ((x / step) as usize).min(VOXELS - 1));
+        let centre = grid.bounds.min + index.zip_map(&step, |i, step| (i as f64 + 0.5) * step);
+        let ball = grid.voxels[(index.z * VOXELS + index.y) * VOXELS + index.x].get_or_init(|| {
+            let foot = locator.closest(patches, &centre, step.norm(), |_| true);
+            let radius = 0.99 * foot.map_or(step.norm(), |foot| foot.distance) - precision;
+            Ball { radius, chamber: search(&centre) }
+        });
+        if (point - centre).norm() < ball.radius { ball.chamber } else { search(point) }
+    }
+
+    /// Whether `point` is inside a wall. One that is on it belongs to the side in front of the outward normal.
+    fn is_within(&self, wall: usize, patches: &[Patch], locator: &Locator, point: &Point) -> bool {
+        let is_void = self.list[wall + 1].body.is_none();
+        let sense = if is_void { -1.0 } else { 1.0 };
+        match locate(locator, patches, &self.walls[wall].patches, sense, point) {
+            Location::Inside => true,
+            Location::On => is_void,
+            Location::Outside => false,
+        }
+    }
+}
+
+impl VoxelGrid {
+    fn new(walls: &[Wall]) -> Self {
+        let boxes = walls.iter().map(|wall| wall.bounds);
+        Self {
+            walls: BoxTree::new(boxes.clone().enumerate()),
+            bounds: BoundingBox::union(boxes),
+            voxels: (0..VOXELS.pow(3)).map(|_| OnceLock::new()).collect(),
+        }
+    }
+
+    /// The walls whose boxes hold `point`.
+    fn walls_around(&self, point: &Point) -> impl Iterator<Item = usize> + use<'_> {
+        self.walls.meeting(&BoundingBox::around([*point]))
+    }
+}
