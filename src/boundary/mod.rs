@@ -3,286 +3,30 @@
 //! A [`Geometry`] is a list of faces. A [`Survey`] finds their topology from the surfaces alone, and a
 //! [`Boundary`] is a surveyed model on which a problem can be posed.
 
-mod body;
-mod bounding_box;
-mod cell;
-mod chamber;
-mod contact;
-mod descent;
-mod exponent;
-mod geometry;
-mod inside;
-mod joins;
-mod joint;
-mod locator;
-mod measure;
-mod patch;
-mod report;
-mod selection;
+// In the order of the work. Each module uses only those above it.
+mod input;
+
 pub mod shapes;
-mod shells;
-mod split;
-mod station;
-mod summary;
+
+mod patches;
+
+mod topology;
+
+mod findings;
+
 mod survey;
-mod tolerance;
-mod unit;
 
-use std::sync::Arc;
+mod solvable;
 
-pub use body::Body;
-pub use bounding_box::BoundingBox;
-pub(crate) use chamber::Chamber;
-pub use geometry::{Face, Geometry};
-pub(crate) use joint::Joint;
-pub use patch::Patch;
-pub use report::{Edge, EdgeKind, Leak, Pole};
+mod selection;
+
+pub use findings::features::{Edge, EdgeKind, Leak, Pole};
+pub use findings::summary::FaceSummary;
+pub use input::bounding_box::BoundingBox;
+pub use input::geometry::{Face, Geometry};
+pub use input::unit::Unit;
+pub use patches::patch::Patch;
 pub use selection::Selection;
-pub use summary::FaceSummary;
+pub use solvable::{Boundary, Closest};
 pub use survey::Survey;
-pub use unit::Unit;
-
-use crate::surface::{Parameter, Surface};
-use crate::{Error, Point, Result};
-
-/// Bodies and screens that keep apart from one another, oriented and graded. Cheap to clone.
-///
-/// ```
-/// use igabem::Point;
-/// use igabem::boundary::{Boundary, shapes};
-///
-/// let torus = Boundary::new(shapes::torus(3.0, 1.0)?)?;
-/// assert!(torus.bodies()[0].is_closed());
-/// assert_eq!(torus.body_containing(&Point::new(3.0, 0.0, 0.0)), Some(0));
-/// assert_eq!(torus.body_containing(&Point::origin()), None);
-/// # Ok::<(), igabem::Error>(())
-/// ```
-#[derive(Clone)]
-pub struct Boundary {
-    survey: Arc<Survey>,
-    /// False once the change of variable has been given up.
-    is_graded: bool,
-}
-
-/// The point of a boundary that is nearest to another point.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Closest {
-    /// The index of its patch.
-    pub patch: usize,
-    /// Its parameter on [`Patch::surface`].
-    pub parameter: Parameter,
-    /// Its distance from the other point.
-    pub distance: f64,
-}
-
-impl Boundary {
-    /// Surveys `geometry`, which may also be a single [`Surface`].
-    ///
-    /// # Errors
-    /// As [`Survey::new`], and [`Error::Boundary`] if faces coincide or bodies touch or intersect.
-    pub fn new(geometry: impl Into<Geometry>) -> Result<Self> {
-        Survey::new(&geometry.into())?.try_into()
-    }
-
-    /// Edges, poles, leaks and measures.
-    pub fn survey(&self) -> &Survey {
-        &self.survey
-    }
-
-    /// The patches, in the order of their faces.
-    pub fn patches(&self) -> &[Patch] {
-        self.survey.patches()
-    }
-
-    /// The bodies, in the order of their first faces.
-    pub fn bodies(&self) -> &[Body] {
-        self.survey.bodies()
-    }
-
-    /// As [`Survey::area`].
-    pub fn area(&self) -> f64 {
-        self.survey.area()
-    }
-
-    /// As [`Survey::volume`].
-    pub fn volume(&self) -> Option<f64> {
-        self.survey.volume()
-    }
-
-    /// As [`Survey::bounding_box`].
-    pub fn bounding_box(&self) -> BoundingBox {
-        self.survey.bounding_box()
-    }
-
-    /// As [`Survey::unit`].
-    pub fn unit(&self) -> Option<Unit> {
-        self.survey.unit()
-    }
-
-    /// As [`Survey::warnings`].
-    pub fn warnings(&self) -> &[String] {
-        self.survey.warnings()
-    }
-
-    /// As [`Survey::precision`].
-    pub fn precision(&self) -> f64 {
-        self.survey.precision()
-    }
-
-    /// The index of the innermost closed body that has `point` inside it. A point in a void of a body, or on its
-    /// surface to rounding, is not inside it.
-    pub fn body_containing(&self, point: &Point) -> Option<usize> {
-        self.survey.chambers.body_around(self.chamber_containing(point))
-    }
-
-    /// The connected parts of the space that the closed shells leave. The first is the unbounded one.
-    #[allow(dead_code)]
-    pub(crate) fn chambers(&self) -> &[Chamber] {
-        self.survey.chambers.list()
-    }
-
-    /// The index of the chamber that `point` is in. A point on a surface, to rounding, is in front of its
-    /// outward normal, and one that is not finite is in chamber 0.
-    pub(crate) fn chamber_containing(&self, point: &Point) -> usize {
-        self.survey.chambers.containing(self.patches(), &self.survey.locator, self.precision(), point)
-    }
-
-    /// Samples of all the lines along which two patches meet.
-    #[allow(dead_code)]
-    pub(crate) fn joints(&self) -> &[Joint] {
-        &self.survey.joints
-    }
-
-    /// The point of the boundary that is nearest to `point`, if it is `within` that distance, which may be
-    /// infinite. The smaller the distance, the less is searched.
-    pub fn closest(&self, point: &Point, within: f64) -> Option<Closest> {
-        let foot = self.survey.locator.closest(self.patches(), point, within, |_| true)?;
-        let surface = self.patches()[foot.patch].surface();
-        let parameter = [0, 1].map(|d| surface.gradings()[d].invert(surface.domain()[d], foot.at[d]));
-        Some(Closest { patch: foot.patch, parameter, distance: foot.distance })
-    }
-
-    /// The same boundary with no change of variable at its edges, as in the paper.
-    #[must_use]
-    pub fn without_grading(&self) -> Self {
-        Self { is_graded: false, ..self.with_exponents(vec![[[1; 2]; 2]; self.patches().len()]) }
-    }
-
-    /// The same boundary, with the change of variable also suited to the lines where the condition changes.
-    ///
-    /// By patch, `label` numbers its condition and `is_fixed` says that it is Dirichlet's. By chamber,
-    /// `in_domain` says whether the problem is posed there. A boundary without grading stays so.
-    #[allow(dead_code)]
-    pub(crate) fn graded_for(&self, label: &[usize], is_fixed: &[bool], in_domain: &[bool]) -> Self {
-        if !self.is_graded {
-            return self.clone();
-        }
-        let conditions = exponent::Conditions { label, is_fixed, in_domain };
-        self.with_exponents(exponent::suited_to(
-            &conditions,
-            self.patches(),
-            &self.survey.dihedrals,
-            self.precision(),
-        ))
-    }
-
-    /// The same boundary with these exponents, by patch, direction and end.
-    fn with_exponents(&self, exponents: Vec<[[usize; 2]; 2]>) -> Self {
-        if self.patches().iter().map(Patch::exponents).eq(exponents.iter().copied()) {
-            return self.clone();
-        }
-        let mut survey = Survey::clone(&self.survey);
-        survey.patches.iter_mut().zip(exponents).for_each(|(patch, exponents)| patch.grade(exponents));
-        Self { survey: Arc::new(survey), is_graded: self.is_graded }
-    }
-}
-
-impl TryFrom<Survey> for Boundary {
-    type Error = Error;
-
-    fn try_from(survey: Survey) -> Result<Self> {
-        match survey.faults.first() {
-            Some(fault) => Err(Error::boundary(&fault.place, &fault.cause)),
-            None => Ok(Self { survey: Arc::new(survey), is_graded: true }),
-        }
-    }
-}
-
-impl std::fmt::Debug for Boundary {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("Boundary").field(&self.survey).finish()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn boundary(descriptions: &str) -> Boundary {
-        Boundary::new(descriptions.split(' ').map(|text| shapes::parse(text).unwrap()).collect::<Geometry>())
-            .unwrap()
-    }
-
-    /// The exponents of all sides, sorted, if the last patch has a condition of its own.
-    fn exponents(boundary: &Boundary, kinds_differ: bool, in_domain: &[bool]) -> Vec<usize> {
-        let count = boundary.patches().len();
-        let label: Vec<_> = (1..=count).map(|number| usize::from(number == count)).collect();
-        let is_fixed: Vec<_> = label.iter().map(|&label| label == 1 || !kinds_differ).collect();
-        let graded = boundary.graded_for(&label, &is_fixed, in_domain);
-        let mut all: Vec<_> = graded.patches().iter().flat_map(Patch::exponents).flatten().collect();
-        all.sort_unstable();
-        all
-    }
-
-    #[test]
-    fn a_change_of_condition_on_a_smooth_surface_is_graded() {
-        let sphere = boundary("sphere");
-        for in_domain in [[true, false], [false, true]] {
-            assert_eq!(exponents(&sphere, true, &in_domain), [&[1; 16][..], &[2; 8]].concat());
-            assert_eq!(exponents(&sphere, false, &in_domain), [&[1; 16][..], &[3; 8]].concat());
-        }
-        assert_eq!(exponents(&sphere, true, &[false, false]), [1; 24]);
-        assert_eq!(exponents(&sphere.without_grading(), true, &[true, false]), [1; 24]);
-        assert_eq!(exponents(&boundary("plate plate:at=1,0,0"), true, &[true]), [2; 8]);
-    }
-
-    #[test]
-    fn right_angles_keep_their_exponent_and_their_survey() {
-        let cube = boundary("cube");
-        let is_fixed = [true, true, false, false, false, false];
-        for in_domain in [[true, false], [false, true]] {
-            let graded = cube.graded_for(&[0, 1, 2, 2, 2, 2], &is_fixed, &in_domain);
-            assert!(Arc::ptr_eq(&graded.survey, &cube.survey));
-        }
-    }
-
-    #[test]
-    fn a_mixed_edge_is_graded_for_its_angles() {
-        // The wedges of this T are 90°, 90° and 180°: even with a free stem the potential is smooth in them.
-        let tee = boundary("plate:size=1,2,at=0,-1,0 plate:rotate=1,0,0,90");
-        assert_eq!(exponents(&tee, true, &[true]), exponents(&tee, false, &[true]));
-        // Outside a fold of 60° the potential goes like r^0.3, which takes a higher exponent than r^0.6.
-        let fold = boundary("plate plate:rotate=1,0,0,60");
-        assert_eq!(exponents(&fold, false, &[true]), [2, 2, 2, 2, 2, 2, 3, 3]);
-        assert_eq!(exponents(&fold, true, &[true]), [2, 2, 2, 2, 2, 2, 4, 4]);
-    }
-
-    #[test]
-    fn joints_add_up_to_the_lines_where_patches_meet() {
-        let length = |boundary: &Boundary, pair: [usize; 2]| {
-            boundary
-                .joints()
-                .iter()
-                .filter(|joint| joint.patches == pair)
-                .map(|joint| joint.length)
-                .sum::<f64>()
-        };
-        let cuboid = boundary("cube:size=2,3,4");
-        assert!((length(&cuboid, [0, 2]) - 4.0).abs() < 1e-12 && length(&cuboid, [0, 1]) == 0.0);
-        let on_edge = |joint: &Joint| joint.patches != [0, 2] || joint.point.xy().coords.norm() < 1e-12;
-        assert!(cuboid.joints().iter().all(on_edge));
-        let tee = boundary("plate:size=1,2,at=0,-1,0 plate:rotate=1,0,0,90");
-        assert!((length(&tee, [0, 1]) - 1.0).abs() < 1e-12);
-    }
-}
+pub use topology::body::Body;

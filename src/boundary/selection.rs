@@ -3,9 +3,10 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::split::MAX_PATCHES;
-use super::summary::lies_in;
-use super::{Boundary, Patch};
+use super::findings::summary::lies_in;
+use super::patches::patch::Patch;
+use super::patches::split::MAX_PATCHES;
+use super::solvable::Boundary;
 use crate::{Error, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -32,14 +33,14 @@ pub struct Selection(Selector);
 
 #[derive(Clone, Debug)]
 enum Selector {
-    Bodies(Vec<Run>),
-    Faces(Vec<Run>),
+    Bodies(Vec<IndexRange>),
+    Faces(Vec<IndexRange>),
     Plane { axis: usize, level: f64 },
 }
 
 /// Consecutive indices, from 0.
 #[derive(Clone, Copy, Debug)]
-struct Run {
+struct IndexRange {
     first: usize,
     last: usize,
 }
@@ -47,12 +48,12 @@ struct Run {
 impl Selection {
     /// The bodies with these indices, from 0.
     pub fn bodies(indices: impl IntoIterator<Item = usize>) -> Self {
-        Self(Selector::Bodies(Run::gather(indices)))
+        Self(Selector::Bodies(IndexRange::gather(indices)))
     }
 
     /// The faces with these indices, from 0.
     pub fn faces(indices: impl IntoIterator<Item = usize>) -> Self {
-        Self(Selector::Faces(Run::gather(indices)))
+        Self(Selector::Faces(IndexRange::gather(indices)))
     }
 
     /// The faces on which the coordinate `axis`, 0 for x to 2 for z, is `level`, to the model's precision.
@@ -85,7 +86,7 @@ impl Selection {
 type Choice = std::result::Result<Vec<bool>, String>;
 
 /// Which of `count` things of a `kind` the `runs` name.
-fn chosen(runs: &[Run], count: usize, kind: &str) -> Choice {
+fn chosen(runs: &[IndexRange], count: usize, kind: &str) -> Choice {
     let mut is_chosen = vec![false; count];
     runs.iter().try_for_each(|run| run.mark(&mut is_chosen, kind))?;
     Ok(is_chosen)
@@ -119,7 +120,7 @@ fn listing(items: impl ExactSizeIterator<Item = String>) -> String {
     if more > 0 { format!("{first} and {more} more") } else { first }
 }
 
-impl Run {
+impl IndexRange {
     /// `indices` as runs, in their order.
     fn gather(indices: impl IntoIterator<Item = usize>) -> Vec<Self> {
         let mut runs: Vec<Self> = Vec::new();
@@ -189,7 +190,7 @@ fn parse(text: &str) -> std::result::Result<Selector, String> {
         return Ok(Selector::Plane { axis, level });
     }
     let (kind, list) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    let runs = list.split(',').map(str::trim).map(Run::parse).collect::<std::result::Result<_, _>>();
+    let runs = list.split(',').map(str::trim).map(IndexRange::parse).collect::<std::result::Result<_, _>>();
     match kind {
         "body" => runs.map(Selector::Bodies),
         "face" => runs.map(Selector::Faces),
@@ -199,7 +200,8 @@ fn parse(text: &str) -> std::result::Result<Selector, String> {
 
 impl fmt::Display for Selection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let joined = |runs: &[Run]| runs.iter().map(Run::to_string).collect::<Vec<_>>().join(",");
+        let joined =
+            |runs: &[IndexRange]| runs.iter().map(IndexRange::to_string).collect::<Vec<_>>().join(",");
         match &self.0 {
             Selector::Bodies(runs) => write!(f, "body {}", joined(runs)),
             Selector::Faces(runs) => write!(f, "face {}", joined(runs)),
@@ -212,7 +214,7 @@ impl fmt::Display for Selection {
     }
 }
 
-impl fmt::Display for Run {
+impl fmt::Display for IndexRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [first, last] = [self.first, self.last].map(|index| index.saturating_add(1));
         if first == last { write!(f, "{first}") } else { write!(f, "{first}-{last}") }

@@ -2,15 +2,20 @@
 
 use std::{fmt, sync::Arc};
 
-use super::chamber::Chambers;
-use super::contact::{Fault, Inspection, check_crowding};
-use super::joint::{self, Dihedral, Joint};
-use super::locator::Locator;
-use super::report::{self, position};
-use super::summary::{self, FaceSummary};
-use super::tolerance::Tolerances;
-use super::{Body, BoundingBox, Edge, Face, Geometry, Leak, Patch, Pole, Unit};
-use super::{body, exponent, joins, shells, split};
+use super::findings::contact::{Fault, Inspection, check_crowding};
+use super::findings::features::{self, Edge, Leak, Pole, position};
+use super::findings::summary::{self, FaceSummary};
+use super::input::bounding_box::BoundingBox;
+use super::input::geometry::{Face, Geometry};
+use super::input::unit::Unit;
+use super::patches::locator::Locator;
+use super::patches::patch::Patch;
+use super::patches::split;
+use super::topology::body::Body;
+use super::topology::chamber::Chambers;
+use super::topology::joint::{self, Dihedral, Joint};
+use super::topology::tolerance::Tolerances;
+use super::topology::{body, exponent, joins, shells};
 use crate::Result;
 
 /// Leaks wider than this fraction of the model's size get a warning.
@@ -20,7 +25,7 @@ const MAX_WARNINGS: usize = 3;
 
 /// A model's patches, bodies, edges and measures.
 ///
-/// Unlike a [`Boundary`](super::Boundary), a survey also describes a model with coincident faces or touching
+/// Unlike a [`Boundary`](crate::boundary::Boundary), a survey also describes a model with coincident faces or touching
 /// bodies, and warns of them.
 #[derive(Clone)]
 pub struct Survey {
@@ -49,7 +54,8 @@ impl Survey {
     pub fn new(geometry: &Geometry) -> Result<Self> {
         let faces = &geometry.faces;
         let (mut patches, cells) = split::split(faces)?;
-        let (locator, tolerances) = (Locator::new(cells), Tolerances::new(faces, &patches));
+        let locator = Locator::new(cells);
+        let tolerances = Tolerances::new(faces, &patches);
         check_crowding(&patches, &locator)?;
         let mut stations = joins::stations(&patches, &locator, &tolerances);
         let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations);
@@ -57,11 +63,12 @@ impl Survey {
 
         let inspection =
             Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
-        let (coincident, touching) = (inspection.coincident_faces(&stations), inspection.touching_bodies());
-        let gaps = report::gaps(&patches, &stations, &locator, &tolerances);
-        let leaks = report::widest([gaps, report::pinholes(&patches, &bodies, &stations)].concat());
+        let coincident = inspection.coincident_faces(&stations);
+        let touching = inspection.touching_bodies();
+        let gaps = features::gaps(&patches, &stations, &locator, &tolerances);
+        let leaks = features::widest([gaps, features::pinholes(&patches, &bodies, &stations)].concat());
         unjoined.retain(|station| patches[station.side.patch].body == patches[station.mates[0].patch].body);
-        let slits = report::gaps(&patches, &unjoined, &locator, &tolerances);
+        let slits = features::gaps(&patches, &unjoined, &locator, &tolerances);
 
         let bounds = BoundingBox::union(bodies.iter().map(Body::bounding_box));
         let size = bounds.diameter();
@@ -92,8 +99,8 @@ impl Survey {
         exponent::grade(&mut patches, &dihedrals, precision);
         Ok(Self {
             faces: faces.len(),
-            edges: report::edges(&patches, &bodies, &stations, &tolerances),
-            poles: report::poles(&patches),
+            edges: features::edges(&patches, &bodies, &stations, &tolerances),
+            poles: features::poles(&patches),
             precision,
             warnings: warnings.concat(),
             faults: [coincident, touching].concat(),

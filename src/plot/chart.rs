@@ -49,7 +49,8 @@ impl Chart {
 
     fn draw(&self, page: &Page) -> Drawn {
         let points = || self.series.iter().flat_map(|series| &series.points);
-        let (x, y) = (Axis::around(points().map(|p| p.0)), Axis::around(points().map(|p| p.1)));
+        let x = Axis::around(points().map(|p| p.0));
+        let y = Axis::around(points().map(|p| p.1));
         let mut chart = ChartBuilder::on(&page.split_horizontally(WIDTH * FINE).0)
             .margin(20 * FINE)
             .margin_top(50 * FINE)

@@ -65,7 +65,9 @@ impl Scale {
         // Round ends, which reach outward unless a tenth of a step is all that they would cut off.
         let step = round_step((high - low) / 8.0);
         let (first, last) = ((low / step + 0.1).floor(), (high / step - 0.1).ceil());
-        let (low, high, steps) = (first * step, last * step, (last - first) as usize);
+        let low = first * step;
+        let high = last * step;
+        let steps = (last - first) as usize;
         Self { low, high, steps, stops, cuts_low: least < low, cuts_high: most > high }
     }
 
@@ -80,7 +82,9 @@ impl Scale {
         let position =
             ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0) * (self.stops.len() - 1) as f64;
         let stop = (position as usize).min(self.stops.len() - 2);
-        let (from, to, share) = (self.stops[stop], self.stops[stop + 1], position - stop as f64);
+        let from = self.stops[stop];
+        let to = self.stops[stop + 1];
+        let share = position - stop as f64;
         let [red, green, blue] =
             [0, 1, 2].map(|c| (light * (from[c] + share * (to[c] - from[c]))).round() as u8);
         RGBColor(red, green, blue)

@@ -97,7 +97,8 @@ fn rasterise([a, b, c]: [Vector; 3], mut visit: impl FnMut(usize, usize, f64)) {
     for y in low.y.ceil() as usize..=high.y as usize {
         for x in low.x.ceil() as usize..=high.x as usize {
             let offset = (Vector::new(x as f64, y as f64, 0.0) - a).xy();
-            let (s, t) = (offset.perp(&second.xy()) / area, first.xy().perp(&offset) / area);
+            let s = offset.perp(&second.xy()) / area;
+            let t = first.xy().perp(&offset) / area;
             if s >= 0.0 && t >= 0.0 && s + t <= 1.0 {
                 visit(x, y, a.z + s * first.z + t * second.z);
             }

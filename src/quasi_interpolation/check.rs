@@ -1,6 +1,6 @@
 //! The conformance check of a quasi-interpolant.
 
-use super::{Cardinals, QuasiInterpolant, fault};
+use super::definition::{Cardinals, QuasiInterpolant, fault};
 use crate::Result;
 
 const TOLERANCE: f64 = 1e-9;
@@ -28,7 +28,8 @@ pub fn check(operator: &dyn QuasiInterpolant, exact_degree: usize) -> Result<()>
         let power = |t: f64| (2.0 * t - 1.0).powi(degree as i32);
         let spline = operator.approximate(&nodes.iter().map(|&t| power(t)).collect::<Vec<_>>())?;
         if let Some(t) = points().find(|&t| differ(spline.value(t), power(t))) {
-            let (found, exact) = (spline.value(t), power(t));
+            let found = spline.value(t);
+            let exact = power(t);
             return Err(fault(format!(
                 "it does not reproduce degree {degree}: (2t − 1)^{degree} at {t} is {exact}, not {found}"
             )));

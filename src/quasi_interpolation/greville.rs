@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{QuasiInterpolant, apply, check_size, uniform_basis};
+use super::definition::{QuasiInterpolant, apply, check_size, uniform_basis};
 use crate::{
     Error, Result,
     spline::{KnotVector, Spline},

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::{QuasiInterpolant, apply, check_size, uniform_basis};
+use super::definition::{QuasiInterpolant, apply, check_size, uniform_basis};
 use crate::{
     Error, Result,
     spline::{KnotVector, MAX_DEGREE, Spline},
@@ -57,7 +57,8 @@ impl QuasiInterpolant for HermiteQi {
 /// α, then β, on the p nodes from `first`: the functional is 1 on B-spline `function`, 0 on the other 2p − 2
 /// that meet those nodes, and Σβ = 0.
 fn functional(basis: &KnotVector, function: usize, first: usize) -> Result<DVector<f64>> {
-    let (p, nodes) = (basis.degree(), basis.breaks());
+    let p = basis.degree();
+    let nodes = basis.breaks();
     let step = nodes[1];
     let mut system = DMatrix::zeros(2 * p, 2 * p);
     for i in 0..p {

@@ -2,12 +2,15 @@
 
 use std::f64::consts::{FRAC_2_PI, LOG2_E};
 
-use super::Lanes;
+use super::lanes::Lanes;
 
 /// The coefficients sign^k / (first + step·k)!.
 const fn taylor<const N: usize>(first: usize, step: usize, sign: f64) -> [f64; N] {
     let mut powers = [0.0; N];
-    let (mut k, mut n, mut factorial, mut factor) = (0, 0, 1.0, 1.0);
+    let mut k = 0;
+    let mut n = 0;
+    let mut factorial = 1.0;
+    let mut factor = 1.0;
     while k < N {
         while n < first + step * k {
             n += 1;

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use pulp::Simd;
 
-use super::{Lanes, Pack};
+use super::lanes::{Lanes, Pack};
 
 /// An instruction set, with the one operation that pulp does not offer portably.
 pub(crate) trait Root: Simd {

@@ -57,10 +57,7 @@ pub(crate) fn describe(point: &Point) -> String {
     format!("({:?}, {:?}, {:?})", point.x as f32, point.y as f32, point.z as f32)
 }
 
-/// The rectangles between neighbouring `cuts` in u and v, with u running fastest.
-pub(crate) fn rectangles([u, v]: &[Vec<f64>; 2]) -> Vec<Rectangle> {
-    v.windows(2).flat_map(|v| u.windows(2).map(|u| [[u[0], u[1]], [v[0], v[1]]])).collect()
-}
+pub(crate) use crate::surface::rectangles;
 
 /// Tensor-product B-splines on a rectangle of one patch.
 ///

@@ -47,7 +47,8 @@ impl Spline {
 
     /// The polar form of the piece on `span` at the first `degree` of the `arguments`, by de Boor's scheme.
     pub(super) fn blossom(&self, span: usize, arguments: impl Iterator<Item = f64>) -> f64 {
-        let (degree, knots) = (self.basis.degree(), self.basis.knots());
+        let degree = self.basis.degree();
+        let knots = self.basis.knots();
         let mut values = [0.0; MAX_DEGREE + 1];
         values[..=degree].copy_from_slice(&self.coefficients[span - degree..=span]);
         for (count, t) in (1..=degree).rev().zip(arguments) {

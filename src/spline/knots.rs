@@ -21,7 +21,8 @@ impl KnotVector {
     /// If the knots are too few, fall, are not finite, repeat more than `degree + 1` times or leave no domain.
     pub fn new(degree: usize, knots: Vec<f64>) -> Result<Self> {
         Error::check_limit("degree", degree, MAX_DEGREE)?;
-        let (count, least) = (knots.len(), 2 * degree + 2);
+        let count = knots.len();
+        let least = 2 * degree + 2;
         if count < least {
             let cause = format!("degree {degree} needs at least {least} knots, not {count}");
             return Err(Error::invalid("knots", cause));

@@ -13,7 +13,8 @@ impl Spline {
     /// If the domains do not overlap, or the degrees add up to more than [`MAX_DEGREE`].
     pub fn product(&self, other: &Self) -> Result<Self> {
         let basis = product_basis([self.basis(), other.basis()])?;
-        let (degree, knots) = (basis.degree(), basis.knots());
+        let degree = basis.degree();
+        let knots = basis.knots();
         let ways = choose(degree, self.basis().degree());
         let coefficient = |i: usize| {
             let factors = [self, other];

@@ -20,7 +20,8 @@ pub(crate) fn continuity(surface: &dyn Surface, direction: usize, at: f64) -> us
     let width = (before - previous).min(next - after);
     let offset = (OFFSET * width).max(rounding);
 
-    let (mut jumps, mut length) = ([0.0_f64; 4], 0.0_f64);
+    let mut jumps = [0.0_f64; 4];
+    let mut length = 0.0_f64;
     for span in span_ends(surface, 1 - direction).windows(2) {
         for other in [0.11, 0.47, 0.83].map(|fraction| between([span[0], span[1]], fraction)) {
             let [left, right] = [before - offset, after + offset]

@@ -16,8 +16,10 @@ impl Nurbs {
         if direction > 1 {
             return Err(Error::invalid("direction", format!("{direction} is neither 0 nor 1")));
         }
-        let (mut basis, across) = (self.knots()[direction].clone(), self.knots()[1 - direction].clone());
-        let (anchor, stride) = (self.points()[0], self.knots()[0].dimension());
+        let mut basis = self.knots()[direction].clone();
+        let across = self.knots()[1 - direction].clone();
+        let anchor = self.points()[0];
+        let stride = self.knots()[0].dimension();
         let homogeneous = |[i, j]: [usize; 2]| {
             (self.points()[j * stride + i] - anchor).push(1.0) * self.weights()[j * stride + i]
         };
@@ -40,7 +42,9 @@ fn insert(basis: &KnotVector, knot: f64, lines: &mut [Vec<Vector4<f64>>]) -> Res
     if !(start < knot && knot < end) {
         return Err(Error::invalid("knot", format!("{knot} is not between {start} and {end}")));
     }
-    let (span, degree, old) = (basis.span(knot), basis.degree(), basis.knots());
+    let span = basis.span(knot);
+    let degree = basis.degree();
+    let old = basis.knots();
     let refined = KnotVector::new(degree, [&old[..=span], &[knot], &old[span + 1..]].concat())?;
     for line in lines {
         line.insert(span, line[span]);

@@ -116,7 +116,8 @@ fn add_multiple(sum: &mut [f64; 4], term: [f64; 4], factor: f64) {
 #[inline(always)]
 fn quotient<const N: usize>(sums: &[[[f64; 4]; N]; N]) -> Derivatives {
     const CHOOSE: [[f64; 4]; 4] = [[1., 0., 0., 0.], [1., 1., 0., 0.], [1., 2., 1., 0.], [1., 3., 3., 1.]];
-    let (mut found, mut result) = ([[[0.0; 4]; N]; N], Derivatives::default());
+    let mut found = [[[0.0; 4]; N]; N];
+    let mut result = Derivatives::default();
     for i in 0..N {
         for j in 0..N - i {
             let mut rest = sums[i][j];

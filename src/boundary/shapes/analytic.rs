@@ -27,7 +27,8 @@ impl Surface for SphereFace {
         let square = 1.0 / (1.0 + a * a + b * b);
         let g1 = square.sqrt();
         let g3 = g1 * square;
-        let (g5, g7) = (3.0 * g3 * square, 15.0 * g3 * square * square);
+        let g5 = 3.0 * g3 * square;
+        let g7 = 15.0 * g3 * square * square;
         let g = [
             [g1, -b * g3, b * b * g5 - g3, b * (3.0 * g5 - b * b * g7)],
             [-a * g3, a * b * g5, a * (g5 - b * b * g7), 0.0],

@@ -1,7 +1,7 @@
 //! Shapes described in words, as on the command line.
 
-use super::{cuboid, cylinder, disk, plate, saddle, sphere, torus};
-use crate::boundary::Geometry;
+use super::catalogue::{cuboid, cylinder, disk, plate, saddle, sphere, torus};
+use crate::boundary::input::geometry::Geometry;
 use crate::{Error, Result, Vector};
 
 /// The descriptions that [`parse`] accepts, with their default values, for a program's help text.

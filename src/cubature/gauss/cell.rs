@@ -1,158 +1,50 @@
-//! The part of an element that one chart covers, in coordinates from −1 to 1.
+//! The part of an element that one surrogate covers, in coordinates from −1 to 1.
 
-use super::chart::Chart;
-use super::extent::{Demands, Extent};
+use super::demands::Demands;
+use super::extent::{Extent, WHOLE};
+use super::mapping::{Axis, Mapping, Span};
 use super::nodes::Nodes;
+use super::surrogate::Surrogate;
 use crate::Result;
-use crate::chebyshev::Interpolation;
-use crate::space::{Region, rectangles};
-use crate::spline::{KnotVector, MAX_DEGREE};
-use crate::surface::{Grading, Surface};
+use crate::space::Region;
+use crate::surface::{Surface, parts_at, rectangles};
 
 /// How often a rectangle is halved in search of a fit. Only a kink that the surface does not declare needs all.
 const MAX_HALVINGS: usize = 14;
+/// A small cell weighs little, so it may fit less well; this also ends the search at a kink or in noise. After so many
+/// halvings, which smooth surfaces may need, each further one loosens the fit by the factor.
+const STRICT_HALVINGS: usize = 2;
+const LOOSENING: f64 = 3.0;
 
-/// The B-splines that live on one knot span, as Chebyshev series.
-pub(super) struct Span {
-    pub interval: [f64; 2],
-    /// The first B-spline, and their number.
-    pub first: usize,
-    pub count: usize,
-    /// For each four B-splines, the coefficients of T_0, T_1, …
-    pub tiles: Vec<[f64; 4]>,
-}
-
-impl Span {
-    pub fn all(basis: &KnotVector) -> Vec<Self> {
-        let count = basis.degree() + 1;
-        let interpolation = Interpolation::get(count);
-        let span = |ends: &[f64]| {
-            let index = basis.span(ends[0]);
-            let (mut tiles, mut values) = (vec![[0.0; 4]; count.div_ceil(4) * count], [0.0; MAX_DEGREE + 1]);
-            for (node, x) in interpolation.nodes.iter().enumerate() {
-                basis.values_on(index, ends[0] + 0.5 * (ends[1] - ends[0]) * (x + 1.0), &mut values);
-                for k in 0..count {
-                    let weight = interpolation.row(k)[node];
-                    (0..count).for_each(|i| tiles[i / 4 * count + k][i % 4] += weight * values[i]);
-                }
-            }
-            Self { interval: [ends[0], ends[1]], first: index - basis.degree(), count, tiles }
-        };
-        basis.breaks().windows(2).map(span).collect()
-    }
-}
-
-/// One direction of a cell. The maps are polynomials in the cell's coordinate, in rising powers.
-pub(super) struct Axis {
-    /// The parameters that the cell covers.
-    pub interval: [f64; 2],
-    /// To the coordinate of the knot span.
-    pub to_span: [f64; 2],
-    /// To the coordinate of the chart: the change of variable.
-    pub to_chart: Vec<f64>,
-    /// The factor of the weight: dτ, times m′ where the unknown does not absorb it.
-    pub measure: Vec<f64>,
-    /// The degree of the trial functions.
-    pub degree: usize,
-}
-
-impl Axis {
-    fn new(region: &Region, direction: usize, span: &Span, interval: [f64; 2]) -> Self {
-        let [start, end] = region.surface().domain()[direction];
-        let (middle, half) = (0.5 * (interval[0] + interval[1]), 0.5 * (interval[1] - interval[0]));
-        let reach = half / (end - start);
-        let mut to_chart =
-            local_powers(region.surface().gradings()[direction], [middle - start, end - middle], reach);
-        let mut measure = vec![half];
-        if region.is_bounded() {
-            measure = (1..to_chart.len()).map(|k| k as f64 * to_chart[k] * (end - start)).collect();
-        }
-        // The odd powers give half the width of the image, the even ones its middle.
-        let width: f64 = to_chart.iter().skip(1).step_by(2).sum();
-        to_chart[0] = -to_chart.iter().skip(2).step_by(2).sum::<f64>();
-        to_chart.iter_mut().for_each(|power| *power /= width);
-        let span_half = 0.5 * (span.interval[1] - span.interval[0]);
-        let offset = (interval[0] - span.interval[0]) - (span.interval[1] - interval[1]);
-        Self {
-            interval,
-            to_span: [0.5 * offset / span_half, half / span_half],
-            to_chart,
-            measure,
-            degree: span.count - 1,
-        }
-    }
-
-    /// Whether the cell covers `parameter`, up to rounding.
-    #[inline]
-    pub fn contains(&self, parameter: f64) -> bool {
-        let [start, end] = self.interval;
-        let slack = 1e-10 * (end - start);
-        start - slack <= parameter && parameter <= end + slack
-    }
-
-    /// The cell's coordinate of `parameter`.
-    pub fn coordinate(&self, parameter: f64) -> f64 {
-        let [start, end] = self.interval;
-        ((parameter - start) - (end - parameter)) / (end - start)
-    }
-
-    /// The chart's coordinate of the cell's coordinate `x`, and its derivative.
-    pub fn warp(&self, x: f64) -> [f64; 2] {
-        self.to_chart
-            .iter()
-            .rev()
-            .fold([0.0; 2], |[value, slope], power| [value * x + power, slope * x + value])
-    }
-}
-
-/// m(τ + reach·x) in powers of x, but for the constant, where τ has the `distances` to the ends.
-/// It is expanded from the nearer end, where m is small and keeps its digits.
-fn local_powers(grading: Grading, distances: [f64; 2], reach: f64) -> Vec<f64> {
-    let [start, end] = grading.exponents();
-    let mirrored = Grading::new(end, start).ok().filter(|_| distances[0] > distances[1]);
-    let (grading, distance, sign) =
-        mirrored.map_or((grading, distances[0], 1.0), |m| (m, distances[1], -1.0));
-    let tau = distance / (distances[0] + distances[1]);
-    let mut powers = grading.powers().to_vec();
-    for low in 0..powers.len() {
-        (low..powers.len() - 1).rev().for_each(|k| powers[k] += tau * powers[k + 1]);
-    }
-    powers.iter().enumerate().map(|(k, power)| sign * power * (sign * reach).powi(k as i32)).collect()
-}
-
-/// A chart, with what relates it to the trial functions.
+/// A mapping, with its size and shape.
 pub(super) struct Cell {
-    pub chart: Chart,
-    pub axes: [Axis; 2],
+    pub mapping: Mapping,
     /// Of the whole cell.
     pub extent: Extent,
 }
 
 impl Cell {
-    /// The cells of the element `spans`: it is cut at the surface's breaks, and then until charts fit.
+    /// The cells of the element `spans`: it is cut at the surface's breaks, and then until surrogates fit.
     pub fn cover(region: &Region, spans: [&Span; 2], demands: &Demands) -> Result<Vec<Self>> {
         let pieces = rectangles(&[0, 1].map(|d| region.cut(d, spans[d].interval)));
         let mut open: Vec<_> = pieces.into_iter().map(|piece| (piece, 0usize)).collect();
-        let (domain, gradings) = (region.surface().domain(), region.surface().gradings());
-        let (mut cells, mut nodes) = (Vec::with_capacity(open.len()), Nodes::default());
+        let domain = region.surface().domain();
+        let gradings = region.surface().gradings();
+        let mut cells = Vec::with_capacity(open.len());
+        let mut nodes = Nodes::default();
         while let Some((rectangle, halvings)) = open.pop() {
             let image = [0, 1].map(|d| rectangle[d].map(|t| gradings[d].apply(domain[d], t)[0]));
-            // A small cell weighs little, so it may fit less well; this also ends the search at a kink or in noise.
-            let fidelity = demands.fidelity * 3f64.powi(halvings.saturating_sub(2) as i32);
-            let fit = Chart::fit(region, image, fidelity, demands)?;
+            let fidelity = demands.fidelity * LOOSENING.powi(halvings.saturating_sub(STRICT_HALVINGS) as i32);
+            let fit = Surrogate::fit(region, image, fidelity, demands)?;
             if let Some(d) = fit.split.filter(|_| halvings < MAX_HALVINGS) {
                 let middle = gradings[d].invert(domain[d], 0.5 * (image[d][0] + image[d][1]));
-                for end in 0..2 {
-                    let mut half = rectangle;
-                    half[d][end] = middle;
-                    open.push((half, halvings + 1));
-                }
+                open.extend(parts_at(rectangle, d, middle).map(|half| (half, halvings + 1)));
                 continue;
             }
             let axes = [0, 1].map(|d| Axis::new(region, d, spans[d], rectangle[d]));
-            let mut cell = Self { chart: fit.chart, axes, extent: Extent::default() };
-            cell.extent = Extent::new(&cell, super::extent::WHOLE, demands, &mut nodes);
-            cells.push(cell);
+            let mapping = Mapping { surrogate: fit.surrogate, axes };
+            let extent = Extent::new(&mapping, 0.0, WHOLE, demands, &mut nodes);
+            cells.push(Self { mapping, extent });
         }
         Ok(cells)
     }

@@ -4,24 +4,28 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::GaussRule;
-use super::cell::{Cell, Span};
+use super::cell::Cell;
+use super::demands::Demands;
 use super::duffy::{Apex, Fan};
 use super::extent::{Extent, WHOLE};
+use super::mapping::Span;
 use super::nodes::Nodes;
 use super::sums::Sums;
 use crate::cubature::{Block, Target};
-use crate::kernel::{Derivative, Pairs, Sites, Values};
+use crate::kernel::{Derivative, Kernel, Pairs, Sites, Values};
 use crate::scalar::parts;
 use crate::simd::{Pack, WIDTH, flat};
-use crate::surface::Rectangle;
+use crate::space::Region;
+use crate::surface::{Rectangle, halves};
 use crate::{Scalar, Vector};
 
-/// From this many targets on, the lanes run over the targets and not over the nodes.
+/// From this many targets on, the lanes run over the targets and not over the nodes: half of them are then in use.
 const MANY: usize = 4;
 
 /// The targets of one call of the kernel, few enough for the values to stay in the cache.
 const BATCH: usize = 4 * WIDTH;
+/// A rule with more nodes than this fills the cache with one pack of targets.
+const MOST_NODES_IN_BATCH: usize = 64;
 
 /// What placing a rule costs, in nodes times targets. Fewer targets join those of a higher order.
 const PLACING: usize = 1200;
@@ -29,7 +33,7 @@ const PLACING: usize = 1200;
 /// A target on its way down.
 #[derive(Clone, Copy)]
 struct Item {
-    /// Relative to the chart's anchor.
+    /// Relative to the surrogate's anchor.
     position: Vector,
     row: u32,
     /// Its index among the apexes, while it touches the piece.
@@ -54,33 +58,36 @@ pub(super) struct Workspace<T> {
 }
 
 impl<T: Scalar> Workspace<T> {
+    fn empty() -> Self {
+        Self {
+            items: Vec::new(),
+            apexes: Vec::new(),
+            tiers: Default::default(),
+            singular: Vec::new(),
+            group: Vec::new(),
+            nodes: Nodes::default(),
+            compacted: Sites::default(),
+            weights: Vec::new(),
+            targets: Sites::default(),
+            values: Values::default(),
+            sums: Sums::default(),
+        }
+    }
+
     /// Lends this thread's workspace to `work`.
     pub fn with(work: impl FnOnce(&mut Self)) {
         thread_local!(static KEPT: RefCell<Option<Box<dyn Any>>> = const { RefCell::new(None) });
-        let mut workspace = KEPT.take().and_then(|kept| kept.downcast().ok()).unwrap_or_else(|| {
-            let (items, apexes, tiers, singular, group, nodes, compacted, weights, targets, values, sums) =
-                Default::default();
-            Box::new(Self {
-                items,
-                apexes,
-                tiers,
-                singular,
-                group,
-                nodes,
-                compacted,
-                weights,
-                targets,
-                values,
-                sums,
-            })
-        });
+        let kept = KEPT.take().and_then(|kept| kept.downcast().ok());
+        let mut workspace = kept.unwrap_or_else(|| Box::new(Self::empty()));
         work(&mut workspace);
         KEPT.set(Some(workspace));
     }
 }
 
 pub(super) struct Descent<'a, 'b, T> {
-    pub rule: &'a GaussRule<'a, T>,
+    pub kernel: &'a dyn Kernel<Scalar = T>,
+    pub region: &'a Region,
+    pub demands: &'a Demands,
     pub cell: &'a Cell,
     pub spans: [&'a Span; 2],
     pub targets: &'a [Target],
@@ -94,13 +101,17 @@ impl<T: Scalar> Descent<'_, '_, T> {
         items.clear();
         apexes.clear();
         for (row, target) in self.targets.iter().enumerate() {
-            let mut item =
-                Item { position: target.position - self.cell.chart.anchor, row: row as u32, apex: None };
-            let axes = &self.cell.axes;
+            let mut item = Item {
+                position: target.position - self.cell.mapping.surrogate.anchor,
+                row: row as u32,
+                apex: None,
+            };
+            let axes = &self.cell.mapping.axes;
             let inside = |at: &[f64; 2]| axes[0].contains(at[0]) && axes[1].contains(at[1]);
-            if let Some(at) = target.parameter_on(self.rule.region).filter(inside) {
-                let clearance = self.rule.kernel.clearance(&target.position);
-                let apex = Apex::new(self.cell, [0, 1].map(|d| axes[d].coordinate(at[d])), clearance);
+            if let Some(at) = target.parameter_on(self.region).filter(inside) {
+                let clearance = self.kernel.clearance(&target.position);
+                let apex =
+                    Apex::new(&self.cell.mapping, [0, 1].map(|d| axes[d].coordinate(at[d])), clearance);
                 (item.position, item.apex) = (apex.position, Some(apexes.len() as u32));
                 apexes.push(apex);
             }
@@ -111,7 +122,13 @@ impl<T: Scalar> Descent<'_, '_, T> {
     }
 
     fn sample(&mut self, piece: Rectangle) -> Extent {
-        Extent::new(self.cell, piece, &self.rule.demands, &mut self.workspace.nodes)
+        Extent::new(
+            &self.cell.mapping,
+            self.cell.extent.size(),
+            piece,
+            self.demands,
+            &mut self.workspace.nodes,
+        )
     }
 
     /// Integrates over `piece`, which has just been sampled, for the targets `range` of the stack.
@@ -124,7 +141,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
             item.apex =
                 item.apex.filter(|&apex| extent.budget > 0.0 && work.apexes[apex as usize].touches(piece));
             if let Some(apex) = item.apex {
-                match work.apexes[apex as usize].distortion(piece, extent, &work.nodes, &self.rule.demands) {
+                match work.apexes[apex as usize].distortion(piece, extent, &work.nodes, self.demands) {
                     Some(distortion) => work.singular.push((item, distortion)),
                     None => work.items.push(item),
                 }
@@ -144,10 +161,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
 
         let near = top..self.workspace.items.len();
         if !near.is_empty() {
-            let direction = extent.split_direction();
-            for end in 0..2 {
-                let mut half = piece;
-                half[direction][end] = 0.5 * (piece[direction][0] + piece[direction][1]);
+            for half in halves(piece, extent.split_direction()) {
                 let extent = self.sample(half);
                 self.visit(half, &extent, near.clone());
             }
@@ -158,7 +172,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
     fn singular(&mut self, piece: Rectangle, extent: &Extent) {
         while let Some((item, distortion)) = self.workspace.singular.pop() {
             let Some(apex) = item.apex.map(|apex| self.workspace.apexes[apex as usize]) else { continue };
-            let fan = Fan { piece, extent, demands: &self.rule.demands, distortion };
+            let fan = Fan { piece, extent, demands: self.demands, distortion };
             for side in 0..4 {
                 if apex.triangle(&fan, side / 2, side % 2, &mut self.workspace.nodes) {
                     self.across_nodes(&[item]);
@@ -200,20 +214,20 @@ impl<T: Scalar> Descent<'_, '_, T> {
 
     fn across_nodes(&mut self, items: &[Item]) {
         let Workspace { nodes, targets, values, sums, .. } = &mut *self.workspace;
-        nodes.place(self.cell, true);
-        sums.prepare_nodes(self.cell, self.spans, nodes);
+        nodes.place(&self.cell.mapping, true);
+        sums.prepare_nodes(&self.cell.mapping, self.spans, nodes);
         let overlap = Overlap::new(self.spans, self.block.window());
         for item in items {
             gather(std::slice::from_ref(item), self.targets, targets);
             let pairs = Pairs {
-                origin: self.cell.chart.anchor,
+                origin: self.cell.mapping.surrogate.anchor,
                 targets,
                 sources: &nodes.sites,
                 across_sources: true,
             };
-            self.rule.kernel.values(Derivative::None, &pairs, values);
+            self.kernel.values(Derivative::None, &pairs, values);
             for (part, values) in values.planes().chunks_exact(nodes.cross.len()).enumerate() {
-                let integrals = sums.across_nodes(self.cell, self.spans, nodes, values);
+                let integrals = sums.across_nodes(&self.cell.mapping, self.spans, nodes, values);
                 overlap.add(self.block.row(item.row as usize), part, integrals, |&integral| integral);
             }
         }
@@ -221,15 +235,21 @@ impl<T: Scalar> Descent<'_, '_, T> {
 
     fn across_targets(&mut self, orders: [usize; 2], items: &[Item]) {
         let Workspace { nodes, compacted, weights, targets, values, sums, .. } = &mut *self.workspace;
-        nodes.place(self.cell, true);
-        nodes.compact(orders[0], if self.cell.chart.normal.is_some() { 6 } else { 3 }, compacted, weights);
-        sums.prepare_targets(self.cell, self.spans, nodes, orders);
+        nodes.place(&self.cell.mapping, true);
+        // Three coordinates of the position, and perhaps three of the normal.
+        let fields = if self.cell.mapping.surrogate.normal.is_some() { 6 } else { 3 };
+        nodes.compact(orders[0], fields, compacted, weights);
+        sums.prepare_targets(&self.cell.mapping, self.spans, nodes, orders);
         let overlap = Overlap::new(self.spans, self.block.window());
-        for batch in items.chunks(if compacted.len() > 64 { WIDTH } else { BATCH }) {
+        for batch in items.chunks(if compacted.len() > MOST_NODES_IN_BATCH { WIDTH } else { BATCH }) {
             gather(batch, self.targets, targets);
-            let pairs =
-                Pairs { origin: self.cell.chart.anchor, targets, sources: compacted, across_sources: false };
-            self.rule.kernel.values(Derivative::None, &pairs, values);
+            let pairs = Pairs {
+                origin: self.cell.mapping.surrogate.anchor,
+                targets,
+                sources: compacted,
+                across_sources: false,
+            };
+            self.kernel.values(Derivative::None, &pairs, values);
             let mut values = values.planes().chunks_exact(compacted.len());
             for part in 0..parts::<T>() {
                 for (items, values) in batch.chunks(WIDTH).zip(&mut values) {

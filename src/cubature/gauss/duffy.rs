@@ -3,25 +3,61 @@
 //! Along a ray the area element cancels the singularity. Along the base, t = t₀ + μ·sinh w cancels what is
 //! left of 1/r where the surface is flat, however slender or skewed the triangle is.
 
-use super::cell::Cell;
-use super::extent::{Demands, Extent, SAMPLES, rough_ln};
+use super::demands::{Demands, rough_ln};
+use super::extent::{Extent, SAMPLES};
+use super::mapping::Mapping;
 use super::nodes::Nodes;
 use crate::Vector;
 use crate::gauss::{MAX_NODES, gauss};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot};
 use crate::surface::Rectangle;
 
-/// How far, as a logarithm, distances on a piece may differ from those on its tangent plane.
+/// How far, as a logarithm, distances on a piece may differ from those on its tangent plane. Beyond that,
+/// the substitution cancels so little that halving the piece costs less.
 const MAX_DISTORTION: f64 = 0.55;
 
-/// How far outside a piece, in its widths, an apex may lie. The triangles then have signs.
+/// How far outside a piece, in its widths, an apex may lie. The triangles then have signs, and cancel
+/// a little; this spares the many halvings that a target just outside would take.
 const MAX_OVERHANG: f64 = 0.04;
+
+/// The most radians of a wave, or lengths of decay, over half a piece: about two wavelengths, which the nodes of
+/// one ray can follow.
+const MAX_PHASE: f64 = 12.0;
+/// A triangle whose height is below this share of the piece has no area but for rounding.
+const FLATTEST: f64 = 1e-15;
+/// Added to squared distances, as a share of the squared coordinates, so that a sample at the apex gives the ratio 1.
+const SOFTENING: f64 = 1e-24;
+
+// The model of the orders. Each is the budget over 2 ln ρ, for the ellipse ρ that the nearest singularity leaves, with
+// more nodes for the trial functions and for waves.
+
+/// The part of the budget that needs no nodes, as the error of a rule is a constant below 1 times ρ^(−2q).
+const DUFFY_CREDIT: f64 = 2.0;
+/// The least budget, which keeps some nodes on a triangle however little it adds.
+const LEAST_BUDGET: f64 = 1.0;
+/// Where the distortion is δ, the distance from the apex is taken to vanish again at 1 + REACH / (δ + FLOOR)^POWER
+/// rays. The power lies between 1, for an uneven speed, and ½, for curvature. The floor covers what the samples miss.
+const VANISHING_REACH: f64 = 0.42;
+const VANISHING_POWER: f64 = 0.75;
+const DISTORTION_FLOOR: f64 = 0.01;
+/// Another singularity of the kernel at c half-lengths of the piece leaves the ellipse ρ = 1 + c times this.
+const ELLIPSE_PER_CLEARANCE: f64 = 1.5;
+/// Nodes per radian of a wave over a half-length. Gauss rules need ½ in the limit, and more on a short line.
+const NODES_PER_RADIAN: f64 = 0.7;
+/// Nodes per degree of the trial functions along a ray, where the degrees of both directions add. It is below the ½
+/// that would be exact, as a ray crosses only a part of the piece.
+const RAY_NODES_PER_DEGREE: f64 = 0.4;
+/// The full width of the strip about the real w in which the integrand counts as analytic: π on a plane, less a margin.
+const STRIP_WIDTH: f64 = 2.6;
+/// How much faster polynomials and waves along the base vary for each unit of the range in w: sinh thins the nodes out
+/// toward the ends.
+const STRETCH_PER_RANGE: f64 = 0.06;
 
 /// A target that lies on the cell.
 #[derive(Clone, Copy)]
 pub(super) struct Apex {
     coordinates: [f64; 2],
-    /// On the chart, so that it agrees with the nodes around it.
+    /// On the surrogate, so that it agrees with the nodes around it.
     pub position: Vector,
     tangents: [Vector; 2],
     /// The distance to the kernel's other singularities.
@@ -29,9 +65,9 @@ pub(super) struct Apex {
 }
 
 impl Apex {
-    pub fn new(cell: &Cell, coordinates: [f64; 2], clearance: f64) -> Self {
-        let [u, v] = [0, 1].map(|d| cell.axes[d].warp(coordinates[d]));
-        let [position, along_u, along_v] = cell.chart.frame([u[0], v[0]]);
+    pub fn new(mapping: &Mapping, coordinates: [f64; 2], clearance: f64) -> Self {
+        let [u, v] = [0, 1].map(|d| mapping.axes[d].warp(coordinates[d]));
+        let [position, along_u, along_v] = mapping.surrogate.frame([u[0], v[0]]);
         Self { coordinates, position, tangents: [along_u * u[1], along_v * v[1]], clearance }
     }
 
@@ -51,7 +87,8 @@ impl Apex {
         demands: &Demands,
     ) -> Option<f64> {
         let phase = demands.kernel.wavenumber.hypot(demands.kernel.decay) * extent.size();
-        let resolved = phase < 12.0 && self.clearance > extent.size() && extent.orders([WIDTH; 2]).is_some();
+        let resolved =
+            phase < MAX_PHASE && self.clearance > extent.size() && extent.orders([WIDTH; 2]).is_some();
         if !resolved || self.tangents[0].cross(&self.tangents[1]).norm_squared() == 0.0 {
             return None;
         }
@@ -64,7 +101,7 @@ impl Apex {
         let [lead, cross] = [direction, 1 - direction].map(|d| self.coordinates[d]);
         let height = fan.piece[direction][end] - lead;
         let share = height.abs() / (fan.piece[direction][1] - fan.piece[direction][0]);
-        if share < 1e-15 {
+        if share < FLATTEST {
             return false;
         }
         // On the tangent plane the base point t is at a distance ∝ √((t − foot)² + spread²).
@@ -78,6 +115,7 @@ impl Apex {
         let mut base = [[0.0; 2]; MAX_NODES];
         let area = if end == 0 { -height } else { height };
         for (slot, (w, weight)) in base.iter_mut().zip(gauss(lines).on(low, high)) {
+            // One exponential gives sinh w, but loses digits where it is small.
             let rise = w.exp_m1();
             let sinh = 0.5 * (rise + rise / (rise + 1.0));
             let sinh = if w < -1.0 { w.sinh() } else { sinh };
@@ -111,17 +149,19 @@ impl Fan<'_> {
         let [lead, cross] = [direction, 1 - direction].map(|d| &self.extent.trends[d]);
         let kernel = &self.demands.kernel;
         let weight = if kernel.derivatives() > 0 { 0.0 } else { rough_ln(share * (1.0 + range)).min(0.0) };
-        let budget = (self.extent.budget - 2.0 + weight).max(1.0);
-        // A distance that shrinks by this distortion along a ray would vanish at about this multiple of it.
-        let vanishing = 1.0 + 0.42 / (self.distortion + 0.01).powf(0.75);
-        let bend = rough_ln(4.0 * vanishing - 2.0).min(rough_ln(1.0 + 1.5 * clearance / self.extent.size()));
-        let waves = |length: f64| 0.7 * kernel.wavenumber.hypot(kernel.decay) * length;
+        let budget = (self.extent.budget - DUFFY_CREDIT + weight).max(LEAST_BUDGET);
+        let vanishing = 1.0 + VANISHING_REACH / (self.distortion + DISTORTION_FLOOR).powf(VANISHING_POWER);
+        // A singularity at x on the line of the interval [0, 1] leaves the ellipse ρ ≈ 4x − 2.
+        let clear = rough_ln(1.0 + ELLIPSE_PER_CLEARANCE * clearance / self.extent.size());
+        let bend = rough_ln(4.0 * vanishing - 2.0).min(clear);
+        let waves = |length: f64| NODES_PER_RADIAN * kernel.wavenumber.hypot(kernel.decay) * length;
         let ellipse = bend.min(lead.smoothness).min(cross.smoothness);
-        let rays = self.demands.order(0.5 * budget / ellipse, 0.4 * (lead.degree + cross.degree))
-            + waves(lead.length.hypot(cross.length));
-        let strip = 2.6 / (range * (1.0 + self.distortion) * kernel.anisotropy);
+        let rays =
+            self.demands.order(0.5 * budget / ellipse, RAY_NODES_PER_DEGREE * (lead.degree + cross.degree))
+                + waves(lead.length.hypot(cross.length));
+        let strip = STRIP_WIDTH / (range * (1.0 + self.distortion) * kernel.anisotropy);
         let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
-        let stretch = 1.0 + 0.06 * range;
+        let stretch = 1.0 + STRETCH_PER_RANGE * range;
         let lines = self.demands.order(0.5 * budget / ellipse, 0.5 * cross.degree * stretch)
             + waves(cross.length) * stretch
             + 1.0;
@@ -133,7 +173,7 @@ impl Fan<'_> {
 #[inline(always)]
 fn largest_ratio<L: Lanes>(zero: L, apex: &Apex, piece: Rectangle, samples: &Nodes) -> f64 {
     let halves = [0.5 * (piece[0][1] - piece[0][0]), 0.5 * (piece[1][1] - piece[1][0])];
-    let tiny = zero.splat(1e-24 * (apex.position.norm_squared() + apex.tangents[0].norm_squared()));
+    let tiny = zero.splat(SOFTENING * (apex.position.norm_squared() + apex.tangents[0].norm_squared()));
     let [x, y, z, ..] = &samples.sites.fields;
     let along_u = zero.load(&samples.lead[0]) - zero.splat(apex.coordinates[0]);
     let (mut secants, mut speeds) = (zero, zero);

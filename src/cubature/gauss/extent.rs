@@ -7,18 +7,18 @@
 
 use std::sync::LazyLock;
 
-use super::GaussCubature;
-use super::cell::Cell;
+use super::demands::{Demands, rough_ln};
+use super::mapping::Mapping;
 use super::nodes::{Nodes, combine};
 use crate::Vector;
-use crate::kernel::Properties;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot};
 use crate::surface::Rectangle;
 
 /// All of a cell.
 pub(super) const WHOLE: Rectangle = [[-1.0, 1.0]; 2];
 
-/// The ladder of ellipses, as ln ρ.
+/// The ladder of ellipses, as ln ρ. Each step needs some 30% fewer nodes than the one before; nearer than the first,
+/// a piece is halved, and past the last there are hardly any nodes left to save.
 const LADDER: [f64; WIDTH] = [0.42, 0.62, 0.88, 1.22, 1.7, 2.35, 3.25, 4.6];
 
 /// The coordinates at which a piece is sampled in each direction: the extrema of T_7.
@@ -30,8 +30,31 @@ pub(super) const SAMPLES: [f64; WIDTH] = {
 /// Favours u where the two directions are alike, so that rounding does not choose.
 const TIE: f64 = 1.0137;
 
-/// −ln of the tolerance of the highest modes in a draft.
-const DRAFT_BUDGET: f64 = 7.0;
+/// A piece this much smaller than its cell adds nothing but rounding, so it gets no digits and is not halved.
+const NEGLIGIBLE_SIZE: f64 = 1e-13;
+/// Coefficients below this share of their scale are the rounding of the samples.
+const ROUNDING: f64 = 1e-14;
+/// Chords whose angle has a squared sine below this are parallel, and span no plane for the box.
+const PARALLEL: f64 = 1e-12;
+
+/// Coefficients below this share of the surrogate's own tolerance say nothing about the surface.
+const MISFIT_SHARE: f64 = 0.1;
+/// The least ln ρ that a spectrum is credited with. It keeps orders finite where coefficients do not fall.
+const SLOWEST_DECAY: f64 = 0.05;
+/// The last coefficients may lower the overall rate of decay to this share of it: two of them can be level by chance.
+const TAIL_INFLUENCE: f64 = 0.5;
+
+/// On a share f of their span, polynomials of degree p seem to have the degree p·√f at most, as their zeros crowd
+/// toward its ends. This is the margin on that.
+const DEGREE_MARGIN: f64 = 1.2;
+/// The part of the budget that needs no nodes, as the error of a Gauss rule is a constant below 1 times ρ^(−2q).
+const GAUSS_CREDIT: f64 = 1.5;
+/// Halving a piece costs less than an order above the larger of two: this one, beyond what the polynomial factors
+/// take, and so many nodes for each unit of the budget.
+const AFFORDABLE_ORDER: f64 = 14.0;
+const AFFORDABLE_PER_BUDGET: f64 = 1.15;
+/// The highest order of a Gauss rule, for which the sums have room.
+pub(super) const MAX_ORDER: usize = 6 * WIDTH;
 
 struct Tables {
     /// From values at the samples to Chebyshev coefficients, four at a time.
@@ -45,44 +68,14 @@ struct Tables {
 static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     use std::array::from_fn;
     let halved = |i: usize| if i.is_multiple_of(WIDTH - 1) { 0.5 } else { 1.0 };
-    let weight = |k: usize, i: usize| (k as f64 * SAMPLES[i].acos()).cos() * halved(i) * halved(k) / 3.5;
+    let norm = 0.5 * (WIDTH - 1) as f64;
+    let weight = |k: usize, i: usize| (k as f64 * SAMPLES[i].acos()).cos() * halved(i) * halved(k) / norm;
     Tables {
         transform: from_fn(|tile| from_fn(|i| from_fn(|k| weight(4 * tile + k, i)))),
         excursions: from_fn(|k| LADDER.map(|step| (k as f64 * step).sinh())),
         growth: LADDER.map(|step| 2.0 * (0.5 * step).sinh() / step),
     }
 });
-
-/// What the tolerance and the kernel ask of the rules.
-pub(super) struct Demands {
-    /// −ln of the tolerance.
-    pub budget: f64,
-    pub fidelity: f64,
-    pub kernel: Properties,
-    /// The share of the budget that the trial functions' highest modes get.
-    high_modes: f64,
-}
-
-impl Demands {
-    pub fn new(cubature: GaussCubature, kernel: Properties) -> Self {
-        let budget = -cubature.tolerance.ln() + 2.5 * kernel.derivatives() as f64;
-        let high_modes =
-            if cubature.is_draft { (DRAFT_BUDGET / -cubature.tolerance.ln()).min(1.0) } else { 1.0 };
-        Self { budget, fidelity: cubature.fidelity, kernel, high_modes }
-    }
-
-    /// The Gauss order for an integrand whose factors alone would need the orders `kernel` and `trial`.
-    #[inline]
-    pub fn order(&self, kernel: f64, trial: f64) -> f64 {
-        (kernel + 0.3 * trial).max(self.high_modes * kernel + trial)
-    }
-}
-
-/// The natural logarithm to within 0.03, from the bits.
-#[inline]
-pub(super) fn rough_ln(x: f64) -> f64 {
-    (x.to_bits() as f64 / (1u64 << 52) as f64 - 1022.957) * std::f64::consts::LN_2
-}
 
 /// How a piece behaves along one direction.
 #[derive(Clone, Copy, Default)]
@@ -114,32 +107,39 @@ pub(super) struct Extent {
 }
 
 impl Extent {
-    /// Samples `piece`, and leaves the samples in `nodes`.
-    pub fn new(cell: &Cell, piece: Rectangle, demands: &Demands, nodes: &mut Nodes) -> Self {
+    /// Samples `piece` of a cell whose [`Self::size`] is `whole`, or 0 while that is not known. Leaves the samples
+    /// in `nodes`.
+    pub fn new(
+        mapping: &Mapping,
+        whole: f64,
+        piece: Rectangle,
+        demands: &Demands,
+        nodes: &mut Nodes,
+    ) -> Self {
         let halves = piece.map(|[start, end]| 0.5 * (end - start));
         nodes.start(0, WIDTH);
         nodes.lead.push(Pack(SAMPLES.map(|x| piece[0][0] + halves[0] * (x + 1.0))));
         nodes.cross.extend(SAMPLES.map(|x| Pack([piece[1][0] + halves[1] * (x + 1.0); WIDTH])));
         nodes.weights.resize(WIDTH, Pack([1.0; WIDTH]));
-        nodes.place(cell, false);
+        nodes.place(mapping, false);
         let mut extent = Self { axes: box_axes(nodes), ..Self::default() };
         let spectra = dispatch!(measure(nodes, &mut extent));
 
-        let whole = cell.extent.size();
         let size = spectra.iter().map(|spectrum| spectrum.length()).fold(f64::MIN_POSITIVE.sqrt(), f64::max);
+        // A piece adds its share of the area, times a kernel that grows as the piece, and so the distance, shrinks.
         let shrinkage = rough_ln(whole.max(size) / size);
         let derivatives = demands.kernel.derivatives() as f64;
         let share = rough_ln(halves[0] * halves[1]) + (1.0 + derivatives) * shrinkage;
         let decay = rough_ln(1.0 + demands.kernel.decay * whole.max(size));
         extent.budget =
             demands.budget + (share + decay).min((derivatives - 1.0).max(0.0) * shrinkage + decay);
-        if size < 1e-13 * whole {
+        if size < NEGLIGIBLE_SIZE * whole {
             extent.budget = 0.0;
         }
         extent.unit = size.powi(-2);
-        let noise = 1e-14 * whole.max(size);
+        let noise = ROUNDING * whole.max(size);
         extent.trends = [0, 1].map(|d| {
-            let axis = &cell.axes[d];
+            let axis = &mapping.axes[d];
             let polynomial =
                 [axis.degree as f64, halves[d] * axis.to_span[1], (axis.measure.len() - 1) as f64];
             spectra[d].trend(polynomial, noise, size, extent.budget, demands)
@@ -190,7 +190,7 @@ fn box_axes(samples: &Nodes) -> [Vector; 3] {
     let longer = usize::from(chords[1].norm_squared() > TIE * chords[0].norm_squared());
     let first = chords[longer].try_normalize(0.0).unwrap_or_else(Vector::x);
     let mut normal = first.cross(&chords[1 - longer]);
-    if normal.norm_squared() <= 1e-12 * chords[1 - longer].norm_squared() {
+    if normal.norm_squared() <= PARALLEL * chords[1 - longer].norm_squared() {
         normal = first.cross(&Vector::ith(first.iamin(), 1.0));
     }
     let normal = normal.normalize();
@@ -218,30 +218,35 @@ impl Spectrum {
         budget: f64,
         demands: &Demands,
     ) -> Trend {
-        let (tables, length) = (&*TABLES, self.length());
+        let tables = &*TABLES;
+        let length = self.length();
         let mut excursions = [0.0; WIDTH];
         for (&term, sinh) in
             self.position.iter().zip(&tables.excursions).skip(1).filter(|term| *term.0 > noise)
         {
             excursions.iter_mut().zip(sinh).for_each(|(sum, sinh)| *sum += term * sinh);
         }
-        let floor = 0.1 * demands.fidelity + 1e-14;
-        let smoothness = decay_rate(&self.position, length, (floor * length).max(noise)).min(decay_rate(
-            &self.weight,
-            self.weight[0],
-            floor * self.weight[0],
-        ));
+        let floor = MISFIT_SHARE * demands.fidelity + ROUNDING;
+        let of_position = decay_rate(&self.position, length, (floor * length).max(noise));
+        let of_weight = decay_rate(&self.weight, self.weight[0], floor * self.weight[0]);
+        let smoothness = of_position.min(of_weight);
         let fraction = fraction.sqrt();
-        let mut trend =
-            Trend { length, smoothness, degree: degree * (1.2 * fraction).min(1.0), ..Trend::default() };
-        let (mut best, limit) =
-            (f64::INFINITY, (14.0 + 0.5 * (trend.degree + extra)).max(1.15 * budget).min(48.0));
+        let mut trend = Trend {
+            length,
+            smoothness,
+            degree: degree * (DEGREE_MARGIN * fraction).min(1.0),
+            ..Trend::default()
+        };
+        let affordable = AFFORDABLE_ORDER + 0.5 * (trend.degree + extra);
+        let limit = affordable.max(AFFORDABLE_PER_BUDGET * budget).min(MAX_ORDER as f64);
+        let mut best = f64::INFINITY;
         for step in 0..WIDTH {
             let ellipse = LADDER[step].min(smoothness);
             let waves = demands.kernel.wavenumber.abs() * excursions[step] / ellipse;
             let trial = degree * (fraction * tables.growth[step]).min(1.0);
-            best = best
-                .min(0.5 * (demands.order((budget - 1.5).max(0.0) / ellipse, trial) + waves + extra) + 1.0);
+            // q nodes integrate the degree 2q − 1.
+            let needed = demands.order((budget - GAUSS_CREDIT).max(0.0) / ellipse, trial) + waves + extra;
+            best = best.min(0.5 * needed + 1.0);
             trend.orders[step] = if best <= limit || budget <= 0.0 { best as u8 } else { 0 };
             let reach = if budget > 0.0 { excursions[step] * demands.kernel.anisotropy / size } else { 0.0 };
             trend.reach[step] = (reach * reach) as f32;
@@ -256,9 +261,10 @@ fn decay_rate(coefficients: &[f64; WIDTH], scale: f64, floor: f64) -> f64 {
     if tail <= floor {
         return f64::INFINITY;
     }
+    // From degree 1 to the tail are five degrees, and from the pair before it two.
     let overall = rough_ln(scale / tail) / 5.0;
     let last = 0.5 * rough_ln(coefficients[4].max(coefficients[5]) / tail);
-    overall.min(last.max(0.5 * overall)).max(0.05)
+    overall.min(last.max(TAIL_INFLUENCE * overall)).max(SLOWEST_DECAY)
 }
 
 /// Fits the box of `extent` around the samples, and takes their spectra in u and v.

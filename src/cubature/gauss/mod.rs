@@ -1,17 +1,19 @@
 //! Gauss and Duffy rules driven by a tolerance.
 //!
-//! Each element is cut into cells on which polynomials stand in for the surface (`chart`, `cell`). A
+//! Each element is cut into cells on which polynomials stand in for the surface (`surrogate`, `cell`). A
 //! target far from a piece of a cell gets a Gauss rule whose orders follow from its distance (`extent`), a
 //! target on it gets Duffy's rule (`duffy`), and any other is handed to the halves of the piece (`descent`).
 //! All rules are summed one direction after the other (`sums`).
 
 mod cell;
-mod chart;
+mod demands;
 mod descent;
 mod duffy;
 mod extent;
+mod mapping;
 mod nodes;
 mod sums;
+mod surrogate;
 
 use rayon::prelude::*;
 
@@ -19,9 +21,10 @@ use super::{Block, BlockRule, Cubature, Target};
 use crate::kernel::Kernel;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
-use cell::{Cell, Span};
+use cell::Cell;
+use demands::Demands;
 use descent::{Descent, Workspace};
-use extent::Demands;
+use mapping::Span;
 
 /// Gauss rules by distance, subdivision nearby and Duffy's rule at the singularity. It serves every kernel.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +79,7 @@ impl GaussCubature {
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
     ) -> Result<GaussRule<'a, T>> {
-        let demands = Demands::new(*self, kernel.properties());
+        let demands = Demands::new(self.tolerance, self.fidelity, self.is_draft, kernel.properties());
         Ok(GaussRule { kernel, region, elements: Elements::new(region, &demands)?, demands })
     }
 }
@@ -147,7 +150,8 @@ impl<T: Scalar> BlockRule<T> for GaussRule<'_, T> {
     fn integrate(&self, targets: &[Target], block: &mut Block<'_, T>) {
         Workspace::with(|workspace| {
             for (cell, spans) in self.elements.within(&block.window().clone()) {
-                Descent { rule: self, cell, spans, targets, block, workspace }.run();
+                let Self { kernel, region, ref demands, .. } = *self;
+                Descent { kernel, region, demands, cell, spans, targets, block, workspace }.run();
             }
         });
     }

@@ -3,8 +3,8 @@
 //! Every rule here has a lead direction, whose few coordinates fill the lanes. Each lane has the same
 //! number of lines in the other direction, at coordinates that are shared (Gauss) or its own (Duffy).
 
-use super::cell::Cell;
-use super::chart::{MAX_COUNT, Series};
+use super::mapping::Mapping;
+use super::surrogate::{MAX_COUNT, Series};
 use crate::gauss::gauss;
 use crate::kernel::Sites;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat_mut, room};
@@ -20,7 +20,7 @@ pub(super) struct Nodes {
     pub cross: Vec<Pack>,
     /// In the order of `cross`.
     pub weights: Vec<Pack>,
-    /// In the order of `cross`, relative to the chart's anchor.
+    /// In the order of `cross`, relative to the surrogate's anchor.
     pub sites: Sites,
     scratch: Vec<Pack>,
 }
@@ -36,7 +36,8 @@ impl Nodes {
 
     /// The tensor Gauss rule with `orders` on `piece`. Spare lanes get no weight.
     pub fn gauss(&mut self, piece: Rectangle, orders: [usize; 2], direction: usize) {
-        let ([start, end], [low, high]) = (piece[direction], piece[1 - direction]);
+        let [start, end] = piece[direction];
+        let [low, high] = piece[1 - direction];
         self.start(direction, orders[1 - direction]);
         let mut along = gauss(orders[direction]).on(start, end);
         for _ in 0..orders[direction].div_ceil(WIDTH) {
@@ -50,9 +51,9 @@ impl Nodes {
     }
 
     /// Finds the sites, with their normals if `with_normals`, and multiplies the weights by the cell's.
-    pub fn place(&mut self, cell: &Cell, with_normals: bool) {
+    pub fn place(&mut self, mapping: &Mapping, with_normals: bool) {
         self.sites.set_len(self.cross.len() * WIDTH);
-        dispatch!(place(self, cell, with_normals));
+        dispatch!(place(self, mapping, with_normals));
     }
 
     /// Copies the sites and weights of the first `count` lanes, line by line.
@@ -119,7 +120,9 @@ fn restrict<'a, L: Lanes>(
 /// The four Chebyshev series with the coefficients `terms`, at `x`.
 #[inline(always)]
 fn evaluate<L: Lanes>(terms: &[[Pack; 4]], x: L) -> [L; 4] {
-    let (mut previous, mut current, mut sums) = (x, x.splat(1.0), [x.splat(0.0); 4]);
+    let mut previous = x;
+    let mut current = x.splat(1.0);
+    let mut sums = [x.splat(0.0); 4];
     for four in terms {
         for (sum, term) in sums.iter_mut().zip(four) {
             *sum = x.load(term).mul_add(current, *sum);
@@ -130,26 +133,29 @@ fn evaluate<L: Lanes>(terms: &[[Pack; 4]], x: L) -> [L; 4] {
 }
 
 #[inline(always)]
-fn place<L: Lanes>(zero: L, nodes: &mut Nodes, cell: &Cell, with_normals: bool) {
-    let (lead, cross) = (&cell.axes[nodes.direction], &cell.axes[1 - nodes.direction]);
+fn place<L: Lanes>(zero: L, nodes: &mut Nodes, mapping: &Mapping, with_normals: bool) {
+    let lead = &mapping.axes[nodes.direction];
+    let cross = &mapping.axes[1 - nodes.direction];
+    // The polynomials of one direction, and four coefficients for each degree of the other.
     let scratch = room(&mut nodes.scratch, 5 * MAX_COUNT);
     let [x, y, z, nx, ny, nz] = &mut nodes.sites.fields;
     for (pack, along) in nodes.lead.iter().enumerate() {
         let along = zero.load(along);
-        let (warped, measure) = (along.polynomial(&lead.to_chart), along.polynomial(&lead.measure));
+        let warped = along.polynomial(&lead.to_surrogate);
+        let measure = along.polynomial(&lead.measure);
         let lines = pack * nodes.lines..(pack + 1) * nodes.lines;
-        let terms = restrict(&cell.chart.shape, nodes.direction, warped, scratch);
+        let terms = restrict(&mapping.surrogate.shape, nodes.direction, warped, scratch);
         for line in lines.clone() {
             let at = zero.load(&nodes.cross[line]);
-            let shape = evaluate(terms, at.polynomial(&cross.to_chart));
+            let shape = evaluate(terms, at.polynomial(&cross.to_surrogate));
             (x[line], y[line], z[line]) = (shape[0].pack(), shape[1].pack(), shape[2].pack());
             let weight = zero.load(&nodes.weights[line]) * measure * at.polynomial(&cross.measure);
             nodes.weights[line] = (weight * shape[3]).pack();
         }
-        if let (true, Some(normal)) = (with_normals, &cell.chart.normal) {
+        if let (true, Some(normal)) = (with_normals, &mapping.surrogate.normal) {
             let terms = restrict(normal, nodes.direction, warped, scratch);
             for line in lines {
-                let normal = evaluate(terms, zero.load(&nodes.cross[line]).polynomial(&cross.to_chart));
+                let normal = evaluate(terms, zero.load(&nodes.cross[line]).polynomial(&cross.to_surrogate));
                 (nx[line], ny[line], nz[line]) = (normal[0].pack(), normal[1].pack(), normal[2].pack());
             }
         }

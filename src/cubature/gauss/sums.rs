@@ -1,6 +1,7 @@
 //! Sum factorisation: from kernel values at the nodes of a rule to integrals against the B-splines.
 
-use super::cell::{Cell, Span};
+use super::extent::MAX_ORDER;
+use super::mapping::{Mapping, Span};
 use super::nodes::{Nodes, chebyshev, combine};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat, flat_mut, room};
 use crate::spline::MAX_DEGREE;
@@ -21,19 +22,25 @@ pub(super) struct Sums {
 
 impl Sums {
     /// Readies [`Self::across_nodes`] for the rule `nodes`.
-    pub fn prepare_nodes(&mut self, cell: &Cell, spans: [&Span; 2], nodes: &Nodes) {
+    pub fn prepare_nodes(&mut self, mapping: &Mapping, spans: [&Span; 2], nodes: &Nodes) {
         self.counts = spans.map(|span| span.count);
-        self.tabulate(spans[nodes.direction], cell.axes[nodes.direction].to_span, &nodes.lead);
+        self.tabulate(spans[nodes.direction], mapping.axes[nodes.direction].to_span, &nodes.lead);
     }
 
     /// Readies [`Self::across_targets`] for the Gauss rule `nodes`, which leads in u and has `orders`.
-    pub fn prepare_targets(&mut self, cell: &Cell, spans: [&Span; 2], nodes: &Nodes, orders: [usize; 2]) {
+    pub fn prepare_targets(
+        &mut self,
+        mapping: &Mapping,
+        spans: [&Span; 2],
+        nodes: &Nodes,
+        orders: [usize; 2],
+    ) {
         (self.counts, self.orders) = (spans.map(|span| span.count), orders);
-        let mut lines = [Pack::default(); 6];
+        let mut lines = [Pack::default(); MAX_ORDER / WIDTH];
         flat_mut(&mut lines).iter_mut().zip(&nodes.cross[..orders[1]]).for_each(|(x, line)| *x = line.0[0]);
         for (d, coordinates) in [&nodes.lead[..], &lines[..orders[1].div_ceil(WIDTH)]].into_iter().enumerate()
         {
-            self.tabulate(spans[d], cell.axes[d].to_span, coordinates);
+            self.tabulate(spans[d], mapping.axes[d].to_span, coordinates);
             let blocks = spans[d].count.div_ceil(4);
             self.tiles[d].clear();
             for block in 0..blocks {
@@ -50,9 +57,15 @@ impl Sums {
     }
 
     /// The integrals for one target, u running fastest, from the real `values` at all nodes.
-    pub fn across_nodes(&mut self, cell: &Cell, spans: [&Span; 2], nodes: &Nodes, values: &[Pack]) -> &[f64] {
+    pub fn across_nodes(
+        &mut self,
+        mapping: &Mapping,
+        spans: [&Span; 2],
+        nodes: &Nodes,
+        values: &[Pack],
+    ) -> &[f64] {
         let cross = 1 - nodes.direction;
-        dispatch!(across_nodes(self, spans[cross], cell.axes[cross].to_span, nodes, values));
+        dispatch!(across_nodes(self, spans[cross], mapping.axes[cross].to_span, nodes, values));
         flat(&self.result)
     }
 
@@ -97,7 +110,9 @@ fn across_nodes<L: Lanes>(
     nodes: &Nodes,
     values: &[Pack],
 ) {
-    let (count, padded, packs) = (span.count, span.count.next_multiple_of(4), nodes.lead.len());
+    let count = span.count;
+    let padded = span.count.next_multiple_of(4);
+    let packs = nodes.lead.len();
     let (moments, splines) =
         room(&mut sums.scratch, MAX_DEGREE + 1 + packs * padded).split_at_mut(MAX_DEGREE + 1);
     let moments = &mut moments[..count];
@@ -141,7 +156,8 @@ fn across_nodes<L: Lanes>(
 
 #[inline(always)]
 fn across_targets<L: Lanes>(zero: L, sums: &mut Sums, weights: &[f64], values: &[Pack]) {
-    let ([order, lines], [columns, rows]) = (sums.orders, sums.counts);
+    let [order, lines] = sums.orders;
+    let [columns, rows] = sums.counts;
     let partial = room(&mut sums.scratch, columns.next_multiple_of(4) * lines);
     for (line, (values, weights)) in values.chunks_exact(order).zip(weights.chunks_exact(order)).enumerate() {
         for (block, tiles) in sums.tiles[0].chunks_exact(order).enumerate() {

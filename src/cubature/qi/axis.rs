@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, btree_map::Entry};
 use std::ops::Range;
 
-use super::Operator;
+use super::operator::Operator;
 use crate::Result;
 use crate::quasi_interpolation::Cardinals;
 use crate::space::Region;
@@ -43,11 +43,14 @@ pub(super) struct Axis {
 impl Axis {
     pub fn new(region: &Region, direction: usize, operator: &Operator) -> Result<Self> {
         let basis = region.knots()[direction].clone();
-        let (tiles, breaks) = (tiles(&basis, &span_ends(region.surface(), direction)), basis.breaks());
+        let tiles = tiles(&basis, &span_ends(region.surface(), direction));
+        let breaks = basis.breaks();
         let met = |ends: &[f64], [start, end]: [f64; 2]| {
             ends.partition_point(|&t| t <= start) - 1..ends.partition_point(|&t| t < end)
         };
-        let (mut pieces, mut starts, mut operators) = (Vec::new(), vec![0], BTreeMap::new());
+        let mut pieces = Vec::new();
+        let mut starts = vec![0];
+        let mut operators = BTreeMap::new();
         for function in 0..basis.dimension() {
             let [start, end] = basis.support(function);
             for tile in met(&tiles, [start, end]) {
@@ -91,7 +94,8 @@ impl Axis {
             entries.map(|(piece, k)| (self.pieces[piece].tile, lists[piece][k], piece, k)).collect();
         entries.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut indices: Vec<_> = lists.iter().map(|list| vec![0; list.len()]).collect();
-        let (mut merged, mut last_tile) = (Vec::new(), None);
+        let mut merged = Vec::new();
+        let mut last_tile = None;
         for (tile, t, piece, k) in entries {
             let [start, end] = self.pieces[piece].interval;
             if last_tile.replace(tile) != Some(tile) || t - merged[merged.len() - 1] > SAME * (end - start) {
@@ -135,7 +139,8 @@ impl Piece {
 /// The ends of the basis' domain and the geometry's `breaks` inside it. One that a knot meets up to rounding
 /// moves there.
 fn tiles(basis: &KnotVector, breaks: &[f64]) -> Vec<f64> {
-    let (knots, [start, end]) = (basis.knots(), basis.domain());
+    let knots = basis.knots();
+    let [start, end] = basis.domain();
     let snapped = breaks.iter().filter(|&&t| start < t && t < end).map(|&t| {
         let span = basis.span(t);
         let reach = SAME * (knots[span + 1] - knots[span]);

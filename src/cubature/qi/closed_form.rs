@@ -31,16 +31,18 @@ impl ClosedForm {
         means: &mut Matrix,
     ) {
         means.zero(orders[1], orders[0]);
-        let (widths, metric) = (cell.map(|[start, end]| end - start), kernel.metric());
+        let widths = cell.map(|[start, end]| end - start);
+        let metric = kernel.metric();
         let longest = kernel.terms().iter().map(|term| term.polynomial.len()).max().unwrap_or(1);
         let rows = kernel.terms().iter().map(|term| (1 - term.power) as usize / 2).fold(1, usize::max);
         for (across, along) in [(0, 1), (1, 0)] {
             for (height, sign) in cell[across].into_iter().zip([-1.0, 1.0]) {
-                let (scaled, width) = (height / widths[across], widths[along]);
+                let scaled = height / widths[across];
+                let width = widths[along];
                 if scaled.abs() < 1e-15 {
                     continue; // z·n = 0 on a side through s
                 }
-                let side = Side {
+                let side = CellSide {
                     a: metric[2 * along] * width * width,
                     b: metric[1] * width * height,
                     c: metric[2 * across] * height * height,
@@ -76,7 +78,8 @@ fn along_side(
     integrals: &[f64],
     count: usize,
 ) -> [f64; MAX_ORDER] {
-    let (mut sums, degree) = ([0.0; MAX_ORDER], term.polynomial.len() - 1);
+    let mut sums = [0.0; MAX_ORDER];
+    let degree = term.polynomial.len() - 1;
     for (k, coefficient) in term.polynomial.iter().enumerate() {
         let power = if along == 1 { k } else { degree - k };
         let factor = coefficient * power_of(width, power) * power_of(height, degree - power);
@@ -90,14 +93,14 @@ fn power_of(base: f64, exponent: usize) -> f64 {
 }
 
 /// P along one side: Q(x) = ax² + bx + c, between two `ends`.
-struct Side {
+struct CellSide {
     a: f64,
     b: f64,
     c: f64,
     ends: [f64; 2],
 }
 
-impl Side {
+impl CellSide {
     /// Fills rows of `count` ≥ 2 entries with ∫ x^m Q^(−ℓ−1/2) dx, and the last one with ∫ x^m dx.
     fn integrate(&self, count: usize, table: &mut [f64]) {
         let (roots, plain) = table.split_at_mut(table.len() - count);

@@ -46,7 +46,8 @@ fn automatic_size<T: Scalar>(kernel: &Expansion<T>) -> T {
     const RAYS: u32 = 6;
     let [a, b, c] = kernel.metric();
     let height = (c - b * b / (4.0 * a)).sqrt();
-    let (mut leading, mut largest) = (T::zero(), 0.0_f64);
+    let mut leading = T::zero();
+    let mut largest = 0.0_f64;
     for ray in 0..2 * RAYS {
         let (sin, cos) = (PI * f64::from(ray) / f64::from(RAYS)).sin_cos();
         let z = [cos / a.sqrt() - 0.5 * b / a * sin / height, sin / height];

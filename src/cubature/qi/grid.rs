@@ -15,7 +15,7 @@ use crate::{Error, Point, Result};
 const MAX_GRID: usize = 16_000_000;
 
 /// Positions, normals and weights on the tensor product of two axes' nodes.
-pub(super) struct Grid {
+pub(super) struct SurfaceGrid {
     /// What positions are relative to.
     pub origin: Point,
     width: usize,
@@ -23,7 +23,7 @@ pub(super) struct Grid {
     numbers: Vec<f64>,
 }
 
-impl Grid {
+impl SurfaceGrid {
     const FIELDS: usize = 7;
 
     pub fn new(region: &Region, [columns, rows]: &[Axis; 2]) -> Result<Self> {
@@ -35,7 +35,8 @@ impl Grid {
         numbers.par_chunks_mut(Self::FIELDS * width).zip(&rows.nodes).for_each(|(row, &v)| {
             for (column, &u) in columns.nodes.iter().enumerate() {
                 let (point, weight) = region.sample([u, v]);
-                let (position, normal) = (point.position - origin, point.normal * region.dipoles());
+                let position = point.position - origin;
+                let normal = point.normal * region.dipoles();
                 for (field, &value) in position.iter().chain(&normal).chain([&weight]).enumerate() {
                     row[field * width + column] = value;
                 }

@@ -71,7 +71,8 @@ impl Matrix {
 #[inline(always)]
 fn add_product<L: Lanes>(zero: L, sum: &mut Matrix, left: &Matrix, columns: Range<usize>, right: &[Pack]) {
     // Four rows at a time hide the latency of the additions. The last row fills up the last four.
-    let (last, stride) = (sum.rows - 1, sum.stride);
+    let last = sum.rows - 1;
+    let stride = sum.stride;
     for top in (0..sum.rows).step_by(4) {
         let a = &left.row(top)[columns.clone()];
         let b = &left.row(last.min(top + 1))[columns.clone()];

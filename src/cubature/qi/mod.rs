@@ -4,13 +4,14 @@
 //! ρ = U/K_F, and the rest is integrated through modified moments (`singular`).
 
 mod axis;
-mod chart;
 mod closed_form;
 mod correction;
 mod grid;
+mod joins;
 mod matrix;
 mod mixed;
 mod moments;
+mod operator;
 mod products;
 mod regular;
 mod rule;
@@ -24,9 +25,10 @@ pub use mixed::MixedCubature;
 
 use super::{BlockRule, Cubature, GaussCubature};
 use crate::kernel::{Kernel, MAX_TERMS};
-use crate::quasi_interpolation::{Cardinals, HermiteQi, QuasiInterpolant};
+use crate::quasi_interpolation::QuasiInterpolant;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
+use operator::Operator;
 
 /// The tolerance of the Gauss rule that takes the near integrals of which K_F says nothing.
 const FALL_BACK_TOLERANCE: f64 = 1e-9;
@@ -57,13 +59,6 @@ pub struct QiCubature {
     fall_back: GaussCubature,
 }
 
-/// A quasi-interpolant, or a Hermite one whose nodes follow the spans of each support.
-#[derive(Clone)]
-enum Operator {
-    Given(Arc<dyn QuasiInterpolant>),
-    Hermite { degree: usize },
-}
-
 impl Default for QiCubature {
     /// Hermite operators of degrees p = 2 and q = 4, and three terms of K_F.
     fn default() -> Self {
@@ -92,7 +87,7 @@ impl QiCubature {
     /// span, which neighbouring supports share.
     ///
     /// # Errors
-    /// As [`HermiteQi::new`].
+    /// As [`HermiteQi::new`](crate::quasi_interpolation::HermiteQi::new).
     pub fn singular_hermite(self, degree: usize, nodes: Option<usize>) -> Result<Self> {
         Ok(Self { singular: Operator::hermite(degree, nodes)?, ..self })
     }
@@ -100,7 +95,7 @@ impl QiCubature {
     /// As [`QiCubature::singular_hermite`], with `degree` q, for regular integrals.
     ///
     /// # Errors
-    /// As [`HermiteQi::new`].
+    /// As [`HermiteQi::new`](crate::quasi_interpolation::HermiteQi::new).
     pub fn regular_hermite(self, degree: usize, nodes: Option<usize>) -> Result<Self> {
         Ok(Self { regular: Operator::hermite(degree, nodes)?, ..self })
     }
@@ -157,27 +152,6 @@ impl fmt::Debug for QiCubature {
             .field("correction", &self.correction)
             .field("near_distance", &self.near_distance)
             .finish_non_exhaustive()
-    }
-}
-
-impl Operator {
-    const LEAST_NODES: usize = 7;
-
-    fn hermite(degree: usize, nodes: Option<usize>) -> Result<Self> {
-        let operator = HermiteQi::new(degree, nodes.unwrap_or(Self::LEAST_NODES))?;
-        Ok(if nodes.is_some() { Self::Given(Arc::new(operator)) } else { Self::Hermite { degree } })
-    }
-
-    /// The operator for a support of so many `spans` in a trial space of `trial_degree`.
-    fn cardinals(&self, trial_degree: usize, spans: usize) -> Result<Cardinals> {
-        match self {
-            Self::Given(operator) => Cardinals::of(operator),
-            Self::Hermite { degree } => {
-                // Whole numbers of steps to a span put the nodes of all supports on a few common points.
-                let least = (Self::LEAST_NODES - 1) * if trial_degree < 4 { 1 } else { 2 };
-                Cardinals::of(&HermiteQi::new(*degree, least.div_ceil(spans).max(2) * spans + 1)?)
-            }
-        }
     }
 }
 

@@ -7,7 +7,8 @@
 use super::closed_form::{ClosedForm, MAX_ORDER};
 use super::matrix::Matrix;
 use crate::simd::{Lanes, dispatch};
-use crate::{gauss::gauss, kernel::Expansion, surface::Rectangle};
+use crate::surface::{Rectangle, halves};
+use crate::{gauss::gauss, kernel::Expansion};
 
 /// Computes modified moments, and keeps the work space for it.
 #[derive(Default)]
@@ -78,8 +79,8 @@ impl Moments {
 
     /// Makes `values` the projection on each cell of a grid with the given `edges` in t, about `s`.
     pub fn project(&mut self, kernel: &Expansion<f64>, s: [f64; 2], edges: [&[f64]; 2], values: &mut Matrix) {
-        let (cells, [columns, rows]) =
-            (|d: usize| edges[d].windows(2).map(move |cell| [cell[0] - s[d], cell[1] - s[d]]), self.orders);
+        let cells = |d: usize| edges[d].windows(2).map(move |cell| [cell[0] - s[d], cell[1] - s[d]]);
+        let [columns, rows] = self.orders;
         let points =
             |d: usize| cells(d).flat_map(move |[a, b]| gauss([columns, rows][d]).on(a, b).map(|node| node.0));
         self.points.set_row(cells(0).len() * columns, points(0));
@@ -133,15 +134,14 @@ impl Moments {
 
     /// Adds the share of `piece` to the means over `cell`, which does not touch s, or queues its halves.
     fn add_by_gauss(&mut self, kernel: &Expansion<f64>, cell: Rectangle, piece: Rectangle) {
-        let (metric, distance) = (kernel.metric(), distance(kernel, piece));
+        let metric = kernel.metric();
+        let distance = distance(kernel, piece);
         let ratios = [0, 1].map(|d| 2.0 * distance / (metric[2 * d].sqrt() * length(piece[d])));
         let longer = usize::from(ratios[1] < ratios[0]);
         let [start, end] = piece[longer];
         let middle = 0.5 * (start + end);
         if ratios[longer] < 0.7 && start < middle && middle < end {
-            let halves = [[start, middle], [middle, end]];
-            self.pieces
-                .extend(halves.map(|half| if longer == 0 { [half, piece[1]] } else { [piece[0], half] }));
+            self.pieces.extend(halves(piece, longer));
             return;
         }
         // A singularity `ratio` half-lengths away leaves n points an error of exp(−2n·asinh(ratio)).
@@ -150,7 +150,8 @@ impl Moments {
         });
         let nodes = |d: usize| gauss(counts[d]).on(piece[d][0], piece[d][1]);
         for (d, order) in self.orders.into_iter().enumerate() {
-            let (middle, scale) = (0.5 * (cell[d][0] + cell[d][1]), length(cell[d]).recip());
+            let middle = 0.5 * (cell[d][0] + cell[d][1]);
+            let scale = length(cell[d]).recip();
             let image = |(z, weight): (f64, f64)| {
                 legendre(2.0 * (z - middle) * scale, order).map(|p| p * weight * scale)
             };
@@ -207,7 +208,8 @@ fn distance(kernel: &Expansion<f64>, [xs, ys]: Rectangle) -> f64 {
 
 /// The factors of P_i = α_i·x·P_(i−1) − (α_i − 1)·P_(i−2).
 const ALPHA: [f64; MAX_ORDER] = {
-    let (mut alpha, mut i) = ([0.0; MAX_ORDER], 1);
+    let mut alpha = [0.0; MAX_ORDER];
+    let mut i = 1;
     while i < MAX_ORDER {
         alpha[i] = 2.0 - 1.0 / i as f64;
         i += 1;

@@ -34,8 +34,8 @@ impl Products {
         let values = products.iter().zip(&cells).map(|(splines, cells)| {
             let arranged =
                 |point: usize, node: usize| if direction == 0 { (point, node) } else { (node, point) };
-            let (mut matrix, (rows, columns)) =
-                (Matrix::default(), arranged(cells.len() * order, splines.len()));
+            let mut matrix = Matrix::default();
+            let (rows, columns) = arranged(cells.len() * order, splines.len());
             matrix.zero(rows, columns);
             let points = cells.clone().flat_map(|cell| gauss(order).on(edges[cell], edges[cell + 1]));
             for (point, (t, weight)) in points.enumerate() {

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Operator;
 use super::axis::{Axis, hull};
-use super::grid::Grid;
+use super::grid::SurfaceGrid;
+use super::operator::Operator;
 use crate::cubature::{Block, BlockRule, Target};
 use crate::kernel::{Derivative, Kernel, Pairs, Sites, Values};
 use crate::scalar::{from_parts, parts};
@@ -22,7 +22,7 @@ struct Weight {
 /// The regular rule on one region. It gives meaningless numbers for near supports.
 pub(super) struct Regular<'a, T> {
     kernel: &'a dyn Kernel<Scalar = T>,
-    grid: Grid,
+    grid: SurfaceGrid,
     /// In u and in v, the nodes of each function.
     by_function: [Vec<Vec<Weight>>; 2],
     /// In v, the functions of each node.
@@ -32,7 +32,7 @@ pub(super) struct Regular<'a, T> {
 impl<'a, T: Scalar> Regular<'a, T> {
     pub fn new(kernel: &'a dyn Kernel<Scalar = T>, region: &Region, operator: &Operator) -> Result<Self> {
         let axes = [Axis::new(region, 0, operator)?, Axis::new(region, 1, operator)?];
-        let grid = Grid::new(region, &axes)?;
+        let grid = SurfaceGrid::new(region, &axes)?;
         let mut by_function = region.knots().each_ref().map(|basis| vec![Vec::new(); basis.dimension()]);
         for (axis, weights) in axes.iter().zip(&mut by_function) {
             for piece in &axis.pieces {
@@ -55,10 +55,13 @@ impl<'a, T: Scalar> Regular<'a, T> {
         let weights = [0, 1].map(|d| &this.by_function[d][window[d].clone()]);
         let [columns, rows] =
             weights.map(|weights| hull(weights.iter().flatten().map(|weight| weight.index)));
-        let (width, size) = (window[0].len(), window[0].len() * window[1].len());
+        let width = window[0].len();
+        let size = window[0].len() * window[1].len();
         let mut sums = vec![Pack::default(); parts::<T>() * targets.packs() * size];
-        let (mut weighted, mut along_u) = (vec![zero; columns.len()], vec![zero; width]);
-        let (mut sources, mut values) = (Sites::default(), Values::default());
+        let mut weighted = vec![zero; columns.len()];
+        let mut along_u = vec![zero; width];
+        let mut sources = Sites::default();
+        let mut values = Values::default();
         for row in rows {
             let areas = this.grid.sources(row, &columns, &mut sources);
             let pairs = Pairs { across_sources: false, ..Pairs::new(this.grid.origin, targets, &sources) };
@@ -96,7 +99,8 @@ impl<T: Scalar> BlockRule<T> for Regular<'_, T> {
         let (real, imaginary) = (&sums[..plane], &sums[sums.len() - plane..]);
         for target in 0..targets.len() {
             let row = block.row(target);
-            let (start, lane) = (target / WIDTH * row.len(), target % WIDTH);
+            let start = target / WIDTH * row.len();
+            let lane = target % WIDTH;
             for ((entry, re), im) in row.iter_mut().zip(&real[start..]).zip(&imaginary[start..]) {
                 *entry += from_parts::<T>(re.0[lane], im.0[lane]);
             }

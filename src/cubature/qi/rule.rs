@@ -35,7 +35,14 @@ impl<'a, T: Scalar> Rule<'a, T> {
         let (singular, fall_back) = match parts.singular {
             Some(rule) => (None, rule),
             None => (
-                Some(Singular::new(settings, parts.reference, kernel, region)?),
+                Some(Singular::new(
+                    &settings.singular,
+                    settings.terms,
+                    settings.correction,
+                    parts.reference,
+                    kernel,
+                    region,
+                )?),
                 &settings.fall_back as &dyn Cubature<T>,
             ),
         };

@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
-use super::QiCubature;
 use super::axis::{Axis, hull};
-use super::chart::{Anchor, Chart};
-use super::grid::Grid;
+use super::correction::Correction;
+use super::grid::SurfaceGrid;
+use super::joins::{Anchor, Joins};
 use super::matrix::Matrix;
 use super::moments::tabulate;
+use super::operator::Operator;
 use super::products::{Products, Weights};
 use crate::cubature::Target;
 use crate::kernel::{Derivative, Expansion, Kernel, Pairs, ReferenceKernel, Sites, Values};
@@ -60,19 +61,23 @@ enum Reference<'a, T> {
 
 /// The singular rule on one region.
 pub(super) struct Singular<'a, T> {
-    settings: &'a QiCubature,
+    /// The number of terms of the reference kernel.
+    terms: usize,
+    correction: Correction,
     kernel: &'a dyn Kernel<Scalar = T>,
     reference: Reference<'a, T>,
     region: &'a Region,
     axes: [Axis; 2],
-    charts: [Chart; 2],
+    joins: [Joins; 2],
     products: [Products; 2],
-    grid: Grid,
+    grid: SurfaceGrid,
 }
 
 impl<'a, T: Scalar> Singular<'a, T> {
     pub fn new(
-        settings: &'a QiCubature,
+        operator: &Operator,
+        terms: usize,
+        correction: Correction,
         reference: Option<&'a dyn ReferenceKernel<T>>,
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
@@ -81,10 +86,11 @@ impl<'a, T: Scalar> Singular<'a, T> {
             reference.map(Reference::Given).or_else(|| kernel.reference_kernel().map(Reference::Own));
         let cause = "it needs a reference kernel K_F, and this kernel has none, as no double layer or combined field does; use the Gauss rule";
         let reference = reference.ok_or_else(|| Error::unsupported("the paper's rule", cause))?;
-        let axes = [Axis::new(region, 0, &settings.singular)?, Axis::new(region, 1, &settings.singular)?];
+        let axes = [Axis::new(region, 0, operator)?, Axis::new(region, 1, operator)?];
         let products = [Products::new(&axes[0], 0)?, Products::new(&axes[1], 1)?];
-        let (charts, grid) = ([0, 1].map(|d| Chart::new(region, d)), Grid::new(region, &axes)?);
-        Ok(Self { settings, kernel, reference, region, axes, charts, products, grid })
+        let joins = [0, 1].map(|d| Joins::new(region, d));
+        let grid = SurfaceGrid::new(region, &axes)?;
+        Ok(Self { terms, correction, kernel, reference, region, axes, joins, products, grid })
     }
 
     /// The integral for each of the `near` functions, or `None` where K_F does not describe U on its support.
@@ -126,7 +132,7 @@ impl<'a, T: Scalar> Singular<'a, T> {
     ) -> Option<()> {
         let pieces = |d: usize| self.axes[d].pieces_of(function[d]..function[d] + 1);
         let anchor =
-            |d: usize, piece: usize| self.charts[d].anchor(&self.axes[d], &self.axes[d].pieces[piece], s[d]);
+            |d: usize, piece: usize| self.joins[d].anchor(&self.axes[d], &self.axes[d].pieces[piece], s[d]);
         for v in pieces(1) {
             for u in pieces(0) {
                 tasks.push(Task { anchors: [anchor(0, u)?, anchor(1, v)?], pieces: [u, v], slot });
@@ -141,12 +147,12 @@ impl<'a, T: Scalar> Singular<'a, T> {
             Reference::Own(reference) => reference.as_ref(),
             Reference::Given(reference) => *reference,
         };
-        let terms = self.settings.terms;
+        let terms = self.terms;
         let expansion = reference.expansion(&self.region.surface().derivatives(at, 3), terms);
         expansion
             .defect()
             .is_none()
-            .then(|| if terms > 1 { self.settings.correction.apply(expansion) } else { expansion })
+            .then(|| if terms > 1 { self.correction.apply(expansion) } else { expansion })
     }
 
     /// Adds the integrals over the pieces in `group`, which share their anchors.
@@ -207,14 +213,14 @@ impl<'a, T: Scalar> Singular<'a, T> {
         }
         // At the target ρ = 1, and this close to it the quotient has lost more digits than that costs.
         let close = [us, vs].map(|nodes| 1e-7 * (nodes[nodes.len() - 1] - nodes[0]));
-        let limit = self.settings.correction.largest_deviation().powi(2);
+        let limit = self.correction.largest_deviation().powi(2);
         work.samples.clear();
         for (row, v) in vs.iter().enumerate() {
             let areas = self.grid.sources(nodes[1].start + row, &nodes[0], &mut work.sources);
             let pairs = Pairs::new(self.grid.origin, &work.target, &work.sources);
             self.kernel.values(Derivative::None, &pairs, &mut work.values);
-            let (real, imaginary) =
-                (work.reference[0].row(row), work.reference[components.len() - 1].row(row));
+            let real = work.reference[0].row(row);
+            let imaginary = work.reference[components.len() - 1].row(row);
             work.samples.extend(areas.iter().enumerate().map(|(k, &area)| {
                 let at_target = (v - s[1]).abs() <= close[1] && (us[k] - s[0]).abs() <= close[0];
                 let rho = if at_target {

@@ -36,7 +36,8 @@ pub(super) struct Zones {
 impl Zones {
     /// Near means within `distance` diameters of the support.
     pub fn new(region: &Region, distance: f64) -> Self {
-        let (surface, width) = (region.surface(), region.knots()[0].dimension());
+        let surface = region.surface();
+        let width = region.knots()[0].dimension();
         // Probes are spread evenly before the change of variable, and so about evenly in space.
         let spread = |direction: usize, function: usize| {
             let map = |t| surface.gradings()[direction].apply(surface.domain()[direction], t)[0];

@@ -14,7 +14,7 @@ const MOST_NODES: usize = 28;
 
 /// The integrals over a patch that give its area and its share of a volume.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Measure {
+pub struct Measure {
     pub area: f64,
     /// A point near the patch, about which the flux keeps its digits.
     anchor: Point,
@@ -25,12 +25,12 @@ pub(super) struct Measure {
 }
 
 /// How often a span may be halved: the more spans a surface has, the less, so that the work stays bounded.
-pub(super) fn depth_limit(spans: usize) -> u32 {
+pub fn depth_limit(spans: usize) -> u32 {
     12_u32.saturating_sub(spans.max(1).ilog2()).max(3)
 }
 
 /// Whether the numbers in an interval of parameters are dense enough for halving it to help.
-pub(super) fn is_divisible([start, end]: [f64; 2]) -> bool {
+pub fn is_divisible([start, end]: [f64; 2]) -> bool {
     end - start > 1e-11 * end.abs()
 }
 
@@ -86,7 +86,8 @@ impl Measure {
             for (i, (u, u_weight)) in us.clone().enumerate() {
                 let derivatives = surface.derivatives([u, v], 1);
                 let normal = derivatives.area_normal() * (u_weight * v_weight);
-                let (area, flux) = (normal.norm(), (derivatives.position() - anchor).dot(&normal));
+                let area = normal.norm();
+                let flux = (derivatives.position() - anchor).dot(&normal);
                 (sum.area, sum.flux, sum.normal) = (sum.area + area, sum.flux + flux, sum.normal + normal);
                 let integrands = Vector5::new(area, flux / size, normal.x, normal.y, normal.z);
                 marginals[0][i] += integrands;

@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::station::{Side, Station};
-use super::{Body, Patch};
+use super::body::Body;
+use super::station::{PatchSide, Station};
 use crate::Point;
+use crate::boundary::patches::patch::Patch;
 
 /// A sample of a line along which two patches meet. Both patches sample the line, each for half its length.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,7 +19,7 @@ pub(crate) struct Joint {
 
 /// The space between a patch and the next sheet around one of its sides.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Wedge {
+pub struct Wedge {
     pub angle: f64,
     /// The patch of that sheet; at a rim, the same patch.
     pub neighbour: usize,
@@ -26,8 +27,8 @@ pub(super) struct Wedge {
 
 /// The cross-section of an edge, as seen from one side of a patch.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Dihedral {
-    pub side: Side,
+pub struct Dihedral {
+    pub side: PatchSide,
     /// The length of side that it stands for.
     pub length: f64,
     /// Behind and in front of the outward normal.
@@ -35,11 +36,12 @@ pub(super) struct Dihedral {
 }
 
 /// A joint for each station and each sheet that meets it.
-pub(super) fn joints(stations: &[Station]) -> Vec<Joint> {
+pub fn joints(stations: &[Station]) -> Vec<Joint> {
     let of_station = |station: &Station| {
         let own = station.side.patch;
         // The bar of a T has no stations there, but is a mate twice: once for each of its halves.
-        let (point, length) = (station.frame.point, 0.5 * station.length);
+        let point = station.frame.point;
+        let length = 0.5 * station.length;
         let pairs = station.mates.iter().map(|mate| [own.min(mate.patch), own.max(mate.patch)]);
         pairs.map(|patches| Joint { patches, point, length }).collect::<Vec<_>>()
     };
@@ -47,7 +49,7 @@ pub(super) fn joints(stations: &[Station]) -> Vec<Joint> {
 }
 
 /// The dihedrals at the `stations`, in their order.
-pub(super) fn dihedrals(patches: &[Patch], bodies: &[Body], stations: &[Station]) -> Vec<Dihedral> {
+pub fn dihedrals(patches: &[Patch], bodies: &[Body], stations: &[Station]) -> Vec<Dihedral> {
     // What seems free on a closed body is a pinhole.
     let is_pinhole =
         |station: &Station| station.mates.is_empty() && bodies[patches[station.side.patch].body].is_closed();

@@ -69,7 +69,8 @@ fn check_point(surface: &dyn Surface, span: Rectangle, at: Parameter) -> std::re
             .zip(steps)
             .any(|(quotient, step)| (quotient - all[index]).norm() <= allowed(step))
         {
-            let (given, found) = (all[index].as_slice(), quotients[1].as_slice());
+            let given = all[index].as_slice();
+            let found = quotients[1].as_slice();
             return Err(format!(
                 "{} is {given:?}, but differences of {} give {found:?}",
                 name(index),

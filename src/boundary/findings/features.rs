@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
-use super::locator::Locator;
-use super::split::KINK;
-use super::station::{Side, Station};
-use super::tolerance::Tolerances;
-use super::{Body, Patch};
 use crate::Point;
+use crate::boundary::patches::locator::Locator;
+use crate::boundary::patches::patch::Patch;
+use crate::boundary::patches::split::KINK;
+use crate::boundary::topology::body::Body;
+use crate::boundary::topology::station::{PatchSide, Station};
+use crate::boundary::topology::tolerance::Tolerances;
 
 /// How the sheets meet along an [`Edge`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,19 +67,15 @@ pub struct Leak {
 }
 
 /// The edges, ordered by their faces. Smooth cuts inside a face are none.
-pub(super) fn edges(
-    patches: &[Patch],
-    bodies: &[Body],
-    stations: &[Station],
-    tolerances: &Tolerances,
-) -> Vec<Edge> {
+pub fn edges(patches: &[Patch], bodies: &[Body], stations: &[Station], tolerances: &Tolerances) -> Vec<Edge> {
     // The sides of a trimmed face's pieces mean nothing to a user, so there an edge is known by its faces alone.
-    let label = |patch: usize, side: Option<Side>| {
+    let label = |patch: usize, side: Option<PatchSide>| {
         (patches[patch].face, side.filter(|_| tolerances.face(patch).patches.len() == 1))
     };
     let mut edges = BTreeMap::new();
     for station in stations {
-        let (side, patch) = (station.side, &patches[station.side.patch]);
+        let side = station.side;
+        let patch = &patches[station.side.patch];
         let angle = station.wedges()[usize::from(patch.orientation > 0.0)];
         let is_cut = patch.cuts[side.direction][side.end];
         let kind = match station.mates[..] {
@@ -113,9 +110,10 @@ pub(super) fn edges(
 }
 
 /// The poles of each face.
-pub(super) fn poles(patches: &[Patch]) -> Vec<Pole> {
+pub fn poles(patches: &[Patch]) -> Vec<Pole> {
     let mut poles: Vec<Pole> = Vec::new();
-    for side in Side::all(patches.len()).filter(|side| patches[side.patch].is_pole(side.direction, side.end))
+    for side in
+        PatchSide::all(patches.len()).filter(|side| patches[side.patch].is_pole(side.direction, side.end))
     {
         let patch = &patches[side.patch];
         let point =
@@ -129,7 +127,7 @@ pub(super) fn poles(patches: &[Patch]) -> Vec<Pole> {
 }
 
 /// For each pair of faces the widest gap that the `stations` show, the widest first.
-pub(super) fn gaps(
+pub fn gaps(
     patches: &[Patch],
     stations: &[Station],
     locator: &Locator,
@@ -160,7 +158,7 @@ pub(super) fn gaps(
 }
 
 /// The free sides of closed bodies.
-pub(super) fn pinholes(patches: &[Patch], bodies: &[Body], stations: &[Station]) -> Vec<Leak> {
+pub fn pinholes(patches: &[Patch], bodies: &[Body], stations: &[Station]) -> Vec<Leak> {
     let on_closed = |along: &&[Station]| bodies[patches[along[0].side.patch].body].is_closed();
     let pinhole = |along: &[Station]| {
         let free = along.iter().filter(|station| station.mates.is_empty());
@@ -173,7 +171,7 @@ pub(super) fn pinholes(patches: &[Patch], bodies: &[Body], stations: &[Station])
 }
 
 /// The widest leak of each pair of faces, the widest first.
-pub(super) fn widest(mut leaks: Vec<Leak>) -> Vec<Leak> {
+pub fn widest(mut leaks: Vec<Leak>) -> Vec<Leak> {
     leaks.iter_mut().for_each(|leak| leak.faces.sort_unstable());
     leaks.sort_by(|a, b| a.faces.cmp(&b.faces).then(b.width.total_cmp(&a.width)));
     leaks.dedup_by_key(|leak| leak.faces);
@@ -182,7 +180,7 @@ pub(super) fn widest(mut leaks: Vec<Leak>) -> Vec<Leak> {
 }
 
 /// `point` in words, with the digits that place it on something of the given `size`.
-pub(super) fn position(point: &Point, size: f64) -> String {
+pub fn position(point: &Point, size: f64) -> String {
     let decimals = (4.0 - size.log10().floor()).clamp(0.0, 30.0) as usize;
     let round = |x: f64| format!("{x:.decimals$}").parse().unwrap_or(x) + 0.0;
     format!("({}, {}, {})", round(point.x), round(point.y), round(point.z))

@@ -60,11 +60,11 @@ impl BoundingBox {
     }
 
     /// The distance within which a point is on a surface of this extent, as far as the numbers can tell.
-    pub(super) fn tolerance(&self) -> f64 {
+    pub(in crate::boundary) fn tolerance(&self) -> f64 {
         EXACT * self.diameter() + 4.0 * self.rounding()
     }
 
-    pub(super) fn envelope(&self) -> AABB<[f64; 3]> {
+    pub(in crate::boundary) fn envelope(&self) -> AABB<[f64; 3]> {
         AABB::from_corners(self.min.into(), self.max.into())
     }
 }

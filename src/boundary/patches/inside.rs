@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use super::Patch;
 use super::cell::Cell;
 use super::locator::Locator;
+use super::patch::Patch;
 use crate::surface::{Surface, between, halves};
 use crate::{Point, Vector};
 
@@ -14,7 +14,7 @@ const MAX_PARTS: usize = 50_000;
 
 /// Where a point is, as seen from a closed shell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Location {
+pub enum Whereabouts {
     Inside,
     /// On it, to rounding.
     On,
@@ -23,20 +23,20 @@ pub(super) enum Location {
 
 /// Where `point` is, for the closed shell made of the patches `members`, whose numbers rise. `sense` is 1 if
 /// their normals point out of the shell, and −1 if they point into it, as a void's do.
-pub(super) fn locate(
+pub fn locate(
     locator: &Locator,
     patches: &[Patch],
     members: &[usize],
     sense: f64,
     point: &Point,
-) -> Location {
+) -> Whereabouts {
     let is_member = |patch| members.binary_search(&patch).is_ok();
     let Some(foot) = locator.closest(patches, point, f64::INFINITY, is_member) else {
-        return Location::Outside;
+        return Whereabouts::Outside;
     };
     let patch = &patches[foot.patch];
     if foot.distance <= patch.bounds.rounding() {
-        return Location::On;
+        return Whereabouts::On;
     }
     let cosine = sense * patch.orientation * patch.normal(foot.at).dot(&(point - foot.point)) / foot.distance;
     let is_inside = if cosine.abs() > if patch.is_interior(foot.at) { 0.9 } else { 1.0 - 1e-9 } {
@@ -50,7 +50,7 @@ pub(super) fn locate(
         };
         sense * cells.map(angle).sum::<f64>() > TAU
     };
-    if is_inside { Location::Inside } else { Location::Outside }
+    if is_inside { Whereabouts::Inside } else { Whereabouts::Outside }
 }
 
 /// The solid angle of a cell, to a few per cent.
@@ -58,7 +58,8 @@ fn solid_angle(cell: &Cell, surface: &dyn Surface, point: &Point) -> f64 {
     if let Some(angle) = dipole(cell.samples[1][1] - point, cell.area_normal, cell.bounds.diameter()) {
         return angle;
     }
-    let (mut pending, mut total) = (VecDeque::from([cell.rectangle]), 0.0);
+    let mut pending = VecDeque::from([cell.rectangle]);
+    let mut total = 0.0;
     for _ in 0..MAX_PARTS {
         let Some(part) = pending.pop_front() else { break };
         let derivatives = surface.derivatives(part.map(|interval| between(interval, 0.5)), 1);

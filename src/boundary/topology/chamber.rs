@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::inside::{Location, locate};
-use super::locator::{BoxTree, Locator};
-use super::{BoundingBox, Patch};
 use crate::Point;
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::patches::inside::{Whereabouts, locate};
+use crate::boundary::patches::locator::{BoxTree, Locator};
+use crate::boundary::patches::patch::Patch;
 
 /// Voxels along each axis of the grid that remembers answers.
 const VOXELS: usize = 32;
@@ -23,7 +24,7 @@ pub(crate) struct Chamber {
 
 /// The closed shell that bounds a chamber from outside.
 #[derive(Clone, Debug)]
-pub(super) struct Wall {
+pub struct Enclosure {
     /// The numbers of its patches, rising.
     pub patches: Vec<usize>,
     pub bounds: BoundingBox,
@@ -33,10 +34,10 @@ pub(super) struct Wall {
 
 /// All chambers of a model.
 #[derive(Debug)]
-pub(super) struct Chambers {
+pub struct Chambers {
     list: Vec<Chamber>,
-    /// Wall k is that of chamber k + 1.
-    walls: Vec<Wall>,
+    /// Enclosure k is that of chamber k + 1.
+    walls: Vec<Enclosure>,
     grid: OnceLock<VoxelGrid>,
 }
 
@@ -58,7 +59,7 @@ struct Ball {
 
 impl Chambers {
     /// The outside, and then a chamber for each wall, given with its body and its parent.
-    pub fn new(bounded: impl Iterator<Item = (Wall, Option<usize>, usize)>) -> Self {
+    pub fn new(bounded: impl Iterator<Item = (Enclosure, Option<usize>, usize)>) -> Self {
         let mut list = vec![Chamber { body: None, parent: None, volume: f64::INFINITY }];
         let mut walls = Vec::new();
         for (wall, body, parent) in bounded {
@@ -117,15 +118,15 @@ impl Chambers {
         let is_void = self.list[wall + 1].body.is_none();
         let sense = if is_void { -1.0 } else { 1.0 };
         match locate(locator, patches, &self.walls[wall].patches, sense, point) {
-            Location::Inside => true,
-            Location::On => is_void,
-            Location::Outside => false,
+            Whereabouts::Inside => true,
+            Whereabouts::On => is_void,
+            Whereabouts::Outside => false,
         }
     }
 }
 
 impl VoxelGrid {
-    fn new(walls: &[Wall]) -> Self {
+    fn new(walls: &[Enclosure]) -> Self {
         let boxes = walls.iter().map(|wall| wall.bounds);
         Self {
             walls: BoxTree::new(boxes.clone().enumerate()),

@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use nalgebra::Similarity3;
 
-use super::Unit;
+use super::unit::Unit;
 use crate::surface::{Surface, place};
 use crate::{Error, Result, Vector};
 
@@ -43,7 +43,7 @@ impl Face {
     }
 
     /// How messages refer to this face and `other`, whose names may be equal if they are of different geometries.
-    pub(super) fn pair_name(&self, other: &Self) -> String {
+    pub(in crate::boundary) fn pair_name(&self, other: &Self) -> String {
         if self.part != other.part {
             format!(
                 "{} of geometry {} and {} of geometry {}",
@@ -183,7 +183,7 @@ impl FromIterator<Geometry> for Geometry {
     }
 }
 
-pub(super) fn check_positive(place: &str, value: f64) -> Result<()> {
+pub fn check_positive(place: &str, value: f64) -> Result<()> {
     if value.is_finite() && value > 0.0 {
         return Ok(());
     }

@@ -5,25 +5,27 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::cell::Cell;
-use super::patch::{COLLAPSED, probes};
-use super::{BoundingBox, Face, Patch};
-use crate::surface::{Restricted, Surface, check_domain, oriented, span_ends};
+use super::patch::{COLLAPSED, Patch, probes};
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::input::geometry::Face;
+use crate::surface::{Restricted, Surface, check_domain, oriented, rectangles, span_ends};
 use crate::{Error, Result};
 
 /// Normals that differ by more than this angle, half a degree, make an edge.
-pub(super) const KINK: f64 = 0.5 * std::f64::consts::PI / 180.0;
+pub const KINK: f64 = 0.5 * std::f64::consts::PI / 180.0;
 /// The most spans of one surface.
 const MAX_SPANS: usize = 1 << 20;
 /// The most patches of a model, after splitting.
-pub(super) const MAX_PATCHES: usize = 200_000;
+pub const MAX_PATCHES: usize = 200_000;
 
 /// The patches of all `faces`, in their order, and the cells of those patches.
-pub(super) fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {
+pub fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {
     if faces.is_empty() {
         return Err(Error::invalid("geometry", "it has no faces"));
     }
     let results: Vec<_> = faces.par_iter().enumerate().map(|(index, face)| split_face(face, index)).collect();
-    let (mut patches, mut cells) = (Vec::new(), Vec::new());
+    let mut patches = Vec::new();
+    let mut cells = Vec::new();
     for result in results {
         for (patch, own) in result? {
             cells.extend(own.into_iter().map(|cell| cell.on_patch(patches.len())));
@@ -37,9 +39,9 @@ pub(super) fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {
 fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
     let mut patches = Vec::new();
     for whole in &face.patches {
-        let [us, vs] = cuts(whole.as_ref()).map_err(|error| error.at(&face.name))?;
+        let cuts = cuts(whole.as_ref()).map_err(|error| error.at(&face.name))?;
         let domain = whole.domain();
-        for part in vs.windows(2).flat_map(|v| us.windows(2).map(|u| [[u[0], u[1]], [v[0], v[1]]])) {
+        for part in rectangles(&cuts) {
             let surface: Arc<dyn Surface> =
                 if part == domain { whole.clone() } else { Arc::new(Restricted::new(whole.clone(), part)) };
             // Repeated control points leave spans of no area, which carry no charge.
@@ -65,7 +67,8 @@ fn cuts(surface: &dyn Surface) -> Result<[Vec<f64>; 2]> {
     let count = |ends: &[Vec<f64>; 2]| (ends[0].len() - 1).saturating_mul(ends[1].len() - 1);
     Error::check_limit("spans", count(&ends), MAX_SPANS)?;
     let cuts = [0, 1].map(|direction| {
-        let (ends, others) = (&ends[direction], probes(surface, 1 - direction));
+        let ends = &ends[direction];
+        let others = probes(surface, 1 - direction);
         let inner = ends.windows(3).filter(|t| is_cut(surface, direction, [t[0], t[1], t[2]], &others));
         [ends[0]].into_iter().chain(inner.map(|t| t[1])).chain([ends[ends.len() - 1]]).collect()
     });
@@ -77,7 +80,8 @@ fn cuts(surface: &dyn Surface) -> Result<[Vec<f64>; 2]> {
 fn is_cut(surface: &dyn Surface, direction: usize, [before, at, after]: [f64; 3], others: &[f64]) -> bool {
     let offsets = [before, after].map(|end| (1e-7 * (end - at).abs()).max(4.0 * f64::EPSILON * at.abs()));
     let offsets = [-offsets[0], offsets[1]];
-    let (mut line, mut tear) = (BoundingBox::EMPTY, 0.0_f64);
+    let mut line = BoundingBox::EMPTY;
+    let mut tear = 0.0_f64;
     for &other in others {
         let sides = offsets.map(|offset| surface.derivatives(oriented(direction, at + offset, other), 1));
         let [left, right] = [0, 1].map(|k| sides[k].position() - sides[k].tangent(direction) * offsets[k]);

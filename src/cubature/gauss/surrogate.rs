@@ -2,15 +2,34 @@
 
 use nalgebra::Vector4;
 
-use super::extent::Demands;
+use super::demands::Demands;
 use crate::chebyshev::{Interpolation, polynomials};
 use crate::space::Region;
 use crate::surface::{Rectangle, Surface};
 use crate::{Error, Point, Result, Vector};
 
-/// The node counts between which a fit is sought, per direction.
+/// The node counts between which a fit is sought, per direction. The first shows a rate of decay; past the
+/// last, two halves are cheaper to evaluate.
 const FIRST_COUNT: usize = 7;
 pub(super) const MAX_COUNT: usize = 24;
+
+/// The fit is this much closer for a kernel with derivatives: normals that disagree with the positions leave a
+/// singular rest in a double layer.
+const FIDELITY_FOR_DERIVATIVES: f64 = 0.03;
+/// Positions are fitted relative to the width of the piece, but to no less than this share of its length.
+const NARROWEST: f64 = 1e-2;
+/// The closest fits of the area element and of the unit normal that their rounding allows: 9 and 18 ulps.
+const AREA_ROUNDING: f64 = 2e-15;
+const NORMAL_ROUNDING: f64 = 4e-15;
+
+/// The last coefficient may vanish by symmetry, so it is taken to be at least this share of the one before.
+const LEAST_RATIO: f64 = 0.2;
+/// A last coefficient of so many tolerances passes, as the error is that of the smaller ones after it.
+const PASSING_TAIL: f64 = 2.0;
+/// The least rate of decay, as ln ρ, that is extrapolated. It keeps the count finite where coefficients do not fall.
+const SLOWEST_DECAY: f64 = 0.1;
+/// The margin on the extrapolated nodes: a few too many cost less than sampling once more.
+const NODE_MARGIN: f64 = 1.1;
 
 /// Four functions on [−1, 1]², as a tensor Chebyshev series.
 #[derive(Default)]
@@ -22,7 +41,7 @@ pub(super) struct Series {
 }
 
 /// A surface on a rectangle, before its change of variable, in coordinates from −1 to 1.
-pub(super) struct Chart {
+pub(super) struct Surrogate {
     /// A point of the piece, from which positions are measured.
     pub anchor: Point,
     /// x, y, z and the area element J.
@@ -31,44 +50,45 @@ pub(super) struct Chart {
     pub normal: Option<Series>,
 }
 
-/// A chart, and the direction in which to halve its rectangle if it missed the tolerance.
+/// A surrogate, and the direction in which to halve its rectangle if it missed the tolerance.
 pub(super) struct Fit {
-    pub chart: Chart,
+    pub surrogate: Surrogate,
     pub split: Option<usize>,
 }
 
-impl Chart {
+impl Surrogate {
     /// Interpolates at ever more nodes, until the last coefficients are below `fidelity`.
     pub fn fit(region: &Region, rectangle: Rectangle, fidelity: f64, demands: &Demands) -> Result<Fit> {
         let anchor = region.surface().inner().position(rectangle.map(|[a, b]| 0.5 * (a + b)));
-        // Normals that disagree with the positions leave a singular rest in a double layer.
-        let fidelity = fidelity * if demands.kernel.derivatives() > 0 { 0.03 } else { 1.0 };
+        let fidelity =
+            fidelity * if demands.kernel.derivatives() > 0 { FIDELITY_FOR_DERIVATIVES } else { 1.0 };
         let mut counts = [FIRST_COUNT; 2];
         loop {
-            let mut grids = sample(region, rectangle, anchor, counts, demands.kernel.source_normal)?;
-            grids.iter_mut().for_each(Grid::transform);
-            let shape = &grids[0];
+            let mut tensors = sample(region, rectangle, anchor, counts, demands.kernel.source_normal)?;
+            tensors.iter_mut().for_each(Tensor::transform);
+            let shape = &tensors[0];
             let lengths = [shape.values[1], shape.values[counts[0]]].map(|slope| slope.xyz().norm());
             let size = shape.values.iter().map(|term| term.xyz().norm()).fold(0.0, f64::max);
-            let width = lengths[0].min(lengths[1]).max(1e-2 * size);
+            let width = lengths[0].min(lengths[1]).max(NARROWEST * size);
             let noise = 2.0 * f64::EPSILON * (anchor.coords.amax() + 2.0 * size);
-            let area = shape.values[0].w * fidelity.max(2e-15);
-            let scales = [[(fidelity * width).max(noise), area], [fidelity.max(4e-15), 1.0]];
+            let area = shape.values[0].w * fidelity.max(AREA_ROUNDING);
+            let scales = [[(fidelity * width).max(noise), area], [fidelity.max(NORMAL_ROUNDING), 1.0]];
             let profiles =
-                [0, 1].map(|d| grids.iter().zip(scales).map(|(g, s)| g.profile(d, s)).collect::<Vec<_>>());
+                [0, 1].map(|d| tensors.iter().zip(scales).map(|(t, s)| t.profile(d, s)).collect::<Vec<_>>());
             let wanted =
                 profiles.each_ref().map(|all| all.iter().map(|p| nodes_needed(p)).max().unwrap_or(0));
             let failing = (0..2).filter(|&d| wanted[d] > counts[d]).max_by_key(|&d| wanted[d]);
+            // Two halves are tried once the most nodes fail, or once even twice as many are sure to.
             let split = failing.filter(|&d| {
                 counts[d] == MAX_COUNT || (counts[d] > FIRST_COUNT && wanted[d] > 2 * MAX_COUNT)
             });
             if failing.is_none() || split.is_some() {
-                let kept = |grid: usize| {
-                    [0, 1].map(|d| profiles[d][grid].iter().rposition(|&c| c > 1.0).unwrap_or(0) + 1)
+                let kept = |tensor: usize| {
+                    [0, 1].map(|d| profiles[d][tensor].iter().rposition(|&c| c > 1.0).unwrap_or(0) + 1)
                 };
-                let mut series = grids.iter().enumerate().map(|(index, grid)| grid.series(kept(index)));
+                let mut series = tensors.iter().enumerate().map(|(index, tensor)| tensor.series(kept(index)));
                 let shape = series.next().unwrap_or_default();
-                return Ok(Fit { chart: Self { anchor, shape, normal: series.next() }, split });
+                return Ok(Fit { surrogate: Self { anchor, shape, normal: series.next() }, split });
             }
             counts = [0, 1].map(|d| wanted[d].clamp(counts[d], MAX_COUNT));
         }
@@ -96,16 +116,17 @@ impl Chart {
 fn nodes_needed(profile: &[f64]) -> usize {
     let count = profile.len();
     let pair = |k: usize| profile[k].max(profile[k + 1]);
-    let last = profile[count - 1].max(0.2 * profile[count - 2]);
-    if last <= 2.0 {
+    let last = profile[count - 1].max(LEAST_RATIO * profile[count - 2]);
+    if last <= PASSING_TAIL {
         return count;
     }
-    let rate = ((pair(count - 5) / pair(count - 2)).ln() / 3.0).max(0.1);
-    count + 1 + (1.1 * last.ln() / rate) as usize
+    // The decay over the last three degrees.
+    let rate = ((pair(count - 5) / pair(count - 2)).ln() / 3.0).max(SLOWEST_DECAY);
+    count + 1 + (NODE_MARGIN * last.ln() / rate) as usize
 }
 
 /// Values at Chebyshev nodes, or their coefficients, with u running fastest.
-struct Grid {
+struct Tensor {
     counts: [usize; 2],
     values: Vec<Vector4<f64>>,
 }
@@ -117,9 +138,9 @@ fn sample(
     anchor: Point,
     counts: [usize; 2],
     normals: bool,
-) -> Result<Vec<Grid>> {
-    let grid = || Grid { counts, values: Vec::with_capacity(counts[0] * counts[1]) };
-    let mut grids: Vec<_> = (0..=usize::from(normals)).map(|_| grid()).collect();
+) -> Result<Vec<Tensor>> {
+    let tensor = || Tensor { counts, values: Vec::with_capacity(counts[0] * counts[1]) };
+    let mut tensors: Vec<_> = (0..=usize::from(normals)).map(|_| tensor()).collect();
     let nodes = |d: usize| {
         let [start, end] = rectangle[d];
         Interpolation::get(counts[d]).nodes.iter().map(move |x| start + 0.5 * (end - start) * (x + 1.0))
@@ -132,20 +153,21 @@ fn sample(
             let place = format!("patch {} at parameter {at:?}", region.patch() + 1);
             return Err(Error::invalid(place, "the surface is not finite"));
         }
-        grids[0].values.push(shape);
-        if let Some(grid) = grids.get_mut(1) {
+        tensors[0].values.push(shape);
+        if let Some(tensor) = tensors.get_mut(1) {
             let length = region.orientation() * region.dipoles() / shape.w.max(f64::MIN_POSITIVE);
-            grid.values.push((normal * length).push(0.0));
+            tensor.values.push((normal * length).push(0.0));
         }
     }
-    Ok(grids)
+    Ok(tensors)
 }
 
-impl Grid {
+impl Tensor {
     /// From values to coefficients. Each pass transforms the fast direction and makes it the slow one.
     fn transform(&mut self) {
         for count in self.counts {
-            let (interpolation, lines) = (Interpolation::get(count), self.values.chunks_exact(count));
+            let interpolation = Interpolation::get(count);
+            let lines = self.values.chunks_exact(count);
             let coefficient = |k: usize, line: &[Vector4<f64>]| {
                 // Differences from the middle value keep a constant exact.
                 let middle = line[count / 2];

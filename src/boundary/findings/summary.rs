@@ -1,7 +1,8 @@
 //! What tells a face from the others: its size and its place.
 
-use super::locator::Locator;
-use super::{BoundingBox, Patch};
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::patches::locator::Locator;
+use crate::boundary::patches::patch::Patch;
 
 /// What a user can recognise a face by.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +21,7 @@ pub struct FaceSummary {
 }
 
 /// The summary of each face, in a model that is defined to the length `precision`.
-pub(super) fn summaries(patches: &[Patch], locator: &Locator, precision: f64) -> Vec<FaceSummary> {
+pub fn summaries(patches: &[Patch], locator: &Locator, precision: f64) -> Vec<FaceSummary> {
     let numbers: Vec<usize> = (0..patches.len()).collect();
     let summary = |members: &[usize]| {
         let first = &patches[members[0]];
@@ -39,7 +40,7 @@ pub(super) fn summaries(patches: &[Patch], locator: &Locator, precision: f64) ->
 }
 
 /// Whether the coordinate `axis` is `level` throughout `bounds`, to the model's `precision`.
-pub(super) fn lies_in(bounds: &BoundingBox, axis: usize, level: f64, precision: f64) -> bool {
+pub fn lies_in(bounds: &BoundingBox, axis: usize, level: f64, precision: f64) -> bool {
     let tolerance = precision + bounds.tolerance();
     [bounds.min[axis], bounds.max[axis]].iter().all(|end| (end - level).abs() <= tolerance)
 }

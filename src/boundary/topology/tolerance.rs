@@ -1,6 +1,8 @@
 //! How near two faces must be to meet.
 
-use super::{BoundingBox, Face, Patch};
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::input::geometry::Face;
+use crate::boundary::patches::patch::Patch;
 
 /// A gap up to this fraction of a geometry's size, and of the wider face's width, is always a leak.
 const CERTAIN: Fractions = Fractions { of_size: 3e-5, of_width: 5e-4 };
@@ -13,7 +15,7 @@ struct Fractions {
 }
 
 /// The distances that count for a pair of patches, given by their numbers.
-pub(super) struct Tolerances<'a> {
+pub struct Tolerances<'a> {
     faces: &'a [Face],
     /// By patch: the index of its face.
     owners: Vec<usize>,

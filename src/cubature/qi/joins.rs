@@ -18,7 +18,7 @@ pub(super) struct Anchor {
 }
 
 /// The joins of a patch in one direction.
-pub(super) struct Chart {
+pub(super) struct Joins {
     domain: [f64; 2],
     /// Whether the two ends join with a continuous derivative.
     periodic: bool,
@@ -26,11 +26,13 @@ pub(super) struct Chart {
     creases: Vec<f64>,
 }
 
-impl Chart {
+impl Joins {
     pub fn new(region: &Region, direction: usize) -> Self {
         let surface = region.surface();
-        let (domain, [first, last]) = (surface.domain()[direction], surface.domain()[1 - direction]);
-        let (length, step) = (domain[1] - domain[0], 1e-11 * (domain[1] - domain[0]));
+        let domain = surface.domain()[direction];
+        let [first, last] = surface.domain()[1 - direction];
+        let length = domain[1] - domain[0];
+        let step = 1e-11 * (domain[1] - domain[0]);
         let joins = |sides: [f64; 2]| {
             [0.09, 0.31, 0.53, 0.71, 0.93].into_iter().all(|share| {
                 let across = first + share * (last - first);
@@ -51,7 +53,8 @@ impl Chart {
         let turns = (0.5 * (piece.interval[0] + piece.interval[1]) - s) / period;
         // Halfway round, either way is as good, and rounding must not decide.
         let centre = if self.periodic && turns.abs() > 0.500_123 { s + period.copysign(turns) } else { s };
-        let (inside, slack) = (axis.inside(piece.tile, centre), 1e-10 * period);
+        let inside = axis.inside(piece.tile, centre);
+        let slack = 1e-10 * period;
         if (inside - centre).abs() <= slack {
             return Some(Anchor { tile: piece.tile, centre, inside });
         }

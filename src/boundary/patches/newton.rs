@@ -5,7 +5,7 @@ use nalgebra::{SMatrix, SVector};
 const MAX_STEPS: usize = 100;
 
 /// A function of N parameters to second order at one point.
-pub(super) struct Model<const N: usize> {
+pub struct Model<const N: usize> {
     pub value: f64,
     /// A fall of the value below this is rounding, or of no interest.
     pub noise: f64,
@@ -16,12 +16,13 @@ pub(super) struct Model<const N: usize> {
 }
 
 /// A local minimum within `bounds` of the function that `model` describes, reached from `at`.
-pub(super) fn minimise<const N: usize>(
+pub fn minimise<const N: usize>(
     bounds: [[f64; 2]; N],
     mut at: [f64; N],
     model: impl Fn([f64; N]) -> Model<N>,
 ) -> [f64; N] {
-    let (mut here, mut damping) = (model(at), 0.0);
+    let mut here = model(at);
+    let mut damping = 0.0;
     for _ in 0..MAX_STEPS {
         let Some(step) = newton_step(&here, bounds, at, &mut damping) else { break };
         let (next, cut_short) = advance(bounds, at, step);

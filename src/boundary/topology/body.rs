@@ -1,24 +1,25 @@
 //! Shells made into bodies: outward normals, voids and nesting.
 
-use super::chamber::{Chambers, Wall};
-use super::inside::{Location, locate};
-use super::locator::{BoxTree, Locator};
+use super::chamber::{Chambers, Enclosure};
 use super::shells::Shell;
 use super::tolerance::Tolerances;
-use super::{BoundingBox, Patch};
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::patches::inside::{Whereabouts, locate};
+use crate::boundary::patches::locator::{BoxTree, Locator};
+use crate::boundary::patches::patch::Patch;
 
 /// A connected part of a model: a closed body with its voids, or a screen.
 #[derive(Clone, Debug)]
 pub struct Body {
     name: String,
     /// The numbers of its patches, rising.
-    pub(super) patches: Vec<usize>,
+    pub(in crate::boundary) patches: Vec<usize>,
     area: f64,
     volume: Option<f64>,
-    pub(super) bounds: BoundingBox,
+    pub(in crate::boundary) bounds: BoundingBox,
     enclosing: Option<usize>,
     /// Whether it is where a void would be, in a file that does not say if it is one.
-    pub(super) may_be_void: bool,
+    pub(in crate::boundary) may_be_void: bool,
 }
 
 impl Body {
@@ -60,7 +61,7 @@ impl Body {
 
 /// The bodies and the chambers that `shells` make. Turns the patches' normals outward, and tells each its body
 /// and its chambers.
-pub(super) fn bodies(
+pub fn bodies(
     shells: &[Shell],
     patches: &mut [Patch],
     locator: &Locator,
@@ -78,7 +79,8 @@ pub(super) fn bodies(
     let has_solid = |shell: usize| tolerances.solid(singles[shell].patches[0]).is_some();
     let owner = |shell: usize| host(&shell).filter(|_| is_void(shell) && has_solid(shell)).unwrap_or(shell);
 
-    let (mut bodies, mut numbers) = (Vec::<Body>::new(), vec![usize::MAX; shells.len()]);
+    let mut bodies = Vec::<Body>::new();
+    let mut numbers = vec![usize::MAX; shells.len()];
     for (shell, single) in singles.iter().enumerate() {
         let outer = owner(shell);
         if numbers[outer] == usize::MAX {
@@ -113,7 +115,7 @@ fn chambers(shells: &[Body], patches: &mut [Patch], filling: impl Fn(usize) -> O
     }
     Chambers::new(closed.iter().map(|&index| {
         let Body { patches, bounds, volume, .. } = shells[index].clone();
-        (Wall { patches, bounds, volume: volume.unwrap_or(0.0) }, filling(index), around(index))
+        (Enclosure { patches, bounds, volume: volume.unwrap_or(0.0) }, filling(index), around(index))
     }))
 }
 
@@ -159,7 +161,7 @@ fn nest(shells: &mut [Body], patches: &[Patch], locator: &Locator) {
             let outer = &shells[outer];
             outer.volume > inner.volume
                 && outer.bounds.contains(&inner.bounds)
-                && locate(locator, patches, &outer.patches, 1.0, &point) == Location::Inside
+                && locate(locator, patches, &outer.patches, 1.0, &point) == Whereabouts::Inside
         };
         let volume = |&shell: &usize| shells[shell].volume.unwrap_or(0.0);
         let smallest =

@@ -2,15 +2,15 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::Patch;
-use super::split::KINK;
+use crate::boundary::patches::patch::Patch;
+use crate::boundary::patches::split::KINK;
 use crate::surface::{Parameter, oriented};
 use crate::{Point, Vector};
 
 /// A quadrature point on a side.
 #[derive(Clone, Debug)]
-pub(super) struct Station {
-    pub side: Side,
+pub struct Station {
+    pub side: PatchSide,
     /// The parameter along the side.
     pub along: f64,
     /// The length of side that the station stands for.
@@ -22,10 +22,10 @@ pub(super) struct Station {
 
 /// A sheet that leaves a station in another direction than the station's own patch.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mate {
+pub struct Mate {
     pub patch: usize,
     /// None where the station lies in the interior of the patch, as on the bar of a T.
-    pub side: Option<Side>,
+    pub side: Option<PatchSide>,
     pub at: Parameter,
     pub distance: f64,
     /// The angle from the station's sheet to this one, turning through the station's F_u × F_v; below 2π.
@@ -38,7 +38,7 @@ pub(super) struct Mate {
 
 /// Unit vectors at a point of a side.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Frame {
+pub struct Frame {
     pub point: Point,
     /// Along the side, with the patch on its left as seen from the normal.
     pub tangent: Vector,
@@ -52,13 +52,13 @@ pub(super) struct Frame {
 
 /// The side of a patch on which the parameter `direction` is at its `end`, 0 or 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Side {
+pub struct PatchSide {
     pub patch: usize,
     pub direction: usize,
     pub end: usize,
 }
 
-impl Side {
+impl PatchSide {
     /// The sides of that many patches, in order.
     pub fn all(patches: usize) -> impl Iterator<Item = Self> {
         (0..4 * patches).map(|index| Self { patch: index / 4, direction: index / 2 % 2, end: index % 2 })
@@ -70,9 +70,11 @@ impl Side {
     }
 
     pub fn frame(&self, patches: &[Patch], along: f64) -> Frame {
-        let (patch, at) = (&patches[self.patch], self.parameter(patches, along));
+        let patch = &patches[self.patch];
+        let at = self.parameter(patches, along);
         let derivatives = patch.shape().derivatives(at, 1);
-        let (velocity, normal) = (derivatives.tangent(1 - self.direction), patch.normal(at));
+        let velocity = derivatives.tangent(1 - self.direction);
+        let normal = patch.normal(at);
         let sense = if self.direction == self.end { -1.0 } else { 1.0 };
         let tangent = velocity.try_normalize(0.0).unwrap_or_default() * sense;
         let inward = normal.cross(&tangent);

@@ -2,15 +2,15 @@
 
 use nalgebra::{Matrix2, Matrix4, Vector2, Vector4};
 
-use super::BoundingBox;
-use super::descent::{Model, minimise};
 use super::measure::{depth_limit, is_divisible};
+use super::newton::{Model, minimise};
+use crate::boundary::input::bounding_box::BoundingBox;
 use crate::surface::{Derivatives, Parameter, Rectangle, Surface, between, halves, oriented, spans};
 use crate::{Point, Vector};
 
 /// A rectangle of a patch's domain, or with no width a segment of one of its sides.
 #[derive(Clone, Debug)]
-pub(super) struct Cell {
+pub struct Cell {
     pub patch: usize,
     pub rectangle: Rectangle,
     /// The points at the ends and the middle of each direction; the first index is u's.
@@ -24,7 +24,7 @@ pub(super) struct Cell {
 
 /// The point of a cell that is nearest to another point.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Foot {
+pub struct Foot {
     pub patch: usize,
     pub at: Parameter,
     pub point: Point,
@@ -32,7 +32,7 @@ pub(super) struct Foot {
 }
 
 /// The cells of `surface`, as those of patch 0; none if it is not finite.
-pub(super) fn cells(surface: &dyn Surface) -> Option<Vec<Cell>> {
+pub fn cells(surface: &dyn Surface) -> Option<Vec<Cell>> {
     let spans = spans(surface);
     let depth = depth_limit(spans.len());
     let mut pending: Vec<_> = spans.into_iter().rev().map(|span| (span, depth)).collect();
@@ -60,7 +60,9 @@ impl Cell {
         }
         let samples = grid.map(|row| row.map(|derivatives| derivatives.position()));
         let noise = 64.0 * BoundingBox::around(samples.as_flattened().iter().copied()).rounding();
-        let (mut stray, mut lengths, mut bends) = (Vector::zeros(), [0.0; 2], [0.0_f64; 2]);
+        let mut stray = Vector::zeros();
+        let mut lengths = [0.0; 2];
+        let mut bends = [0.0_f64; 2];
         for direction in 0..2 {
             let mut misfit = Vector::zeros();
             for line in 0..3 {
@@ -151,17 +153,19 @@ impl Cell {
     pub fn approach(&self, other: &Self, surfaces: [&dyn Surface; 2]) -> (Point, f64) {
         let rounding = self.bounds.rounding();
         let model = |[u, v, s, t]: [f64; 4]| {
-            let (ours, theirs) =
-                (self.derivatives(surfaces[0], [u, v]), other.derivatives(surfaces[1], [s, t]));
+            let ours = self.derivatives(surfaces[0], [u, v]);
+            let theirs = other.derivatives(surfaces[1], [s, t]);
             let offset = ours.position() - theirs.position();
-            let (a, b) = (distance_model(&ours, offset, 0.0), distance_model(&theirs, -offset, 0.0));
+            let a = distance_model(&ours, offset, 0.0);
+            let b = distance_model(&theirs, -offset, 0.0);
             let hessian = Matrix4::from_fn(|i, j| match (i < 2, j < 2) {
                 (true, true) => a.hessian[(i, j)],
                 (false, false) => b.hessian[(i - 2, j - 2)],
                 _ => -ours.tangent(i.min(j)).dot(&theirs.tangent(i.max(j) - 2)),
             });
             let stack = |a: Vector2<f64>, b: Vector2<f64>| Vector4::new(a.x, a.y, b.x, b.y);
-            let (gradient, metric) = (stack(a.gradient, b.gradient), stack(a.metric, b.metric));
+            let gradient = stack(a.gradient, b.gradient);
+            let metric = stack(a.metric, b.metric);
             Model { value: a.value, noise: 1e-5 * a.value + rounding * rounding, gradient, hessian, metric }
         };
         let [ours, theirs] = [self.rectangle, other.rectangle];
@@ -225,7 +229,8 @@ fn first_form(derivatives: &Derivatives) -> Matrix2<f64> {
 
 /// Half the squared distance from a fixed point, from which F is `offset` away.
 fn distance_model(derivatives: &Derivatives, offset: Vector, noise: f64) -> Model<2> {
-    let ((gradient, bending), form) = (along(derivatives, offset), first_form(derivatives));
+    let (gradient, bending) = along(derivatives, offset);
+    let form = first_form(derivatives);
     Model {
         value: 0.5 * offset.norm_squared(),
         noise,

@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BinaryHeap};
 
-use super::Patch;
 use super::station::Station;
+use crate::boundary::patches::patch::Patch;
 
 /// Free sides that are together shorter than this fraction of √area are pinholes in a closed shell.
 const PINHOLES: f64 = 1e-2;
 
 /// Patches that hang together.
 #[derive(Clone, Debug)]
-pub(super) struct Shell {
+pub struct Shell {
     /// Their numbers, rising.
     pub patches: Vec<usize>,
     pub closed: bool,
@@ -22,7 +22,7 @@ pub(super) struct Shell {
 /// an orientation that agrees with its neighbours'.
 ///
 /// Doubtful leaks that leave their shell open anyway are taken from the `stations`, and those stations returned.
-pub(super) fn shells(patches: &mut [Patch], stations: &mut [Station]) -> (Vec<Shell>, Vec<Station>) {
+pub fn shells(patches: &mut [Patch], stations: &mut [Station]) -> (Vec<Shell>, Vec<Station>) {
     let mut found = connect(patches, stations);
     let mut unjoined = Vec::new();
     for station in stations.iter_mut() {
@@ -52,7 +52,8 @@ fn connect(patches: &mut [Patch], stations: &[Station]) -> Vec<Shell> {
             (patches[patch].body, patches[patch].orientation) = (index, signs[patch]);
         }
     }
-    let (mut free, mut twisted) = (vec![0.0; groups.len()], vec![0.0; groups.len()]);
+    let mut free = vec![0.0; groups.len()];
+    let mut twisted = vec![0.0; groups.len()];
     for station in stations {
         let own = &patches[station.side.patch];
         if station.mates.iter().filter(|mate| patches[mate.patch].body == own.body).count() % 2 == 0 {
@@ -100,7 +101,8 @@ fn flood(count: usize, votes: &BTreeMap<[usize; 2], f64>) -> (Vec<Vec<usize>>, V
         neighbours[a].push((b, vote));
         neighbours[b].push((a, vote));
     }
-    let (mut groups, mut signs) = (Vec::new(), vec![0.0; count]);
+    let mut groups = Vec::new();
+    let mut signs = vec![0.0; count];
     for seed in 0..count {
         let mut group = Vec::new();
         // Positive numbers are ordered as their bits are.

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::Patch;
 use super::joint::{Dihedral, Wedge};
-use super::station::Side;
+use super::station::PatchSide;
+use crate::boundary::patches::patch::Patch;
 use crate::surface::{between, oriented};
 
 /// Kinks below this angle, five degrees, leave the density as good as smooth.
@@ -29,7 +29,7 @@ const CLOSEST_POINT: f64 = 2e-5;
 type Exponents = [[usize; 2]; 2];
 
 /// The boundary conditions, as far as they bear on the singularities.
-pub(super) struct Conditions<'a> {
+pub struct Conditions<'a> {
     /// By patch, the number of its condition.
     pub label: &'a [usize],
     /// By patch, whether its condition is Dirichlet's.
@@ -39,7 +39,7 @@ pub(super) struct Conditions<'a> {
 }
 
 /// Grades every patch toward its edges, on a model that is defined to the length `precision`.
-pub(super) fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f64) {
+pub fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f64) {
     let mut exponents: Vec<Exponents> = vec![[[1; 2]; 2]; patches.len()];
     for along in dihedrals.chunk_by(|a, b| a.side == b.side) {
         let side = along[0].side;
@@ -50,7 +50,7 @@ pub(super) fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f6
         let highest = highest_exponent(&patches[side.patch], side.direction, precision);
         exponents[side.patch][side.direction][side.end] = best_exponent(&angles, highest);
     }
-    for side in Side::all(patches.len()).filter(|&side| is_tip(patches, side)) {
+    for side in PatchSide::all(patches.len()).filter(|&side| is_tip(patches, side)) {
         exponents[side.patch][side.direction][side.end] = AT_TIP;
     }
     patches.iter_mut().zip(exponents).for_each(|(patch, exponents)| patch.grade(exponents));
@@ -61,7 +61,7 @@ pub(super) fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f6
 /// In a wedge of angle α with a fixed and a free wall the potential goes like r^(π/2α), as it does in a wedge of
 /// 2α with two fixed ones. A single layer's density is the jump of the flux, so it has the singularities of the
 /// wedges on both its sides.
-pub(super) fn suited_to(
+pub fn suited_to(
     conditions: &Conditions,
     patches: &[Patch],
     dihedrals: &[Dihedral],
@@ -70,7 +70,7 @@ pub(super) fn suited_to(
     let Conditions { label, is_fixed, in_domain } = conditions;
     let mut exponents: Vec<Exponents> = patches.iter().map(Patch::exponents).collect();
     for along in dihedrals.chunk_by(|a, b| a.side == b.side) {
-        let Side { patch, direction, end } = along[0].side;
+        let PatchSide { patch, direction, end } = along[0].side;
         let is_posed = patches[patch].chambers().map(|chamber| in_domain[chamber]);
         let (mut is_mixed, mut may_jump) = (false, false);
         let mut angles = Vec::new();
@@ -107,8 +107,9 @@ fn is_blurred(patch: &Patch, direction: usize, precision: f64) -> bool {
 }
 
 /// Whether `side` is a pole without a tangent plane, such as the tip of a cone, where the density is singular.
-fn is_tip(patches: &[Patch], Side { patch, direction, end }: Side) -> bool {
-    let (patch, domain) = (&patches[patch], patches[patch].shape().domain());
+fn is_tip(patches: &[Patch], PatchSide { patch, direction, end }: PatchSide) -> bool {
+    let patch = &patches[patch];
+    let domain = patch.shape().domain();
     let beside = between(domain[direction], [1e-3, 1.0 - 1e-3][end]);
     let normal = |share| patch.normal(oriented(direction, beside, between(domain[1 - direction], share)));
     let differs = |share| (normal(share) - normal(0.05)).norm() > 2.0 * NEGLIGIBLE_KINK;

@@ -4,29 +4,30 @@ use std::{fmt, sync::Arc};
 
 use super::cell::{Cell, cells};
 use super::measure::Measure;
-use super::{BoundingBox, Face};
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::input::geometry::Face;
 use crate::surface::{Graded, Grading, Parameter, Surface, between, oriented, span_ends};
 use crate::{Error, Result, Vector};
 
 /// A line is a pole if it is shorter than this fraction of the patch's width; files have as few as six digits.
-pub(super) const COLLAPSED: f64 = 1e-5;
+pub const COLLAPSED: f64 = 1e-5;
 
 /// A part of a face that is smooth inside: its edges and poles are all on its sides.
 #[derive(Clone)]
 pub struct Patch {
     surface: Graded<Arc<dyn Surface>>,
     name: Arc<str>,
-    pub(super) face: usize,
-    pub(super) body: usize,
-    pub(super) orientation: f64,
-    pub(super) chambers: [usize; 2],
-    pub(super) measure: Measure,
+    pub(in crate::boundary) face: usize,
+    pub(in crate::boundary) body: usize,
+    pub(in crate::boundary) orientation: f64,
+    pub(in crate::boundary) chambers: [usize; 2],
+    pub(in crate::boundary) measure: Measure,
     /// A box around the patch, which need not be tight.
-    pub(super) bounds: BoundingBox,
+    pub(in crate::boundary) bounds: BoundingBox,
     /// By direction and end, whether the side is a pole.
     poles: [[bool; 2]; 2],
     /// By direction and end, whether the side comes from splitting the face.
-    pub(super) cuts: [[bool; 2]; 2],
+    pub(in crate::boundary) cuts: [[bool; 2]; 2],
     closed: [bool; 2],
 }
 
@@ -78,7 +79,7 @@ impl Patch {
     }
 
     /// The ungraded patch for `surface`, a part of face number `index`, with its cells; none if it has no area.
-    pub(super) fn new(
+    pub(in crate::boundary) fn new(
         surface: Arc<dyn Surface>,
         face: &Face,
         index: usize,
@@ -86,7 +87,8 @@ impl Patch {
         let not_finite = || Error::invalid(&face.name, "the surface, or its area, is not finite");
         let cells = cells(surface.as_ref()).ok_or_else(not_finite)?;
         let bounds = BoundingBox::union(cells.iter().map(|cell| cell.bounds));
-        let (size, rounding) = (bounds.diameter(), bounds.rounding());
+        let size = bounds.diameter();
+        let rounding = bounds.rounding();
         let measure = Measure::new(surface.as_ref(), bounds.centre(), size, rounding);
         if !(measure.area + measure.cone_volume(&bounds.min) + size).is_finite() {
             return Err(not_finite());
@@ -94,7 +96,8 @@ impl Patch {
         if measure.area <= size * (1e-13 * size + 2.0 * rounding) {
             return Ok(None);
         }
-        let (domain, negligible) = (surface.domain(), COLLAPSED * measure.area / size + 4.0 * rounding);
+        let domain = surface.domain();
+        let negligible = COLLAPSED * measure.area / size + 4.0 * rounding;
         let is_pole = |direction: usize, end: usize| {
             let on_side =
                 cells.iter().filter(|cell| cell.rectangle[direction][end] == domain[direction][end]);
@@ -120,33 +123,33 @@ impl Patch {
     }
 
     /// The surface before the change of variable, on which all topology is found.
-    pub(super) fn shape(&self) -> &dyn Surface {
+    pub(in crate::boundary) fn shape(&self) -> &dyn Surface {
         self.surface.inner().as_ref()
     }
 
     /// By direction and end, the exponents of the change of variable.
-    pub(super) fn exponents(&self) -> [[usize; 2]; 2] {
+    pub(in crate::boundary) fn exponents(&self) -> [[usize; 2]; 2] {
         self.surface.gradings().map(|grading| grading.exponents())
     }
 
-    pub(super) fn grade(&mut self, exponents: [[usize; 2]; 2]) {
+    pub(in crate::boundary) fn grade(&mut self, exponents: [[usize; 2]; 2]) {
         self.surface = Graded::new(self.surface.inner().clone(), exponents.map(Grading::with_exponents));
     }
 
     /// The distance within which another point is on this patch, as far as the numbers can tell.
-    pub(super) fn tolerance(&self) -> f64 {
+    pub(in crate::boundary) fn tolerance(&self) -> f64 {
         self.bounds.tolerance()
     }
 
     /// The unit F_u × F_v at `at`, or beside it where the parametrisation is singular; zero if there is none.
-    pub(super) fn normal(&self, at: Parameter) -> Vector {
+    pub(in crate::boundary) fn normal(&self, at: Parameter) -> Vector {
         let domain = self.shape().domain();
         let inside = [0, 1].map(|d| at[d].max(between(domain[d], 1e-7)).min(between(domain[d], 1.0 - 1e-7)));
         self.shape().derivatives(inside, 1).area_normal().try_normalize(0.0).unwrap_or_default()
     }
 
     /// Whether `at` is on no side.
-    pub(super) fn is_interior(&self, at: Parameter) -> bool {
+    pub(in crate::boundary) fn is_interior(&self, at: Parameter) -> bool {
         let domain = self.shape().domain();
         (0..2).all(|d| between(domain[d], 1e-9) < at[d] && at[d] < between(domain[d], 1.0 - 1e-9))
     }
@@ -165,7 +168,7 @@ impl fmt::Debug for Patch {
 }
 
 /// Parameters at which to probe a line of `surface` that runs in `direction`: three in each span.
-pub(super) fn probes(surface: &dyn Surface, direction: usize) -> Vec<f64> {
+pub fn probes(surface: &dyn Surface, direction: usize) -> Vec<f64> {
     let ends = span_ends(surface, direction);
     ends.windows(2)
         .flat_map(|span| [0.11, 0.47, 0.89].map(|share| between([span[0], span[1]], share)))

@@ -4,12 +4,13 @@ use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
 use super::cell::{Cell, Foot};
-use super::{BoundingBox, Patch};
+use super::patch::Patch;
+use crate::boundary::input::bounding_box::BoundingBox;
 use crate::{Point, Vector};
 
 /// Numbered boxes in a tree.
 #[derive(Clone, Debug)]
-pub(super) struct BoxTree(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
+pub struct BoxTree(RTree<GeomWithData<Rectangle<[f64; 3]>, usize>>);
 
 impl BoxTree {
     pub fn new(boxes: impl Iterator<Item = (usize, BoundingBox)>) -> Self {
@@ -25,7 +26,7 @@ impl BoxTree {
 
 /// Cells, and the tree of their boxes.
 #[derive(Clone, Debug)]
-pub(super) struct Locator {
+pub struct Locator {
     /// In the order of their patches.
     cells: Vec<Cell>,
     tree: BoxTree,

@@ -7,11 +7,12 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::cell::{Cell, Foot};
-use super::locator::{BoxTree, Locator};
-use super::station::{Mate, Side, Station};
+use super::station::{Mate, PatchSide, Station};
 use super::tolerance::Tolerances;
-use super::{BoundingBox, Patch};
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::patches::cell::{Cell, Foot};
+use crate::boundary::patches::locator::{BoxTree, Locator};
+use crate::boundary::patches::patch::Patch;
 use crate::gauss::gauss;
 use crate::{Point, Vector};
 
@@ -19,11 +20,11 @@ use crate::{Point, Vector};
 const MAX_SHEETS: usize = 64;
 
 /// The stations of all sides but poles, ordered by side and along it.
-pub(super) fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Tolerances) -> Vec<Station> {
-    let sides: Vec<Side> = Side::all(patches.len())
+pub fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Tolerances) -> Vec<Station> {
+    let sides: Vec<PatchSide> = PatchSide::all(patches.len())
         .filter(|side| !patches[side.patch].is_pole(side.direction, side.end))
         .collect();
-    let segments = sides.iter().flat_map(|&Side { patch, direction, end }| {
+    let segments = sides.iter().flat_map(|&PatchSide { patch, direction, end }| {
         let value = patches[patch].shape().domain()[direction][end];
         let on_side =
             surfaces.cells_of(patch).iter().filter(move |cell| cell.rectangle[direction][end] == value);
@@ -60,7 +61,7 @@ struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    fn stations(&self, side: Side) -> Vec<Station> {
+    fn stations(&self, side: PatchSide) -> Vec<Station> {
         let ends = self.stretch_ends(side);
         let rule = gauss(if ends.len() > 5 { 2 } else { 3 });
         let station = |(along, weight): (f64, f64)| {
@@ -76,7 +77,7 @@ impl Finder<'_> {
     }
 
     /// Two sides that meet somewhere were meant to meet throughout, so a doubtful gap between them is a leak.
-    fn confirm_leaks(&self, side: Side, stations: &mut [Station]) {
+    fn confirm_leaks(&self, side: PatchSide, stations: &mut [Station]) {
         let mates = stations.iter().flat_map(|station| &station.mates);
         let met: BTreeSet<_> = mates.filter(|mate| !mate.is_doubtful).map(|mate| mate.side).collect();
         let shape = self.patches[side.patch].shape();
@@ -93,15 +94,20 @@ impl Finder<'_> {
         }
     }
 
-    fn side_of(&self, segment: &Cell) -> Side {
+    fn side_of(&self, segment: &Cell) -> PatchSide {
         let direction = usize::from(segment.rectangle[0][0] != segment.rectangle[0][1]);
         let start = self.patches[segment.patch].shape().domain()[direction][0];
-        Side { patch: segment.patch, direction, end: usize::from(segment.rectangle[direction][0] != start) }
+        PatchSide {
+            patch: segment.patch,
+            direction,
+            end: usize::from(segment.rectangle[direction][0] != start),
+        }
     }
 
     /// The parameters along `side` of the ends of its segments and of the corners that lie on it.
-    fn stretch_ends(&self, side: Side) -> Vec<f64> {
-        let (shape, running) = (self.patches[side.patch].shape(), 1 - side.direction);
+    fn stretch_ends(&self, side: PatchSide) -> Vec<f64> {
+        let shape = self.patches[side.patch].shape();
+        let running = 1 - side.direction;
         let segments = self.rims.cells_of(side.patch).iter().filter(|segment| self.side_of(segment) == side);
         let mut ends = Vec::new();
         for segment in segments {
@@ -128,9 +134,11 @@ impl Finder<'_> {
 
     /// The nearest sides that run along the station, or else the sheets that it stands on.
     fn mates(&self, station: &Station) -> Vec<Mate> {
-        let (own, tolerances) = (station.side.patch, self.tolerances);
+        let own = station.side.patch;
+        let tolerances = self.tolerances;
         // Sides of other geometries and folded ones count only where there is nothing else.
-        let (mut mates, mut reserve) = (Vec::new(), Vec::new());
+        let mut mates = Vec::new();
+        let mut reserve = Vec::new();
         let mut limit = tolerances.reach(own);
         for (segment, least) in self.rims.nearest(&station.frame.point) {
             if least > limit || mates.len() + reserve.len() >= MAX_SHEETS {
@@ -167,7 +175,9 @@ impl Finder<'_> {
     }
 
     fn mate_on(&self, station: &Station, segment: &Cell) -> Option<Mate> {
-        let (own, side, frame) = (station.side, self.side_of(segment), &station.frame);
+        let own = station.side;
+        let side = self.side_of(segment);
+        let frame = &station.frame;
         let [start, end] = segment.rectangle[1 - side.direction];
         if (side == own && start <= station.along && station.along <= end)
             || self.tolerances.are_distinct_solids(own.patch, side.patch)
@@ -209,7 +219,8 @@ impl Finder<'_> {
 
     /// Both halves of a patch in whose interior the station lies.
     fn sheets_under(&self, station: &Station) -> Option<[Mate; 2]> {
-        let (own, frame) = (station.side.patch, &station.frame);
+        let own = station.side.patch;
+        let frame = &station.frame;
         let admitted = |patch| patch != own && !self.tolerances.are_distinct_solids(own, patch);
         let within = self.tolerances.certain(own, own).max(self.tolerances.widest());
         let foot = self.surfaces.closest(self.patches, &frame.point, within, admitted);

@@ -4,12 +4,14 @@ use std::{collections::BTreeMap, fmt};
 
 use rayon::prelude::*;
 
-use super::cell::Cell;
-use super::locator::Locator;
-use super::report::position;
-use super::station::Station;
-use super::tolerance::Tolerances;
-use super::{Body, BoundingBox, Patch};
+use super::features::position;
+use crate::boundary::input::bounding_box::BoundingBox;
+use crate::boundary::patches::cell::Cell;
+use crate::boundary::patches::locator::Locator;
+use crate::boundary::patches::patch::Patch;
+use crate::boundary::topology::body::Body;
+use crate::boundary::topology::station::Station;
+use crate::boundary::topology::tolerance::Tolerances;
 use crate::{Error, Point, Result, Vector};
 
 /// The most cells of one patch that are tested for lying on another.
@@ -22,7 +24,7 @@ const MAX_CROWD: usize = 1000;
 
 /// A reason to refuse a model.
 #[derive(Clone, Debug)]
-pub(super) struct Fault {
+pub struct Fault {
     pub place: String,
     pub cause: String,
 }
@@ -34,7 +36,7 @@ impl fmt::Display for Fault {
 }
 
 /// A finished model, to be searched for faults.
-pub(super) struct Inspection<'a> {
+pub struct Inspection<'a> {
     pub patches: &'a [Patch],
     pub bodies: &'a [Body],
     pub locator: &'a Locator,
@@ -133,7 +135,7 @@ impl Inspection<'_> {
 }
 
 /// Refuses a heap of faces in one place, whose pairs it would take too long to go through.
-pub(super) fn check_crowding(patches: &[Patch], locator: &Locator) -> Result<()> {
+pub fn check_crowding(patches: &[Patch], locator: &Locator) -> Result<()> {
     for (index, patch) in patches.iter().enumerate().filter(|_| patches.len() > MAX_CROWD) {
         let point = locator.cells_of(index)[0].samples[1][1];
         let count = locator.near(&BoundingBox::around([point]), 0.0).count();

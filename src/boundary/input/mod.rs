@@ -1,0 +1,5 @@
+//! A model as it is given: faces, their unit, and boxes around them.
+
+pub(super) mod bounding_box;
+pub(super) mod geometry;
+pub(super) mod unit;

@@ -1,0 +1,9 @@
+//! Faces cut into smooth patches and those into cells, with their measures and the searches on them.
+
+pub(super) mod cell;
+pub(super) mod inside;
+pub(super) mod locator;
+pub(super) mod measure;
+mod newton;
+pub(super) mod patch;
+pub(super) mod split;

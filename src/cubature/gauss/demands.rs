@@ -1,0 +1,45 @@
+//! What the tolerance and the kernel ask of the rules.
+//!
+//! Accuracy is counted as a budget: −ln of the tolerance. A rule whose error is ρ^(−n) meets it from n = budget / ln ρ.
+
+use crate::kernel::Properties;
+
+/// What each derivative of the kernel adds to the budget: a factor of 12, for the stronger singularity on the ellipse.
+const BUDGET_PER_DERIVATIVE: f64 = 2.5;
+/// −ln of the tolerance of the highest modes in a draft: three digits, since their coefficients are small.
+const DRAFT_BUDGET: f64 = 7.0;
+/// The share of the trial functions' degree that gets the full budget even in a draft. These low modes carry the density.
+const LOW_MODES: f64 = 0.3;
+
+/// What the tolerance and the kernel ask of the rules.
+pub(super) struct Demands {
+    /// −ln of the tolerance.
+    pub budget: f64,
+    /// The relative error of the polynomials that stand in for the surface.
+    pub fidelity: f64,
+    pub kernel: Properties,
+    /// The share of the budget that the trial functions' highest modes get.
+    high_modes: f64,
+}
+
+impl Demands {
+    pub fn new(tolerance: f64, fidelity: f64, is_draft: bool, kernel: Properties) -> Self {
+        let budget = -tolerance.ln() + BUDGET_PER_DERIVATIVE * kernel.derivatives() as f64;
+        let high_modes = if is_draft { (DRAFT_BUDGET / -tolerance.ln()).min(1.0) } else { 1.0 };
+        Self { budget, fidelity, kernel, high_modes }
+    }
+
+    /// The Gauss order for an integrand whose factors alone would need the orders `kernel` and `trial`.
+    #[inline]
+    pub fn order(&self, kernel: f64, trial: f64) -> f64 {
+        (kernel + LOW_MODES * trial).max(self.high_modes * kernel + trial)
+    }
+}
+
+/// The natural logarithm to within 0.03, from the bits.
+#[inline]
+pub(super) fn rough_ln(x: f64) -> f64 {
+    /// The exponent's bias, 1023, less half of the most by which log₂(1 + m) exceeds the mantissa m.
+    const BIAS: f64 = 1022.957;
+    (x.to_bits() as f64 / (1u64 << 52) as f64 - BIAS) * std::f64::consts::LN_2
+}
