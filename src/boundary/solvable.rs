@@ -49,7 +49,8 @@ impl Boundary {
     /// Surveys `geometry`, which may also be a single [`Surface`].
     ///
     /// # Errors
-    /// As [`Survey::new`], and [`Error::Boundary`] if faces coincide or bodies touch or intersect.
+    /// As [`Survey::new`], and [`Error::Boundary`] if faces coincide, bodies touch or intersect, or a body
+    /// passes through itself.
     pub fn new(geometry: impl Into<Geometry>) -> Result<Self> {
         Survey::new(&geometry.into())?.try_into()
     }

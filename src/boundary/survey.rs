@@ -3,17 +3,21 @@
 use std::{fmt, sync::Arc};
 
 use super::findings::contact::{Fault, Inspection, check_crowding};
+use super::findings::crossing::Crossings;
 use super::findings::features::{self, Edge, Leak, Pole, position};
+use super::findings::opening::{Opening, openings};
 use super::findings::summary::{self, FaceSummary};
 use super::input::bounding_box::BoundingBox;
 use super::input::geometry::{Face, Geometry};
 use super::input::unit::Unit;
+use super::patches::hierarchy::Hierarchy;
 use super::patches::locator::Locator;
 use super::patches::patch::Patch;
 use super::patches::split;
 use super::topology::body::Body;
 use super::topology::chamber::Chambers;
 use super::topology::joint::{self, Dihedral, Joint};
+use super::topology::sides::{self, Sides};
 use super::topology::tolerance::Tolerances;
 use super::topology::{body, exponent, joins, shells};
 use crate::Result;
@@ -25,8 +29,8 @@ const MAX_WARNINGS: usize = 3;
 
 /// A model's patches, bodies, edges and measures.
 ///
-/// Unlike a [`Boundary`](crate::boundary::Boundary), a survey also describes a model with coincident faces or touching
-/// bodies, and warns of them.
+/// Unlike a [`Boundary`](crate::boundary::Boundary), a survey also describes a model with coincident faces, or with
+/// bodies that touch or cross, and warns of them.
 #[derive(Clone)]
 pub struct Survey {
     faces: usize,
@@ -57,12 +61,20 @@ impl Survey {
         let locator = Locator::new(cells);
         let tolerances = Tolerances::new(faces, &patches);
         check_crowding(&patches, &locator)?;
-        let mut stations = joins::stations(&patches, &locator, &tolerances);
+        let hierarchy = Hierarchy::new(&patches, &locator);
+        let segments = sides::segments(&patches, &locator);
+        let sides = Sides { patches: &patches, tolerances: &tolerances, segments: &segments };
+        let mut stations = joins::stations(&sides, &locator, &hierarchy);
         let (shells, mut unjoined) = shells::shells(&mut patches, &mut stations);
         let (bodies, chambers) = body::bodies(&shells, &mut patches, &locator, &tolerances);
 
-        let inspection =
-            Inspection { patches: &patches, bodies: &bodies, locator: &locator, tolerances: &tolerances };
+        let inspection = Inspection {
+            patches: &patches,
+            bodies: &bodies,
+            locator: &locator,
+            hierarchy: &hierarchy,
+            tolerances: &tolerances,
+        };
         let coincident = inspection.coincident_faces(&stations);
         let touching = inspection.touching_bodies();
         let gaps = features::gaps(&patches, &stations, &locator, &tolerances);
@@ -71,6 +83,20 @@ impl Survey {
         let slits = features::gaps(&patches, &unjoined, &locator, &tolerances);
 
         let bounds = BoundingBox::union(bodies.iter().map(Body::bounding_box));
+        let widths = leaks.iter().map(|leak| leak.width).chain(faces.iter().map(|face| face.gap));
+        let precision = widths.fold(bounds.rounding(), f64::max);
+        let sides = Sides { patches: &patches, tolerances: &tolerances, segments: &segments };
+        let openings = openings(&bodies, &stations, &sides, &locator);
+        let crossings = Crossings {
+            patches: &patches,
+            stations: &stations,
+            hierarchy: &hierarchy,
+            tolerances: &tolerances,
+            gap: slits.first().map_or(precision, |slit| slit.width.max(precision)),
+        };
+        // Faces that coincide have no sides to speak of, and may be very many.
+        let crossing = if coincident.is_empty() { crossings.faults(&bodies) } else { Vec::new() };
+
         let size = bounds.diameter();
         let notable = leaks.iter().filter(|leak| leak.width > NOTABLE_LEAK * size);
         let one_sided = shells.iter().filter(|shell| !shell.two_sided);
@@ -85,6 +111,7 @@ impl Survey {
                 "slits",
                 slits.iter().map(|slit| describe(slit, faces, size, "a slit", "which is left open")),
             ),
+            few("gaps", openings.iter().map(|opening| describe_opening(opening, faces, size))),
             few(
                 "such bodies",
                 one_sided.map(|name| format!("{name} has only one side, so its normal jumps")),
@@ -92,9 +119,8 @@ impl Survey {
             few("such bodies", bodies.iter().filter(|body| body.may_be_void).map(describe_void)),
             few("pairs of coincident faces", coincident.iter().map(Fault::to_string)),
             few("pairs of touching bodies", touching.iter().map(Fault::to_string)),
+            few("bodies that pass through themselves", crossing.iter().map(Fault::to_string)),
         ];
-        let widths = leaks.iter().map(|leak| leak.width).chain(faces.iter().map(|face| face.gap));
-        let precision = widths.fold(bounds.rounding(), f64::max);
         let dihedrals = joint::dihedrals(&patches, &bodies, &stations);
         exponent::grade(&mut patches, &dihedrals, precision);
         Ok(Self {
@@ -103,7 +129,7 @@ impl Survey {
             poles: features::poles(&patches),
             precision,
             warnings: warnings.concat(),
-            faults: [coincident, touching].concat(),
+            faults: [coincident, touching, crossing].concat(),
             unit: geometry.unit,
             patches,
             bodies,
@@ -185,7 +211,7 @@ impl Survey {
         &self.warnings
     }
 
-    /// Whether a problem can be posed on the model: no faces coincide and no bodies touch.
+    /// Whether a problem can be posed on the model: no faces coincide, and no body touches another or crosses itself.
     pub fn is_boundary(&self) -> bool {
         self.faults.is_empty()
     }
@@ -204,6 +230,17 @@ impl fmt::Debug for Survey {
 fn describe(gap: &Leak, faces: &[Face], size: f64, what: &str, outcome: &str) -> String {
     let place = faces[gap.faces[0]].pair_name(&faces[gap.faces[1]]);
     format!("{place}: {what} {:.1e} wide at {}, {outcome}", gap.width, position(&gap.point, size))
+}
+
+fn describe_opening(Opening { gap, bodies }: &Opening, faces: &[Face], size: f64) -> String {
+    let result = match bodies[..] {
+        [body] => format!("body {} is a screen", body + 1),
+        [first, second] => format!("bodies {} and {} are two screens", first + 1, second + 1),
+        _ => format!("body {} and {} others are screens", bodies[0] + 1, bodies.len() - 1),
+    };
+    let outcome =
+        format!("which is left open, so {result} and not a closed body; make the faces meet to close it");
+    describe(gap, faces, size, "a gap", &outcome)
 }
 
 fn describe_void(body: &Body) -> String {

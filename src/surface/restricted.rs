@@ -10,10 +10,12 @@ pub(crate) struct Restricted {
     domain: Rectangle,
     /// The domain less a few units of rounding at each cut, so that derivatives there come from this side.
     inside: Rectangle,
+    breaks: [Vec<f64>; 2],
 }
 
 impl Restricted {
-    pub fn new(whole: Arc<dyn Surface>, domain: Rectangle) -> Self {
+    /// `whole`, whose spans have the rising `ends` in each direction, on `domain`.
+    pub fn new(whole: Arc<dyn Surface>, domain: Rectangle, ends: &[Vec<f64>; 2]) -> Self {
         let full = whole.domain();
         let inside = [0, 1].map(|d| {
             let [start, end] = domain[d];
@@ -23,7 +25,12 @@ impl Restricted {
                 if end < full[d][1] { end - hair } else { end },
             ]
         });
-        Self { whole, domain, inside }
+        let breaks = [0, 1].map(|d| {
+            let [start, end] = domain[d];
+            let later = &ends[d][ends[d].partition_point(|&t| t <= start)..];
+            later[..later.partition_point(|&t| t < end)].to_vec()
+        });
+        Self { whole, domain, inside, breaks }
     }
 }
 
@@ -37,7 +44,6 @@ impl Surface for Restricted {
     }
 
     fn breaks(&self, direction: usize) -> Vec<f64> {
-        let [start, end] = self.domain[direction];
-        self.whole.breaks(direction).into_iter().filter(|&t| start < t && t < end).collect()
+        self.breaks[direction].clone()
     }
 }

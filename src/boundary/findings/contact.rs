@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::features::position;
 use crate::boundary::input::bounding_box::BoundingBox;
-use crate::boundary::patches::cell::Cell;
+use crate::boundary::patches::cell::{Cell, Foot};
+use crate::boundary::patches::hierarchy::Hierarchy;
 use crate::boundary::patches::locator::Locator;
 use crate::boundary::patches::patch::Patch;
 use crate::boundary::topology::body::Body;
@@ -40,6 +41,7 @@ pub struct Inspection<'a> {
     pub patches: &'a [Patch],
     pub bodies: &'a [Body],
     pub locator: &'a Locator,
+    pub hierarchy: &'a Hierarchy<'a>,
     pub tolerances: &'a Tolerances<'a>,
 }
 
@@ -93,11 +95,9 @@ impl Inspection<'_> {
                 && other.normal(foot.at).cross(normal).norm() <= 1e-3 * normal.norm()
         };
         // The cell in whose middle the point is does not count; another cell of the same patch does.
-        let mut others = self
-            .locator
-            .near(&BoundingBox::around([*point]), within)
-            .filter(|cell| cell.patch != own || cell.samples[1][1] != *point);
-        others.find(lies_on).map(|cell| cell.patch)
+        let cells = self.hierarchy.cells_at(point, within, |_| true).into_iter();
+        let others = cells.filter(|cell| cell.patch != own || cell.samples[1][1] != *point);
+        others.filter(lies_on).map(|cell| cell.patch).min()
     }
 
     /// One fault for each pair of bodies with a point in common.
@@ -121,7 +121,7 @@ impl Inspection<'_> {
 
     fn contact(&self, cells: [&Cell; 2]) -> Option<Fault> {
         let [a, b] = cells.map(|cell| &self.patches[cell.patch]);
-        let (point, distance) = cells[0].approach(cells[1], [a.shape(), b.shape()]);
+        let [Foot { point, distance, .. }, _] = cells[0].approach(cells[1], [a.shape(), b.shape()]);
         (distance <= self.tolerances.touching(cells[0].patch, cells[1].patch)).then(|| Fault {
             place: format!("{} and {}", self.bodies[a.body].name(), self.bodies[b.body].name()),
             cause: format!(

@@ -4,9 +4,13 @@ use nalgebra::{Matrix2, Matrix4, Vector2, Vector4};
 
 use super::measure::{depth_limit, is_divisible};
 use super::newton::{Model, minimise};
+use super::oriented_box::OrientedBox;
 use crate::boundary::input::bounding_box::BoundingBox;
 use crate::surface::{Derivatives, Parameter, Rectangle, Surface, between, halves, oriented, spans};
 use crate::{Point, Vector};
+
+/// How far a surface strays from a parabola, for each unit of the misfit of its slope. A cubic strays by a tenth.
+const STRAY_PER_MISFIT: f64 = 0.25;
 
 /// A rectangle of a patch's domain, or with no width a segment of one of its sides.
 #[derive(Clone, Debug)]
@@ -17,9 +21,11 @@ pub struct Cell {
     pub samples: [[Point; 3]; 3],
     /// F_u × F_v in the middle, times the rectangle's area.
     pub area_normal: Vector,
-    /// How far the surface may stray, along each axis, from the biquadratic through the samples.
-    stray: Vector,
+    /// How far the lines of each direction may stray, along each axis, from the parabolas through the samples.
+    strays: [Vector; 2],
     pub bounds: BoundingBox,
+    /// A closer box, along the cell.
+    pub hull: OrientedBox,
 }
 
 /// The point of a cell that is nearest to another point.
@@ -60,22 +66,26 @@ impl Cell {
         }
         let samples = grid.map(|row| row.map(|derivatives| derivatives.position()));
         let noise = 64.0 * BoundingBox::around(samples.as_flattened().iter().copied()).rounding();
-        let mut stray = Vector::zeros();
+        let mut hull = fitted_box(&samples);
+        let mut strays = [Vector::zeros(); 2];
         let mut lengths = [0.0; 2];
         let mut bends = [0.0_f64; 2];
         for direction in 0..2 {
             let mut misfit = Vector::zeros();
+            let mut misfit_in_hull = Vector::zeros();
             for line in 0..3 {
                 let along = [0, 1, 2].map(|k| oriented(direction, k, line)).map(|[i, j]| &grid[i][j]);
                 let [first, second] = [0, 1].map(|k| along[k + 1].position() - along[k].position());
                 let tangents = along.map(|derivatives| derivatives.tangent(direction) * widths[direction]);
-                let parabola = [first * 3.0 - second, first + second, second * 3.0 - first];
-                misfit = (0..3).fold(misfit, |misfit, k| misfit.sup(&(tangents[k] - parabola[k]).abs()));
+                for (tangent, slope) in tangents.iter().zip(parabola_slopes(first, second)) {
+                    misfit = misfit.sup(&(tangent - slope).abs());
+                    misfit_in_hull = misfit_in_hull.sup(&hull.components(&(tangent - slope)).abs());
+                }
                 lengths[direction] = (first.norm() + second.norm()).max(lengths[direction]);
                 bends[direction] = bends[direction].max((tangents[2] - tangents[0]).norm());
             }
-            // A cubic strays from the parabola by a tenth of the misfit of its slope.
-            stray += misfit * 0.25;
+            strays[direction] = misfit * STRAY_PER_MISFIT;
+            hull = hull.padded((misfit_in_hull * STRAY_PER_MISFIT).add_scalar(noise));
             bends[direction] = (bends[direction].max(4.0 * misfit.norm()) - noise) / lengths[direction];
         }
         let middle = grid[1][1].area_normal();
@@ -90,7 +100,8 @@ impl Cell {
             corners.iter().any(twisted).then_some(usize::from(lengths[1] > lengths[0]))
         };
         let area_normal = middle * (widths[0] * widths[1]);
-        Some((Self { patch: 0, rectangle, samples, area_normal, stray, bounds: hull(&samples, stray) }, bent))
+        let bounds = bounds(&samples, strays[0] + strays[1]);
+        Some((Self { patch: 0, rectangle, samples, area_normal, strays, bounds, hull }, bent))
     }
 
     pub fn on_patch(self, patch: usize) -> Self {
@@ -103,7 +114,7 @@ impl Cell {
         side.rectangle[direction] = [self.rectangle[direction][end]; 2];
         let on_side = |i: usize, j: usize| oriented(direction, 2 * end, [i, j][1 - direction]);
         side.samples = [0, 1, 2].map(|i| [0, 1, 2].map(|j| on_side(i, j)).map(|[i, j]| self.samples[i][j]));
-        side.bounds = hull(&side.samples, self.stray);
+        side.bounds = bounds(&side.samples, self.strays[1 - direction]);
         side
     }
 
@@ -112,6 +123,15 @@ impl Cell {
         let point = |k, line| self.sample(oriented(direction, k, line));
         let length = |line| (0..2).map(|k| (point(k + 1, line) - point(k, line)).norm()).sum::<f64>();
         (0..3).map(length).fold(0.0, f64::max)
+    }
+
+    /// The tangents in `direction` at both ends of each line of samples, as far as those show them.
+    pub fn end_tangents(&self, direction: usize) -> [[Vector; 2]; 3] {
+        [0, 1, 2].map(|line| {
+            let [a, b, c] = [0, 1, 2].map(|k| self.sample(oriented(direction, k, line)));
+            let [start, _, end] = parabola_slopes(b - a, c - b);
+            [start, end]
+        })
     }
 
     /// The point of the cell that is nearest to `target`.
@@ -149,8 +169,8 @@ impl Cell {
         others.fold(surface.position(first), |a, b| if direction.dot(&(b - a)) > 0.0 { b } else { a })
     }
 
-    /// The point of this cell that is nearest to the `other`, and their distance to a few digits.
-    pub fn approach(&self, other: &Self, surfaces: [&dyn Surface; 2]) -> (Point, f64) {
+    /// The points of this cell and the `other` that are nearest to each other, with their distance to a few digits.
+    pub fn approach(&self, other: &Self, surfaces: [&dyn Surface; 2]) -> [Foot; 2] {
         let rounding = self.bounds.rounding();
         let model = |[u, v, s, t]: [f64; 4]| {
             let ours = self.derivatives(surfaces[0], [u, v]);
@@ -171,8 +191,12 @@ impl Cell {
         let [ours, theirs] = [self.rectangle, other.rectangle];
         let bounds = [ours[0], ours[1], theirs[0], theirs[1]];
         let [u, v, s, t] = minimise(bounds, bounds.map(|interval| between(interval, 0.5)), model);
-        let point = surfaces[0].position([u, v]);
-        (point, (point - surfaces[1].position([s, t])).norm())
+        let points = [surfaces[0].position([u, v]), surfaces[1].position([s, t])];
+        let distance = (points[0] - points[1]).norm();
+        [
+            Foot { patch: self.patch, at: [u, v], point: points[0], distance },
+            Foot { patch: other.patch, at: [s, t], point: points[1], distance },
+        ]
     }
 
     /// The derivatives to second order, from the cell's own side of a break.
@@ -199,7 +223,7 @@ impl Cell {
         (0..2).filter(is_pole).flat_map(move |d| self.rectangle[1 - d].map(|other| oriented(d, at[d], other)))
     }
 
-    fn sample(&self, [i, j]: [usize; 2]) -> Point {
+    pub fn sample(&self, [i, j]: [usize; 2]) -> Point {
         self.samples[i][j]
     }
 }
@@ -209,12 +233,37 @@ fn inside([start, end]: [f64; 2], t: f64) -> f64 {
     t.min(end - f64::EPSILON * end.abs().max(end - start)).max(start)
 }
 
-/// The box around the control net of the biquadratic through `samples`, widened by `stray`.
-fn hull(samples: &[[Point; 3]; 3], stray: Vector) -> BoundingBox {
+/// The slopes, over its whole interval, at the three points of a parabola whose chords are `first` and `second`.
+fn parabola_slopes(first: Vector, second: Vector) -> [Vector; 3] {
+    [first * 3.0 - second, first + second, second * 3.0 - first]
+}
+
+/// The control net of the biquadratic through `samples`.
+fn control_net(samples: &[[Point; 3]; 3]) -> [Point; 9] {
     let net = |[a, b, c]: [Point; 3]| [a, b + ((b - a) + (b - c)) * 0.5, c];
     let rows = samples.map(net);
-    let bounds = BoundingBox::around((0..3).flat_map(|j| net(rows.map(|row| row[j]))));
+    let columns = [0, 1, 2].map(|j| net(rows.map(|row| row[j])));
+    std::array::from_fn(|index| columns[index / 3][index % 3])
+}
+
+/// The box around the control net of `samples`, widened by `stray`.
+fn bounds(samples: &[[Point; 3]; 3], stray: Vector) -> BoundingBox {
+    let bounds = BoundingBox::around(control_net(samples));
     bounds.padded(stray.add_scalar(bounds.rounding()))
+}
+
+/// The box around the control net of `samples` along their longer chord. A sliver that bends is thinnest across
+/// the plane of its bend, so the second axis follows the bulge where that exceeds the other chord.
+fn fitted_box(samples: &[[Point; 3]; 3]) -> OrientedBox {
+    let mut lines = [samples.map(|row| row[1]), samples[1]];
+    let chord = |[start, _, end]: [Point; 3]| end - start;
+    if chord(lines[1]).norm() > chord(lines[0]).norm() {
+        lines.reverse();
+    }
+    let [along, across] = lines.map(chord);
+    let bulge = lines[0][1] - nalgebra::center(&lines[0][0], &lines[0][2]);
+    let is_bent = along.cross(&bulge).norm() > along.cross(&across).norm();
+    OrientedBox::around(&control_net(samples), along, if is_bent { bulge } else { across })
 }
 
 /// The gradient and the Hessian of `vector`·F.

@@ -1,7 +1,10 @@
 //! A tree of cells, for finding what is near a point.
 
-use rstar::RTree;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{RTree, RTreeNode, RTreeObject};
 
 use super::cell::{Cell, Foot};
 use super::patch::Patch;
@@ -51,9 +54,43 @@ impl Locator {
     }
 
     /// All cells, each with the distance of its box from the finite `point`, the nearest first.
-    pub fn nearest(&self, point: &Point) -> impl Iterator<Item = (&Cell, f64)> + use<'_> {
+    fn nearest(&self, point: &Point) -> impl Iterator<Item = (&Cell, f64)> + use<'_> {
         let entries = self.tree.0.nearest_neighbor_iter_with_distance_2(&(*point).into());
         entries.map(|(entry, squared)| (&self.cells[entry.data], squared.sqrt()))
+    }
+
+    /// The cells whose boxes are `within` a distance of `point`, each with that distance, the nearest first.
+    /// All that lies in a box that `is_excluded` is passed over.
+    pub fn nearest_except(
+        &self,
+        point: Point,
+        within: f64,
+        is_excluded: impl Fn(&BoundingBox) -> bool,
+    ) -> impl Iterator<Item = (&Cell, f64)> {
+        let mut seen = Vec::new();
+        let mut front = BinaryHeap::new();
+        let mut children = self.tree.0.root().children();
+        std::iter::from_fn(move || {
+            loop {
+                for child in std::mem::take(&mut children) {
+                    let envelope = child.envelope();
+                    let bounds = BoundingBox { min: envelope.lower().into(), max: envelope.upper().into() };
+                    let distance = bounds.distance(&point);
+                    if distance <= within && !is_excluded(&bounds) {
+                        // Positive numbers are ordered as their bits are.
+                        front.push(Reverse((distance.to_bits(), seen.len())));
+                        seen.push(child);
+                    }
+                }
+                let Reverse((distance, index)) = front.pop()?;
+                match seen[index] {
+                    RTreeNode::Leaf(entry) => {
+                        return Some((&self.cells[entry.data], f64::from_bits(distance)));
+                    }
+                    RTreeNode::Parent(parent) => children = parent.children(),
+                }
+            }
+        })
     }
 
     /// The nearest point, if it is `within` that distance, on the patches whose numbers are `admitted`.

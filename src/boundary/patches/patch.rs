@@ -148,6 +148,11 @@ impl Patch {
         self.shape().derivatives(inside, 1).area_normal().try_normalize(0.0).unwrap_or_default()
     }
 
+    /// Whether `cell` reaches the side on which the parameter `direction` is at its `end`.
+    pub(in crate::boundary) fn has_on_side(&self, cell: &Cell, direction: usize, end: usize) -> bool {
+        cell.rectangle[direction][end] == self.shape().domain()[direction][end]
+    }
+
     /// Whether `at` is on no side.
     pub(in crate::boundary) fn is_interior(&self, at: Parameter) -> bool {
         let domain = self.shape().domain();

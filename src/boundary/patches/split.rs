@@ -39,11 +39,15 @@ pub fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {
 fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
     let mut patches = Vec::new();
     for whole in &face.patches {
-        let cuts = cuts(whole.as_ref()).map_err(|error| error.at(&face.name))?;
+        let ends = checked_span_ends(whole.as_ref()).map_err(|error| error.at(&face.name))?;
+        let cuts = cuts(whole.as_ref(), &ends).map_err(|error| error.at(&face.name))?;
         let domain = whole.domain();
         for part in rectangles(&cuts) {
-            let surface: Arc<dyn Surface> =
-                if part == domain { whole.clone() } else { Arc::new(Restricted::new(whole.clone(), part)) };
+            let surface: Arc<dyn Surface> = if part == domain {
+                whole.clone()
+            } else {
+                Arc::new(Restricted::new(whole.clone(), part, &ends))
+            };
             // Repeated control points leave spans of no area, which carry no charge.
             if let Some((mut patch, cells)) = Patch::new(surface, face, index)? {
                 patch.cuts = [0, 1].map(|d| [0, 1].map(|end| part[d][end] != domain[d][end]));
@@ -57,15 +61,24 @@ fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
     Ok(patches)
 }
 
-/// In each direction, the ends of the domain and the breaks at which `surface` is to be cut.
-fn cuts(surface: &dyn Surface) -> Result<[Vec<f64>; 2]> {
+/// In each direction, the ends of the spans of `surface`.
+fn checked_span_ends(surface: &dyn Surface) -> Result<[Vec<f64>; 2]> {
     check_domain(surface.domain())?;
     let ends = [0, 1].map(|direction| span_ends(surface, direction));
     if !ends.iter().all(|ends| ends.is_sorted_by(|a, b| a < b)) {
         return Err(Error::invalid("breaks", "they do not rise"));
     }
-    let count = |ends: &[Vec<f64>; 2]| (ends[0].len() - 1).saturating_mul(ends[1].len() - 1);
     Error::check_limit("spans", count(&ends), MAX_SPANS)?;
+    Ok(ends)
+}
+
+/// The number of rectangles between the `ends`.
+fn count(ends: &[Vec<f64>; 2]) -> usize {
+    (ends[0].len() - 1).saturating_mul(ends[1].len() - 1)
+}
+
+/// In each direction, those of the `ends` of its spans at which `surface` ends or is to be cut.
+fn cuts(surface: &dyn Surface, ends: &[Vec<f64>; 2]) -> Result<[Vec<f64>; 2]> {
     let cuts = [0, 1].map(|direction| {
         let ends = &ends[direction];
         let others = probes(surface, 1 - direction);

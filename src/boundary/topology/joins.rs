@@ -7,10 +7,12 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
-use super::station::{Mate, PatchSide, Station};
+use super::sides::{Sides, proper_sides};
+use super::station::{Mate, PatchSide, Station, stations_around};
 use super::tolerance::Tolerances;
 use crate::boundary::input::bounding_box::BoundingBox;
-use crate::boundary::patches::cell::{Cell, Foot};
+use crate::boundary::patches::cell::Foot;
+use crate::boundary::patches::hierarchy::Hierarchy;
 use crate::boundary::patches::locator::{BoxTree, Locator};
 use crate::boundary::patches::patch::Patch;
 use crate::gauss::gauss;
@@ -20,31 +22,17 @@ use crate::{Point, Vector};
 const MAX_SHEETS: usize = 64;
 
 /// The stations of all sides but poles, ordered by side and along it.
-pub fn stations(patches: &[Patch], surfaces: &Locator, tolerances: &Tolerances) -> Vec<Station> {
-    let sides: Vec<PatchSide> = PatchSide::all(patches.len())
-        .filter(|side| !patches[side.patch].is_pole(side.direction, side.end))
-        .collect();
-    let segments = sides.iter().flat_map(|&PatchSide { patch, direction, end }| {
-        let value = patches[patch].shape().domain()[direction][end];
-        let on_side =
-            surfaces.cells_of(patch).iter().filter(move |cell| cell.rectangle[direction][end] == value);
-        on_side.map(move |cell| cell.side(direction, end))
-    });
+pub fn stations(sides: &Sides, surfaces: &Locator, hierarchy: &Hierarchy) -> Vec<Station> {
+    let Sides { patches, tolerances, .. } = *sides;
     let corners_of = |(index, patch): (usize, &Patch)| {
         let [us, vs] = patch.shape().domain();
         [[0, 0], [0, 1], [1, 0], [1, 1]].map(|[i, j]| (index, patch.shape().position([us[i], vs[j]])))
     };
     let corners: Vec<_> = patches.iter().enumerate().flat_map(corners_of).collect();
     let corner_tree = BoxTree::new(corners.iter().map(|corner| BoundingBox::around([corner.1])).enumerate());
-    let finder = Finder {
-        patches,
-        surfaces,
-        tolerances,
-        rims: Locator::new(segments.collect()),
-        corners,
-        corner_tree,
-    };
-    let mut stations: Vec<Station> = sides.par_iter().flat_map_iter(|&side| finder.stations(side)).collect();
+    let finder = Finder { patches, surfaces, hierarchy, tolerances, sides, corners, corner_tree };
+    let all: Vec<PatchSide> = proper_sides(patches).collect();
+    let mut stations: Vec<Station> = all.par_iter().flat_map_iter(|&side| finder.stations(side)).collect();
     drop_one_sided(&mut stations, tolerances);
     stations
 }
@@ -53,8 +41,8 @@ struct Finder<'a> {
     patches: &'a [Patch],
     surfaces: &'a Locator,
     tolerances: &'a Tolerances<'a>,
-    /// The segments of all sides.
-    rims: Locator,
+    hierarchy: &'a Hierarchy<'a>,
+    sides: &'a Sides<'a>,
     /// Each with its patch.
     corners: Vec<(usize, Point)>,
     corner_tree: BoxTree,
@@ -94,21 +82,11 @@ impl Finder<'_> {
         }
     }
 
-    fn side_of(&self, segment: &Cell) -> PatchSide {
-        let direction = usize::from(segment.rectangle[0][0] != segment.rectangle[0][1]);
-        let start = self.patches[segment.patch].shape().domain()[direction][0];
-        PatchSide {
-            patch: segment.patch,
-            direction,
-            end: usize::from(segment.rectangle[direction][0] != start),
-        }
-    }
-
     /// The parameters along `side` of the ends of its segments and of the corners that lie on it.
     fn stretch_ends(&self, side: PatchSide) -> Vec<f64> {
         let shape = self.patches[side.patch].shape();
         let running = 1 - side.direction;
-        let segments = self.rims.cells_of(side.patch).iter().filter(|segment| self.side_of(segment) == side);
+        let segments = self.sides.segments_of(side);
         let mut ends = Vec::new();
         for segment in segments {
             ends.extend(segment.rectangle[running]);
@@ -140,11 +118,15 @@ impl Finder<'_> {
         let mut mates = Vec::new();
         let mut reserve = Vec::new();
         let mut limit = tolerances.reach(own);
-        for (segment, least) in self.rims.nearest(&station.frame.point) {
+        for (segment, least) in self.sides.beside(station, limit) {
             if least > limit || mates.len() + reserve.len() >= MAX_SHEETS {
                 break;
             }
-            let Some(mate) = self.mate_on(station, segment) else { continue };
+            let possible = tolerances.possible(own, segment.patch);
+            if least > possible {
+                continue;
+            }
+            let Some(mate) = self.sides.mate_on(station, segment, possible) else { continue };
             let exact = tolerances.exact(own, mate.patch);
             let is_kin = tolerances.face(own).part == tolerances.face(mate.patch).part;
             if is_kin && (mate.distance <= exact || !mate.is_folded()) {
@@ -174,55 +156,16 @@ impl Finder<'_> {
         mates
     }
 
-    fn mate_on(&self, station: &Station, segment: &Cell) -> Option<Mate> {
-        let own = station.side;
-        let side = self.side_of(segment);
-        let frame = &station.frame;
-        let [start, end] = segment.rectangle[1 - side.direction];
-        if (side == own && start <= station.along && station.along <= end)
-            || self.tolerances.are_distinct_solids(own.patch, side.patch)
-        {
-            return None;
-        }
-        let Foot { patch, at, point, distance } =
-            segment.project(self.patches[side.patch].shape(), &frame.point);
-        let slip = (point - frame.point).dot(&frame.tangent).abs();
-        if distance > self.tolerances.possible(own.patch, patch)
-            || slip > 0.7 * distance + self.tolerances.exact(own.patch, patch)
-        {
-            return None;
-        }
-        if patch == own.patch {
-            // Across a seam the surface goes a long way round; across a sliver it does not.
-            let from = own.parameter(self.patches, station.along);
-            let halfway = self.patches[patch].shape().position([0, 1].map(|d| 0.5 * (from[d] + at[d])));
-            if (halfway - frame.point).norm() <= 2.0 * distance + self.patches[patch].tolerance() {
-                return None;
-            }
-        }
-        let theirs = side.frame(self.patches, at[1 - side.direction]);
-        let alignment = theirs.tangent.dot(&frame.tangent);
-        let angle = frame.angle_to(&theirs.inward);
-        // Sheets that overlap cannot have been meant to leave a gap.
-        let offset = point - frame.point;
-        let gap = if offset.dot(&frame.inward) > 0.0 { offset.dot(&frame.normal).abs() } else { distance };
-        (alignment.abs() > 0.9).then_some(Mate {
-            patch,
-            side: Some(side),
-            at,
-            distance,
-            angle,
-            agrees: alignment < 0.0,
-            is_doubtful: gap > self.tolerances.certain(own.patch, patch),
-        })
-    }
-
     /// Both halves of a patch in whose interior the station lies.
     fn sheets_under(&self, station: &Station) -> Option<[Mate; 2]> {
         let own = station.side.patch;
         let frame = &station.frame;
         let admitted = |patch| patch != own && !self.tolerances.are_distinct_solids(own, patch);
         let within = self.tolerances.certain(own, own).max(self.tolerances.widest());
+        // The search for the closest point would go through all the slivers of the station's own patch.
+        if self.hierarchy.cells_at(&frame.point, within, admitted).is_empty() {
+            return None;
+        }
         let foot = self.surfaces.closest(self.patches, &frame.point, within, admitted);
         let Foot { patch, at, distance, .. } = foot?;
         let across = self.patches[patch].normal(at).cross(&frame.tangent);
@@ -262,10 +205,7 @@ fn drop_one_sided(stations: &mut [Station], tolerances: &Tolerances) {
         let Some(side) = mate.side.filter(|_| mate.distance > tolerances.touching(own, mate.patch)) else {
             return true;
         };
-        let along = mate.at[1 - side.direction];
-        let next = stations.partition_point(|other| (other.side, other.along) < (side, along));
-        let around = stations[next.saturating_sub(1)..].iter().take(2).filter(|other| other.side == side);
-        around.into_iter().any(|other| {
+        stations_around(stations, side, mate.at[1 - side.direction]).any(|other| {
             other.mates.is_empty()
                 || 4.0 * other.gap() > mate.distance
                 || other.mates.iter().any(|theirs| theirs.patch == own)

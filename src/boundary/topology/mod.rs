@@ -6,5 +6,6 @@ pub(super) mod exponent;
 pub(super) mod joins;
 pub(super) mod joint;
 pub(super) mod shells;
+pub(super) mod sides;
 pub(super) mod station;
 pub(super) mod tolerance;

@@ -95,7 +95,7 @@ fn merge_screens(shells: Vec<Shell>, patches: &mut [Patch], stations: &[Station]
 
 /// The connected groups of `count` items, and a sign for each item. A positive vote asks for equal signs and
 /// a negative one for opposite signs; where votes conflict, the stronger ones win.
-fn flood(count: usize, votes: &BTreeMap<[usize; 2], f64>) -> (Vec<Vec<usize>>, Vec<f64>) {
+pub fn flood(count: usize, votes: &BTreeMap<[usize; 2], f64>) -> (Vec<Vec<usize>>, Vec<f64>) {
     let mut neighbours = vec![Vec::new(); count];
     for (&[a, b], &vote) in votes {
         neighbours[a].push((b, vote));

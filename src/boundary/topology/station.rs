@@ -61,7 +61,12 @@ pub struct PatchSide {
 impl PatchSide {
     /// The sides of that many patches, in order.
     pub fn all(patches: usize) -> impl Iterator<Item = Self> {
-        (0..4 * patches).map(|index| Self { patch: index / 4, direction: index / 2 % 2, end: index % 2 })
+        (0..patches).flat_map(Self::of)
+    }
+
+    /// The four sides of one patch, in order.
+    pub fn of(patch: usize) -> impl Iterator<Item = Self> {
+        (0..4).map(move |index| Self { patch, direction: index / 2, end: index % 2 })
     }
 
     /// The parameter of the side's point at `along`.
@@ -113,4 +118,16 @@ impl Station {
     pub fn gap(&self) -> f64 {
         self.mates.first().map_or(0.0, |mate| mate.distance)
     }
+}
+
+/// The station of `side` whose parameter is nearest to `along`, among `stations` in their order.
+pub fn nearest_station(stations: &[Station], side: PatchSide, along: f64) -> Option<&Station> {
+    let distance = |station: &Station| (station.along - along).abs();
+    stations_around(stations, side, along).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+}
+
+/// The stations of `side` just before and after the parameter `along`, among `stations` in their order.
+pub fn stations_around(stations: &[Station], side: PatchSide, along: f64) -> impl Iterator<Item = &Station> {
+    let next = stations.partition_point(|other| (other.side, other.along) < (side, along));
+    stations[next.saturating_sub(1)..].iter().take(2).filter(move |other| other.side == side)
 }

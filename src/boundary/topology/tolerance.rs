@@ -25,6 +25,8 @@ pub struct Tolerances<'a> {
     widths: Vec<f64>,
     /// By merged geometry: its diameter.
     sizes: Vec<f64>,
+    /// The largest of the widths.
+    largest_width: f64,
     /// The largest distance at which any two patches touch.
     widest: f64,
 }
@@ -40,7 +42,8 @@ impl<'a> Tolerances<'a> {
         }
         let sizes = boxes.iter().map(BoundingBox::diameter).collect();
         let (owners, exact) = patches.iter().map(|patch| (patch.face, patch.tolerance())).unzip();
-        let mut tolerances = Self { faces, owners, exact, widths, sizes, widest: 0.0 };
+        let largest_width = widths.iter().copied().fold(0.0, f64::max);
+        let mut tolerances = Self { faces, owners, exact, widths, sizes, largest_width, widest: 0.0 };
         tolerances.widest =
             (0..patches.len()).map(|patch| tolerances.touching(patch, patch)).fold(0.0, f64::max);
         tolerances
@@ -82,7 +85,7 @@ impl<'a> Tolerances<'a> {
 
     /// A bound of [`Self::possible`] over all partners of `patch`.
     pub fn reach(&self, patch: usize) -> f64 {
-        (POSSIBLE.of_size * self.size(patch)).max(self.widest)
+        (POSSIBLE.of_size * self.size(patch)).min(POSSIBLE.of_width * self.largest_width).max(self.widest)
     }
 
     /// A bound of [`Self::touching`] over all pairs.

@@ -73,3 +73,13 @@ fn every_file_has_the_listed_topology_and_measures() {
     }
     assert!(failures.is_empty(), "{failures:#?}");
 }
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_leaky_cube_and_the_crossing_body_are_named() {
+    let survey = |file: &str| Survey::new(&io::read_geometry(crate::shared(file)).unwrap()).unwrap();
+    let leaky = survey("cases/leaky_cube.txt");
+    assert!(leaky.is_boundary() && leaky.warnings()[0].contains("patch 6: a gap 1.0e-2 wide"));
+    let crossing = survey("cases/self_crossing.txt");
+    assert!(!crossing.is_boundary() && crossing.warnings()[0].contains("passes through itself"));
+}

@@ -1,8 +1,10 @@
 //! Shapes, topology and queries.
 
 mod bodies;
+mod crossings;
 mod edges;
 mod files;
+mod gaps;
 mod queries;
 mod selection;
 mod shapes;
