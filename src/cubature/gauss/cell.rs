@@ -38,7 +38,9 @@ impl Cell {
             let fit = Surrogate::fit(region, image, fidelity, demands)?;
             if let Some(d) = fit.split.filter(|_| halvings < MAX_HALVINGS) {
                 let middle = gradings[d].invert(domain[d], 0.5 * (image[d][0] + image[d][1]));
-                open.extend(parts_at(rectangle, d, middle).map(|half| (half, halvings + 1)));
+                open.extend(
+                    parts_at(rectangle, d, middle).into_iter().rev().map(|half| (half, halvings + 1)),
+                );
                 continue;
             }
             let axes = [0, 1].map(|d| Axis::new(region, d, spans[d], rectangle[d]));

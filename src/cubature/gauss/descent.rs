@@ -161,7 +161,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
 
         let near = top..self.workspace.items.len();
         if !near.is_empty() {
-            for half in halves(piece, extent.split_direction()) {
+            for half in halves(piece, extent.split_direction()).into_iter().rev() {
                 let extent = self.sample(half);
                 self.visit(half, &extent, near.clone());
             }
