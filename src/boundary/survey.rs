@@ -4,11 +4,12 @@ use std::{fmt, sync::Arc};
 
 use super::findings::contact::{Fault, Inspection, check_crowding};
 use super::findings::crossing::Crossings;
-use super::findings::features::{self, Edge, Leak, Pole, position};
-use super::findings::opening::{Opening, openings};
+use super::findings::features::{self, Edge, Leak, Pole};
+use super::findings::opening::openings;
 use super::findings::summary::{self, FaceSummary};
+use super::findings::warnings::Findings;
 use super::input::bounding_box::BoundingBox;
-use super::input::geometry::{Face, Geometry};
+use super::input::geometry::Geometry;
 use super::input::unit::Unit;
 use super::patches::hierarchy::Hierarchy;
 use super::patches::locator::Locator;
@@ -21,11 +22,6 @@ use super::topology::sides::{self, Sides};
 use super::topology::tolerance::Tolerances;
 use super::topology::{body, exponent, joins, shells};
 use crate::Result;
-
-/// Leaks wider than this fraction of the model's size get a warning.
-const NOTABLE_LEAK: f64 = 1e-8;
-/// The most warnings of one kind.
-const MAX_WARNINGS: usize = 3;
 
 /// A model's patches, bodies, edges and measures.
 ///
@@ -97,30 +93,10 @@ impl Survey {
         // Faces that coincide have no sides to speak of, and may be very many.
         let crossing = if coincident.is_empty() { crossings.faults(&bodies) } else { Vec::new() };
 
-        let size = bounds.diameter();
-        let notable = leaks.iter().filter(|leak| leak.width > NOTABLE_LEAK * size);
-        let one_sided = shells.iter().filter(|shell| !shell.two_sided);
-        let one_sided = one_sided.map(|shell| bodies[patches[shell.patches[0]].body].name());
-        let warnings = [
-            geometry.warnings.clone(),
-            few(
-                "leaks",
-                notable.map(|leak| describe(leak, faces, size, "a leak", "which is taken as closed")),
-            ),
-            few(
-                "slits",
-                slits.iter().map(|slit| describe(slit, faces, size, "a slit", "which is left open")),
-            ),
-            few("gaps", openings.iter().map(|opening| describe_opening(opening, faces, size))),
-            few(
-                "such bodies",
-                one_sided.map(|name| format!("{name} has only one side, so its normal jumps")),
-            ),
-            few("such bodies", bodies.iter().filter(|body| body.may_be_void).map(describe_void)),
-            few("pairs of coincident faces", coincident.iter().map(Fault::to_string)),
-            few("pairs of touching bodies", touching.iter().map(Fault::to_string)),
-            few("bodies that pass through themselves", crossing.iter().map(Fault::to_string)),
-        ];
+        let findings =
+            Findings { shells: &shells, leaks: &leaks, slits, openings, coincident, touching, crossing };
+        let noticed = findings.warnings(faces, &patches, &bodies, bounds.diameter());
+
         let dihedrals = joint::dihedrals(&patches, &bodies, &stations);
         exponent::grade(&mut patches, &dihedrals, precision);
         Ok(Self {
@@ -128,8 +104,8 @@ impl Survey {
             edges: features::edges(&patches, &bodies, &stations, &tolerances),
             poles: features::poles(&patches),
             precision,
-            warnings: warnings.concat(),
-            faults: [coincident, touching, crossing].concat(),
+            warnings: [geometry.warnings.clone(), noticed].concat(),
+            faults: [findings.coincident, findings.touching, findings.crossing].concat(),
             unit: geometry.unit,
             patches,
             bodies,
@@ -225,33 +201,4 @@ impl fmt::Debug for Survey {
             .field("warnings", &self.warnings)
             .finish_non_exhaustive()
     }
-}
-
-fn describe(gap: &Leak, faces: &[Face], size: f64, what: &str, outcome: &str) -> String {
-    let place = faces[gap.faces[0]].pair_name(&faces[gap.faces[1]]);
-    format!("{place}: {what} {:.1e} wide at {}, {outcome}", gap.width, position(&gap.point, size))
-}
-
-fn describe_opening(Opening { gap, bodies }: &Opening, faces: &[Face], size: f64) -> String {
-    let result = match bodies[..] {
-        [body] => format!("body {} is a screen", body + 1),
-        [first, second] => format!("bodies {} and {} are two screens", first + 1, second + 1),
-        _ => format!("body {} and {} others are screens", bodies[0] + 1, bodies.len() - 1),
-    };
-    let outcome =
-        format!("which is left open, so {result} and not a closed body; make the faces meet to close it");
-    describe(gap, faces, size, "a gap", &outcome)
-}
-
-fn describe_void(body: &Body) -> String {
-    let outcome = "it counts as a void in the volume, and otherwise as a body of its own";
-    format!("{} lies inside another, and the file names no solids: {outcome}", body.name())
-}
-
-/// The first few `warnings`, and how many more `things` there are.
-fn few(things: &str, mut warnings: impl Iterator<Item = String>) -> Vec<String> {
-    let mut first: Vec<_> = warnings.by_ref().take(MAX_WARNINGS).collect();
-    let more = warnings.count();
-    first.extend((more > 0).then(|| format!("further {things}: {more}")));
-    first
 }

@@ -5,3 +5,4 @@ pub(super) mod crossing;
 pub(super) mod features;
 pub(super) mod opening;
 pub(super) mod summary;
+pub(super) mod warnings;
