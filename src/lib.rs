@@ -58,7 +58,7 @@ mod adaptivity;
 pub mod problem;
 
 #[cfg(feature = "cad")]
-mod cad;
+mod trimming;
 
 pub mod io;
 

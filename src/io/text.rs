@@ -127,3 +127,9 @@ impl std::fmt::Display for Line<'_> {
         write!(f, "line {}", 1 + before.filter(|&byte| byte == b'\n').count())
     }
 }
+
+/// The lines that are not blank, with their numbers.
+#[cfg(feature = "cad")]
+pub(super) fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
+}

@@ -21,6 +21,13 @@ impl<S: Surface> Placed<S> {
         Self { inner, linear: linear_part(&placement), offset: placement.isometry.translation.vector }
     }
 
+    /// The image of `inner` under `map`, which may also mirror and shear.
+    #[cfg(feature = "cad")]
+    pub(crate) fn affine(inner: S, map: &nalgebra::Affine3<f64>) -> Self {
+        let linear = map.matrix().fixed_view::<3, 3>(0, 0).into_owned();
+        Self { inner, linear, offset: (map * Point::origin()).coords }
+    }
+
     /// The surface before it was placed.
     pub fn inner(&self) -> &S {
         &self.inner
@@ -51,13 +58,14 @@ fn linear_part(placement: &Similarity3<f64>) -> Matrix3<f64> {
 /// The image of `surface` under `placement`, without a further wrapper where that is possible: a NURBS stays
 /// one, and a surface that is brought back from afar regains its digits.
 pub(crate) fn place(surface: &Arc<dyn Surface>, placement: &Similarity3<f64>) -> Arc<dyn Surface> {
-    let (linear, offset) = (linear_part(placement), placement.isometry.translation.vector);
+    let linear = linear_part(placement);
+    let offset = placement.isometry.translation.vector;
     let any: &dyn Any = surface.as_ref();
     if let Some(nurbs) = any.downcast_ref::<Nurbs>() {
         Arc::new(nurbs.mapped(|point| Point::from(linear * point.coords + offset)))
     } else if let Some(placed) = any.downcast_ref::<Placed<Arc<dyn Surface>>>() {
-        let (linear, offset) = (linear * placed.linear, linear * placed.offset + offset);
-        Arc::new(Placed { inner: placed.inner.clone(), linear, offset })
+        let offset = linear * placed.offset + offset;
+        Arc::new(Placed { inner: placed.inner.clone(), linear: linear * placed.linear, offset })
     } else {
         Arc::new(Placed { inner: surface.clone(), linear, offset })
     }

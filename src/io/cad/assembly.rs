@@ -4,32 +4,32 @@ use nalgebra::{Affine3, Matrix4};
 
 use super::limits::PLACED_PATCHES;
 use crate::boundary::Face;
-use crate::cad::{TrimmedFace, cut_all, placed};
 use crate::io::limits::{NESTING, PATCHES};
+use crate::trimming::{TrimmedFace, cut_all, placed};
 use crate::{Error, Result};
 
 /// A face or a group of an [`Assembly`], in a certain place.
 #[derive(Clone, Copy)]
-pub(super) struct Instance {
+pub(super) struct Occurrence {
     node: usize,
     map: Affine3<f64>,
 }
 
-impl Instance {
+impl Occurrence {
     /// The instance after a further `map`.
     pub(super) fn moved(self, map: &Affine3<f64>) -> Self {
         Self { map: map * self.map, ..self }
     }
 }
 
-enum Content {
+enum NodeContent {
     Face(usize),
-    Solid(Vec<Instance>),
-    Group(Vec<Instance>),
+    Solid(Vec<Occurrence>),
+    Group(Vec<Occurrence>),
 }
 
 struct Node {
-    content: Content,
+    content: NodeContent,
     /// The faces below it, counting every copy. Known before any is made, it bounds the expansion.
     faces: usize,
     height: usize,
@@ -43,31 +43,31 @@ pub(super) struct Assembly {
 }
 
 impl Assembly {
-    fn add(&mut self, node: Node) -> Instance {
+    fn add(&mut self, node: Node) -> Occurrence {
         self.nodes.push(node);
-        Instance { node: self.nodes.len() - 1, map: Affine3::identity() }
+        Occurrence { node: self.nodes.len() - 1, map: Affine3::identity() }
     }
 
-    pub(super) fn face(&mut self, face: TrimmedFace) -> Result<Instance> {
+    pub(super) fn face(&mut self, face: TrimmedFace) -> Result<Occurrence> {
         Error::check_limit("faces", self.faces.len() + 1, PATCHES)?;
         self.faces.push(face);
-        Ok(self.add(Node { content: Content::Face(self.faces.len() - 1), faces: 1, height: 0 }))
+        Ok(self.add(Node { content: NodeContent::Face(self.faces.len() - 1), faces: 1, height: 0 }))
     }
 
     /// The `members` as one solid. Each placed copy of it gets a number of its own.
-    pub(super) fn solid(&mut self, members: Vec<Instance>) -> Result<Instance> {
-        self.gather(members, Content::Solid)
+    pub(super) fn solid(&mut self, members: Vec<Occurrence>) -> Result<Occurrence> {
+        self.gather(members, NodeContent::Solid)
     }
 
-    pub(super) fn group(&mut self, members: Vec<Instance>) -> Result<Instance> {
-        self.gather(members, Content::Group)
+    pub(super) fn group(&mut self, members: Vec<Occurrence>) -> Result<Occurrence> {
+        self.gather(members, NodeContent::Group)
     }
 
     fn gather(
         &mut self,
-        mut members: Vec<Instance>,
-        content: fn(Vec<Instance>) -> Content,
-    ) -> Result<Instance> {
+        mut members: Vec<Occurrence>,
+        content: fn(Vec<Occurrence>) -> NodeContent,
+    ) -> Result<Occurrence> {
         members.retain(|&member| !self.is_empty(member));
         let nodes = || members.iter().map(|member| &self.nodes[member.node]);
         let faces = nodes().map(|node| node.faces).fold(0, usize::saturating_add);
@@ -77,21 +77,23 @@ impl Assembly {
         Ok(self.add(Node { content: content(members), faces, height }))
     }
 
-    pub(super) fn is_empty(&self, instance: Instance) -> bool {
+    pub(super) fn is_empty(&self, instance: Occurrence) -> bool {
         self.nodes[instance.node].faces == 0
     }
 
     /// Cuts each distinct face once, and lists the placed copies below `root`.
-    pub(super) fn expand(&self, root: Instance) -> Result<Vec<Face>> {
+    pub(super) fn expand(&self, root: Occurrence) -> Result<Vec<Face>> {
         if self.is_empty(root) {
             return Err(Error::invalid("the file", "it holds no faces: export solids or surfaces"));
         }
         let cut = cut_all(&self.faces)?;
-        let (mut faces, mut solids, mut patches) = (Vec::new(), 0, 0);
+        let mut faces = Vec::new();
+        let mut solids = 0;
+        let mut patches = 0;
         let mut pending = vec![(root, None)];
-        while let Some((Instance { node, map }, mut solid)) = pending.pop() {
+        while let Some((Occurrence { node, map }, mut solid)) = pending.pop() {
             let members = match &self.nodes[node].content {
-                Content::Face(index) => {
+                NodeContent::Face(index) => {
                     let face = &cut[*index];
                     patches += face.patches.len();
                     Error::check_limit("placed patches", patches, PLACED_PATCHES)?;
@@ -99,12 +101,12 @@ impl Assembly {
                     faces.push(Face { solid, ..placed(face, &map) });
                     continue;
                 }
-                Content::Solid(members) => {
+                NodeContent::Solid(members) => {
                     solid = Some(solids);
                     solids += 1;
                     members
                 }
-                Content::Group(members) => members,
+                NodeContent::Group(members) => members,
             };
             pending.extend(members.iter().rev().map(|member| (member.moved(&map), solid)));
         }

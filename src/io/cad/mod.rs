@@ -7,6 +7,7 @@ mod assembly;
 mod iges;
 mod limits;
 mod step;
+mod warning;
 
 use crate::Result;
 use crate::boundary::Geometry;
@@ -19,18 +20,4 @@ pub(super) fn read_step(text: &str) -> Result<Geometry> {
 /// The faces of an IGES file, placed and at full size.
 pub(super) fn read_iges(text: &str) -> Result<Geometry> {
     iges::read(text)
-}
-
-/// The lines that are not blank, with their numbers.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
-}
-
-/// The warning that the entities at `places` were treated in the way that `what` says.
-fn warning(places: &[String], what: &str) -> Option<String> {
-    let first = places.first()?;
-    Some(match places.len() - 1 {
-        0 => format!("{first}: {what}"),
-        more => format!("{first}, and {more} more: {what}"),
-    })
 }

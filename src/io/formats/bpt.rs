@@ -23,7 +23,8 @@ pub(super) fn read(text: &str) -> Result<Geometry> {
 }
 
 fn read_patch(words: &mut Words) -> Result<Nurbs> {
-    let (across_rows, along_row) = (bezier_basis(words)?, bezier_basis(words)?);
+    let across_rows = bezier_basis(words)?;
+    let along_row = bezier_basis(words)?;
     let count = across_rows.dimension() * along_row.dimension();
     let points = patch::points_of(&words.numbers("control points", 3 * count)?);
     patch::nurbs([along_row, across_rows], points, vec![1.0; count], Coordinates::Plain)

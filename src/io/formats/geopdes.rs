@@ -41,7 +41,9 @@ fn read_patch(words: &mut Words) -> Result<Nurbs> {
         patch::basis(degrees[direction], knots).map_err(|error| error.at(words.place()))
     };
     let knots = [knots(0)?, knots(1)?];
-    let (x, y, z) = (row(words, "x", count)?, row(words, "y", count)?, row(words, "z", count)?);
+    let x = row(words, "x", count)?;
+    let y = row(words, "y", count)?;
+    let z = row(words, "z", count)?;
     let weights = row(words, "weights", count)?;
     let points = (0..count).map(|i| Point::new(x[i], y[i], z[i])).collect();
     patch::nurbs(knots, points, weights, Coordinates::Weighted).map_err(|error| error.at(words.place()))

@@ -65,7 +65,8 @@ fn members(root: Node, all: &[Node]) -> Result<BTreeSet<usize>> {
             positions.entry(id).or_default().push(index);
         }
     }
-    let (mut members, mut listed) = (BTreeSet::new(), 0);
+    let mut members = BTreeSet::new();
+    let mut listed = 0;
     for multipatch in children(root, "MultiPatch") {
         let list = child(multipatch, "patches")?;
         let ids = listed_ids(list)?;
@@ -163,7 +164,8 @@ fn numbers(node: Node, limit: usize) -> Result<Vec<f64>> {
     if node.children().any(|inner| inner.is_element()) {
         return Err(invalid("it should hold numbers alone".into()));
     }
-    let (source, content) = (node.document().input_text(), node.text().unwrap_or_default());
+    let source = node.document().input_text();
+    let content = node.text().unwrap_or_default();
     let format = node.attribute("format").unwrap_or("ascii").to_ascii_lowercase();
     if format != "ascii" {
         return decode_base64(content, &format).map_err(invalid);

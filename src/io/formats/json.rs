@@ -9,8 +9,11 @@ use crate::{Error, Result};
 /// Parses `text` within the limits, with `D` exponents allowed.
 pub(super) fn parse(text: &str) -> Result<Value> {
     let mut bytes = text.as_bytes().to_vec();
-    let (mut in_string, mut escaped, mut previous) = (false, false, b' ');
-    let (mut depth, mut values) = (0_usize, 0);
+    let mut in_string = false;
+    let mut escaped = false;
+    let mut previous = b' ';
+    let mut depth = 0_usize;
+    let mut values = 0;
     for (offset, byte) in bytes.iter_mut().enumerate() {
         match *byte {
             _ if escaped => escaped = false,

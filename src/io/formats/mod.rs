@@ -93,17 +93,14 @@ use super::cad;
 /// Stands in for the readers that the `cad` feature adds.
 #[cfg(not(feature = "cad"))]
 mod cad {
-    use super::{Error, Geometry, Result};
+    use super::patch::needs_cad;
+    use super::{Geometry, Result};
 
     pub fn read_step(_: &str) -> Result<Geometry> {
-        Err(missing("line 1", "a STEP file"))
+        Err(needs_cad("line 1", "a STEP file"))
     }
 
     pub fn read_iges(_: &str) -> Result<Geometry> {
-        Err(missing("line 1", "an IGES file"))
-    }
-
-    pub fn missing(place: impl ToString, what: &str) -> Error {
-        Error::unsupported(place, format!("{what} needs igabem's `cad` feature, which this build lacks"))
+        Err(needs_cad("line 1", "an IGES file"))
     }
 }

@@ -89,3 +89,9 @@ pub(super) fn nurbs(
 pub(super) fn points_of(coordinates: &[f64]) -> Vec<Point> {
     coordinates.chunks_exact(3).map(Point::from_slice).collect()
 }
+
+/// The refusal of `what` by a build without trimming.
+#[cfg(not(feature = "cad"))]
+pub(super) fn needs_cad(place: impl ToString, what: &str) -> Error {
+    Error::unsupported(place, format!("{what} needs igabem's `cad` feature, which this build lacks"))
+}

@@ -65,7 +65,8 @@ fn write_gismo(out: &mut dyn Write, patches: &[&Nurbs]) -> std::io::Result<()> {
         writeln!(out, " <Geometry type=\"TensorNurbs2\" id=\"{id}\">")?;
         writeln!(out, "  <Basis type=\"TensorNurbsBasis2\">\n   <Basis type=\"TensorBSplineBasis2\">")?;
         for (index, basis) in patch.knots().iter().enumerate() {
-            let (degree, knots) = (basis.degree(), row(basis.knots().iter().copied()));
+            let degree = basis.degree();
+            let knots = row(basis.knots().iter().copied());
             writeln!(out, "    <Basis type=\"BSplineBasis\" index=\"{index}\">")?;
             writeln!(out, "     <KnotVector degree=\"{degree}\">{knots}</KnotVector>\n    </Basis>")?;
         }

@@ -13,11 +13,13 @@ const ATTRIBUTES: usize = 256;
 /// The limits are checked here, because the parser recurses and allocates without any.
 pub(super) fn cleaned(text: &str) -> Result<String> {
     let mut result = String::with_capacity(text.len());
-    let (mut depth, mut nodes) = (0_usize, 0);
+    let mut depth = 0_usize;
+    let mut nodes = 0;
     while let Some(gap) = text[result.len()..].find('<') {
         let offset = result.len() + gap;
         result.push_str(&text[result.len()..offset]);
-        let (rest, place) = (&text[offset..], Line { text, offset });
+        let rest = &text[offset..];
+        let place = Line { text, offset };
         let length = markup_length(rest).ok_or_else(|| Error::invalid(place, "this `<` is never closed"))?;
         let markup = &rest[..length];
         if markup.starts_with("<?") || (markup.starts_with("<!") && !markup.starts_with("<![")) {

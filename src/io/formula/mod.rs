@@ -6,7 +6,7 @@ mod parser;
 use std::{fmt, str::FromStr};
 
 use crate::{Complex64, Error, Point, Result, Vector};
-use operations::{Number, Step};
+use operations::{Arithmetic, Instruction};
 
 /// A formula in `x y z` and in the normal `nx ny nz`.
 ///
@@ -24,23 +24,23 @@ use operations::{Number, Step};
 pub struct Formula {
     source: String,
     /// The formula in postfix order.
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
 }
 
 impl Formula {
     /// Whether the formula holds `i`.
     pub fn is_complex(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Imaginary(_)))
+        self.steps.iter().any(|step| matches!(step, Instruction::Imaginary(_)))
     }
 
     /// Whether the formula holds `nx`, `ny` or `nz`.
     pub fn uses_normal(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Variable(3..)))
+        self.steps.iter().any(|step| matches!(step, Instruction::Variable(3..)))
     }
 
     /// The value, if the formula holds no variable.
     pub fn constant(&self) -> Option<Complex64> {
-        let varies = self.steps.iter().any(|step| matches!(step, Step::Variable(_)));
+        let varies = self.steps.iter().any(|step| matches!(step, Instruction::Variable(_)));
         (!varies).then(|| self.complex(&Point::origin(), &Vector::zeros()))
     }
 
@@ -54,17 +54,17 @@ impl Formula {
         self.evaluate(position, normal)
     }
 
-    fn evaluate<T: Number>(&self, position: &Point, normal: &Vector) -> T {
+    fn evaluate<T: Arithmetic>(&self, position: &Point, normal: &Vector) -> T {
         let variables = [position.x, position.y, position.z, normal.x, normal.y, normal.z];
         let mut stack: Vec<T> = Vec::with_capacity(16);
         let pop = |stack: &mut Vec<T>| stack.pop().expect("the parser puts operands before their operator");
         for step in &self.steps {
             let value = match *step {
-                Step::Real(value) => value.into(),
-                Step::Imaginary(value) => T::imaginary(value),
-                Step::Variable(index) => variables[index].into(),
-                Step::Unary(function) => pop(&mut stack).unary(function),
-                Step::Binary(operator) => {
+                Instruction::Real(value) => value.into(),
+                Instruction::Imaginary(value) => T::imaginary(value),
+                Instruction::Variable(index) => variables[index].into(),
+                Instruction::Unary(function) => pop(&mut stack).unary(function),
+                Instruction::Binary(operator) => {
                     let right = pop(&mut stack);
                     pop(&mut stack).binary(operator, right)
                 }

@@ -4,17 +4,17 @@ use num_complex::{Complex64, ComplexFloat};
 
 /// One instruction of a stack machine.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Step {
+pub(super) enum Instruction {
     Real(f64),
     Imaginary(f64),
     /// An index into x, y, z, nx, ny, nz.
     Variable(usize),
-    Unary(Function),
-    Binary(Operator),
+    Unary(UnaryOperation),
+    Binary(BinaryOperation),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Function {
+pub(super) enum UnaryOperation {
     Negate,
     Sqrt,
     Exp,
@@ -32,7 +32,7 @@ pub(super) enum Function {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Operator {
+pub(super) enum BinaryOperation {
     Add,
     Subtract,
     Multiply,
@@ -42,15 +42,15 @@ pub(super) enum Operator {
 }
 
 /// The step that a name stands for.
-pub(super) fn named(name: &str) -> Option<Step> {
-    use Function::*;
+pub(super) fn named(name: &str) -> Option<Instruction> {
+    use UnaryOperation::*;
     if let Some(index) = ["x", "y", "z", "nx", "ny", "nz"].iter().position(|&variable| variable == name) {
-        return Some(Step::Variable(index));
+        return Some(Instruction::Variable(index));
     }
-    Some(Step::Unary(match name {
-        "pi" | "π" => return Some(Step::Real(std::f64::consts::PI)),
-        "i" => return Some(Step::Imaginary(1.0)),
-        "atan2" => return Some(Step::Binary(Operator::Atan2)),
+    Some(Instruction::Unary(match name {
+        "pi" | "π" => return Some(Instruction::Real(std::f64::consts::PI)),
+        "i" => return Some(Instruction::Imaginary(1.0)),
+        "atan2" => return Some(Instruction::Binary(BinaryOperation::Atan2)),
         "sqrt" => Sqrt,
         "exp" => Exp,
         "log" | "ln" => Log,
@@ -69,7 +69,7 @@ pub(super) fn named(name: &str) -> Option<Step> {
 }
 
 /// What a formula is evaluated in.
-pub(super) trait Number: ComplexFloat<Real = f64> + From<f64> {
+pub(super) trait Arithmetic: ComplexFloat<Real = f64> + From<f64> {
     fn imaginary(value: f64) -> Self;
 
     fn power(self, exponent: Self) -> Self;
@@ -77,39 +77,41 @@ pub(super) trait Number: ComplexFloat<Real = f64> + From<f64> {
     /// The number with a zero imaginary part made +0, so that `sqrt(-4)` is 2i however the −4 arose.
     fn above_cut(self) -> Self;
 
-    fn unary(self, function: Function) -> Self {
+    fn unary(self, function: UnaryOperation) -> Self {
         match function {
-            Function::Negate => -self,
-            Function::Sqrt => self.above_cut().sqrt(),
-            Function::Exp => self.exp(),
-            Function::Log => self.above_cut().ln(),
-            Function::Sin => self.sin(),
-            Function::Cos => self.cos(),
-            Function::Tan => self.tan(),
-            Function::Asin => self.asin(),
-            Function::Acos => self.acos(),
-            Function::Atan => self.atan(),
-            Function::Sinh => self.sinh(),
-            Function::Cosh => self.cosh(),
-            Function::Tanh => self.tanh(),
-            Function::Abs => self.abs().into(),
+            UnaryOperation::Negate => -self,
+            UnaryOperation::Sqrt => self.above_cut().sqrt(),
+            UnaryOperation::Exp => self.exp(),
+            UnaryOperation::Log => self.above_cut().ln(),
+            UnaryOperation::Sin => self.sin(),
+            UnaryOperation::Cos => self.cos(),
+            UnaryOperation::Tan => self.tan(),
+            UnaryOperation::Asin => self.asin(),
+            UnaryOperation::Acos => self.acos(),
+            UnaryOperation::Atan => self.atan(),
+            UnaryOperation::Sinh => self.sinh(),
+            UnaryOperation::Cosh => self.cosh(),
+            UnaryOperation::Tanh => self.tanh(),
+            UnaryOperation::Abs => self.abs().into(),
         }
     }
 
-    fn binary(self, operator: Operator, right: Self) -> Self {
+    fn binary(self, operator: BinaryOperation, right: Self) -> Self {
         match operator {
-            Operator::Add => self + right,
-            Operator::Subtract => self - right,
-            Operator::Multiply => self * right,
-            Operator::Divide => self / right,
-            Operator::Power => self.power(right),
-            Operator::Atan2 if self.im() == 0.0 && right.im() == 0.0 => self.re().atan2(right.re()).into(),
-            Operator::Atan2 => f64::NAN.into(),
+            BinaryOperation::Add => self + right,
+            BinaryOperation::Subtract => self - right,
+            BinaryOperation::Multiply => self * right,
+            BinaryOperation::Divide => self / right,
+            BinaryOperation::Power => self.power(right),
+            BinaryOperation::Atan2 if self.im() == 0.0 && right.im() == 0.0 => {
+                self.re().atan2(right.re()).into()
+            }
+            BinaryOperation::Atan2 => f64::NAN.into(),
         }
     }
 }
 
-impl Number for f64 {
+impl Arithmetic for f64 {
     fn imaginary(_: f64) -> Self {
         f64::NAN
     }
@@ -123,7 +125,7 @@ impl Number for f64 {
     }
 }
 
-impl Number for Complex64 {
+impl Arithmetic for Complex64 {
     fn imaginary(value: f64) -> Self {
         Self::new(0.0, value)
     }

@@ -7,12 +7,12 @@
 //! atom    = number | name | name "(" sum ("," sum)? ")" | "(" sum ")"
 //! ```
 
-use super::operations::{Function, Operator, Step, named};
+use super::operations::{BinaryOperation, Instruction, UnaryOperation, named};
 use crate::io::limits;
 use crate::io::text::{finite_number, quoted};
 use crate::{Error, Result};
 
-pub(super) fn parse(source: &str) -> Result<Vec<Step>> {
+pub(super) fn parse(source: &str) -> Result<Vec<Instruction>> {
     Error::check_limit("characters in the formula", source.len(), limits::CHARACTERS)?;
     let mut parser = Parser { source, rest: source.trim_start(), depth: 0, steps: Vec::new() };
     parser.sum()?;
@@ -29,27 +29,35 @@ struct Parser<'a> {
     /// What is still to read. It never starts with a blank.
     rest: &'a str,
     depth: usize,
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
 }
 
 impl Parser<'_> {
     fn sum(&mut self) -> Result<()> {
         self.chain(
-            &[("+", Operator::Add), ("-", Operator::Subtract), ("−", Operator::Subtract)],
+            &[
+                ("+", BinaryOperation::Add),
+                ("-", BinaryOperation::Subtract),
+                ("−", BinaryOperation::Subtract),
+            ],
             Self::product,
         )
     }
 
     fn product(&mut self) -> Result<()> {
-        self.chain(&[("*", Operator::Multiply), ("/", Operator::Divide)], Self::signed)
+        self.chain(&[("*", BinaryOperation::Multiply), ("/", BinaryOperation::Divide)], Self::signed)
     }
 
     /// Operands joined from the left.
-    fn chain(&mut self, operators: &[(&str, Operator)], operand: fn(&mut Self) -> Result<()>) -> Result<()> {
+    fn chain(
+        &mut self,
+        operators: &[(&str, BinaryOperation)],
+        operand: fn(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         operand(self)?;
         while let Some(&(_, operator)) = operators.iter().find(|(symbol, _)| self.take(symbol)) {
             operand(self)?;
-            self.steps.push(Step::Binary(operator));
+            self.steps.push(Instruction::Binary(operator));
         }
         Ok(())
     }
@@ -60,14 +68,14 @@ impl Parser<'_> {
         self.depth += 1;
         if self.take("-") || self.take("−") {
             self.signed()?;
-            self.steps.push(Step::Unary(Function::Negate));
+            self.steps.push(Instruction::Unary(UnaryOperation::Negate));
         } else if self.take("+") {
             self.signed()?;
         } else {
             self.atom()?;
             if self.take("^") || self.take("**") {
                 self.signed()?;
-                self.steps.push(Step::Binary(Operator::Power));
+                self.steps.push(Instruction::Binary(BinaryOperation::Power));
             }
         }
         self.depth -= 1;
@@ -99,7 +107,11 @@ impl Parser<'_> {
         if imaginary.is_some() && (self.rest.starts_with('^') || self.rest.starts_with("**")) {
             return Err(self.invalid(format!("write ({word}i)^… or {word}*i^…, whichever is meant")));
         }
-        self.steps.push(if imaginary.is_some() { Step::Imaginary(value) } else { Step::Real(value) });
+        self.steps.push(if imaginary.is_some() {
+            Instruction::Imaginary(value)
+        } else {
+            Instruction::Real(value)
+        });
         Ok(())
     }
 
@@ -113,8 +125,8 @@ impl Parser<'_> {
         })?;
         self.take(name);
         match step {
-            Step::Unary(_) => self.arguments(1)?,
-            Step::Binary(_) => self.arguments(2)?,
+            Instruction::Unary(_) => self.arguments(1)?,
+            Instruction::Binary(_) => self.arguments(2)?,
             _ => {}
         }
         self.steps.push(step);

@@ -47,7 +47,7 @@ pub fn parse_points(bytes: &[u8], unit: Option<Unit>) -> Result<Vec<Point>> {
     let header = header::skip_preamble(&mut rows);
     let mut rows = rows.filter(|row| !row.is_comment()).peekable();
     let first = rows.peek().ok_or_else(|| Error::invalid("the whole table", "it holds no row of numbers"))?;
-    let layout = Layout::of(*first, header.as_ref());
+    let layout = TableColumns::of(*first, header.as_ref());
     let scales = header.map_or([1.0; 3], |header| header.scales(unit));
     let mut decimals = Decimals::default();
     let mut points = rows.map(|row| layout.point(row, &mut decimals)).collect::<Result<Vec<_>>>()?;
@@ -79,7 +79,7 @@ impl std::fmt::Display for Row<'_> {
 }
 
 /// Where the coordinates stand in every row.
-struct Layout {
+struct TableColumns {
     separator: Separator,
     /// The cells of x, y and z.
     columns: [usize; 3],
@@ -89,7 +89,7 @@ struct Layout {
     margin: usize,
 }
 
-impl Layout {
+impl TableColumns {
     /// The layout under which `first` is a point, or else the one that best explains why it is not.
     fn of(first: Row, header: Option<&Header>) -> Self {
         let layout = |separator: Separator| {

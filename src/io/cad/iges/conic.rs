@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use super::entity::Entity;
-use crate::cad::{Curve, Segment};
+use super::entity::IgesEntity;
+use crate::trimming::{Curve, Segment};
 use crate::{Point, Result, Vector};
 
 /// The point whose x and y stand at parameter `first`.
-fn planar(entity: &Entity, first: usize, z: f64) -> Result<Point> {
+fn planar(entity: &IgesEntity, first: usize, z: f64) -> Result<Point> {
     Ok(Point::new(entity.real(first)?, entity.real(first + 1)?, z))
 }
 
@@ -25,9 +25,10 @@ fn arc(centre: Point, x: Vector, y: Vector, ends: [Point; 2]) -> Segment {
     Segment { curve: Curve::Ellipse { centre, x, y }, range: [start, start + sweep] }
 }
 
-pub(super) fn circle(entity: &Entity) -> Result<Segment> {
+pub(super) fn circle(entity: &IgesEntity) -> Result<Segment> {
     let z = entity.real(1)?;
-    let (centre, ends) = (planar(entity, 2, z)?, [planar(entity, 4, z)?, planar(entity, 6, z)?]);
+    let centre = planar(entity, 2, z)?;
+    let ends = [planar(entity, 4, z)?, planar(entity, 6, z)?];
     let radius = (ends[0] - centre).norm();
     if radius == 0.0 {
         return Err(entity.invalid("its radius is zero"));
@@ -36,7 +37,7 @@ pub(super) fn circle(entity: &Entity) -> Result<Segment> {
 }
 
 /// An arc of A·x² + B·xy + C·y² + D·x + E·y + F = 0.
-pub(super) fn conic(entity: &Entity) -> Result<Segment> {
+pub(super) fn conic(entity: &IgesEntity) -> Result<Segment> {
     let [a, b, c, d, e, f, z] = entity.reals(1, 7)?[..] else { unreachable!("seven were asked for") };
     let ends = [planar(entity, 8, z)?, planar(entity, 10, z)?];
     // Along turned axes the equation is Σ square[i]·s_i² + linear[i]·s_i + F = 0.
@@ -51,7 +52,8 @@ pub(super) fn conic(entity: &Entity) -> Result<Segment> {
         let across = 1 - flat;
         let height = (square[across] * middle[across].powi(2) - f) / linear[flat];
         let vertex = origin + axes[across] * middle[across] + axes[flat] * height;
-        let (x, y) = (axes[flat] * (-square[across] / linear[flat]), axes[across]);
+        let x = axes[flat] * (-square[across] / linear[flat]);
+        let y = axes[across];
         Segment { curve: Curve::Parabola { vertex, x, y }, range: ends.map(|end| (end - vertex).dot(&y)) }
     } else {
         let centre = origin + axes[0] * middle[0] + axes[1] * middle[1];
@@ -61,7 +63,8 @@ pub(super) fn conic(entity: &Entity) -> Result<Segment> {
             [true, true] => arc(centre, half_axes[0], half_axes[1], ends),
             [false, false] => return Err(entity.invalid("no point satisfies its equation")),
             [_, second] => {
-                let (x, y) = (half_axes[usize::from(second)], half_axes[usize::from(!second)]);
+                let x = half_axes[usize::from(second)];
+                let y = half_axes[usize::from(!second)];
                 let x = x * (ends[0] - centre).dot(&x).signum();
                 let range = ends.map(|end| ((end - centre).dot(&y) / y.norm_squared()).asinh());
                 Segment { curve: Curve::Hyperbola { centre, x, y }, range }

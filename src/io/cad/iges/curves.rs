@@ -1,17 +1,30 @@
 //! Curves, each with its matrix applied.
 
-use super::entity::Entity;
-use super::faces::FaceReader;
+use std::collections::HashMap;
+
+use super::entity::IgesEntity;
 use super::{conic, splines};
-use crate::cad::{Curve, Segment};
-use crate::io::cad::limits::deeper;
+use crate::io::cad::limits::{Budget, deeper};
+use crate::trimming::{Curve, Segment};
 use crate::{Point, Result};
 
-impl FaceReader {
+/// Reads curves, each once.
+pub(super) struct IgesCurves {
+    known: HashMap<usize, Segment>,
+    pub(super) uses: Budget,
+}
+
+impl Default for IgesCurves {
+    fn default() -> Self {
+        Self { known: HashMap::new(), uses: Budget::for_curves() }
+    }
+}
+
+impl IgesCurves {
     /// The pieces, at least one, of the curve to which parameter `index` of `owner` points.
-    pub(super) fn pieces(&mut self, owner: &Entity, index: usize, depth: usize) -> Result<Vec<Segment>> {
-        self.curve_uses.spend(1)?;
-        if let Some(known) = self.curves.get(&owner.whole(index)?) {
+    pub(super) fn pieces(&mut self, owner: &IgesEntity, index: usize, depth: usize) -> Result<Vec<Segment>> {
+        self.uses.spend(1)?;
+        if let Some(known) = self.known.get(&owner.whole(index)?) {
             return Ok(vec![known.clone()]);
         }
         let entity = owner.child(index)?;
@@ -21,7 +34,7 @@ impl FaceReader {
             142 => self.pieces(&entity, 4, depth)?,
             _ => {
                 let segment = moved(simple(&entity)?, &entity.matrix()?);
-                self.curves.insert(entity.entry.pointer, segment.clone());
+                self.known.insert(entity.entry.pointer, segment.clone());
                 return Ok(vec![segment]);
             }
         };
@@ -30,12 +43,12 @@ impl FaceReader {
     }
 
     /// As [`Self::pieces`], joined into one curve with the standard's parameter.
-    pub(super) fn curve(&mut self, owner: &Entity, index: usize, depth: usize) -> Result<Segment> {
+    pub(super) fn curve(&mut self, owner: &IgesEntity, index: usize, depth: usize) -> Result<Segment> {
         let pieces = self.pieces(owner, index, depth)?;
         Ok(if let [only] = &pieces[..] { only.clone() } else { chain(pieces) })
     }
 
-    fn composite(&mut self, entity: &Entity, depth: usize) -> Result<Vec<Segment>> {
+    fn composite(&mut self, entity: &IgesEntity, depth: usize) -> Result<Vec<Segment>> {
         let mut pieces = Vec::new();
         for index in 2..2 + entity.whole(1)? {
             // Points and connection points may be members, and add nothing.
@@ -52,7 +65,7 @@ impl FaceReader {
 
 /// At least one piece, as one curve.
 pub(super) fn chain(pieces: Vec<Segment>) -> Segment {
-    let curve = Curve::Chain(pieces.into());
+    let curve = Curve::chain(pieces);
     Segment { range: curve.domain(), curve }
 }
 
@@ -61,7 +74,7 @@ pub(super) fn moved(segment: Segment, map: &nalgebra::Affine3<f64>) -> Segment {
     if *map == nalgebra::Affine3::identity() { segment } else { segment.placed(map) }
 }
 
-fn simple(entity: &Entity) -> Result<Segment> {
+fn simple(entity: &IgesEntity) -> Result<Segment> {
     match entity.entry.kind {
         100 => conic::circle(entity),
         104 => conic::conic(entity),
@@ -74,7 +87,7 @@ fn simple(entity: &Entity) -> Result<Segment> {
 }
 
 /// Entity 106: pairs after a common z, triples, or triples that each have a vector.
-fn polyline(entity: &Entity) -> Result<Segment> {
+fn polyline(entity: &IgesEntity) -> Result<Segment> {
     let count = entity.whole(2)?;
     let mut points: Vec<_> = match entity.whole(1)? {
         1 => {

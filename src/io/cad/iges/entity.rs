@@ -1,36 +1,13 @@
-//! Directory entries, and typed access to their parameters with errors that name the place.
+//! Typed access to the parameters of entities, with errors that name the place.
 
 use nalgebra::{Affine3, Matrix4};
 
-use super::syntax::File;
+use super::syntax::{DirectoryEntry, IgesFile, ParameterFields};
 use crate::io::cad::assembly::invertible;
 use crate::io::cad::limits::{Loan, moderate};
 use crate::io::limits::NESTING;
 use crate::io::text::{finite_number, whole};
 use crate::{Error, Point, Result};
-
-/// What the directory says of an entity.
-pub(super) struct Entry {
-    /// The sequence number of its first record, by which other entities point to it.
-    pub(super) pointer: usize,
-    pub(super) line: usize,
-    pub(super) kind: i64,
-    pub(super) form: i64,
-    pub(super) first_record: usize,
-    pub(super) records: usize,
-    pub(super) matrix: usize,
-    pub(super) blanked: bool,
-    /// Whether it exists only as a part of another entity.
-    pub(super) dependent: bool,
-    /// 0 for geometry; others mark annotation, definitions, parameter-plane curves and the like.
-    pub(super) usage: i64,
-}
-
-impl Entry {
-    pub(super) fn place(&self, line: usize) -> String {
-        format!("line {line}, entity D{} of type {}", self.pointer, self.kind)
-    }
-}
 
 /// The number in a `field`, unless that is empty or left out.
 pub(super) fn number(field: Option<&String>) -> std::result::Result<Option<f64>, String> {
@@ -38,29 +15,27 @@ pub(super) fn number(field: Option<&String>) -> std::result::Result<Option<f64>,
 }
 
 /// An entry with its parameters, which count from 1 as in the standard.
-pub(super) struct Entity<'a> {
-    file: &'a File<'a>,
-    pub(super) entry: &'a Entry,
+pub(super) struct IgesEntity<'a> {
+    file: &'a IgesFile<'a>,
+    pub(super) entry: &'a DirectoryEntry,
     line: usize,
     fields: Vec<String>,
     _values: Loan<'a>,
 }
 
-impl<'a> Entity<'a> {
-    pub(super) fn new(
-        file: &'a File,
-        entry: &'a Entry,
-        line: usize,
-        fields: Vec<String>,
-        loan: Loan<'a>,
-    ) -> Result<Self> {
-        let entity = Self { file, entry, line, fields, _values: loan };
+impl IgesFile<'_> {
+    /// Reads the parameters of `entry`.
+    pub(super) fn entity<'f>(&'f self, entry: &'f DirectoryEntry) -> Result<IgesEntity<'f>> {
+        let ParameterFields { line, fields, loan } = self.parameters(entry)?;
+        let entity = IgesEntity { file: self, entry, line, fields, _values: loan };
         if entity.real(0)? != entry.kind as f64 {
             return Err(entity.invalid("its parameters begin with another type number"));
         }
         Ok(entity)
     }
+}
 
+impl<'a> IgesEntity<'a> {
     pub(super) fn place(&self) -> String {
         self.entry.place(self.line)
     }
@@ -100,7 +75,8 @@ impl<'a> Entity<'a> {
 
     /// Fails unless there are `count` parameters from `first` on.
     pub(super) fn require(&self, first: usize, count: usize) -> Result<()> {
-        let (needed, found) = (first.saturating_add(count), self.fields.len());
+        let needed = first.saturating_add(count);
+        let found = self.fields.len();
         if needed > found {
             return Err(self.invalid(format!("it needs {} parameters and has {}", needed - 1, found - 1)));
         }
@@ -123,13 +99,13 @@ impl<'a> Entity<'a> {
         whole(value).filter(|&count| count < 1 << 24).ok_or_else(unusable)
     }
 
-    fn resolve(&self, pointer: usize) -> Result<&'a Entry> {
+    fn resolve(&self, pointer: usize) -> Result<&'a DirectoryEntry> {
         let missing = || self.invalid(format!("it points to D{pointer}, which is no directory entry"));
         self.file.entry(pointer).ok_or_else(missing)
     }
 
     /// The entry to which parameter `index` points.
-    pub(super) fn entry_at(&self, index: usize) -> Result<&'a Entry> {
+    pub(super) fn entry_at(&self, index: usize) -> Result<&'a DirectoryEntry> {
         self.resolve(self.whole(index)?)
     }
 

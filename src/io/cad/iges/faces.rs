@@ -6,34 +6,31 @@ use std::collections::hash_map::Entry;
 use nalgebra::Affine3;
 
 use super::curves::{chain, moved};
-use super::entity::Entity;
-use super::surfaces::Support;
-use crate::cad::{Loop, Role, Segment, TrimmedFace};
-use crate::io::cad::limits::Budget;
+use super::entity::IgesEntity;
+use super::surfaces::{IgesSurface, IgesSurfaces};
+use crate::trimming::{Loop, Role, Segment, TrimmedFace};
 use crate::{Point, Result};
 
 /// Reads faces and the geometry below them. What is large and often shared is read once.
-pub(super) struct FaceReader {
-    pub(super) curves: HashMap<usize, Segment>,
-    pub(super) splines: HashMap<usize, Support>,
-    pub(super) curve_uses: Budget,
+#[derive(Default)]
+pub(super) struct IgesFaces {
+    surfaces: IgesSurfaces,
     vertex_lists: HashMap<usize, Vec<Point>>,
     edge_lists: HashMap<usize, Vec<Segment>>,
 }
 
-impl FaceReader {
-    pub(super) fn new() -> Self {
-        let (curves, splines, vertex_lists, edge_lists) = Default::default();
-        Self { curves, splines, curve_uses: Budget::for_curves(), vertex_lists, edge_lists }
-    }
-
+impl IgesFaces {
     /// The face in the frame of its surface, and the map out of that frame. `holes` are the planes
     /// whose curves pierce a bounded plane.
-    pub(super) fn face(&mut self, entity: &Entity, holes: &[Entity]) -> Result<(TrimmedFace, Affine3<f64>)> {
+    pub(super) fn face(
+        &mut self,
+        entity: &IgesEntity,
+        holes: &[IgesEntity],
+    ) -> Result<(TrimmedFace, Affine3<f64>)> {
         let (support, own_map) = match entity.entry.kind {
-            143 => (self.surface_at(entity, 2, 0)?, entity.matrix()?),
-            144 | 510 => (self.surface_at(entity, 1, 0)?, entity.matrix()?),
-            _ => (self.surface(entity, 0)?, Affine3::identity()),
+            143 => (self.surfaces.surface_at(entity, 2, 0)?, entity.matrix()?),
+            144 | 510 => (self.surfaces.surface_at(entity, 1, 0)?, entity.matrix()?),
+            _ => (self.surfaces.surface(entity, 0)?, Affine3::identity()),
         };
         let mut face = TrimmedFace::new(format!("face D{}", entity.entry.pointer), support.base.clone());
         face.range = support.range;
@@ -64,8 +61,9 @@ impl FaceReader {
         Ok((face, own_map * support.map))
     }
 
-    fn plane_border(&mut self, plane: &Entity, role: Role) -> Result<Loop> {
-        let (pieces, matrix) = (self.pieces(plane, 5, 0)?, plane.matrix()?);
+    fn plane_border(&mut self, plane: &IgesEntity, role: Role) -> Result<Loop> {
+        let pieces = self.surfaces.curves.pieces(plane, 5, 0)?;
+        let matrix = plane.matrix()?;
         Ok(Loop {
             space: pieces.into_iter().map(|piece| moved(piece, &matrix)).collect(),
             role,
@@ -74,7 +72,7 @@ impl FaceReader {
     }
 
     /// The loops of entity 144. Without an outer one, the surface's own border counts.
-    fn trims(&mut self, entity: &Entity, support: &Support) -> Result<Vec<Loop>> {
+    fn trims(&mut self, entity: &IgesEntity, support: &IgesSurface) -> Result<Vec<Loop>> {
         let mut loops = Vec::new();
         if entity.whole(2)? != 0 || entity.optional_child(4)?.is_some() {
             loops.push(self.curve_on_surface(&entity.child_of(4, 142)?, support, Role::Outer)?);
@@ -88,28 +86,30 @@ impl FaceReader {
     }
 
     /// Entity 142.
-    fn curve_on_surface(&mut self, entity: &Entity, support: &Support, role: Role) -> Result<Loop> {
+    fn curve_on_surface(&mut self, entity: &IgesEntity, support: &IgesSurface, role: Role) -> Result<Loop> {
         let mut bound = Loop { role, ..Loop::default() };
         for (index, pieces) in [(3, &mut bound.parameter), (4, &mut bound.space)] {
             if entity.whole(index)? != 0 {
-                *pieces = self.pieces(entity, index, 0)?;
+                *pieces = self.surfaces.curves.pieces(entity, index, 0)?;
             }
         }
         mapped(entity, bound, support)
     }
 
     /// Entity 141. Each space curve has a sense, and parameter-plane curves that already follow the loop.
-    fn boundary(&mut self, entity: &Entity, support: &Support) -> Result<Loop> {
-        let (mut bound, mut next, mut complete) = (Loop::default(), 5, true);
+    fn boundary(&mut self, entity: &IgesEntity, support: &IgesSurface) -> Result<Loop> {
+        let mut bound = Loop::default();
+        let mut next = 5;
+        let mut complete = true;
         for _ in 0..entity.whole(4)? {
-            let pieces = self.pieces(entity, next, 0)?;
+            let pieces = self.surfaces.curves.pieces(entity, next, 0)?;
             match entity.whole(next + 1)? {
                 2 => bound.space.extend(pieces.into_iter().rev().map(Segment::reversed)),
                 _ => bound.space.extend(pieces),
             }
             let count = entity.whole(next + 2)?;
             for index in next + 3..next + 3 + count {
-                bound.parameter.extend(self.pieces(entity, index, 0)?);
+                bound.parameter.extend(self.surfaces.curves.pieces(entity, index, 0)?);
             }
             complete &= count > 0;
             next += 3 + count;
@@ -122,11 +122,12 @@ impl FaceReader {
 
     /// The loops (508) of entity 510. They have the face on their left, so the parameter-plane curves,
     /// whose conventions differ from program to program, are not needed.
-    fn topological_loops(&mut self, entity: &Entity, face: &mut TrimmedFace) -> Result<()> {
+    fn topological_loops(&mut self, entity: &IgesEntity, face: &mut TrimmedFace) -> Result<()> {
         face.on_left = Some(true);
         for index in 4..4 + entity.whole(2)? {
             let path = entity.child_of(index, 508)?;
-            let (mut space, mut next) = (Vec::new(), 2);
+            let mut space = Vec::new();
+            let mut next = 2;
             for _ in 0..path.whole(1)? {
                 if path.whole(next)? == 1 {
                     face.vertex = Some(self.vertex(&path, next + 1)?);
@@ -143,12 +144,13 @@ impl FaceReader {
     }
 
     /// The member of a vertex list (502) that two parameters of `owner`, from `index` on, select.
-    fn vertex(&mut self, owner: &Entity, index: usize) -> Result<Point> {
+    fn vertex(&mut self, owner: &IgesEntity, index: usize) -> Result<Point> {
         let vertices = match self.vertex_lists.entry(owner.whole(index)?) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(slot) => {
                 let list = owner.child_of(index, 502)?;
-                let (coordinates, matrix) = (list.reals(2, 3 * list.whole(1)?)?, list.matrix()?);
+                let coordinates = list.reals(2, 3 * list.whole(1)?)?;
+                let matrix = list.matrix()?;
                 slot.insert(coordinates.chunks(3).map(|point| matrix * Point::from_slice(point)).collect())
             }
         };
@@ -156,8 +158,8 @@ impl FaceReader {
     }
 
     /// As [`Self::vertex`], for an edge list (504).
-    fn edge(&mut self, owner: &Entity, index: usize) -> Result<Segment> {
-        self.curve_uses.spend(1)?;
+    fn edge(&mut self, owner: &IgesEntity, index: usize) -> Result<Segment> {
+        self.surfaces.curves.uses.spend(1)?;
         let pointer = owner.whole(index)?;
         if !self.edge_lists.contains_key(&pointer) {
             let list = owner.child_of(index, 504)?;
@@ -169,9 +171,10 @@ impl FaceReader {
     }
 
     /// An edge is its whole curve, unless the vertices lie elsewhere on that.
-    fn listed_edge(&mut self, list: &Entity, first: usize) -> Result<Segment> {
-        let whole = self.curve(list, first, 0)?;
-        let (start, end) = (self.vertex(list, first + 1)?, self.vertex(list, first + 3)?);
+    fn listed_edge(&mut self, list: &IgesEntity, first: usize) -> Result<Segment> {
+        let whole = self.surfaces.curves.curve(list, first, 0)?;
+        let start = self.vertex(list, first + 1)?;
+        let end = self.vertex(list, first + 3)?;
         let allowed = 1e-3 * (whole.at(0.5) - whole.at(0.0)).norm();
         let spans = |from: Point, to: Point| {
             (whole.at(0.0) - from).norm().max((whole.at(1.0) - to).norm()) <= allowed
@@ -185,14 +188,14 @@ impl FaceReader {
 }
 
 /// The member of `list` that parameter `index` selects, counting from 1.
-fn member<T: Clone>(list: &[T], owner: &Entity, index: usize) -> Result<T> {
+fn member<T: Clone>(list: &[T], owner: &IgesEntity, index: usize) -> Result<T> {
     let number = owner.whole(index)?;
     let found = number.checked_sub(1).and_then(|at| list.get(at)).cloned();
     found.ok_or_else(|| owner.invalid(format!("parameter {index} selects member {number} of {}", list.len())))
 }
 
 /// The loop that `entity` defines, with its matrix applied and in the parameters of the base.
-fn mapped(entity: &Entity, Loop { space, parameter, role }: Loop, support: &Support) -> Result<Loop> {
+fn mapped(entity: &IgesEntity, Loop { space, parameter, role }: Loop, support: &IgesSurface) -> Result<Loop> {
     if space.is_empty() && parameter.is_empty() {
         return Err(entity.invalid("it has no curves"));
     }
@@ -202,7 +205,7 @@ fn mapped(entity: &Entity, Loop { space, parameter, role }: Loop, support: &Supp
 
 /// Whether a loop's two descriptions, if it has both, trace the same points. Programs differ in how they
 /// parametrise all surfaces but splines, and never in the space curves.
-fn agree(support: &Support, bound: &Loop) -> bool {
+fn agree(support: &IgesSurface, bound: &Loop) -> bool {
     if bound.space.is_empty() || bound.parameter.is_empty() {
         return true;
     }

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 const UNITS: [&str; 11] = ["inch", "mm", "", "ft", "mile", "m", "km", "mil", "um", "cm", "microinch"];
 
 pub(super) fn read(text: &str) -> Result<Geometry> {
-    let file = syntax::File::new(text)?;
+    let file = syntax::IgesFile::new(text)?;
     let mut warnings = Vec::new();
     let unit = unit(&file, &mut warnings)?;
     // The scale is the ratio of the model to the real object. Some programs write 0 for none.
@@ -34,12 +34,12 @@ pub(super) fn read(text: &str) -> Result<Geometry> {
 }
 
 /// Global field `number`, counted from 1, unless it is empty.
-fn global_number(file: &syntax::File, number: usize) -> Result<Option<f64>> {
+fn global_number(file: &syntax::IgesFile, number: usize) -> Result<Option<f64>> {
     entity::number(file.global.get(number - 1))
         .map_err(|cause| Error::invalid(format!("global field {number}"), cause))
 }
 
-fn unit(file: &syntax::File, warnings: &mut Vec<String>) -> Result<Unit> {
+fn unit(file: &syntax::IgesFile, warnings: &mut Vec<String>) -> Result<Unit> {
     let name = file.global.get(14).map_or("", |name| name.trim());
     let named = name.parse::<Unit>();
     let code = match global_number(file, 14)? {

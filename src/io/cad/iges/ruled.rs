@@ -1,7 +1,7 @@
 //! The ruled surface (118).
 
-use crate::cad::Segment;
 use crate::surface::{Derivatives, Parameter, Rectangle, Surface};
+use crate::trimming::Segment;
 
 /// (1 − v)·first(u) + v·second(u) on the unit square, where u is the share of each rail's range.
 pub(super) struct Ruled {

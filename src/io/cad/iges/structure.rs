@@ -4,26 +4,26 @@ use std::collections::{BTreeSet, HashMap};
 
 use nalgebra::Translation3;
 
-use super::entity::{Entity, Entry};
-use super::faces::FaceReader;
+use super::entity::IgesEntity;
+use super::faces::IgesFaces;
 use super::surfaces::is_surface;
-use super::syntax::File;
+use super::syntax::{DirectoryEntry, IgesFile};
 use crate::Result;
-use crate::io::cad::assembly::{Assembly, Instance, stretch};
+use crate::io::cad::assembly::{Assembly, Occurrence, stretch};
 use crate::io::cad::limits::deeper;
-use crate::io::cad::warning;
+use crate::io::cad::warning::warning;
 
-fn is_group(entry: &Entry) -> bool {
+fn is_group(entry: &DirectoryEntry) -> bool {
     entry.kind == 402 && matches!(entry.form, 1 | 7 | 14 | 15)
 }
 
 /// Whether the entity lists others of any kind: a subfigure's definition, or a group.
-fn is_list(entry: &Entry) -> bool {
+fn is_list(entry: &DirectoryEntry) -> bool {
     entry.kind == 308 || is_group(entry)
 }
 
 /// Whether the entity has faces or may hold some. A group without a matrix only names its members.
-fn bears_on_shape(entry: &Entry) -> bool {
+fn bears_on_shape(entry: &DirectoryEntry) -> bool {
     match entry.kind {
         402 => is_group(entry) && entry.matrix != 0,
         // Constructive solids, finite elements, arrays, networks and other files are refused when met.
@@ -34,11 +34,20 @@ fn bears_on_shape(entry: &Entry) -> bool {
 }
 
 /// The whole model. An entity stands by itself unless another uses it: the status flags are less reliable.
-pub(super) fn read(file: &File, warnings: &mut Vec<String>) -> Result<(Assembly, Instance)> {
-    let (assembly, instances, users, holes, helpers) = Default::default();
-    let mut reader = Reader { file, geometry: FaceReader::new(), assembly, instances, users, holes, helpers };
+pub(super) fn read(file: &IgesFile, warnings: &mut Vec<String>) -> Result<(Assembly, Occurrence)> {
+    let mut reader = IgesModel {
+        file,
+        geometry: IgesFaces::default(),
+        assembly: Assembly::default(),
+        instances: HashMap::new(),
+        users: HashMap::new(),
+        holes: HashMap::new(),
+        helpers: Vec::new(),
+    };
     reader.survey()?;
-    let (mut roots, mut hidden, mut unused) = (Vec::new(), Vec::new(), Vec::new());
+    let mut roots = Vec::new();
+    let mut hidden = Vec::new();
+    let mut unused = Vec::new();
     for entry in file.entries.iter().filter(|entry| bears_on_shape(entry)) {
         if reader.users.contains_key(&entry.pointer) {
             reader.check_acyclic(entry)?;
@@ -59,21 +68,21 @@ pub(super) fn read(file: &File, warnings: &mut Vec<String>) -> Result<(Assembly,
     Ok((reader.assembly, root))
 }
 
-struct Reader<'a> {
-    file: &'a File<'a>,
-    geometry: FaceReader,
+struct IgesModel<'a> {
+    file: &'a IgesFile<'a>,
+    geometry: IgesFaces,
     assembly: Assembly,
-    instances: HashMap<usize, Instance>,
+    instances: HashMap<usize, Occurrence>,
     /// For each entity that others use, one of them: a face rather than a list, if there is one.
-    users: HashMap<usize, &'a Entry>,
+    users: HashMap<usize, &'a DirectoryEntry>,
     /// The places of the construction geometry.
     helpers: Vec<String>,
     /// The holes of each bounded plane.
-    holes: HashMap<usize, Vec<Entity<'a>>>,
+    holes: HashMap<usize, Vec<IgesEntity<'a>>>,
 }
 
 /// The entries that a solid, a shell, a subfigure or a group holds, or on which a face lies.
-fn members<'a>(entity: &Entity<'a>) -> Result<Vec<&'a Entry>> {
+fn members<'a>(entity: &IgesEntity<'a>) -> Result<Vec<&'a DirectoryEntry>> {
     let listed = |count: usize, first: usize, stride: usize| -> Result<Vec<_>> {
         (0..entity.whole(count)?).map(|k| entity.entry_at(first + stride * k)).collect()
     };
@@ -90,10 +99,12 @@ fn members<'a>(entity: &Entity<'a>) -> Result<Vec<&'a Entry>> {
     })
 }
 
-impl<'a> Reader<'a> {
+impl<'a> IgesModel<'a> {
     /// The members, with each plain group replaced by its own, and none twice.
-    fn flattened(&self, entity: &Entity<'a>) -> Result<Vec<&'a Entry>> {
-        let (mut pending, mut seen, mut found) = (members(entity)?, BTreeSet::new(), Vec::new());
+    fn flattened(&self, entity: &IgesEntity<'a>) -> Result<Vec<&'a DirectoryEntry>> {
+        let mut pending = members(entity)?;
+        let mut seen = BTreeSet::new();
+        let mut found = Vec::new();
         pending.reverse();
         while let Some(entry) = pending.pop() {
             if !seen.insert(entry.pointer) {
@@ -134,7 +145,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Records and returns the holes that a family (402, form 9) gives to its parent plane.
-    fn pierce(&mut self, family: &Entity<'a>) -> Result<Vec<&'a Entry>> {
+    fn pierce(&mut self, family: &IgesEntity<'a>) -> Result<Vec<&'a DirectoryEntry>> {
         if family.kind_of(3)? != 108 {
             return Ok(Vec::new());
         }
@@ -146,13 +157,13 @@ impl<'a> Reader<'a> {
     }
 
     /// No root leads to the members of a cycle, which would vanish unseen.
-    fn check_acyclic(&self, entry: &Entry) -> Result<()> {
+    fn check_acyclic(&self, entry: &DirectoryEntry) -> Result<()> {
         let mut users = std::iter::successors(Some(entry), |entry| self.users.get(&entry.pointer).copied());
         users.try_fold(0, |depth, _| deeper(depth, || entry.place(entry.line))).map(drop)
     }
 
     /// Whether the entity is unbounded, annotation or construction geometry.
-    fn leaves_out(&mut self, entry: &Entry) -> Result<bool> {
+    fn leaves_out(&mut self, entry: &DirectoryEntry) -> Result<bool> {
         let unbounded = matches!(entry.kind, 190 | 192 | 194)
             || entry.kind == 108 && self.file.entity(entry)?.optional_child(5)?.is_none();
         let helper = unbounded || matches!(entry.usage, 1 | 6);
@@ -163,7 +174,7 @@ impl<'a> Reader<'a> {
         Ok(helper)
     }
 
-    fn instance(&mut self, entry: &'a Entry, depth: usize) -> Result<Instance> {
+    fn instance(&mut self, entry: &'a DirectoryEntry, depth: usize) -> Result<Occurrence> {
         if let Some(&known) = self.instances.get(&entry.pointer) {
             return Ok(known);
         }
@@ -185,7 +196,7 @@ impl<'a> Reader<'a> {
         Ok(instance)
     }
 
-    fn container(&mut self, entity: &Entity<'a>, depth: usize) -> Result<Instance> {
+    fn container(&mut self, entity: &IgesEntity<'a>, depth: usize) -> Result<Occurrence> {
         let kind = entity.entry.kind;
         let mut parts = Vec::new();
         if is_list(entity.entry) {

@@ -1,18 +1,19 @@
 //! Surfaces, each in its own frame.
 
+use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use nalgebra::{Affine3, Translation3};
 
-use super::entity::Entity;
-use super::faces::FaceReader;
+use super::curves::IgesCurves;
+use super::entity::IgesEntity;
 use super::ruled::Ruled;
 use super::splines;
-use crate::cad::{Base, Frame, Segment};
 use crate::io::cad::assembly::stretch;
 use crate::io::cad::limits::deeper;
 use crate::surface::{Rectangle, Surface};
+use crate::trimming::{Axes, Base, Segment};
 use crate::{Error, Point, Result, Vector};
 
 const DEGREE: f64 = PI / 180.0;
@@ -24,7 +25,7 @@ pub(super) fn is_surface(kind: i64) -> bool {
 
 /// A surface as the file defines it.
 #[derive(Clone)]
-pub(super) struct Support {
+pub(super) struct IgesSurface {
     pub(super) base: Base,
     pub(super) range: Option<Rectangle>,
     /// The map from the frame of `base` to that of the entity that refers to it.
@@ -33,7 +34,7 @@ pub(super) struct Support {
     pub(super) parameters: Affine3<f64>,
 }
 
-impl Support {
+impl IgesSurface {
     fn new(base: Base, range: Option<Rectangle>) -> Self {
         Self { base, range, map: Affine3::identity(), parameters: Affine3::identity() }
     }
@@ -44,26 +45,38 @@ impl Support {
     }
 }
 
-impl FaceReader {
+/// Reads surfaces and the curves below them. Splines are large and often shared, so each is read once.
+#[derive(Default)]
+pub(super) struct IgesSurfaces {
+    pub(super) curves: IgesCurves,
+    splines: HashMap<usize, IgesSurface>,
+}
+
+impl IgesSurfaces {
     /// The surface to which parameter `index` of `owner` points.
-    pub(super) fn surface_at(&mut self, owner: &Entity, index: usize, depth: usize) -> Result<Support> {
+    pub(super) fn surface_at(
+        &mut self,
+        owner: &IgesEntity,
+        index: usize,
+        depth: usize,
+    ) -> Result<IgesSurface> {
         match self.splines.get(&owner.whole(index)?) {
             Some(known) => Ok(known.clone()),
             None => self.surface(&owner.child(index)?, depth),
         }
     }
 
-    pub(super) fn surface(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+    pub(super) fn surface(&mut self, entity: &IgesEntity, depth: usize) -> Result<IgesSurface> {
         let depth = deeper(depth, || entity.place())?;
         let mut support = match entity.entry.kind {
             108 => plane(entity)?,
-            114 => Support::patch(splines::cubic_surface(entity)?),
+            114 => IgesSurface::patch(splines::cubic_surface(entity)?),
             118 => self.ruled(entity, depth)?,
             120 => self.revolution(entity, depth)?,
             122 => self.extrusion(entity, depth)?,
             128 => {
                 let (spline, range) = splines::rational_surface(entity)?;
-                Support { range: Some(range), ..Support::patch(spline) }
+                IgesSurface { range: Some(range), ..IgesSurface::patch(spline) }
             }
             140 => self.offset(entity, depth)?,
             190 | 192 | 194 | 196 | 198 => analytic(entity)?,
@@ -76,24 +89,27 @@ impl FaceReader {
         Ok(support)
     }
 
-    fn ruled(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
-        let (first, second) = (self.curve(entity, 1, depth)?, self.curve(entity, 2, depth)?);
+    fn ruled(&mut self, entity: &IgesEntity, depth: usize) -> Result<IgesSurface> {
+        let first = self.curves.curve(entity, 1, depth)?;
+        let second = self.curves.curve(entity, 2, depth)?;
         let ruled = Ruled { rails: [first, if entity.whole(3)? == 1 { second.reversed() } else { second }] };
         if entity.entry.form == 0 && !ruled.joins_equal_lengths() {
             return Err(entity
                 .unsupported("a surface between rails whose parameters do not follow their lengths alike"));
         }
-        Ok(Support::patch(ruled))
+        Ok(IgesSurface::patch(ruled))
     }
 
     /// The first parameter is the profile's and the second the angle.
-    fn revolution(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+    fn revolution(&mut self, entity: &IgesEntity, depth: usize) -> Result<IgesSurface> {
         if entity.kind_of(1)? != 110 {
             return Err(entity.invalid("its axis must be a line (110)"));
         }
-        let (axis, profile) = (self.curve(entity, 1, depth)?, self.curve(entity, 2, depth)?);
-        let frame = entity.check(Frame::new(axis.at(0.0), axis.at(1.0) - axis.at(0.0), None))?;
-        let (start, end) = (entity.real(3)?, entity.real(4)?);
+        let axis = self.curves.curve(entity, 1, depth)?;
+        let profile = self.curves.curve(entity, 2, depth)?;
+        let frame = entity.check(Axes::new(axis.at(0.0), axis.at(1.0) - axis.at(0.0), None))?;
+        let start = entity.real(3)?;
+        let end = entity.real(4)?;
         // A whole turn is often written with few digits.
         let sweep = if end < start { end - start + TAU } else { end - start };
         let sweep = if (sweep - TAU).abs() < 1e-4 { TAU } else { sweep };
@@ -101,30 +117,31 @@ impl FaceReader {
             return Err(entity.invalid(format!("{start} to {end} radians is no part of a turn")));
         }
         let range = [rising(&profile), [start, start + sweep]];
-        Ok(Support::new(
+        Ok(IgesSurface::new(
             Base::Swapped(Arc::new(Base::Revolution { frame, profile: profile.curve })),
             Some(range),
         ))
     }
 
     /// Both parameters run from 0 to 1.
-    fn extrusion(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
-        let profile = self.curve(entity, 1, depth)?;
-        let (direction, [start, end]) = (entity.point(2)? - profile.at(0.0), profile.range);
+    fn extrusion(&mut self, entity: &IgesEntity, depth: usize) -> Result<IgesSurface> {
+        let profile = self.curves.curve(entity, 1, depth)?;
+        let direction = entity.point(2)? - profile.at(0.0);
+        let [start, end] = profile.range;
         if direction == Vector::zeros() {
             return Err(entity.invalid("it has no length"));
         }
         let range = Some([rising(&profile), [0.0, 1.0]]);
         let parameters = Translation3::new(start, 0.0, 0.0) * stretch([end - start, 1.0, 1.0]);
-        Ok(Support {
+        Ok(IgesSurface {
             parameters,
-            ..Support::new(Base::Extrusion { profile: profile.curve, direction }, range)
+            ..IgesSurface::new(Base::Extrusion { profile: profile.curve, direction }, range)
         })
     }
 
     /// The offset is towards the side that a vector shows, in the middle of a bounded surface and at
     /// the parameters (0, 0) of any other.
-    fn offset(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+    fn offset(&mut self, entity: &IgesEntity, depth: usize) -> Result<IgesSurface> {
         let inner = self.surface_at(entity, 5, depth)?;
         let [u, v] = inner.range.map_or([0.0; 2], |range| range.map(|[start, end]| 0.5 * (start + end)));
         let middle = Point::new(u, v, 0.0);
@@ -137,7 +154,7 @@ impl FaceReader {
             return Err(entity.invalid("its indicator shows neither side of the surface"));
         }
         let distance = entity.real(4)? * side.signum() / normal.norm();
-        Ok(Support { base: Base::Offset { base: Arc::new(inner.base), distance }, ..inner })
+        Ok(IgesSurface { base: Base::Offset { base: Arc::new(inner.base), distance }, ..inner })
     }
 }
 
@@ -146,14 +163,14 @@ fn rising(Segment { range: [start, end], .. }: &Segment) -> [f64; 2] {
 }
 
 /// Entity 108: A·x + B·y + C·z = D.
-fn plane(entity: &Entity) -> Result<Support> {
+fn plane(entity: &IgesEntity) -> Result<IgesSurface> {
     let normal = entity.point(1)?.coords;
     let origin = Point::from(normal * (entity.real(4)? / normal.norm_squared()));
-    Ok(Support::new(Base::Plane(entity.check(Frame::new(origin, normal, None))?), None))
+    Ok(IgesSurface::new(Base::Plane(entity.check(Axes::new(origin, normal, None))?), None))
 }
 
 /// Entities 190 to 198, whose angles are in degrees.
-fn analytic(entity: &Entity) -> Result<Support> {
+fn analytic(entity: &IgesEntity) -> Result<IgesSurface> {
     let centre = entity.child_of(1, 116)?;
     let origin = centre.matrix()? * centre.point(1)?;
     let direction = |index| -> Result<Option<Vector>> {
@@ -167,7 +184,7 @@ fn analytic(entity: &Entity) -> Result<Support> {
         let axis =
             if parametrised || entity.entry.kind != 196 { direction(axis)? } else { Some(Vector::z()) };
         let axis = axis.ok_or_else(|| Error::invalid(entity.place(), "it has no axis"))?;
-        entity.check(Frame::new(origin, axis, if parametrised { direction(reference)? } else { None }))
+        entity.check(Axes::new(origin, axis, if parametrised { direction(reference)? } else { None }))
     };
     let (base, [u, v]) = match entity.entry.kind {
         190 => (Base::Plane(frame(2, 3)?), [1.0, 1.0]),
@@ -176,7 +193,8 @@ fn analytic(entity: &Entity) -> Result<Support> {
             return Err(entity.invalid("its half-angle must be below 90°"));
         }
         194 => {
-            let (radius, half_angle) = (entity.real(3)?, entity.real(4)? * DEGREE);
+            let radius = entity.real(3)?;
+            let half_angle = entity.real(4)? * DEGREE;
             (Base::Cone { frame: frame(2, 5)?, radius, half_angle }, [DEGREE, 1.0])
         }
         196 => (Base::Sphere { frame: frame(3, 4)?, radius: entity.positive(2)? }, [DEGREE; 2]),
@@ -185,5 +203,5 @@ fn analytic(entity: &Entity) -> Result<Support> {
             [DEGREE; 2],
         ),
     };
-    Ok(Support { parameters: stretch([u, v, 1.0]), ..Support::new(base, None) })
+    Ok(IgesSurface { parameters: stretch([u, v, 1.0]), ..IgesSurface::new(base, None) })
 }

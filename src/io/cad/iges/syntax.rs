@@ -1,6 +1,5 @@
 //! The syntax of IGES: records, sections, the directory and free-format fields.
 
-use super::entity::{Entity, Entry};
 use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES, Loan, OPEN_VALUES};
 use crate::{Error, Result};
 
@@ -79,20 +78,52 @@ struct Separators {
     end: char,
 }
 
+/// What the directory says of an entity.
+pub(super) struct DirectoryEntry {
+    /// The sequence number of its first record, by which other entities point to it.
+    pub(super) pointer: usize,
+    pub(super) line: usize,
+    pub(super) kind: i64,
+    pub(super) form: i64,
+    pub(super) first_record: usize,
+    pub(super) records: usize,
+    pub(super) matrix: usize,
+    pub(super) blanked: bool,
+    /// Whether it exists only as a part of another entity.
+    pub(super) dependent: bool,
+    /// 0 for geometry; others mark annotation, definitions, parameter-plane curves and the like.
+    pub(super) usage: i64,
+}
+
+impl DirectoryEntry {
+    pub(super) fn place(&self, line: usize) -> String {
+        format!("line {line}, entity D{} of type {}", self.pointer, self.kind)
+    }
+}
+
+/// The parameters of an entity, as text.
+pub(super) struct ParameterFields<'a> {
+    pub(super) line: usize,
+    pub(super) fields: Vec<String>,
+    pub(super) loan: Loan<'a>,
+}
+
 /// An IGES file.
-pub(super) struct File<'a> {
+pub(super) struct IgesFile<'a> {
     /// The fields of the global section, from the first.
     pub(super) global: Vec<String>,
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Vec<DirectoryEntry>,
     parameters: Vec<Record<'a>>,
     separators: Separators,
     budget: Budget,
     open_values: Budget,
 }
 
-impl<'a> File<'a> {
+impl<'a> IgesFile<'a> {
     pub(super) fn new(text: &'a str) -> Result<Self> {
-        let (mut global, mut directory, mut parameters) = (String::new(), Vec::new(), Vec::new());
+        let mut global = String::new();
+        let mut directory = Vec::new();
+        let mut parameters = Vec::new();
         let mut last_line = 1;
         for (line, content) in records(text) {
             let record = Record::new(line, content)?;
@@ -121,12 +152,12 @@ impl<'a> File<'a> {
     }
 
     /// The entry to which `pointer` points.
-    pub(super) fn entry(&self, pointer: usize) -> Option<&Entry> {
+    pub(super) fn entry(&self, pointer: usize) -> Option<&DirectoryEntry> {
         self.entries.get(pointer / 2).filter(|_| pointer % 2 == 1)
     }
 
     /// Reads the parameters of `entry`.
-    pub(super) fn entity<'f>(&'f self, entry: &'f Entry) -> Result<Entity<'f>> {
+    pub(super) fn parameters(&self, entry: &DirectoryEntry) -> Result<ParameterFields<'_>> {
         let records = entry.first_record.checked_sub(1).and_then(|first| self.parameters.get(first..));
         let Some(records) = records.and_then(|rest| rest.get(..entry.records.max(1))) else {
             return Err(Error::invalid(entry.place(entry.line), "its parameter records are not in the file"));
@@ -145,14 +176,14 @@ impl<'a> File<'a> {
             loan.raise(fields.len()).map(|()| fields)
         };
         let fields = read().map_err(|error| error.at(entry.place(line)))?;
-        Entity::new(self, entry, line, fields, loan)
+        Ok(ParameterFields { line, fields, loan })
     }
 }
 
 /// The numbered lines. A file without line ends is cut every 80 characters.
 fn records(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let unbroken = crate::io::cad::lines(text).nth(1).is_none();
-    crate::io::cad::lines(text).flat_map(move |(number, mut rest)| {
+    let unbroken = crate::io::text::filled_lines(text).nth(1).is_none();
+    crate::io::text::filled_lines(text).flat_map(move |(number, mut rest)| {
         std::iter::from_fn(move || {
             let cut = unbroken.then(|| rest.char_indices().nth(80)).flatten();
             let record;
@@ -173,7 +204,7 @@ fn append<'a>(section: &mut Vec<Record<'a>>, record: Record<'a>) -> Result<()> {
     Error::check_limit("records in a section", expected, ENTITIES)
 }
 
-fn entry(records: &[Record]) -> Result<Entry> {
+fn entry(records: &[Record]) -> Result<DirectoryEntry> {
     let place = || format!("line {}", records[0].line);
     let [first, second] = records else {
         return Err(Error::invalid(place(), "the directory entry lacks its second record"));
@@ -183,7 +214,7 @@ fn entry(records: &[Record]) -> Result<Entry> {
     if kind != repeated && kind != 0 {
         return Err(Error::invalid(place(), format!("the entry gives two types, {kind} and {repeated}")));
     }
-    Ok(Entry {
+    Ok(DirectoryEntry {
         pointer: first.sequence,
         line: first.line,
         kind,

@@ -2,13 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use super::entity::{Attribute, Entity};
-use super::faces::FaceReader;
+use super::entity::{Attribute, StepEntity};
+use super::geometry::StepGeometry;
 use super::placement::{frame, point, vector};
 use super::splines;
-use crate::cad::{Curve, Frame, Segment};
 use crate::io::cad::assembly::stretch;
 use crate::io::cad::limits::deeper;
+use crate::trimming::{Axes, Curve, Segment};
 use crate::{Point, Result};
 
 /// One end of a trimmed curve.
@@ -17,7 +17,7 @@ enum Trim {
     Parameter(f64),
 }
 
-impl FaceReader {
+impl StepGeometry {
     /// The curve over its whole range, which is infinite for a line and falls for a reversed curve.
     pub(super) fn curve(&mut self, reference: Attribute, depth: usize) -> Result<Segment> {
         self.curve_uses.spend(1)?;
@@ -32,7 +32,7 @@ impl FaceReader {
                 "COMPOSITE_CURVE"
                 | "COMPOSITE_CURVE_ON_SURFACE"
                 | "BOUNDARY_CURVE"
-                | "OUTER_BOUNDARY_CURVE" => Curve::Chain(self.composite_curve(&entity, depth)?.into()),
+                | "OUTER_BOUNDARY_CURVE" => Curve::chain(self.composite_curve(&entity, depth)?),
                 _ if ["SURFACE_CURVE", "SEAM_CURVE", "INTERSECTION_CURVE"]
                     .iter()
                     .any(|name| entity.mentions(name)) =>
@@ -50,7 +50,7 @@ impl FaceReader {
         Ok(Segment { range: curve.domain(), curve })
     }
 
-    fn trimmed_curve(&mut self, entity: &Entity, depth: usize) -> Result<Segment> {
+    fn trimmed_curve(&mut self, entity: &StepEntity, depth: usize) -> Result<Segment> {
         let Segment { curve, range } = self.curve(entity.get(1), depth)?;
         let forward = entity.get(4).flag()? == (range[0] < range[1]);
         let unit = self.parameter_unit(&curve);
@@ -72,7 +72,7 @@ impl FaceReader {
     }
 
     /// The segments of a composite curve, of which there is at least one.
-    pub(super) fn composite_curve(&mut self, entity: &Entity, depth: usize) -> Result<Vec<Segment>> {
+    pub(super) fn composite_curve(&mut self, entity: &StepEntity, depth: usize) -> Result<Vec<Segment>> {
         let segments = entity.get(1).each(|reference| {
             let piece = reference.entity()?;
             let segment = self.curve(piece.get(2), depth)?;
@@ -85,7 +85,7 @@ impl FaceReader {
     }
 
     /// The image in space of a curve of a parameter plane.
-    fn lifted_curve(&mut self, entity: &Entity, depth: usize) -> Result<Segment> {
+    fn lifted_curve(&mut self, entity: &StepEntity, depth: usize) -> Result<Segment> {
         let support = self.surface(entity.get(1), depth)?;
         let definition = entity.get(2).entity()?;
         let first =
@@ -95,13 +95,13 @@ impl FaceReader {
     }
 }
 
-fn elementary(entity: &Entity) -> Result<Curve> {
+fn elementary(entity: &StepEntity) -> Result<Curve> {
     let length = |index| entity.get(index).positive();
     Ok(match entity.kind() {
         "LINE" => Curve::Line { origin: point(entity.get(1))?, direction: vector(entity.get(2))? },
         "POLYLINE" => entity.check(Curve::polyline(entity.get(1).each(point)?))?,
         kind @ ("CIRCLE" | "ELLIPSE" | "HYPERBOLA" | "PARABOLA") => {
-            let Frame { origin: centre, x, y, .. } = frame(entity.get(1))?;
+            let Axes { origin: centre, x, y, .. } = frame(entity.get(1))?;
             match kind {
                 "CIRCLE" => Curve::Ellipse { centre, x: x * length(2)?, y: y * length(2)? },
                 "ELLIPSE" => Curve::Ellipse { centre, x: x * length(2)?, y: y * length(3)? },
@@ -117,7 +117,7 @@ fn elementary(entity: &Entity) -> Result<Curve> {
 }
 
 /// An end may be given as a point, a parameter or both. The point is safer, since it has no unit of angle.
-fn trim(entity: &Entity, index: usize) -> Result<Trim> {
+fn trim(entity: &StepEntity, index: usize) -> Result<Trim> {
     if let Some(reference) = entity.get(index).list()?.find(|given| given.id().is_ok()) {
         return point(reference).map(Trim::Point);
     }
@@ -134,6 +134,7 @@ pub(super) fn period(curve: &Curve) -> Option<f64> {
 /// The range from `start` to `end` that rises if `forward` and else falls, going round a `period` if it must.
 pub(super) fn directed([start, end]: [f64; 2], forward: bool, period: Option<f64>) -> [f64; 2] {
     let Some(period) = period else { return [start, end] };
-    let (sense, margin) = (if forward { 1.0 } else { -1.0 }, 1e-7 * period);
+    let sense = if forward { 1.0 } else { -1.0 };
+    let margin = 1e-7 * period;
     [start, start + sense * (margin + (sense * (end - start) - margin).rem_euclid(period))]
 }

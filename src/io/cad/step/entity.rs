@@ -1,45 +1,42 @@
 //! Parsed instances, and typed access to their attributes with errors that name the place.
 
-use super::syntax::File;
+use super::syntax::{ParsedInstance, PartialEntity, StepFile, Value};
 use crate::io::cad::limits::{Loan, moderate};
 use crate::io::text::whole;
 use crate::{Error, Result};
 
-/// The value of an attribute.
-pub(super) enum Value<'a> {
-    /// `$` or `*`.
-    Unset,
-    Number(f64),
-    Text(&'a str),
-    Enumeration(&'a str),
-    Reference(u64),
-    List(Vec<Value<'a>>),
-}
-
-/// A type name with its attributes. A simple instance has one; a complex one has one for each supertype.
-pub(super) struct Part<'a> {
-    pub(super) name: &'a str,
-    pub(super) values: Vec<Value<'a>>,
-}
-
 /// An instance of the data section.
-pub(super) struct Entity<'a> {
-    pub(super) file: &'a File,
+pub(super) struct StepEntity<'a> {
+    pub(super) file: &'a StepFile,
     pub(super) id: u64,
     pub(super) offset: usize,
-    pub(super) parts: Vec<Part<'a>>,
-    pub(super) _values: Loan<'a>,
+    pub(super) parts: Vec<PartialEntity<'a>>,
+    _values: Loan<'a>,
 }
 
 /// An attribute, or a member of one that is a list.
 #[derive(Clone, Copy)]
 pub(super) struct Attribute<'e, 'a> {
-    owner: &'e Entity<'a>,
+    owner: &'e StepEntity<'a>,
     index: usize,
     value: Option<&'e Value<'a>>,
 }
 
-impl<'a> Entity<'a> {
+impl StepFile {
+    /// In rising order, the instances of which a type is `wanted`.
+    pub(super) fn select(
+        &self,
+        wanted: impl Fn(&str) -> bool + Copy,
+    ) -> impl Iterator<Item = Result<StepEntity<'_>>> {
+        self.find_all(wanted).map(|parsed| Ok(StepEntity::new(self, parsed?)))
+    }
+}
+
+impl<'a> StepEntity<'a> {
+    fn new(file: &'a StepFile, ParsedInstance { id, offset, parts, loan }: ParsedInstance<'a>) -> Self {
+        Self { file, id, offset, parts, _values: loan }
+    }
+
     /// Whether the instance, or one of its parts, has the type `name`.
     pub(super) fn is(&self, name: &str) -> bool {
         self.parts.iter().any(|part| part.name == name)
@@ -145,17 +142,17 @@ impl<'e, 'a> Attribute<'e, 'a> {
         }
     }
 
-    pub(super) fn entity(self) -> Result<Entity<'a>> {
+    pub(super) fn entity(self) -> Result<StepEntity<'a>> {
         self.resolve(self.id()?)
     }
 
-    fn resolve(self, id: u64) -> Result<Entity<'a>> {
+    fn resolve(self, id: u64) -> Result<StepEntity<'a>> {
         let missing = || Err(self.owner.invalid(format!("it refers to #{id}, which is not in the file")));
-        self.owner.file.entity(id).unwrap_or_else(missing)
+        Ok(StepEntity::new(self.owner.file, self.owner.file.find(id).unwrap_or_else(missing)?))
     }
 
     /// The entity referred to, which must have the type `name`.
-    pub(super) fn entity_of(self, name: &str) -> Result<Entity<'a>> {
+    pub(super) fn entity_of(self, name: &str) -> Result<StepEntity<'a>> {
         let entity = self.entity()?;
         if entity.is(name) { Ok(entity) } else { Err(entity.unsupported(name)) }
     }

@@ -1,37 +1,23 @@
 //! Faces, with their loops and edges.
 
-use std::collections::HashMap;
-
-use super::entity::{Attribute, Entity};
+use super::entity::{Attribute, StepEntity};
+use super::geometry::StepGeometry;
 use super::placement::{point, vertex};
-use super::surfaces::Support;
-use crate::cad::{Base, Curve, Frame, Loop, Role, Segment, TrimmedFace};
-use crate::io::cad::limits::{Budget, deeper};
+use super::surfaces::StepSurface;
+use crate::io::cad::limits::deeper;
+use crate::trimming::{Axes, Base, Loop, Role, Segment, TrimmedFace};
 use crate::{Point, Result, Vector};
 
 /// The types of faces.
 pub(super) const FACES: [&str; 3] = ["ADVANCED_FACE", "FACE_SURFACE", "FACE"];
 
-/// Reads faces and the geometry below them. Splines are large and often shared, so each is read once.
-pub(super) struct FaceReader {
-    /// The unit of angle of the present context, in radians.
-    pub(super) angle: f64,
-    pub(super) spline_curves: HashMap<u64, Curve>,
-    pub(super) spline_surfaces: HashMap<u64, Base>,
-    pub(super) curve_uses: Budget,
-}
-
-impl FaceReader {
-    pub(super) fn new() -> Self {
-        let (spline_curves, spline_surfaces) = Default::default();
-        Self { angle: 1.0, spline_curves, spline_surfaces, curve_uses: Budget::for_curves() }
-    }
-
-    pub(super) fn face(&mut self, entity: &Entity) -> Result<TrimmedFace> {
+impl StepGeometry {
+    pub(super) fn face(&mut self, entity: &StepEntity) -> Result<TrimmedFace> {
         if !FACES.iter().any(|name| entity.is(name)) {
             return Err(entity.unsupported("a face"));
         }
-        let (mut loops, mut lone_vertex) = (Vec::new(), None);
+        let mut loops = Vec::new();
+        let mut lone_vertex = None;
         for bound in entity.declared("FACE", 1, 0).list()? {
             let bound = bound.entity()?;
             if !bound.is("FACE_BOUND") && !bound.is("FACE_OUTER_BOUND") {
@@ -66,7 +52,8 @@ impl FaceReader {
 
     /// A bounded surface that stands for a face in a model without topology.
     pub(super) fn bounded_surface(&mut self, reference: Attribute) -> Result<TrimmedFace> {
-        let (entity, support) = (reference.entity()?, self.surface(reference, 0)?);
+        let entity = reference.entity()?;
+        let support = self.surface(reference, 0)?;
         let mut face = TrimmedFace::new(format!("surface #{}", entity.id), support.base);
         face.range = support.range;
         if entity.is("CURVE_BOUNDED_SURFACE") {
@@ -81,7 +68,7 @@ impl FaceReader {
         Ok(face)
     }
 
-    fn path(&mut self, path: &Entity) -> Result<Vec<Segment>> {
+    fn path(&mut self, path: &StepEntity) -> Result<Vec<Segment>> {
         let segments = if path.is("EDGE_LOOP") {
             path.declared("PATH", 1, 0).each(|edge| self.edge(&edge.entity()?, 0))?
         } else if path.is("POLY_LOOP") {
@@ -97,7 +84,7 @@ impl FaceReader {
     }
 
     /// The vertices limit an edge, whatever limits its curve has.
-    fn edge(&mut self, entity: &Entity, depth: usize) -> Result<Segment> {
+    fn edge(&mut self, entity: &StepEntity, depth: usize) -> Result<Segment> {
         let depth = deeper(depth, || entity.place())?;
         if entity.is("ORIENTED_EDGE") || entity.is("SEAM_EDGE") {
             let part = |index| entity.declared("ORIENTED_EDGE", 3, index);
@@ -114,10 +101,10 @@ impl FaceReader {
 }
 
 /// The plane of a faceted face that names no surface. Its normal is the vector area of the first loop.
-fn plane_through(entity: &Entity, loops: &[Loop]) -> Result<Support> {
+fn plane_through(entity: &StepEntity, loops: &[Loop]) -> Result<StepSurface> {
     let sides = &loops.first().ok_or_else(|| entity.invalid("it has neither a surface nor a loop"))?.space;
     let origin: Point = sides[0].at(0.0);
     let normal: Vector =
         sides.iter().map(|side| (side.at(0.0) - origin).cross(&(side.at(1.0) - origin))).sum();
-    Ok(Support::new(Base::Plane(entity.check(Frame::new(origin, normal, None))?)))
+    Ok(StepSurface::new(Base::Plane(entity.check(Axes::new(origin, normal, None))?)))
 }

@@ -1,6 +1,6 @@
 //! What the items of a shape representation are, and which faces they hold.
 
-use super::entity::{Attribute, Entity};
+use super::entity::{Attribute, StepEntity};
 use super::faces::FACES;
 use super::splines::is_spline;
 use crate::io::cad::limits::deeper;
@@ -35,7 +35,7 @@ const WITHOUT_AREA: [&str; 22] = [
 
 /// The kinds of item, in the order in which a component reads them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Item {
+pub(super) enum ShapeItem {
     Solid,
     Shells,
     Face,
@@ -48,8 +48,8 @@ pub(super) enum Item {
     Unknown,
 }
 
-impl Item {
-    pub(super) fn of(entity: &Entity) -> Self {
+impl ShapeItem {
+    pub(super) fn of(entity: &StepEntity) -> Self {
         let any = |names: &[&str]| names.iter().any(|name| entity.is(name));
         let kind = entity.kind();
         if any(&["MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP"]) {
@@ -78,8 +78,8 @@ impl Item {
 }
 
 /// Whether a mesh only depicts an exact solid, shell or face, to which it or each of its faces then points.
-fn depicts_exact_shape(mesh: &Entity) -> bool {
-    let linked = |face: &Entity| face.kind().ends_with("_FACE") && face.get(4).id().is_ok();
+fn depicts_exact_shape(mesh: &StepEntity) -> bool {
+    let linked = |face: &StepEntity| face.kind().ends_with("_FACE") && face.get(4).id().is_ok();
     if !mesh.mentions("TESSELLATED_S") {
         return linked(mesh);
     }
@@ -87,7 +87,7 @@ fn depicts_exact_shape(mesh: &Entity) -> bool {
     mesh.get(2).id().is_ok() || mesh.get(1).list().is_ok_and(|mut faces| faces.len() > 0 && faces.all(member))
 }
 
-pub(super) fn is_bounded_surface(entity: &Entity) -> bool {
+pub(super) fn is_bounded_surface(entity: &StepEntity) -> bool {
     let kinds = [
         "RECTANGULAR_TRIMMED_SURFACE",
         "CURVE_BOUNDED_SURFACE",
@@ -97,30 +97,30 @@ pub(super) fn is_bounded_surface(entity: &Entity) -> bool {
     is_spline(entity, "SURFACE") || kinds.contains(&entity.kind())
 }
 
-fn is_shell(entity: &Entity) -> bool {
+fn is_shell(entity: &StepEntity) -> bool {
     ["CLOSED_SHELL", "OPEN_SHELL", "CONNECTED_FACE_SET"].iter().any(|name| entity.mentions(name))
 }
 
 /// The faces of a solid, a surface model, a shell or a face. Which way they point is left aside, since
 /// the outside is found from the geometry.
-pub(super) fn faces<'a>(item: &Entity<'a>) -> Result<Vec<Entity<'a>>> {
+pub(super) fn faces<'a>(item: &StepEntity<'a>) -> Result<Vec<StepEntity<'a>>> {
     let mut found = Vec::new();
     collect(item.again()?, &mut found, 0)?;
     Ok(found)
 }
 
-fn collect<'a>(entity: Entity<'a>, found: &mut Vec<Entity<'a>>, depth: usize) -> Result<()> {
+fn collect<'a>(entity: StepEntity<'a>, found: &mut Vec<StepEntity<'a>>, depth: usize) -> Result<()> {
     let depth = deeper(depth, || entity.place())?;
     let mut members = Vec::new();
-    match Item::of(&entity) {
-        Item::Solid => {
+    match ShapeItem::of(&entity) {
+        ShapeItem::Solid => {
             members.push(entity.declared("MANIFOLD_SOLID_BREP", 1, 0));
             if entity.is("BREP_WITH_VOIDS") {
                 members.extend(entity.declared("BREP_WITH_VOIDS", 2, 0).list()?);
             }
         }
         _ if entity.kind().starts_with("ORIENTED_") => members.push(entity.get(2)),
-        Item::Shells => {
+        ShapeItem::Shells => {
             members.extend(entity.declared("CONNECTED_FACE_SET", 1, 0).list()?);
             if members.is_empty() {
                 return Err(entity.invalid("it has no faces"));

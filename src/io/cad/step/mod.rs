@@ -3,6 +3,7 @@
 mod curves;
 mod entity;
 mod faces;
+mod geometry;
 mod items;
 mod placement;
 mod shapes;
@@ -16,6 +17,6 @@ use crate::Result;
 use crate::boundary::Geometry;
 
 pub(super) fn read(text: &str) -> Result<Geometry> {
-    let file = syntax::File::new(text)?;
+    let file = syntax::StepFile::new(text)?;
     shapes::read(&file, &structure::Structure::new(&file)?)
 }

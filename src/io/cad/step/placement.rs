@@ -2,13 +2,13 @@
 
 use nalgebra::{Affine3, Matrix4};
 
-use super::entity::{Attribute, Entity};
-use crate::cad::Frame;
+use super::entity::{Attribute, StepEntity};
 use crate::io::cad::assembly::invertible;
+use crate::trimming::Axes;
 use crate::{Point, Result, Vector};
 
 /// Two or three coordinates; a missing third is 0.
-fn coordinates(entity: &Entity) -> Result<Vector> {
+fn coordinates(entity: &StepEntity) -> Result<Vector> {
     match entity
         .declared(if entity.is("DIRECTION") { "DIRECTION" } else { "CARTESIAN_POINT" }, 1, 0)
         .each(Attribute::real)?[..]
@@ -43,7 +43,7 @@ pub(super) fn vector(reference: Attribute) -> Result<Vector> {
     Ok(direction(entity.get(1))? * magnitude.unwrap_or(1.0))
 }
 
-pub(super) fn frame(reference: Attribute) -> Result<Frame> {
+pub(super) fn frame(reference: Attribute) -> Result<Axes> {
     let entity = reference.entity()?;
     let (axis, across) = match entity.kind() {
         "AXIS2_PLACEMENT_3D" | "AXIS1_PLACEMENT" => {
@@ -52,13 +52,13 @@ pub(super) fn frame(reference: Attribute) -> Result<Frame> {
         "AXIS2_PLACEMENT_2D" => (None, optional_direction(entity.get(2))?),
         _ => return Err(entity.unsupported("a placement")),
     };
-    entity.check(Frame::new(point(entity.get(1))?, axis.unwrap_or_else(Vector::z), across))
+    entity.check(Axes::new(point(entity.get(1))?, axis.unwrap_or_else(Vector::z), across))
 }
 
 /// The map out of a placement or of a transformation operator, whose origin is multiplied by `scale`.
 pub(super) fn map(reference: Attribute, scale: f64) -> Result<Affine3<f64>> {
     let entity = reference.entity()?;
-    let Frame { origin, x, y, z } = if entity.is("CARTESIAN_TRANSFORMATION_OPERATOR_3D") {
+    let Axes { origin, x, y, z } = if entity.is("CARTESIAN_TRANSFORMATION_OPERATOR_3D") {
         operator(&entity)?
     } else {
         frame(reference)?
@@ -68,14 +68,14 @@ pub(super) fn map(reference: Attribute, scale: f64) -> Result<Affine3<f64>> {
 }
 
 /// The images of the axes under an operator, which may scale and mirror.
-fn operator(entity: &Entity) -> Result<Frame> {
+fn operator(entity: &StepEntity) -> Result<Axes> {
     // Files give one, two or three names before the five attributes.
     let names = entity.parts[0].values.len().saturating_sub(5);
     let common = |index| entity.declared("CARTESIAN_TRANSFORMATION_OPERATOR", names, index);
     let axis = optional_direction(entity.declared("CARTESIAN_TRANSFORMATION_OPERATOR_3D", names + 4, 0))?;
-    let frame = Frame::new(point(common(2))?, axis.unwrap_or_else(Vector::z), optional_direction(common(0))?);
-    let Frame { origin, x, y, z } = entity.check(frame)?;
+    let frame = Axes::new(point(common(2))?, axis.unwrap_or_else(Vector::z), optional_direction(common(0))?);
+    let Axes { origin, x, y, z } = entity.check(frame)?;
     let mirrored = optional_direction(common(1))?.is_some_and(|second| second.dot(&y) < 0.0);
     let scale = common(3).optional().map_or(Ok(1.0), Attribute::positive)?;
-    Ok(Frame { origin, x: x * scale, y: if mirrored { -y } else { y } * scale, z: z * scale })
+    Ok(Axes { origin, x: x * scale, y: if mirrored { -y } else { y } * scale, z: z * scale })
 }

@@ -4,30 +4,31 @@ use std::collections::{HashMap, HashSet};
 
 use nalgebra::Affine3;
 
-use super::entity::{Attribute, Entity};
-use super::faces::{FACES, FaceReader};
-use super::items::{Item, is_bounded_surface};
+use super::entity::{Attribute, StepEntity};
+use super::faces::FACES;
+use super::geometry::StepGeometry;
+use super::items::{ShapeItem, is_bounded_surface};
 use super::placement::map;
 use super::structure::{Link, Structure, TRANSFORMED, items, related};
-use super::syntax::File;
+use super::syntax::StepFile;
 use super::units::Units;
 use crate::boundary::{Geometry, Unit};
-use crate::io::cad::assembly::{Assembly, Instance, stretch};
+use crate::io::cad::assembly::{Assembly, Occurrence, stretch};
 use crate::io::cad::limits::deeper;
-use crate::io::cad::warning;
+use crate::io::cad::warning::warning;
 use crate::io::limits::PATCHES;
 use crate::{Error, Result};
 
-pub(super) fn read(file: &File, structure: &Structure) -> Result<Geometry> {
+pub(super) fn read(file: &StepFile, structure: &Structure) -> Result<Geometry> {
     let faces = file.select(|name| FACES.contains(&name)).map(|face| face.map(|face| (face.id, face.offset)));
     let mut all_faces = faces.collect::<Result<Vec<_>>>()?;
     Error::check_limit("faces", all_faces.len(), PATCHES)?;
-    let mut reader = Reader {
+    let mut reader = StepModel {
         structure,
         unit: model_unit(structure)?,
         has_topology: !all_faces.is_empty(),
         external_file: file.select(|name| name == "DOCUMENT_FILE").next().is_some(),
-        geometry: FaceReader::new(),
+        geometry: StepGeometry::new(),
         assembly: Assembly::default(),
         faces: HashMap::new(),
         components: HashMap::new(),
@@ -50,19 +51,20 @@ pub(super) fn read(file: &File, structure: &Structure) -> Result<Geometry> {
     Ok(Geometry { faces: reader.assembly.expand(root)?, unit: reader.unit, warnings })
 }
 
-fn units(representation: &Entity) -> Result<Units> {
+fn units(representation: &StepEntity) -> Result<Units> {
     Units::of_context(&representation.declared("REPRESENTATION", 0, 2).entity()?)
 }
 
 /// The unit that all parts share, or else that of the top assembly.
 fn model_unit(structure: &Structure) -> Result<Option<Unit>> {
-    let (mut of_parts, mut of_top) = (Vec::new(), None);
+    let mut of_parts = Vec::new();
+    let mut of_top = None;
     for component in structure.components.values() {
         for representation in &component.representations {
             let unit = units(representation)?.length;
-            let kinds = items(representation).each(|item| Ok(Item::of(&item.entity()?)))?;
-            of_parts.extend(unit.filter(|_| kinds.iter().any(|&kind| kind < Item::Set)));
-            let assembles = !component.links.is_empty() || kinds.contains(&Item::Mapped);
+            let kinds = items(representation).each(|item| Ok(ShapeItem::of(&item.entity()?)))?;
+            of_parts.extend(unit.filter(|_| kinds.iter().any(|&kind| kind < ShapeItem::Set)));
+            let assembles = !component.links.is_empty() || kinds.contains(&ShapeItem::Mapped);
             of_top = of_top.or(unit.filter(|_| !component.is_placed && (component.is_product || assembles)));
         }
     }
@@ -86,22 +88,22 @@ struct Contents {
     stray: bool,
 }
 
-struct Reader<'s, 'a> {
+struct StepModel<'s, 'a> {
     structure: &'s Structure<'a>,
     unit: Option<Unit>,
     /// Whether the file has faces. Loose surfaces are then construction geometry.
     has_topology: bool,
     /// Whether the file names other files.
     external_file: bool,
-    geometry: FaceReader,
+    geometry: StepGeometry,
     assembly: Assembly,
-    faces: HashMap<u64, Instance>,
-    components: HashMap<u64, Instance>,
+    faces: HashMap<u64, Occurrence>,
+    components: HashMap<u64, Occurrence>,
     notes: Notes,
 }
 
-impl Reader<'_, '_> {
-    fn roots(&mut self) -> Result<Instance> {
+impl StepModel<'_, '_> {
+    fn roots(&mut self) -> Result<Occurrence> {
         let mut order: Vec<_> = self.structure.components.iter().collect();
         order.sort_by_key(|(_, component)| {
             (component.is_placed, !component.is_product, component.links.is_empty())
@@ -116,20 +118,20 @@ impl Reader<'_, '_> {
     }
 
     /// The component to which the representation `id` belongs, in the unit of the model.
-    fn component(&mut self, id: u64, depth: usize) -> Result<Instance> {
+    fn component(&mut self, id: u64, depth: usize) -> Result<Occurrence> {
         let id = self.structure.find(id);
         if let Some(&known) = self.components.get(&id) {
             return Ok(known);
         }
         let component = &self.structure.components[&id];
-        let place = || component.representations.first().map_or_else(|| format!("#{id}"), Entity::place);
+        let place = || component.representations.first().map_or_else(|| format!("#{id}"), StepEntity::place);
         let depth = deeper(depth, place)?;
         let mut listed = Vec::new();
         for representation in &component.representations {
             let units = units(representation)?;
             for item in items(representation).list()? {
                 let item = item.entity()?;
-                listed.push((Item::of(&item), item, units));
+                listed.push((ShapeItem::of(&item), item, units));
             }
         }
         listed.sort_by_key(|entry| entry.0);
@@ -137,7 +139,7 @@ impl Reader<'_, '_> {
             Contents { seen: HashSet::new(), stray: !component.is_product && !component.is_placed };
         let mut members = Vec::new();
         for (kind, item, units) in listed {
-            if kind == Item::Face || contents.seen.insert(item.id) {
+            if kind == ShapeItem::Face || contents.seen.insert(item.id) {
                 members.extend(self.item(kind, &item, units, &mut contents, depth)?);
             }
         }
@@ -156,38 +158,38 @@ impl Reader<'_, '_> {
 
     fn item(
         &mut self,
-        kind: Item,
-        item: &Entity,
+        kind: ShapeItem,
+        item: &StepEntity,
         units: Units,
         contents: &mut Contents,
         depth: usize,
-    ) -> Result<Option<Instance>> {
+    ) -> Result<Option<Occurrence>> {
         self.geometry.angle = units.angle;
         let instance = match kind {
-            Item::Solid | Item::Shells | Item::Face => {
+            ShapeItem::Solid | ShapeItem::Shells | ShapeItem::Face => {
                 let mut members = Vec::new();
                 for face in super::items::faces(item)? {
                     let repeated = contents.stray && self.faces.contains_key(&face.id);
                     // Two solids may share a face; elsewhere a second mention adds nothing.
-                    let new = contents.seen.insert(face.id) || kind == Item::Solid;
+                    let new = contents.seen.insert(face.id) || kind == ShapeItem::Solid;
                     if new && !repeated {
                         members.push(self.face(&face)?);
                     }
                 }
-                item.check(if kind == Item::Solid {
+                item.check(if kind == ShapeItem::Solid {
                     self.assembly.solid(members)
                 } else {
                     self.assembly.group(members)
                 })?
             }
-            Item::Set => self.surfaces(item)?,
-            Item::Mapped => return self.mapped(item, units, depth).map(Some),
-            Item::Ignored => return Ok(None),
-            Item::Mesh => {
+            ShapeItem::Set => self.surfaces(item)?,
+            ShapeItem::Mapped => return self.mapped(item, units, depth).map(Some),
+            ShapeItem::Ignored => return Ok(None),
+            ShapeItem::Mesh => {
                 let cause = "a tessellated shape has no exact surfaces: export the solid model";
                 return Err(Error::unsupported(item.place(), cause));
             }
-            Item::Unknown => return Err(item.unsupported("a part of a shape")),
+            ShapeItem::Unknown => return Err(item.unsupported("a part of a shape")),
         };
         if units.length.is_none() && self.unit.is_some() && !self.assembly.is_empty(instance) {
             self.notes.without_unit.push(item.place());
@@ -195,7 +197,7 @@ impl Reader<'_, '_> {
         Ok(Some(instance.moved(&stretch([self.scale(units); 3]))))
     }
 
-    fn face(&mut self, entity: &Entity) -> Result<Instance> {
+    fn face(&mut self, entity: &StepEntity) -> Result<Occurrence> {
         if let Some(&known) = self.faces.get(&entity.id) {
             return Ok(known);
         }
@@ -205,7 +207,7 @@ impl Reader<'_, '_> {
     }
 
     /// The bounded surfaces of a geometric set.
-    fn surfaces(&mut self, set: &Entity) -> Result<Instance> {
+    fn surfaces(&mut self, set: &StepEntity) -> Result<Occurrence> {
         let mut members = Vec::new();
         for reference in set.get(1).list()? {
             let element = reference.entity()?;
@@ -213,7 +215,7 @@ impl Reader<'_, '_> {
                 self.notes.loose_surfaces.push(element.place());
             } else if is_bounded_surface(&element) {
                 members.push(self.assembly.face(self.geometry.bounded_surface(reference)?)?);
-            } else if Item::of(&element) != Item::Ignored {
+            } else if ShapeItem::of(&element) != ShapeItem::Ignored {
                 return Err(element.unsupported("a member of a geometric set"));
             }
         }
@@ -221,7 +223,7 @@ impl Reader<'_, '_> {
     }
 
     /// A mapped item takes the origin of its source to its target.
-    fn mapped(&mut self, item: &Entity, units_here: Units, depth: usize) -> Result<Instance> {
+    fn mapped(&mut self, item: &StepEntity, units_here: Units, depth: usize) -> Result<Occurrence> {
         let source = item.declared("MAPPED_ITEM", 1, 0).entity_of("REPRESENTATION_MAP")?;
         let part = source.get(1).entity()?;
         let origin = map(source.get(0), self.scale(units(&part)?))?;
@@ -229,7 +231,7 @@ impl Reader<'_, '_> {
         self.place(&part, &(target * origin.inverse()), depth)
     }
 
-    fn link(&mut self, Link { relationship, child }: &Link, depth: usize) -> Result<Instance> {
+    fn link(&mut self, Link { relationship, child }: &Link, depth: usize) -> Result<Occurrence> {
         let ends = [related(relationship, 0).entity()?, related(relationship, 1).entity()?];
         let forward = if relationship.mentions(TRANSFORMED) {
             self.transformation(relationship.declared(TRANSFORMED, 4, 0), &ends)?
@@ -240,7 +242,7 @@ impl Reader<'_, '_> {
     }
 
     /// The map from the frame of the first of two representations to that of the second.
-    fn transformation(&self, reference: Attribute, ends: &[Entity; 2]) -> Result<Affine3<f64>> {
+    fn transformation(&self, reference: Attribute, ends: &[StepEntity; 2]) -> Result<Affine3<f64>> {
         let scales = [self.scale(units(&ends[0])?), self.scale(units(&ends[1])?)];
         let entity = reference.entity()?;
         if !entity.is("ITEM_DEFINED_TRANSFORMATION") {
@@ -258,7 +260,7 @@ impl Reader<'_, '_> {
         Ok(map(frames[1], scales[1])? * map(frames[0], scales[0])?.inverse())
     }
 
-    fn place(&mut self, part: &Entity, map: &Affine3<f64>, depth: usize) -> Result<Instance> {
+    fn place(&mut self, part: &StepEntity, map: &Affine3<f64>, depth: usize) -> Result<Occurrence> {
         let instance = self.component(part.id, depth)?;
         if self.assembly.is_empty(instance) {
             if self.external_file {

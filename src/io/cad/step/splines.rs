@@ -1,18 +1,18 @@
 //! B-spline curves and surfaces, as simple or complex instances, with given or implied knots.
 
-use super::entity::{Attribute, Entity};
+use super::entity::{Attribute, StepEntity};
 use super::placement::point;
-use crate::cad::SplineCurve;
 use crate::spline::{KnotVector, MAX_DEGREE};
 use crate::surface::Nurbs;
+use crate::trimming::SplineCurve;
 use crate::{Error, Result};
 
 /// Whether `entity` is a spline of the `family`, which is `CURVE` or `SURFACE`.
-pub(super) fn is_spline(entity: &Entity, family: &str) -> bool {
+pub(super) fn is_spline(entity: &StepEntity, family: &str) -> bool {
     ["B_SPLINE", "BEZIER", "UNIFORM"].iter().any(|form| entity.mentions(&format!("{form}_{family}")))
 }
 
-pub(super) fn curve(entity: &Entity) -> Result<SplineCurve> {
+pub(super) fn curve(entity: &StepEntity) -> Result<SplineCurve> {
     let common = |index| entity.declared("B_SPLINE_CURVE", 1, index);
     let given = |index| entity.declared("B_SPLINE_CURVE_WITH_KNOTS", 6, index);
     let points = common(1).each(point)?;
@@ -25,7 +25,7 @@ pub(super) fn curve(entity: &Entity) -> Result<SplineCurve> {
     entity.check(SplineCurve::new(knots, points, weights))
 }
 
-pub(super) fn surface(entity: &Entity) -> Result<Nurbs> {
+pub(super) fn surface(entity: &StepEntity) -> Result<Nurbs> {
     let common = |index| entity.declared("B_SPLINE_SURFACE", 1, index);
     let given = |index| entity.declared("B_SPLINE_SURFACE_WITH_KNOTS", 8, index);
     let rows = common(2).each(|row| row.each(point))?;
@@ -43,7 +43,7 @@ pub(super) fn surface(entity: &Entity) -> Result<Nurbs> {
 }
 
 /// The entries with u running fastest; in the file v does.
-fn transposed<T: Copy>(entity: &Entity, rows: &[Vec<T>], [nu, nv]: [usize; 2]) -> Result<Vec<T>> {
+fn transposed<T: Copy>(entity: &StepEntity, rows: &[Vec<T>], [nu, nv]: [usize; 2]) -> Result<Vec<T>> {
     if rows.len() != nu || rows.iter().any(|row| row.len() != nv) {
         return Err(entity.invalid(format!("its points and weights must fill {nu} lists of {nv}")));
     }
@@ -52,7 +52,7 @@ fn transposed<T: Copy>(entity: &Entity, rows: &[Vec<T>], [nu, nv]: [usize; 2]) -
 
 /// The knots for `count` control points.
 fn knots(
-    entity: &Entity,
+    entity: &StepEntity,
     degree: usize,
     count: usize,
     multiplicities: Attribute,
@@ -65,8 +65,8 @@ fn knots(
     let needed = count + degree + 1;
     let integers = |last: usize| (0..=last).map(|k| k as f64).collect::<Vec<_>>();
     let basis = if entity.mentions("WITH_KNOTS") {
-        let (multiplicities, values) =
-            (multiplicities.each(Attribute::count)?, values.each(Attribute::real)?);
+        let multiplicities = multiplicities.each(Attribute::count)?;
+        let values = values.each(Attribute::real)?;
         let total = multiplicities.iter().copied().fold(0, usize::saturating_add);
         if multiplicities.len() != values.len() {
             return Err(entity.invalid("each knot needs one multiplicity"));

@@ -3,15 +3,15 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::entity::{Attribute, Entity};
-use super::syntax::File;
+use super::entity::{Attribute, StepEntity};
+use super::syntax::StepFile;
 use crate::Result;
 
 pub(super) const TRANSFORMED: &str = "REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION";
 
 /// A relationship that places one representation in another.
 pub(super) struct Link<'a> {
-    pub(super) relationship: Entity<'a>,
+    pub(super) relationship: StepEntity<'a>,
     /// Which of the two representations, 0 or 1, is the one that is placed.
     pub(super) child: usize,
 }
@@ -19,7 +19,7 @@ pub(super) struct Link<'a> {
 /// The representations that share one frame.
 #[derive(Default)]
 pub(super) struct Component<'a> {
-    pub(super) representations: Vec<Entity<'a>>,
+    pub(super) representations: Vec<StepEntity<'a>>,
     pub(super) links: Vec<Link<'a>>,
     /// Whether it is the shape of a product, and not a stray representation.
     pub(super) is_product: bool,
@@ -35,12 +35,12 @@ pub(super) struct Structure<'a> {
 }
 
 /// Attribute `index` of a relationship's two representations.
-pub(super) fn related<'e, 'a>(relationship: &'e Entity<'a>, index: usize) -> Attribute<'e, 'a> {
+pub(super) fn related<'e, 'a>(relationship: &'e StepEntity<'a>, index: usize) -> Attribute<'e, 'a> {
     relationship.declared("REPRESENTATION_RELATIONSHIP", 0, 2 + index)
 }
 
 /// The items of a representation.
-pub(super) fn items<'e, 'a>(representation: &'e Entity<'a>) -> Attribute<'e, 'a> {
+pub(super) fn items<'e, 'a>(representation: &'e StepEntity<'a>) -> Attribute<'e, 'a> {
     representation.declared("REPRESENTATION", 0, 1)
 }
 
@@ -50,12 +50,12 @@ fn is_shape(name: &str) -> bool {
     name.contains("SHAPE_REPRESENTATION") && !other
 }
 
-fn represents_shape(entity: &Entity) -> bool {
+fn represents_shape(entity: &StepEntity) -> bool {
     entity.parts.iter().any(|part| is_shape(part.name))
 }
 
 impl<'a> Structure<'a> {
-    pub(super) fn new(file: &'a File) -> Result<Self> {
+    pub(super) fn new(file: &'a StepFile) -> Result<Self> {
         let mut structure = Self::default();
         let products = structure.join_products(file)?;
         let occurrences = occurrences(file)?;
@@ -92,7 +92,8 @@ impl<'a> Structure<'a> {
     }
 
     fn join(&mut self, first: u64, second: u64) {
-        let (first, second) = (self.find(first), self.find(second));
+        let first = self.find(first);
+        let second = self.find(second);
         if first != second {
             self.parents.get_mut().insert(first.max(second), first.min(second));
         }
@@ -104,7 +105,7 @@ impl<'a> Structure<'a> {
     }
 
     /// Joins each product definition to the representations of its shape, and lists the definitions.
-    fn join_products(&mut self, file: &File) -> Result<BTreeSet<u64>> {
+    fn join_products(&mut self, file: &StepFile) -> Result<BTreeSet<u64>> {
         let mut products = BTreeSet::new();
         for definition in file.select(|name| name == "SHAPE_DEFINITION_REPRESENTATION") {
             let definition = definition?;
@@ -120,7 +121,7 @@ impl<'a> Structure<'a> {
 
     /// By custom the first representation is placed in the second. Some programs swap them, which
     /// shows in the product definition of the `assembly`.
-    fn link(&mut self, relationship: Entity<'a>, assembly: Option<u64>) -> Result<()> {
+    fn link(&mut self, relationship: StepEntity<'a>, assembly: Option<u64>) -> Result<()> {
         let ends = [related(&relationship, 0).entity()?, related(&relationship, 1).entity()?];
         if ends.iter().all(represents_shape) {
             let child = usize::from(assembly.is_some_and(|id| self.find(id) == self.find(ends[0].id)));
@@ -150,7 +151,7 @@ impl<'a> Structure<'a> {
 
 /// The product definition in whose frame `representation` lies, reached through a property
 /// definition, perhaps a shape aspect, and a product's shape.
-fn owner(definition: Attribute, representation: &Entity) -> Option<u64> {
+fn owner(definition: Attribute, representation: &StepEntity) -> Option<u64> {
     let mut entity = definition.entity().ok()?;
     for _ in 0..4 {
         if entity.is("NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
@@ -169,7 +170,7 @@ fn owner(definition: Attribute, representation: &Entity) -> Option<u64> {
 }
 
 /// For each relationship that places a part, the product definition of the assembly.
-fn occurrences(file: &File) -> Result<BTreeMap<u64, u64>> {
+fn occurrences(file: &StepFile) -> Result<BTreeMap<u64, u64>> {
     let mut assemblies = BTreeMap::new();
     for context in file.select(|name| name == "CONTEXT_DEPENDENT_SHAPE_REPRESENTATION") {
         let context = context?;

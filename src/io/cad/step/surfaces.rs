@@ -4,20 +4,20 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use std::sync::Arc;
 
 use super::curves::{directed, period};
-use super::entity::{Attribute, Entity};
-use super::faces::FaceReader;
+use super::entity::{Attribute, StepEntity};
+use super::geometry::StepGeometry;
 use super::placement::{frame, vector};
 use super::splines;
 use crate::Result;
-use crate::cad::{Base, Segment};
 use crate::io::cad::limits::deeper;
 use crate::surface::Rectangle;
+use crate::trimming::{Base, Segment};
 
 const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
 /// A surface as the file defines it.
 #[derive(Clone)]
-pub(super) struct Support {
+pub(super) struct StepSurface {
     pub(super) base: Base,
     pub(super) range: Option<Rectangle>,
     /// Whether the file's normal is opposite to that of `base`.
@@ -27,7 +27,7 @@ pub(super) struct Support {
     periods: [Option<f64>; 2],
 }
 
-impl Support {
+impl StepSurface {
     pub(super) fn new(base: Base) -> Self {
         Self { base, range: None, flipped: false, parameter_units: [1.0; 2], periods: [None; 2] }
     }
@@ -47,10 +47,10 @@ impl Support {
     }
 }
 
-impl FaceReader {
-    pub(super) fn surface(&mut self, reference: Attribute, depth: usize) -> Result<Support> {
+impl StepGeometry {
+    pub(super) fn surface(&mut self, reference: Attribute, depth: usize) -> Result<StepSurface> {
         if let Some(spline) = self.spline_surfaces.get(&reference.id()?) {
-            return Ok(Support::new(spline.clone()));
+            return Ok(StepSurface::new(spline.clone()));
         }
         let entity = reference.entity()?;
         let depth = deeper(depth, || entity.place())?;
@@ -69,22 +69,22 @@ impl FaceReader {
             "OFFSET_SURFACE" => {
                 let inner = self.surface(entity.get(1), depth)?;
                 let distance = entity.get(2).real()? * if inner.flipped { -1.0 } else { 1.0 };
-                Ok(Support { base: Base::Offset { base: Arc::new(inner.base), distance }, ..inner })
+                Ok(StepSurface { base: Base::Offset { base: Arc::new(inner.base), distance }, ..inner })
             }
             "RECTANGULAR_TRIMMED_SURFACE" => self.rectangle(&entity, depth),
             "CURVE_BOUNDED_SURFACE" => self.surface(entity.get(1), depth),
             _ if splines::is_spline(&entity, "SURFACE") => {
                 let spline = Base::Patch(Arc::new(splines::surface(&entity)?));
                 self.spline_surfaces.insert(entity.id, spline.clone());
-                Ok(Support::new(spline))
+                Ok(StepSurface::new(spline))
             }
             _ => self.elementary_surface(&entity),
         }
     }
 
     /// A swept surface whose parameter in `direction` is that of `profile`.
-    fn swept(&self, base: Base, direction: usize, profile: &Segment) -> Support {
-        let mut support = Support::new(base);
+    fn swept(&self, base: Base, direction: usize, profile: &Segment) -> StepSurface {
+        let mut support = StepSurface::new(base);
         support.parameter_units[direction] = self.parameter_unit(&profile.curve);
         support.periods[direction] = period(&profile.curve);
         if profile.range == profile.curve.domain() {
@@ -94,7 +94,7 @@ impl FaceReader {
         }
     }
 
-    fn rectangle(&mut self, entity: &Entity, depth: usize) -> Result<Support> {
+    fn rectangle(&mut self, entity: &StepEntity, depth: usize) -> Result<StepSurface> {
         let mut support = self.surface(entity.get(1), depth)?;
         for direction in 0..2 {
             let end = |index: usize| {
@@ -112,11 +112,12 @@ impl FaceReader {
         Ok(support)
     }
 
-    fn elementary_surface(&self, entity: &Entity) -> Result<Support> {
-        let (frame, radius) = (|| frame(entity.get(1)), || entity.get(2).positive());
-        let round = |base| Support::new(base).angular(0, self.angle);
+    fn elementary_surface(&self, entity: &StepEntity) -> Result<StepSurface> {
+        let frame = || frame(entity.get(1));
+        let radius = || entity.get(2).positive();
+        let round = |base| StepSurface::new(base).angular(0, self.angle);
         Ok(match entity.kind() {
-            "PLANE" => Support::new(Base::Plane(frame()?)),
+            "PLANE" => StepSurface::new(Base::Plane(frame()?)),
             "CYLINDRICAL_SURFACE" => round(Base::Cylinder { frame: frame()?, radius: radius()? }),
             "CONICAL_SURFACE" => {
                 let half_angle = entity.get(3).real()? * self.angle;
@@ -132,7 +133,8 @@ impl FaceReader {
                 round(Base::Sphere { frame: frame()?, radius: radius()? }).angular(1, self.angle)
             }
             "TOROIDAL_SURFACE" | "DEGENERATE_TOROIDAL_SURFACE" => {
-                let (major, minor) = (entity.get(2).real()?, entity.get(3).positive()?);
+                let major = entity.get(2).real()?;
+                let minor = entity.get(3).positive()?;
                 let torus =
                     round(Base::Torus { frame: frame()?, major: major.abs(), minor }).angular(1, self.angle);
                 // Some programs mark the inner sheet by a negative major radius.

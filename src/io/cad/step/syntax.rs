@@ -1,36 +1,61 @@
 //! The syntax of ISO 10303-21: one pass finds the instances, and each is parsed when it is asked for.
 
-use super::entity::{Entity, Part, Value};
 use crate::io::cad::limits::{Budget, ENTITIES, ENTITY_BYTES, LINES, Loan};
 use crate::io::limits::NESTING;
 use crate::io::text::finite_number;
 use crate::{Error, Result};
 
+/// The value of an attribute.
+pub(super) enum Value<'a> {
+    /// `$` or `*`.
+    Unset,
+    Number(f64),
+    Text(&'a str),
+    Enumeration(&'a str),
+    Reference(u64),
+    List(Vec<Value<'a>>),
+}
+
+/// A type name with its attributes. A simple instance has one; a complex one has one for each supertype.
+pub(super) struct PartialEntity<'a> {
+    pub(super) name: &'a str,
+    pub(super) values: Vec<Value<'a>>,
+}
+
+/// The content of an instance.
+pub(super) struct ParsedInstance<'a> {
+    pub(super) id: u64,
+    pub(super) offset: usize,
+    pub(super) parts: Vec<PartialEntity<'a>>,
+    pub(super) loan: Loan<'a>,
+}
+
 /// An instance's number, and its place in the text from after its `=` to its `;`.
 #[derive(Clone, Copy)]
-struct Instance {
+struct InstanceSpan {
     id: u64,
     start: u32,
     end: u32,
 }
 
 /// An exchange file.
-pub(super) struct File {
+pub(super) struct StepFile {
     /// The text in upper case, without its line ends, which may fall anywhere, even inside a word.
     text: String,
     /// The offset in `text` of each line that is not empty, and its number. The limit on files lets both fit.
     lines: Vec<(u32, u32)>,
     /// By rising number.
-    instances: Vec<Instance>,
+    instances: Vec<InstanceSpan>,
     budget: Budget,
     open_values: Budget,
 }
 
-impl File {
+impl StepFile {
     pub(super) fn new(source: &str) -> Result<Self> {
         Error::check_limit("lines", source.bytes().filter(|&byte| byte == b'\n').count(), LINES)?;
-        let (mut text, mut lines) = (String::with_capacity(source.len()), Vec::new());
-        for (number, line) in crate::io::cad::lines(source) {
+        let mut text = String::with_capacity(source.len());
+        let mut lines = Vec::new();
+        for (number, line) in crate::io::text::filled_lines(source) {
             lines.push((text.len() as u32, number as u32));
             text.push_str(line);
         }
@@ -57,7 +82,7 @@ impl File {
         Cursor { file: self, at, id, values: Loan::new(&self.open_values) }
     }
 
-    fn find_instances(&self) -> Result<Vec<Instance>> {
+    fn find_instances(&self) -> Result<Vec<InstanceSpan>> {
         let mut cursor = self.cursor(0, None);
         if cursor.word() != "ISO-10303-21" {
             return Err(cursor.error("a STEP file starts with `ISO-10303-21;`"));
@@ -83,24 +108,24 @@ impl File {
             cursor.peek();
             let start = cursor.at as u32;
             cursor.skip_statement()?;
-            instances.push(Instance { id, start, end: cursor.at as u32 });
+            instances.push(InstanceSpan { id, start, end: cursor.at as u32 });
             Error::check_limit("entities", instances.len(), ENTITIES)?;
             cursor.id = None;
         }
     }
 
     /// The instance `id`, if the file has one.
-    pub(super) fn entity(&self, id: u64) -> Option<Result<Entity<'_>>> {
+    pub(super) fn find(&self, id: u64) -> Option<Result<ParsedInstance<'_>>> {
         let index = self.instances.binary_search_by_key(&id, |instance| instance.id).ok()?;
         Some(self.parse(self.instances[index]))
     }
 
     /// In rising order, the instances of which a type is `wanted`. Only those are parsed.
-    pub(super) fn select(
+    pub(super) fn find_all(
         &self,
         wanted: impl Fn(&str) -> bool + Copy,
-    ) -> impl Iterator<Item = Result<Entity<'_>>> {
-        let candidate = move |instance: &&Instance| {
+    ) -> impl Iterator<Item = Result<ParsedInstance<'_>>> {
+        let candidate = move |instance: &&InstanceSpan| {
             let text = &self.text[instance.start as usize..instance.end as usize];
             let mut words = text.split(|c: char| !(c.is_ascii_alphanumeric() || c == '_'));
             if text.starts_with('(') { words.any(wanted) } else { words.next().is_some_and(wanted) }
@@ -112,8 +137,9 @@ impl File {
         })
     }
 
-    fn parse(&self, Instance { id, start, end }: Instance) -> Result<Entity<'_>> {
-        let (offset, bytes) = (start as usize, (end - start) as usize);
+    fn parse(&self, InstanceSpan { id, start, end }: InstanceSpan) -> Result<ParsedInstance<'_>> {
+        let offset = start as usize;
+        let bytes = (end - start) as usize;
         let charged =
             Error::check_limit("bytes", bytes, ENTITY_BYTES).and_then(|()| self.budget.spend(bytes));
         charged.map_err(|error| error.at(self.place(offset, Some(id))))?;
@@ -124,7 +150,7 @@ impl File {
             parts.push(cursor.part()?);
         }
         cursor.expect(b';')?;
-        Ok(Entity { file: self, id, offset, parts, _values: cursor.values })
+        Ok(ParsedInstance { id, offset, parts, loan: cursor.values })
     }
 
     /// The line at `offset` and the entity, as messages give them.
@@ -137,7 +163,7 @@ impl File {
 
 /// A position in the text. It only rests beside ASCII characters, so slices at it are valid.
 struct Cursor<'a> {
-    file: &'a File,
+    file: &'a StepFile,
     at: usize,
     id: Option<u64>,
     values: Loan<'a>,
@@ -206,7 +232,8 @@ impl<'a> Cursor<'a> {
     /// Passes the string that opens here. Some programs fail to double a quote inside it, so only a
     /// quote before a separator closes it.
     fn string(&mut self) -> Result<&'a str> {
-        let (text, start) = (&self.file.text, self.at + 1);
+        let text = &self.file.text;
+        let start = self.at + 1;
         let mut at = start;
         while let Some(length) = text[at..].find('\'') {
             at += length + 1;
@@ -234,13 +261,13 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    fn part(&mut self) -> Result<Part<'a>> {
+    fn part(&mut self) -> Result<PartialEntity<'a>> {
         let name = self.word();
         if name.is_empty() {
             return Err(self.expected("the name of a type"));
         }
         self.values.raise(2).map_err(|error| self.placed(error))?;
-        Ok(Part { name, values: self.list(0)? })
+        Ok(PartialEntity { name, values: self.list(0)? })
     }
 
     fn list(&mut self, depth: usize) -> Result<Vec<Value<'a>>> {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::entity::Entity;
+use super::entity::StepEntity;
 use crate::Result;
 use crate::boundary::Unit;
 use crate::io::cad::limits::deeper;
@@ -41,7 +41,7 @@ impl Default for Units {
 }
 
 impl Units {
-    pub(super) fn of_context(context: &Entity) -> Result<Self> {
+    pub(super) fn of_context(context: &StepEntity) -> Result<Self> {
         const ASSIGNED: &str = "GLOBAL_UNIT_ASSIGNED_CONTEXT";
         let mut units = Self::default();
         if !context.is(ASSIGNED) {
@@ -54,7 +54,8 @@ impl Units {
                 units.length = Some(unit.check(Unit::from_metres(size(&unit, "METRE", 0)?))?);
             } else if unit.is("PLANE_ANGLE_UNIT") || name == "RADIAN" {
                 // Files round the degree, some to four digits.
-                let (radians, degree) = (size(&unit, "RADIAN", 0)?, PI / 180.0);
+                let radians = size(&unit, "RADIAN", 0)?;
+                let degree = PI / 180.0;
                 units.angle = if (radians / degree - 1.0).abs() < 1e-3 { degree } else { radians };
             }
         }
@@ -63,7 +64,7 @@ impl Units {
 }
 
 /// The size of `unit` in the SI unit `base`. The factors count, not the name of a converted unit.
-fn size(unit: &Entity, base: &str, depth: usize) -> Result<f64> {
+fn size(unit: &StepEntity, base: &str, depth: usize) -> Result<f64> {
     let depth = deeper(depth, || unit.place())?;
     if unit.is("CONVERSION_BASED_UNIT") {
         let measure = unit.declared("CONVERSION_BASED_UNIT", 1, 1).entity()?;

@@ -2,10 +2,11 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use super::{Words, read_basis, read_point, read_points, unsupported};
+use super::splines::{read_basis, read_point, read_points, unsupported};
 use crate::Result;
-use crate::cad::{Curve, Frame, Segment, SplineCurve};
+use crate::io::formats::words::Words;
 use crate::io::limits;
+use crate::trimming::{Axes, Curve, Segment, SplineCurve};
 
 pub(super) const SPLINE_CURVE: usize = 100;
 
@@ -106,12 +107,12 @@ pub(super) fn read_range(words: &mut Words) -> Result<[f64; 2]> {
 }
 
 /// An origin, an axis and a reference direction. In a plane the axis is stored, but means nothing.
-pub(super) fn read_frame(words: &mut Words, dimension: usize) -> Result<Frame> {
+pub(super) fn read_frame(words: &mut Words, dimension: usize) -> Result<Axes> {
     let origin = read_point(words, "centre", dimension)?;
     let axis = read_point(words, "axis", dimension)?.coords;
     let reference = read_point(words, "reference direction", dimension)?.coords;
     let axis = if dimension == 2 { crate::Vector::z() } else { axis };
-    Frame::new(origin, axis, Some(reference)).map_err(|error| error.at(words.place()))
+    Axes::new(origin, axis, Some(reference)).map_err(|error| error.at(words.place()))
 }
 
 pub(super) fn read_angles(words: &mut Words) -> Result<[f64; 2]> {

@@ -7,11 +7,12 @@ use nalgebra::{Affine3, Matrix4};
 use super::curves::{
     self, Flag, read_angles, read_curve, read_dimension, read_frame, read_radius, read_range,
 };
-use super::{SPLINE_SURFACE, Words, read_point, read_spline, unsupported};
+use super::splines::{SPLINE_SURFACE, read_point, read_spline, unsupported};
 use crate::Result;
-use crate::cad::{Base, Curve, Frame, Loop, Role, Segment, TrimmedFace};
+use crate::io::formats::words::Words;
 use crate::io::limits;
 use crate::surface::Rectangle;
+use crate::trimming::{Axes, Base, Curve, Loop, Role, Segment, TrimmedFace};
 
 const TRIMMED: usize = 210;
 const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
@@ -48,7 +49,9 @@ fn read_loop(words: &mut Words, shape: &Shape, role: Role) -> Result<Loop> {
     if count == 0 {
         return Err(words.invalid("loop", "it has no curve"));
     }
-    let (mut parameter, mut space, mut parameter_leads) = (Vec::new(), Vec::new(), true);
+    let mut parameter = Vec::new();
+    let mut space = Vec::new();
+    let mut parameter_leads = true;
     for _ in 0..count {
         let prefers_parameter = words.integer("preference flag", 1)? == 1;
         let classes = [words.integer("class", usize::MAX)?, words.integer("class", usize::MAX)?];
@@ -125,7 +128,8 @@ fn read_sphere(words: &mut Words) -> Result<Shape> {
 }
 
 fn read_torus(words: &mut Words) -> Result<Shape> {
-    let (major, minor) = (read_radius(words)?, read_radius(words)?);
+    let major = read_radius(words)?;
+    let minor = read_radius(words)?;
     let frame = read_frame(words, 3)?;
     // The range says which sheet of a torus that cuts itself is meant.
     words.integer("outer flag", 1)?;
@@ -134,8 +138,9 @@ fn read_torus(words: &mut Words) -> Result<Shape> {
 }
 
 fn read_revolution(words: &mut Words) -> Result<Shape> {
-    let (origin, axis) = (read_point(words, "centre", 3)?, read_point(words, "axis", 3)?);
-    let frame = Frame::new(origin, axis.coords, None).map_err(|error| error.at(words.place()))?;
+    let origin = read_point(words, "centre", 3)?;
+    let axis = read_point(words, "axis", 3)?;
+    let frame = Axes::new(origin, axis.coords, None).map_err(|error| error.at(words.place()))?;
     let profile = read_curve(words, curves::SPLINE_CURVE, 3)?;
     let range = [[0.0, TAU], profile.range];
     Ok(Shape::new(Base::Revolution { frame, profile: profile.curve }, range, range, false))
@@ -145,8 +150,9 @@ fn read_revolution(words: &mut Words) -> Result<Shape> {
 fn read_disc(words: &mut Words) -> Result<Shape> {
     let origin = read_point(words, "centre", 3)?;
     read_radius(words)?;
-    let (axis, reference) = (read_point(words, "axis", 3)?, read_point(words, "reference direction", 3)?);
-    let frame = Frame::new(origin, axis.coords, Some(reference.coords)).map_err(|e| e.at(words.place()))?;
+    let axis = read_point(words, "axis", 3)?;
+    let reference = read_point(words, "reference direction", 3)?;
+    let frame = Axes::new(origin, axis.coords, Some(reference.coords)).map_err(|e| e.at(words.place()))?;
     words.numbers("degenerate points", 5)?;
     let range = [read_range(words)?, read_angles(words)?];
     let profile = Curve::Line { origin, direction: frame.x };
@@ -173,7 +179,8 @@ impl Shape {
     fn new(base: Base, range: Rectangle, domain: Rectangle, swapped: bool) -> Self {
         let mut matrix = Matrix4::identity();
         for direction in (0..2).filter(|&direction| range[direction] != domain[direction]) {
-            let ([start, end], [from, to]) = (range[direction], domain[direction]);
+            let [start, end] = range[direction];
+            let [from, to] = domain[direction];
             let scale = (end - start) / (to - from);
             (matrix[(direction, direction)], matrix[(direction, 3)]) = (scale, start - scale * from);
         }

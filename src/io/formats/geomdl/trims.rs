@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Entry, counted, read_basis, read_net, read_points};
-use crate::cad::{Base, Curve, Loop, Role, Segment, SplineCurve, TrimmedFace};
+use super::fields::{counted, read_basis, read_net, read_points};
+use crate::io::formats::json::Entry;
 use crate::io::text::quoted;
 use crate::surface::Nurbs;
+use crate::trimming::{Base, Curve, Loop, Role, Segment, SplineCurve, TrimmedFace};
 use crate::{Error, Result};
 
 /// The face that `trims` leave of `patch`. Each cuts away what it encloses, or keeps it if it is `reversed`.

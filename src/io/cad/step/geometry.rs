@@ -1,0 +1,27 @@
+//! What the readers of curves, surfaces and faces share. In STEP a curve may lie on a surface that is swept
+//! from another curve, so they are methods of one type.
+
+use std::collections::HashMap;
+
+use crate::io::cad::limits::Budget;
+use crate::trimming::{Base, Curve};
+
+/// Reads faces and the geometry below them. Splines are large and often shared, so each is read once.
+pub(super) struct StepGeometry {
+    /// The unit of angle of the present context, in radians.
+    pub(super) angle: f64,
+    pub(super) spline_curves: HashMap<u64, Curve>,
+    pub(super) spline_surfaces: HashMap<u64, Base>,
+    pub(super) curve_uses: Budget,
+}
+
+impl StepGeometry {
+    pub(super) fn new() -> Self {
+        Self {
+            angle: 1.0,
+            spline_curves: HashMap::new(),
+            spline_surfaces: HashMap::new(),
+            curve_uses: Budget::for_curves(),
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! Trimmed faces, as CAD files describe them, cut into patches.
+//!
+//! A reader fills a [`TrimmedFace`]. `unfold` turns its loops into regions of the parameter plane, `layout` cuts
+//! these into quadrilaterals, and each becomes a `FacePiece`: the exact surface composed with a Coons map.
+
+mod base;
+mod chain_rule;
+mod curve;
+mod cut;
+mod face;
+mod layout;
+mod nearest;
+mod piece;
+mod plane;
+mod search;
+mod spline_curve;
+mod unfold;
+
+pub(crate) use base::{Axes, Base};
+pub(crate) use curve::{Curve, Segment};
+pub(crate) use cut::{cut_all, placed};
+pub(crate) use face::{Loop, Role, TrimmedFace};
+pub(crate) use spline_curve::SplineCurve;

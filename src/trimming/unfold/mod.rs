@@ -1,0 +1,270 @@
+//! From a face's loops in space to regions of its parameter plane.
+//!
+//! The file's seams are removed and its edges projected. A periodic surface is then opened along a seam of our
+//! own, and the face is whichever side of the edges is bounded, or else the side that the file points to.
+
+mod edges;
+mod projection;
+mod seam;
+mod sheet;
+mod simplify;
+mod trace;
+mod weld;
+mod window;
+mod witness;
+
+use std::sync::Arc;
+
+use edges::{COINCIDENT, SpaceEdge, diameter, edges_of, remove_repeats, remove_seams};
+pub(super) use sheet::Sheet;
+use window::{Filling, Window, split_at};
+
+use super::plane::{Kind, PlaneRegion, PlaneSide, Spot, bounding_box};
+use super::search::least;
+use super::{Role, TrimmedFace};
+use crate::surface::Rectangle;
+use crate::{Error, Point, Result};
+
+/// The most edges that a face may have.
+const MAX_EDGES: usize = 20_000;
+
+/// A face in the plane of its sheet.
+pub(super) struct Unfolded {
+    pub sheet: Arc<Sheet>,
+    pub regions: Vec<PlaneRegion>,
+    /// The furthest that an edge was moved.
+    pub gap: f64,
+}
+
+/// Unfolds `face` from its space curves where it has them, or from its parameter curves if `by_parameter`.
+pub(super) fn unfold(face: &TrimmedFace, by_parameter: bool) -> Result<Unfolded> {
+    Outline::of(face, by_parameter)?.unfold()
+}
+
+/// What bounds a face, in space.
+struct Outline {
+    sheet: Sheet,
+    loops: Vec<Vec<SpaceEdge>>,
+    /// The rectangle, in the surface's own parameters, whose border is the outer loop.
+    border: Option<Rectangle>,
+    /// Points known to be in the face.
+    inside: Vec<Point>,
+    /// A point to be left out of the face if nothing else decides.
+    outside: Option<Point>,
+    on_left: Option<bool>,
+    size: f64,
+}
+
+impl Outline {
+    fn of(face: &TrimmedFace, by_parameter: bool) -> Result<Self> {
+        let edges = |bound| edges_of(bound, &face.base, by_parameter);
+        let mut loops = face.bounds().map(edges).collect::<Result<Vec<_>>>()?;
+        Error::check_limit("edges", loops.iter().map(Vec::len).sum(), MAX_EDGES)?;
+        let natural = face.bounds().all(|bound| bound.role == Role::Hole);
+        let range = face.range.unwrap_or([[f64::NEG_INFINITY, f64::INFINITY]; 2]);
+        let mut points: Vec<Point> = loops.iter().flatten().flat_map(SpaceEdge::points).collect();
+        if natural {
+            let whole = Sheet::sheets(&face.base, 0.0).into_iter().next();
+            points.extend(whole.iter().flat_map(|sheet| spread(sheet, range)));
+        }
+        let size = diameter(points.iter().copied());
+        if !(size > 1e-100 && size < 1e100) {
+            return Err(Error::invalid("surface", "it has no extent, or nothing bounds it"));
+        }
+        let centre = range.map(|[low, high]| 0.5 * (low + high));
+        let mut samples: Vec<Point> = points.iter().copied().step_by(1 + points.len() / 16).collect();
+        if natural {
+            samples = Vec::from_iter(centre[1].is_finite().then(|| face.base.position(centre.map(finite))));
+        }
+        samples.extend(face.vertex);
+        let sheet = fitted_sheet(face, &samples, size)?;
+        remove_repeats(&mut loops, size);
+        let mut inside: Vec<Point> = loops.iter_mut().flat_map(|edges| remove_seams(edges, size)).collect();
+        inside.extend(witness::point_inside(face).filter(|_| face.on_left.is_none()));
+        let outside = beyond(&sheet, range);
+        let border = natural.then_some(range);
+        Ok(Self { sheet, loops, border, inside, outside, on_left: face.on_left, size }.simplified())
+    }
+
+    /// The same face on a plane or a well-placed sphere if it can be, with its sheet scaled.
+    fn simplified(mut self) -> Self {
+        let edges: Vec<&SpaceEdge> = self.loops.iter().flatten().collect();
+        let side_is_known = self.on_left.is_some() || !self.inside.is_empty();
+        let simpler = (self.border.is_none() && !edges.is_empty())
+            .then(|| simplify::simpler(&self.sheet, &edges, side_is_known))
+            .flatten();
+        let replaced = simpler.is_some();
+        if let Some(simpler) = simpler {
+            self.sheet = Sheet::sheets(&simpler.base, self.size).swap_remove(0);
+            self.on_left = self.on_left.map(|on_left| on_left != simpler.flipped);
+        }
+        let mut spots: Vec<Spot> = match self.border {
+            Some(range) => grid(&self.sheet, range),
+            None => Vec::new(),
+        };
+        let sampled = edges.iter().step_by(1 + edges.len() / 8);
+        let points = sampled.flat_map(|edge| [0.2, 0.7].map(|share| edge.space.at(share)));
+        spots.extend(points.chain(self.inside.first().copied()).map(|point| self.sheet.project(point).spot));
+        let speeds: Spot = spots.iter().map(|&spot| self.sheet.speeds(spot) / spots.len() as f64).sum();
+        for edge in self.loops.iter_mut().flatten() {
+            let middle = edge.parameter.as_ref().map(|curve| curve.position(edge.space.parameter(0.5)));
+            let on_sheet = |axis: usize| {
+                let extent = self.sheet.extents[axis];
+                let at = middle.map_or(0.0, |middle| middle[axis]);
+                (0..2).all(|end| !extent.poles[end] || (at > extent.ends[end]) == (end == 0))
+            };
+            edge.parameter.take_if(|_| replaced || !(on_sheet(0) && on_sheet(1)));
+        }
+        self.sheet = self.sheet.scaled(speeds.map(|speed| if speed.is_normal() { speed } else { 1.0 }));
+        self
+    }
+
+    fn unfold(self) -> Result<Unfolded> {
+        let mut sides = Vec::new();
+        let mut gap = 0.0f64;
+        for edges in &self.loops {
+            let welded = weld::weld(&self.sheet, edges, self.size)?;
+            sides.extend(welded.sides);
+            gap = gap.max(welded.gap);
+        }
+        let shortest = sides.iter().map(PlaneSide::length).fold(self.size, f64::min);
+        let snap = (0.3 * COINCIDENT * self.size).max((2.0 * gap).min(0.1 * shortest));
+        let window = self.window(&sides, snap)?;
+        let filling = self.filling(&window, &wrapped_into(&window, sides))?;
+        let regions = seam::split_at_knots(&self.sheet, filling.sides, snap).filter(|all| !all.is_empty());
+        let regions = regions.ok_or_else(|| Error::invalid("loops", "they cross, or enclose no area"))?;
+        Ok(Unfolded { sheet: Arc::new(self.sheet), regions, gap })
+    }
+
+    /// The rectangle in which the face lies in one piece of each period.
+    fn window(&self, sides: &[PlaneSide], snap: f64) -> Result<Window> {
+        let mut window =
+            Window { bounds: [[0.0; 2]; 2], borders: [[None; 2]; 2], periodic: [false; 2], snap };
+        let [low, high] = bounding_box(sides.iter().flat_map(PlaneSide::outline).map(|mark| mark.1));
+        for axis in 0..2 {
+            let extent = self.sheet.extents[axis];
+            let given = self.border.map(|range| range[axis].map(|end| end * self.sheet.scale[axis]));
+            let given = given.map(|range| within(range, &extent));
+            if extent.periodic && given.is_none_or(|[start, end]| end - start > (1.0 - 1e-7) * extent.width())
+            {
+                let seam = seam::best_seam(&self.sheet, sides, axis, snap);
+                window.bounds[axis] = [seam, seam + extent.width()];
+                (window.borders[axis], window.periodic[axis]) = ([Some(Kind::Cut); 2], true);
+                continue;
+            }
+            let margin = 0.1 * (high - low)[axis] + 0.01 * self.size;
+            for (end, padded) in [low[axis] - margin, high[axis] + margin].into_iter().enumerate() {
+                let stated = given.map(|range| range[end]).filter(|level| level.is_finite());
+                let is_pole =
+                    |level: f64| extent.poles[end] && (level - extent.ends[end]).abs() < 1e-6 * self.size;
+                (window.bounds[axis][end], window.borders[axis][end]) = match stated {
+                    Some(level) if !is_pole(level) => (level, Some(Kind::Edge)),
+                    _ if extent.poles[end] => (extent.ends[end], Some(Kind::Pole)),
+                    _ => (padded, None),
+                };
+            }
+        }
+        let usable = window.bounds.iter().all(|[low, high]| low < high && (high - low).is_finite());
+        usable.then_some(window).ok_or_else(|| Error::invalid("loops", "they enclose no bounded area"))
+    }
+
+    /// The side of the edges on which the face lies.
+    fn filling(&self, window: &Window, sides: &[PlaneSide]) -> Result<Filling> {
+        let divided = window.divided_by(sides);
+        let holder = |point: &Point| {
+            let spot = self.sheet.project(*point).spot;
+            divided.filling_at(spot + window.shift_for(spot))
+        };
+        let fillings = divided.fillings().into_iter().enumerate();
+        let mut possible: Vec<_> =
+            fillings.filter(|(_, filling)| !filling.leaks && !filling.sides.is_empty()).collect();
+        if let [(_, first), (_, second)] = &possible[..] {
+            let larger = usize::from(second.border > first.border);
+            let chosen = self.inside.first().map(holder);
+            let chosen =
+                chosen.or(self.on_left.map(|on_left| usize::from((first.agreement > 0.0) != on_left)));
+            let chosen =
+                chosen.or(self.border.map(|_| larger)).or(self.outside.as_ref().map(|p| 1 - holder(p)));
+            possible.retain(|(index, _)| *index == chosen.unwrap_or(1 - larger));
+        }
+        possible
+            .pop()
+            .map(|pair| pair.1)
+            .ok_or_else(|| Error::invalid("loops", "they enclose no bounded area"))
+    }
+}
+
+fn finite(value: f64) -> f64 {
+    if value.is_finite() { value } else { 0.0 }
+}
+
+/// The part of `extent` that a file's `range` asks for.
+fn within(range: [f64; 2], extent: &sheet::ParameterRange) -> [f64; 2] {
+    let width = range[1] - range[0];
+    if extent.periodic && width.is_finite() {
+        return range;
+    }
+    let clipped = [range[0].max(extent.ends[0]), range[1].min(extent.ends[1])];
+    // A range beyond a pole lies on the next sheet, or a period further on.
+    let past_pole =
+        extent.poles.contains(&true) && clipped[1] - clipped[0] < 0.999 * width.min(extent.width());
+    if past_pole && width.is_finite() { range } else { clipped }
+}
+
+/// A few spots spread over the part of an unscaled `sheet` within `range`, as far as that is bounded.
+fn grid(sheet: &Sheet, range: Rectangle) -> Vec<Spot> {
+    let [us, vs] = [0, 1].map(|axis| {
+        let [low, high] = within(range[axis], &sheet.extents[axis]);
+        [0.05, 0.35, 0.65, 0.95].map(|share| finite(low + share * (high - low)))
+    });
+    us.iter().flat_map(|&u| vs.map(|v| Spot::new(u, v))).collect()
+}
+
+fn spread(sheet: &Sheet, range: Rectangle) -> Vec<Point> {
+    grid(sheet, range).into_iter().map(|spot| sheet.position(spot)).collect()
+}
+
+/// The sheet of the face's surface that the `samples` lie on; the first, among equals. Where only a pole is
+/// known, the face is a whole closed sheet: the one on which its normal points outwards.
+fn fitted_sheet(face: &TrimmedFace, samples: &[Point], size: f64) -> Result<Sheet> {
+    let mut sheets = Sheet::sheets(&face.base, size);
+    if sheets.len() > 1 {
+        let misfit = |sheet: &Sheet| {
+            let distance =
+                samples.iter().map(|&point| sheet.project(point).distance).fold(1e-5 * size, f64::max);
+            let middle = Spot::from_fn(|axis, _| finite(0.5 * sheet.extents[axis].ends.iter().sum::<f64>()));
+            let here = sheet.derivatives(middle, 1);
+            let outward = face.vertex.map(|pole| here.area_normal().dot(&(here.position() - pole)) > 0.0);
+            if face.bounds().next().is_none() && outward != face.on_left { 1.01 * distance } else { distance }
+        };
+        sheets = Vec::from_iter(least(sheets, misfit));
+    }
+    sheets.pop().ok_or_else(|| Error::invalid("surface", "its profile lies on its axis"))
+}
+
+/// A point of a periodic surface that lies outside the file's `range` for it.
+fn beyond(sheet: &Sheet, range: Rectangle) -> Option<Point> {
+    let leaves_out = |&axis: &usize| {
+        sheet.extents[axis].periodic && range[axis][1] - range[axis][0] < 0.99 * sheet.extents[axis].width()
+    };
+    let axis = (0..2).find(leaves_out)?;
+    let mut spot = grid(sheet, range)[5];
+    spot[axis] = 0.5 * (range[axis][0] + range[axis][1] + sheet.extents[axis].width());
+    Some(sheet.position(spot))
+}
+
+/// The `sides`, split at the window's seams and shifted into it by whole periods.
+fn wrapped_into(window: &Window, mut sides: Vec<PlaneSide>) -> Vec<PlaneSide> {
+    for axis in 0..2 {
+        let [low, high] = window.bounds[axis];
+        let turns = if window.periodic[axis] { -64..66 } else { 0..2 };
+        let [least, most] = bounding_box(sides.iter().flat_map(PlaneSide::outline).map(|mark| mark.1));
+        let levels = turns.map(|turn| low + f64::from(turn) * (high - low));
+        let near = |level: &f64| least[axis] - (high - low) < *level && *level < most[axis] + (high - low);
+        sides = split_at(&sides, axis, &levels.filter(near).collect::<Vec<_>>(), window.snap);
+    }
+    for side in &mut sides {
+        side.translate(window.shift_for(side.at(0.47)));
+    }
+    sides
+}

@@ -1,0 +1,117 @@
+//! The point of a surface nearest to a point in space.
+
+use nalgebra::Matrix2;
+
+use super::sheet::Sheet;
+use crate::Point;
+use crate::trimming::Base;
+use crate::trimming::plane::Spot;
+use crate::trimming::search::least;
+
+/// A point of a sheet, and its distance from the point that was projected.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Projection {
+    pub spot: Spot,
+    pub distance: f64,
+}
+
+impl Sheet {
+    /// The nearest point of the whole sheet.
+    pub(super) fn project(&self, point: Point) -> Projection {
+        let grid = self.grid.get_or_init(|| self.sampled());
+        let foot = |&(spot, position): &(Spot, Point)| match self.is_swept() {
+            true => self.foot(self.slid(spot, point), point),
+            false => Projection { spot, distance: (position - point).norm() },
+        };
+        let mut seeds: Vec<Projection> = grid.iter().map(foot).collect();
+        let kept = seeds.len().min(4);
+        seeds.select_nth_unstable_by(kept - 1, |a, b| a.distance.total_cmp(&b.distance));
+        let feet = seeds[..kept].iter().map(|seed| self.project_from(seed.spot, point));
+        least(feet, |foot| foot.distance).unwrap_or(seeds[0])
+    }
+
+    /// The nearest point that the Gauss–Newton method reaches from `start`. Periods are not removed.
+    pub(super) fn project_from(&self, start: Spot, point: Point) -> Projection {
+        let mut spot = start;
+        let mut here = self.derivatives(start, 1);
+        let rounding = 4.0 * f64::EPSILON * point.coords.norm();
+        for _ in 0..40 {
+            let offset = point - here.position();
+            let [a, b] = [here.tangent(0), here.tangent(1)];
+            let metric = Matrix2::new(a.dot(&a), a.dot(&b), a.dot(&b), b.dot(&b));
+            let damped = metric + Matrix2::identity() * (1e-15 * metric.trace());
+            let Some(inverse) = damped.try_inverse() else { break };
+            let mut step = self.limited(spot, inverse * Spot::new(a.dot(&offset), b.dot(&offset)));
+            let moved = (a * step.x + b * step.y).norm();
+            let improved = (0..8).find_map(|_| {
+                let there = self.derivatives(spot + step, 1);
+                let nearer = (point - there.position()).norm() <= offset.norm() * (1.0 + 1e-9) + rounding;
+                step *= if nearer { 1.0 } else { 0.3 };
+                nearer.then_some(there)
+            });
+            let Some(there) = improved else { break };
+            (spot, here) = (spot + step, there);
+            if moved <= 1e-13 * (a.norm() * spot.x.abs() + b.norm() * spot.y.abs()) + rounding {
+                break;
+            }
+        }
+        Projection { spot, distance: (point - here.position()).norm() }
+    }
+
+    /// `step`, shortened to stay on the sheet. Edges may stray a little past a border that is no pole.
+    fn limited(&self, from: Spot, step: Spot) -> Spot {
+        Spot::from_fn(|axis, _| {
+            let extent = &self.extents[axis];
+            if extent.periodic {
+                return step[axis].max(-0.125 * extent.width()).min(0.125 * extent.width());
+            }
+            let slack = extent.poles.map(|pole| if pole { 0.0 } else { 0.01 * extent.width() });
+            step[axis].max(extent.ends[0] - slack[0] - from[axis]).min(extent.ends[1] + slack[1] - from[axis])
+        })
+    }
+
+    fn foot(&self, spot: Spot, point: Point) -> Projection {
+        Projection { spot, distance: (self.position(spot) - point).norm() }
+    }
+
+    fn is_swept(&self) -> bool {
+        sweep(&self.base).is_some()
+    }
+
+    /// Spots all over the sheet, with their points. Along a sweep one is enough.
+    pub(super) fn sampled(&self) -> Vec<(Spot, Point)> {
+        let swept = sweep(&self.base).map(|sweep| sweep.0);
+        let [us, vs] = [0, 1].map(|axis| {
+            let samples = self.samples(axis);
+            let middles = samples.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
+            if swept == Some(axis) || samples.len() == 1 { vec![samples[0]] } else { middles.collect() }
+        });
+        let spots = us.iter().flat_map(|&u| vs.iter().map(move |&v| Spot::new(u, v)));
+        spots.map(|spot| (spot, self.position(spot))).collect()
+    }
+
+    /// `spot`, moved along the sweep to where it is nearest to `point`.
+    fn slid(&self, mut spot: Spot, point: Point) -> Spot {
+        let Some((axis, base)) = sweep(&self.base) else { return spot };
+        let here = self.derivatives(spot, 1);
+        if let Some((frame, _)) = base.meridian() {
+            let [from, to] = [here.position(), point].map(|point| frame.z.cross(&(point - frame.origin)));
+            spot[axis] += self.scale[axis] * frame.z.dot(&from.cross(&to)).atan2(from.dot(&to));
+        } else {
+            spot[axis] +=
+                (point - here.position()).dot(&here.tangent(axis)) / here.tangent(axis).norm_squared();
+        }
+        spot
+    }
+}
+
+/// The axis along which `base` is extruded or revolved, with the surface that says how.
+fn sweep(base: &Base) -> Option<(usize, &Base)> {
+    match base {
+        Base::Plane(_) | Base::Patch(_) => None,
+        Base::Extrusion { .. } => Some((1, base)),
+        Base::Offset { base, .. } => sweep(base),
+        Base::Swapped(base) => sweep(base).map(|(axis, base)| (1 - axis, base)),
+        _ => Some((0, base)),
+    }
+}
