@@ -1,5 +1,6 @@
 //! Formulas in the position and the normal.
 
+mod complex;
 mod operations;
 mod parser;
 

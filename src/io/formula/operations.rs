@@ -1,6 +1,8 @@
 //! The operations of a formula, in real and in complex arithmetic.
 
-use num_complex::{Complex64, ComplexFloat};
+use num_complex::Complex64;
+
+use super::complex;
 
 /// One instruction of a stack machine.
 #[derive(Clone, Copy, Debug)]
@@ -69,20 +71,23 @@ pub(super) fn named(name: &str) -> Option<Instruction> {
 }
 
 /// What a formula is evaluated in.
-pub(super) trait Arithmetic: ComplexFloat<Real = f64> + From<f64> {
+pub(super) trait Arithmetic: From<f64> {
     fn imaginary(value: f64) -> Self;
+    fn unary(self, function: UnaryOperation) -> Self;
+    fn binary(self, operator: BinaryOperation, right: Self) -> Self;
+}
 
-    fn power(self, exponent: Self) -> Self;
-
-    /// The number with a zero imaginary part made +0, so that `sqrt(-4)` is 2i however the −4 arose.
-    fn above_cut(self) -> Self;
+impl Arithmetic for f64 {
+    fn imaginary(_: f64) -> Self {
+        f64::NAN
+    }
 
     fn unary(self, function: UnaryOperation) -> Self {
         match function {
             UnaryOperation::Negate => -self,
-            UnaryOperation::Sqrt => self.above_cut().sqrt(),
+            UnaryOperation::Sqrt => self.sqrt(),
             UnaryOperation::Exp => self.exp(),
-            UnaryOperation::Log => self.above_cut().ln(),
+            UnaryOperation::Log => self.ln(),
             UnaryOperation::Sin => self.sin(),
             UnaryOperation::Cos => self.cos(),
             UnaryOperation::Tan => self.tan(),
@@ -92,7 +97,7 @@ pub(super) trait Arithmetic: ComplexFloat<Real = f64> + From<f64> {
             UnaryOperation::Sinh => self.sinh(),
             UnaryOperation::Cosh => self.cosh(),
             UnaryOperation::Tanh => self.tanh(),
-            UnaryOperation::Abs => self.abs().into(),
+            UnaryOperation::Abs => self.abs(),
         }
     }
 
@@ -102,47 +107,61 @@ pub(super) trait Arithmetic: ComplexFloat<Real = f64> + From<f64> {
             BinaryOperation::Subtract => self - right,
             BinaryOperation::Multiply => self * right,
             BinaryOperation::Divide => self / right,
-            BinaryOperation::Power => self.power(right),
-            BinaryOperation::Atan2 if self.im() == 0.0 && right.im() == 0.0 => {
-                self.re().atan2(right.re()).into()
-            }
-            BinaryOperation::Atan2 => f64::NAN.into(),
+            BinaryOperation::Power if right == 2.0 => self * self,
+            BinaryOperation::Power => self.powf(right),
+            BinaryOperation::Atan2 => self.atan2(right),
         }
     }
 }
 
-impl Arithmetic for f64 {
-    fn imaginary(_: f64) -> Self {
-        f64::NAN
-    }
-
-    fn power(self, exponent: Self) -> Self {
-        if exponent == 2.0 { self * self } else { self.powf(exponent) }
-    }
-
-    fn above_cut(self) -> Self {
-        self
-    }
-}
-
+/// Real operands with a real value stay in real arithmetic, so a formula means the same with every kernel.
 impl Arithmetic for Complex64 {
     fn imaginary(value: f64) -> Self {
         Self::new(0.0, value)
     }
 
-    /// Real and whole powers avoid the logarithm, which would leave rounding in a part that should be zero.
-    fn power(self, exponent: Self) -> Self {
-        let whole = exponent.im == 0.0 && exponent.re.fract() == 0.0;
-        if self.im == 0.0 && exponent.im == 0.0 && (whole || self.re >= 0.0) {
-            self.re.power(exponent.re).into()
-        } else if whole && exponent.re.abs() <= 1024.0 {
-            self.powi(exponent.re as i32)
-        } else {
-            self.above_cut().powc(exponent)
+    fn unary(self, function: UnaryOperation) -> Self {
+        if let Some(value) = (self.im == 0.0).then(|| self.re.unary(function)).filter(|value| !value.is_nan())
+        {
+            return value.into();
+        }
+        match function {
+            UnaryOperation::Negate => -self,
+            UnaryOperation::Sqrt => complex::sqrt(above_cut(self)),
+            UnaryOperation::Exp => complex::exp(self),
+            UnaryOperation::Log => complex::ln(above_cut(self)),
+            UnaryOperation::Sin => complex::sin(self),
+            UnaryOperation::Cos => complex::cos(self),
+            UnaryOperation::Tan => complex::tan(self),
+            UnaryOperation::Asin => complex::asin(self),
+            UnaryOperation::Acos => complex::acos(self),
+            UnaryOperation::Atan => self.atan(),
+            UnaryOperation::Sinh => complex::sinh(self),
+            UnaryOperation::Cosh => complex::cosh(self),
+            UnaryOperation::Tanh => complex::tanh(self),
+            UnaryOperation::Abs => self.norm().into(),
         }
     }
 
-    fn above_cut(self) -> Self {
-        Self::new(self.re, self.im + 0.0)
+    fn binary(self, operator: BinaryOperation, right: Self) -> Self {
+        let are_real = self.im == 0.0 && right.im == 0.0;
+        if let Some(value) =
+            are_real.then(|| self.re.binary(operator, right.re)).filter(|value| !value.is_nan())
+        {
+            return value.into();
+        }
+        match operator {
+            BinaryOperation::Add => self + right,
+            BinaryOperation::Subtract => self - right,
+            BinaryOperation::Multiply => self * right,
+            BinaryOperation::Divide => complex::divide(self, right),
+            BinaryOperation::Power => complex::power(above_cut(self), right),
+            BinaryOperation::Atan2 => f64::NAN.into(),
+        }
     }
+}
+
+/// `z` with a zero imaginary part made +0, so that `sqrt(-4)` is 2i however the −4 arose.
+fn above_cut(z: Complex64) -> Complex64 {
+    Complex64::new(z.re, z.im + 0.0)
 }

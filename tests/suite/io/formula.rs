@@ -1,4 +1,4 @@
-use std::f64::consts::PI;
+use std::f64::consts::{PI, SQRT_2};
 
 use approx::assert_relative_eq;
 use igabem::{Complex64, Point, Vector, io::Formula};
@@ -43,6 +43,63 @@ fn complex_values_lie_on_the_principal_branch() {
         assert!((formula(text).constant().unwrap() - Complex64::new(re, im)).norm() < 1e-15, "{text}");
     }
     assert!(formula("sqrt(-x)").real(&POSITION, &NORMAL).is_nan());
+}
+
+#[test]
+fn complex_functions_do_not_overflow_on_the_way_to_a_finite_value() {
+    // e^710.2/2, which only just fits.
+    let half_exp = (710.2 - 2f64.ln()).exp();
+    let log = 2e200f64.ln();
+    for (text, re, im) in [
+        ("tanh(400*x)", 1.0, 0.0),
+        ("tanh(-800+i)", -1.0, 0.0),
+        ("tan(1+800i)", 0.0, 1.0),
+        ("1/cosh(800)", 0.0, 0.0),
+        ("1/(1+exp(1000+i))", 0.0, 0.0),
+        ("(1e200+1e200i)/(1e200i)", 1.0, -1.0),
+        ("1e-200/(1e-200+1e-200i)", 0.5, -0.5),
+        (
+            "exp(710+i*pi/4)/1e308",
+            half_exp / 1e308 * (-0.2f64).exp() * SQRT_2,
+            half_exp / 1e308 * (-0.2f64).exp() * SQRT_2,
+        ),
+        ("cosh(710.2+i)/1e308", half_exp / 1e308 * 1f64.cos(), half_exp / 1e308 * 1f64.sin()),
+        ("sin(1-710.2i)/1e308", half_exp / 1e308 * 1f64.sin(), -half_exp / 1e308 * 1f64.cos()),
+        ("asin(1e200i)", 0.0, log),
+        ("asin(1e200)", PI / 2.0, -log),
+        ("acos(-1e200i)", PI / 2.0, log),
+        ("atan(1e200+1e200i)", PI / 2.0, 0.0),
+        ("log(1.5e308+1.5e308i)", 1.5e308f64.ln() + SQRT_2.ln(), PI / 4.0),
+        ("(1e100i)^-2*1e200", -1.0, 0.0),
+        ("0^(1+i)", 0.0, 0.0),
+    ] {
+        let expected = Complex64::new(re, im);
+        let found = formula(text).complex(&POSITION, &NORMAL);
+        assert!((found - expected).norm() <= 1e-12 * expected.norm(), "{text} is {found}");
+    }
+}
+
+#[test]
+fn complex_functions_agree_with_their_textbook_forms_where_those_hold() {
+    type Function = fn(Complex64) -> Complex64;
+    let functions: [(&str, Function); 9] = [
+        ("exp", Complex64::exp),
+        ("sin", Complex64::sin),
+        ("cos", Complex64::cos),
+        ("tan", Complex64::tan),
+        ("asin", Complex64::asin),
+        ("acos", Complex64::acos),
+        ("sinh", Complex64::sinh),
+        ("cosh", Complex64::cosh),
+        ("tanh", Complex64::tanh),
+    ];
+    let parts = [-25.0, -2.0, -0.3, 0.0, 0.7, 3.0, 21.0];
+    for (name, function) in functions {
+        for z in parts.into_iter().flat_map(|re| parts.map(|im| Complex64::new(re, im))) {
+            let found = formula(&format!("{name}({}+{}i)", z.re, z.im)).constant().unwrap();
+            assert!((found - function(z)).norm() <= 1e-11 * function(z).norm(), "{name}({z}) is {found}");
+        }
+    }
 }
 
 #[test]
