@@ -21,7 +21,7 @@ impl TrimmedFace {
         let has_both = self.loops.iter().any(|bound| !bound.space.is_empty() && !bound.parameter.is_empty());
         let retry = |error| if has_both { self.patches(true).map_err(|_| error) } else { Err(error) };
         let (patches, gap) = self.patches(false).or_else(retry).map_err(|error| error.at(&self.name))?;
-        Ok(Face { gap, ..Face::from_patches(&self.name, patches) })
+        Ok(Face { gap: gap.max(self.gap), ..Face::from_patches(&self.name, patches) })
     }
 
     fn patches(&self, by_parameter: bool) -> Result<(Vec<Arc<dyn Surface>>, f64)> {

@@ -12,7 +12,7 @@ use crate::io::limits;
 use crate::io::text::{Line, parse_number, quoted, whole};
 use crate::spline::KnotVector;
 use crate::surface::Nurbs;
-use crate::{Error, Result};
+use crate::{Error, Point, Result};
 
 /// Elements that hold a shape which is not a plain patch, and what to call them.
 const OTHER_SHAPES: [(&str, &str); 4] = [
@@ -20,6 +20,17 @@ const OTHER_SHAPES: [(&str, &str); 4] = [
     ("Solid", "a solid of trimmed surfaces"),
     ("PlanarDomain", "a planar domain"),
     ("Mesh", "a mesh"),
+];
+
+/// For each element of a model, the attributes and the children that are understood.
+const KNOWN: [(&str, &[&str], &[&str]); 7] = [
+    ("MultiPatch", &["parDim", "geoDim"], &["patches", "interfaces", "boundary"]),
+    ("patches", &["type"], &[]),
+    ("Geometry", &["type", "parDim", "geoDim"], &["Basis", "coefs"]),
+    ("Basis", &["type", "index", "parDim"], &["Basis", "KnotVector", "weights"]),
+    ("KnotVector", &["degree", "format", "mode", "csize"], &[]),
+    ("weights", &["format"], &[]),
+    ("coefs", &["geoDim", "format", "order"], &[]),
 ];
 
 pub(super) fn read(text: &str) -> Result<Geometry> {
@@ -51,6 +62,12 @@ pub(super) fn read(text: &str) -> Result<Geometry> {
             place(all[first])
         ));
     }
+    let is_nested = |node: &Node| node.has_tag_name("Geometry") && node.parent() != Some(root);
+    if let Some(nested) = root.descendants().find(is_nested) {
+        geometry
+            .warnings
+            .push(format!("{}: a <Geometry> inside another element was left out", place(nested)));
+    }
     Ok(geometry)
 }
 
@@ -68,6 +85,7 @@ fn members(root: Node, all: &[Node]) -> Result<BTreeSet<usize>> {
     let mut members = BTreeSet::new();
     let mut listed = 0;
     for multipatch in children(root, "MultiPatch") {
+        check_is_known(multipatch)?;
         let list = child(multipatch, "patches")?;
         let ids = listed_ids(list)?;
         listed += ids.len();
@@ -100,6 +118,7 @@ fn listed_ids(list: Node) -> Result<Vec<usize>> {
 
 fn read_patch(geometry: Node) -> Result<Nurbs> {
     let rational = is_rational(geometry)?;
+    check_is_known(geometry)?;
     let coefficients = child(geometry, "coefs")?;
     let dimension = coefficients.attribute("geoDim").map_or(Some(3), integer);
     let dimension = dimension.ok_or_else(|| Error::invalid(place(coefficients), "geoDim is not a count"))?;
@@ -109,9 +128,54 @@ fn read_patch(geometry: Node) -> Result<Nurbs> {
     let knots = tensor_basis(if rational { child(outer, "Basis")? } else { outer })?;
     let located = |error: Error| error.at(place(geometry));
     let count = patch::point_count([knots[0].dimension(), knots[1].dimension()]).map_err(located)?;
-    let points = patch::points_of(&exactly(coefficients, 3 * count)?);
+    let listed = exactly(coefficients, 3 * count)?;
+    let points = match coefficients.attribute("order") {
+        None | Some("points") => patch::points_of(&listed),
+        // All x, then all y, then all z.
+        Some("coordinates") => {
+            (0..count).map(|k| Point::new(listed[k], listed[count + k], listed[2 * count + k])).collect()
+        }
+        Some(other) => {
+            return Err(patch::unknown(place(coefficients), format!("the order {}", quoted(other))));
+        }
+    };
+    if let (false, Some(weights)) = (rational, outer.descendants().find(|node| node.has_tag_name("weights")))
+    {
+        return Err(Error::invalid(
+            place(weights),
+            "a TensorBSpline2 has no <weights>: its type should be TensorNurbs2",
+        ));
+    }
     let weights = if rational { exactly(child(outer, "weights")?, count)? } else { vec![1.0; count] };
     patch::nurbs(knots, points, weights, Coordinates::Plain).map_err(located)
+}
+
+/// Refuses whatever `element` has or holds that might bear on the shape and would go unread.
+fn check_is_known(element: Node) -> Result<()> {
+    let tag = element.tag_name().name();
+    let Some((_, attributes, inner)) = KNOWN.iter().find(|known| known.0 == tag) else { return Ok(()) };
+    let is_unknown = |name: &str, known: &[&str]| !known.contains(&name) && !is_descriptive(name);
+    if let Some(attribute) = element.attributes().find(|found| is_unknown(found.name(), attributes)) {
+        return Err(patch::unknown(
+            place(element),
+            format!("the attribute {} of <{tag}>", quoted(attribute.name())),
+        ));
+    }
+    element.children().filter(Node::is_element).try_for_each(|child| match child.tag_name().name() {
+        name if is_unknown(name, inner) => {
+            Err(patch::unknown(place(child), format!("<{name:.40}> in <{tag}>")))
+        }
+        _ => check_is_known(child),
+    })
+}
+
+/// Whether an attribute or an element of this name only describes its object, and so cannot change the shape.
+fn is_descriptive(name: &str) -> bool {
+    const WORDS: &str = "id uuid name label tag title comment description note remark info extra metadata author date \
+                         source version color colour material layer";
+    let name = name.to_ascii_lowercase();
+    let last = name.rsplit('_').next().unwrap_or_default();
+    WORDS.split(' ').any(|word| word == last || last.strip_suffix('s') == Some(word))
 }
 
 /// Tells the two types of tensor surface apart, and refuses the others by name.
@@ -138,13 +202,38 @@ fn tensor_basis(tensor: Node) -> Result<[KnotVector; 2]> {
         [Some(Some(1)), Some(Some(0))] => [second, first],
         _ => return Err(Error::invalid(place(tensor), "the two bases need the indices 0 and 1")),
     };
+    for node in [u, v] {
+        if let Some(kind) =
+            node.attribute("type").filter(|kind| !["BSplineBasis", "TensorBSplineBasis1"].contains(kind))
+        {
+            return Err(Error::unsupported(
+                place(node),
+                format!("a basis of type {} is not read", quoted(kind)),
+            ));
+        }
+    }
     Ok([knot_vector(child(u, "KnotVector")?)?, knot_vector(child(v, "KnotVector")?)?])
 }
 
 fn knot_vector(node: Node) -> Result<KnotVector> {
     let degree = node.attribute("degree").and_then(integer);
     let degree = degree.ok_or_else(|| Error::invalid(place(node), "the knots need a whole `degree`"))?;
-    patch::basis(degree, numbers(node, limits::CONTROL_POINTS)?).map_err(|error| error.at(place(node)))
+    let knots = match node.attribute("mode") {
+        None | Some("none" | "default") => numbers(node, limits::CONTROL_POINTS)?,
+        Some("uniform") => uniform_knots(node, degree).map_err(|error| error.at(place(node)))?,
+        Some(other) => return Err(patch::unknown(place(node), format!("the mode {}", quoted(other)))),
+    };
+    patch::basis(degree, knots).map_err(|error| error.at(place(node)))
+}
+
+/// The clamped knots that divide 0..1 evenly for `csize` control points.
+fn uniform_knots(node: Node, degree: usize) -> Result<Vec<f64>> {
+    let count = node.attribute("csize").and_then(integer).filter(|&count| count > degree);
+    let count = count
+        .ok_or_else(|| Error::invalid("csize", "uniform knots need more control points than their degree"))?;
+    Error::check_limit("csize", count, limits::CONTROL_POINTS)?;
+    let spans = (count - degree) as f64;
+    Ok((0..=count + degree).map(|k| (k.clamp(degree, count) - degree) as f64 / spans).collect())
 }
 
 fn exactly(node: Node, count: usize) -> Result<Vec<f64>> {
@@ -172,8 +261,11 @@ fn numbers(node: Node, limit: usize) -> Result<Vec<f64>> {
     }
     // Reading from the source gives each number its own line; CDATA and entities rule that out.
     match node.first_child().map(|text| text.range()).filter(|range| source[range.clone()] == *content) {
-        Some(range) => Words::within(source, range).remaining(&what, limit),
-        None => Words::new(content).remaining(&what, limit).map_err(|error| error.at(place(node))),
+        Some(range) => Words::within(source, range).with_fractions().remaining(&what, limit),
+        None => Words::new(content)
+            .with_fractions()
+            .remaining(&what, limit)
+            .map_err(|error| error.at(place(node))),
     }
 }
 

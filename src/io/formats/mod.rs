@@ -6,6 +6,7 @@ mod geomdl;
 mod geopdes;
 mod gismo;
 mod json;
+mod meshes;
 mod patch;
 mod words;
 mod write;
@@ -38,6 +39,9 @@ pub fn read_geometry(path: impl AsRef<Path>) -> Result<Geometry> {
 /// # Errors
 /// If the content is damaged, is past the [`limits`](super::limits), or holds anything but surfaces in space.
 pub fn parse_geometry(bytes: &[u8]) -> Result<Geometry> {
+    if let Some(format) = meshes::by_bytes(bytes) {
+        return Err(meshes::refusal(format));
+    }
     let text = text::decode(bytes)?;
     let geometry = reader_for(&text)?(&text)?;
     if geometry.faces.is_empty() {
@@ -50,6 +54,9 @@ fn reader_for(text: &str) -> Result<fn(&str) -> Result<Geometry>> {
     // The first record of an IGES file is free text, so it may look like anything else.
     if is_iges(text) {
         return Ok(cad::read_iges);
+    }
+    if let Some(format) = meshes::by_text(text) {
+        return Err(meshes::refusal(format));
     }
     let mut words = Words::new(text);
     let line = words.line().ok_or_else(|| Error::invalid("line 1", "the file holds nothing but comments"))?;
@@ -65,12 +72,8 @@ fn reader_for(text: &str) -> Result<fn(&str) -> Result<Geometry>> {
         [Some(_)] => bpt::read,
         [Some(1.0 | 2.0 | 3.0), Some(_), ..] if numbers.len() <= 5 => geopdes::read,
         _ => {
-            let hint = match first {
-                "solid" | "ply" | "OFF" | "$MeshFormat" | "v" | "mtllib" => "; meshes are not read",
-                _ => "",
-            };
             let known = "GeoPDEs, G+Smo XML, geomdl JSON, g2, bpt, STEP or IGES";
-            let cause = format!("{} does not start a {known} file{hint}", quoted(first));
+            let cause = format!("{} does not start a {known} file", quoted(first));
             return Err(Error::unsupported(line.place(), cause));
         }
     })

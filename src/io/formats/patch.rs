@@ -95,3 +95,10 @@ pub(super) fn points_of(coordinates: &[f64]) -> Vec<Point> {
 pub(super) fn needs_cad(place: impl ToString, what: &str) -> Error {
     Error::unsupported(place, format!("{what} needs igabem's `cad` feature, which this build lacks"))
 }
+
+/// The refusal of an attribute, a key or an element that the reader does not know.
+pub(super) fn unknown(place: impl ToString, what: impl Display) -> Error {
+    let cause =
+        format!("{what} is not read, and may change the shape: apply it to the control points, or remove it");
+    Error::unsupported(place, cause)
+}

@@ -12,6 +12,8 @@ pub(super) struct Words<'a> {
     rest: Range<usize>,
     /// Where the word that was read last starts.
     last: usize,
+    /// Whether `1/2` is a number.
+    has_fractions: bool,
 }
 
 impl<'a> Words<'a> {
@@ -20,7 +22,11 @@ impl<'a> Words<'a> {
     }
 
     pub fn within(text: &'a str, range: Range<usize>) -> Self {
-        Self { text, last: range.start, rest: range }
+        Self { text, last: range.start, rest: range, has_fractions: false }
+    }
+
+    pub fn with_fractions(self) -> Self {
+        Self { has_fractions: true, ..self }
     }
 
     /// The line of the word that was read last.
@@ -56,7 +62,12 @@ impl<'a> Words<'a> {
 
     pub fn number(&mut self, what: &str) -> Result<f64> {
         let word = self.next().ok_or_else(|| self.invalid(what, "the data ends too early"))?;
-        finite_number(word).map_err(|cause| self.invalid(what, cause))
+        let number = |word| finite_number(word).map_err(|cause| self.invalid(what, cause));
+        let Some((above, below)) = word.split_once('/').filter(|_| self.has_fractions) else {
+            return number(word);
+        };
+        let quotient = Some(number(above)? / number(below)?).filter(|quotient| quotient.is_finite());
+        quotient.ok_or_else(|| self.invalid(what, format!("{} is not a finite number", quoted(word))))
     }
 
     /// The next `count` numbers. Memory grows with those found, not with those announced.

@@ -5,6 +5,7 @@
 
 mod edges;
 mod projection;
+mod range;
 mod seam;
 mod sheet;
 mod simplify;
@@ -16,17 +17,15 @@ mod witness;
 use std::sync::Arc;
 
 use edges::{COINCIDENT, SpaceEdge, diameter, edges_of, remove_repeats, remove_seams};
+use range::{beyond, finite, grid, passes_pole, sheet_under, spread, within};
 pub(super) use sheet::Sheet;
 use window::{Filling, Window, split_at};
 
+use super::face::{MAX_EDGES, Role, TrimmedFace};
 use super::plane::{Kind, PlaneRegion, PlaneSide, Spot, bounding_box};
 use super::search::least;
-use super::{Role, TrimmedFace};
-use crate::surface::Rectangle;
+use crate::surface::{Rectangle, between};
 use crate::{Error, Point, Result};
-
-/// The most edges that a face may have.
-const MAX_EDGES: usize = 20_000;
 
 /// A face in the plane of its sheet.
 pub(super) struct Unfolded {
@@ -77,13 +76,18 @@ impl Outline {
             samples = Vec::from_iter(centre[1].is_finite().then(|| face.base.position(centre.map(finite))));
         }
         samples.extend(face.vertex);
-        let sheet = fitted_sheet(face, &samples, size)?;
+        let pierced = natural && !loops.is_empty();
+        let (sheet, range) = match pierced.then(|| sheet_under(&face.base, range, size)).flatten() {
+            Some(found) => found,
+            None => (fitted_sheet(face, &samples, size)?, range),
+        };
+        let outside = beyond(&sheet, range, size);
+        let on_left = face.on_left.filter(|_| !(face.trusts_range && outside.is_some()));
         remove_repeats(&mut loops, size);
         let mut inside: Vec<Point> = loops.iter_mut().flat_map(|edges| remove_seams(edges, size)).collect();
-        inside.extend(witness::point_inside(face).filter(|_| face.on_left.is_none()));
-        let outside = beyond(&sheet, range);
+        inside.extend(witness::point_inside(face).filter(|_| on_left.is_none()));
         let border = natural.then_some(range);
-        Ok(Self { sheet, loops, border, inside, outside, on_left: face.on_left, size }.simplified())
+        Ok(Self { sheet, loops, border, inside, outside, on_left, size }.simplified())
     }
 
     /// The same face on a plane or a well-placed sphere if it can be, with its sheet scaled.
@@ -120,17 +124,19 @@ impl Outline {
     }
 
     fn unfold(self) -> Result<Unfolded> {
-        let mut sides = Vec::new();
+        let mut loops = Vec::new();
         let mut gap = 0.0f64;
         for edges in &self.loops {
             let welded = weld::weld(&self.sheet, edges, self.size)?;
-            sides.extend(welded.sides);
+            loops.push(welded.sides);
             gap = gap.max(welded.gap);
         }
+        let sides = loops.concat();
         let shortest = sides.iter().map(PlaneSide::length).fold(self.size, f64::min);
         let snap = (0.3 * COINCIDENT * self.size).max((2.0 * gap).min(0.1 * shortest));
         let window = self.window(&sides, snap)?;
-        let filling = self.filling(&window, &wrapped_into(&window, sides))?;
+        self.check_holes(&window, loops)?;
+        let filling = self.filling(&window, &self.brought_into(&window, sides))?;
         let regions = seam::split_at_knots(&self.sheet, filling.sides, snap).filter(|all| !all.is_empty());
         let regions = regions.ok_or_else(|| Error::invalid("loops", "they cross, or enclose no area"))?;
         Ok(Unfolded { sheet: Arc::new(self.sheet), regions, gap })
@@ -168,23 +174,55 @@ impl Outline {
         usable.then_some(window).ok_or_else(|| Error::invalid("loops", "they enclose no bounded area"))
     }
 
+    /// The `sides`, shifted by whole periods to lie in the window if they can, and split at its border.
+    fn brought_into(&self, window: &Window, mut sides: Vec<PlaneSide>) -> Vec<PlaneSide> {
+        let mut period = window.clone();
+        for axis in (0..2).filter(|&axis| self.sheet.extents[axis].periodic && !window.periodic[axis]) {
+            let middle = between(window.bounds[axis], 0.5);
+            period.bounds[axis] = [-0.5, 0.5].map(|share| middle + share * self.sheet.extents[axis].width());
+            period.periodic[axis] = true;
+        }
+        if period.periodic != window.periodic {
+            sides = wrapped_into(&period, sides);
+        }
+        wrapped_into(window, sides)
+    }
+
+    /// Fails if a hole would be lost, because it lies outside the surface's own border or on another sheet.
+    fn check_holes(&self, window: &Window, holes: Vec<Vec<PlaneSide>>) -> Result<()> {
+        let Some(range) = self.border else { return Ok(()) };
+        for hole in holes.into_iter().filter(|hole| !hole.is_empty()) {
+            let sides = self.brought_into(window, hole);
+            let held = sides.iter().filter(|side| window.holds(side.at(0.47))).count();
+            if held == 0 || (held < sides.len() && passes_pole(&self.sheet, range)) {
+                let cause = "a hole lies outside its surface, or beyond the surface's axis: \
+                             export the face with an outer loop";
+                return Err(Error::invalid("loops", cause));
+            }
+        }
+        Ok(())
+    }
+
     /// The side of the edges on which the face lies.
     fn filling(&self, window: &Window, sides: &[PlaneSide]) -> Result<Filling> {
         let divided = window.divided_by(sides);
-        let holder = |point: &Point| {
-            let spot = self.sheet.project(*point).spot;
-            divided.filling_at(spot + window.shift_for(spot))
-        };
+        let middle = Spot::from(window.bounds.map(|bounds| between(bounds, 0.5)));
+        let spot_of = |point: &Point| self.sheet.unwrapped(self.sheet.project(*point).spot, middle);
+        let holder = |point: &Point| divided.filling_at(spot_of(point));
         let fillings = divided.fillings().into_iter().enumerate();
         let mut possible: Vec<_> =
             fillings.filter(|(_, filling)| !filling.leaks && !filling.sides.is_empty()).collect();
         if let [(_, first), (_, second)] = &possible[..] {
             let larger = usize::from(second.border > first.border);
-            let chosen = self.inside.first().map(holder);
+            // A face that only has holes keeps most of its surface's edges.
+            let with_rim =
+                ((first.rim - second.rim).abs() > window.snap).then(|| usize::from(second.rim > first.rim));
+            let chosen = self.inside.iter().find(|point| window.holds(spot_of(point))).map(holder);
             let chosen =
                 chosen.or(self.on_left.map(|on_left| usize::from((first.agreement > 0.0) != on_left)));
-            let chosen =
-                chosen.or(self.border.map(|_| larger)).or(self.outside.as_ref().map(|p| 1 - holder(p)));
+            let chosen = chosen
+                .or(self.border.map(|_| with_rim.unwrap_or(larger)))
+                .or(self.outside.as_ref().map(|p| 1 - holder(p)));
             possible.retain(|(index, _)| *index == chosen.unwrap_or(1 - larger));
         }
         possible
@@ -192,36 +230,6 @@ impl Outline {
             .map(|pair| pair.1)
             .ok_or_else(|| Error::invalid("loops", "they enclose no bounded area"))
     }
-}
-
-fn finite(value: f64) -> f64 {
-    if value.is_finite() { value } else { 0.0 }
-}
-
-/// The part of `extent` that a file's `range` asks for.
-fn within(range: [f64; 2], extent: &sheet::ParameterRange) -> [f64; 2] {
-    let width = range[1] - range[0];
-    if extent.periodic && width.is_finite() {
-        return range;
-    }
-    let clipped = [range[0].max(extent.ends[0]), range[1].min(extent.ends[1])];
-    // A range beyond a pole lies on the next sheet, or a period further on.
-    let past_pole =
-        extent.poles.contains(&true) && clipped[1] - clipped[0] < 0.999 * width.min(extent.width());
-    if past_pole && width.is_finite() { range } else { clipped }
-}
-
-/// A few spots spread over the part of an unscaled `sheet` within `range`, as far as that is bounded.
-fn grid(sheet: &Sheet, range: Rectangle) -> Vec<Spot> {
-    let [us, vs] = [0, 1].map(|axis| {
-        let [low, high] = within(range[axis], &sheet.extents[axis]);
-        [0.05, 0.35, 0.65, 0.95].map(|share| finite(low + share * (high - low)))
-    });
-    us.iter().flat_map(|&u| vs.map(|v| Spot::new(u, v))).collect()
-}
-
-fn spread(sheet: &Sheet, range: Rectangle) -> Vec<Point> {
-    grid(sheet, range).into_iter().map(|spot| sheet.position(spot)).collect()
 }
 
 /// The sheet of the face's surface that the `samples` lie on; the first, among equals. Where only a pole is
@@ -240,17 +248,6 @@ fn fitted_sheet(face: &TrimmedFace, samples: &[Point], size: f64) -> Result<Shee
         sheets = Vec::from_iter(least(sheets, misfit));
     }
     sheets.pop().ok_or_else(|| Error::invalid("surface", "its profile lies on its axis"))
-}
-
-/// A point of a periodic surface that lies outside the file's `range` for it.
-fn beyond(sheet: &Sheet, range: Rectangle) -> Option<Point> {
-    let leaves_out = |&axis: &usize| {
-        sheet.extents[axis].periodic && range[axis][1] - range[axis][0] < 0.99 * sheet.extents[axis].width()
-    };
-    let axis = (0..2).find(leaves_out)?;
-    let mut spot = grid(sheet, range)[5];
-    spot[axis] = 0.5 * (range[axis][0] + range[axis][1] + sheet.extents[axis].width());
-    Some(sheet.position(spot))
 }
 
 /// The `sides`, split at the window's seams and shifted into it by whole periods.

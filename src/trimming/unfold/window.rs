@@ -28,6 +28,8 @@ pub(super) struct Filling {
     pub agreement: f64,
     /// The length of the window's border that it takes in.
     pub border: f64,
+    /// The part of that which is an edge of the surface, and neither a seam nor a pole.
+    pub rim: f64,
 }
 
 /// A window with the sides that lie in it.
@@ -65,6 +67,12 @@ impl Window {
         Spot::from_fn(|axis, _| {
             let [low, high] = self.bounds[axis];
             low + (high - low) * [0.437_190_517, 0.561_803_921][axis]
+        })
+    }
+
+    pub fn holds(&self, spot: Spot) -> bool {
+        (0..2).all(|axis| {
+            (self.bounds[axis][0] - self.snap..=self.bounds[axis][1] + self.snap).contains(&spot[axis])
         })
     }
 
@@ -138,6 +146,9 @@ impl Divided<'_> {
                 let kind = self.kind_at(middle, axis).or(self.window.borders[axis][end]);
                 filling.leaks |= kind.is_none();
                 filling.border += (stop - start).norm();
+                if self.window.borders[axis][end] == Some(Kind::Edge) {
+                    filling.rim += (stop - start).norm();
+                }
                 filling.sides.push(PlaneSide::straight(start, stop, kind.unwrap_or(Kind::Cut)));
             }
         }

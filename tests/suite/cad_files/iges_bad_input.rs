@@ -32,7 +32,7 @@ fn damage_is_named_by_line_and_entity() {
         ("144,1,0,1,0,5;", "144,1,0,1,0,5,", ["D7 of type 144", "end mark"]),
         ("144,1,0,1,0,5;", "143,1,0,1,0,5;", ["D7 of type 144", "another type"]),
         ("     100", "     1x0", ["line 5, directory field 1", "not a whole number"]),
-        ("4Hte;t", "99Hte;", ["global section, field 3", "length"]),
+        ("4Hte;t", "99Ht,1", ["global section, field 3", "length"]),
         ("1.,2,2HMM", "1.,22,1HM", ["global field 14", "no unit code"]),
         ("1.,2,2HMM", "-1,2,2HMM", ["global field 13", "positive"]),
     ] {

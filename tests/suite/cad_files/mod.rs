@@ -2,6 +2,7 @@
 
 mod corpus;
 mod iges_bad_input;
+mod iges_flags;
 mod iges_shapes;
 mod iges_writer;
 mod mutation;

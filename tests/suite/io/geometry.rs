@@ -81,6 +81,27 @@ fn what_is_no_surface_is_refused_by_name() {
 }
 
 #[test]
+fn a_mesh_is_recognised_and_the_remedy_named() {
+    let binary_stl =
+        |header: &[u8]| [header, &vec![0; 80 - header.len()], &2u32.to_le_bytes(), &[0; 100]].concat();
+    for (bytes, format) in [
+        (binary_stl(b""), "STL"),
+        (binary_stl(b"solid, but binary"), "STL"),
+        (b"\xef\xbb\xbfSOLID part\r\n facet normal 0 0 1\r\n".into(), "STL"),
+        (b"# Blender\no Cube\nv 1 1 1\n".into(), "OBJ"),
+        (b"v 1 1 1\nf 1 1 1\n".into(), "OBJ"),
+        (b"$MeshFormat\n4.1 1 8\n\x01\0\0\0\n".into(), "Gmsh"),
+        (b"ply\nformat binary_little_endian 1.0\nend_header\n\0\0\x01".into(), "PLY"),
+        (b"OFF\n8 6 0\n".into(), "OFF"),
+        (b"# vtk DataFile Version 3.0\n".into(), "VTK"),
+        (b"<?xml version=\"1.0\"?>\n<VTKFile type=\"PolyData\"/>".into(), "VTK"),
+        (b"PK\x03\x04 3D/3dmodel.model".into(), "3MF"),
+    ] {
+        assert_refused(parse_geometry(&bytes), &[format, "mesh", "STEP"]);
+    }
+}
+
+#[test]
 fn faults_are_named_with_their_place() {
     refuses(WALL_GEOPDES, ("0.0 1.5 1.5", "1.6 1.5 1.5"), &["line 7", "fall"]);
     refuses(WALL_GEOPDES, ("-1.0 -1.0", "NaN -1.0"), &["line 8", "not a finite number"]);

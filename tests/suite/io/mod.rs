@@ -7,9 +7,13 @@ mod formula;
 mod geometry;
 mod mutation;
 mod output;
+#[cfg(feature = "cad")]
+mod overlay;
 #[cfg(feature = "plot")]
 mod plot;
 mod points;
+#[cfg(feature = "cad")]
+mod traps;
 #[cfg(feature = "cad")]
 mod trimmed;
 
@@ -18,6 +22,12 @@ const WALL_GISMO: &str = include_str!("fixtures/wall.xml");
 const WALL_GEOMDL: &str = include_str!("fixtures/wall.json");
 const WALL_G2: &str = include_str!("fixtures/wall.g2");
 const STRIP_BPT: &str = include_str!("fixtures/strip.bpt");
+
+/// The text of a file below `fixtures`.
+fn fixture(path: &str) -> String {
+    std::fs::read_to_string(format!("{}/tests/suite/io/fixtures/{path}", env!("CARGO_MANIFEST_DIR")))
+        .expect(path)
+}
 
 /// `text` as other editors and systems would have saved it, each form with its name.
 fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
@@ -44,4 +54,15 @@ fn as_saved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 fn assert_refused<T>(result: igabem::Result<T>, parts: &[&str]) {
     let message = result.err().unwrap_or_else(|| panic!("accepted, where {parts:?} was due")).to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "`{message}` lacks one of {parts:?}");
+}
+
+/// The survey of a geometry file, after checking its area.
+#[cfg(feature = "cad")]
+#[track_caller]
+fn with_area(text: &str, area: f64) -> igabem::boundary::Survey {
+    use igabem::{boundary::Survey, io::parse_geometry};
+    let survey = parse_geometry(text.as_bytes()).and_then(|geometry| Survey::new(&geometry));
+    let survey = survey.unwrap_or_else(|error| panic!("{error}:\n{text}"));
+    assert!((survey.area() / area - 1.0).abs() < 1e-8, "{} is not {area}:\n{text}", survey.area());
+    survey
 }

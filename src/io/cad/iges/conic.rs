@@ -38,7 +38,7 @@ pub(super) fn circle(entity: &IgesEntity) -> Result<Segment> {
 
 /// An arc of A·x² + B·xy + C·y² + D·x + E·y + F = 0.
 pub(super) fn conic(entity: &IgesEntity) -> Result<Segment> {
-    let [a, b, c, d, e, f, z] = entity.reals(1, 7)?[..] else { unreachable!("seven were asked for") };
+    let [a, b, c, d, e, f, z] = entity.array(1)?;
     let ends = [planar(entity, 8, z)?, planar(entity, 10, z)?];
     // Along turned axes the equation is Σ square[i]·s_i² + linear[i]·s_i + F = 0.
     let (sin, cos) = if b == 0.0 { 0.0 } else { 0.5 * (b / (a - c)).atan() }.sin_cos();

@@ -79,7 +79,8 @@ fn simple(entity: &IgesEntity) -> Result<Segment> {
         100 => conic::circle(entity),
         104 => conic::conic(entity),
         106 if matches!(entity.entry.form, 1..=3 | 11..=13 | 63) => polyline(entity),
-        110 => Ok(Segment::line(entity.point(1)?, entity.point(4)?)),
+        // Forms 1 and 2 run on past their points.
+        110 if entity.entry.form == 0 => Ok(Segment::line(entity.point(1)?, entity.point(4)?)),
         112 => Segment::whole(splines::cubic_curve(entity)?.into()),
         126 => splines::rational_curve(entity).map(|(spline, range)| Segment { curve: spline.into(), range }),
         _ => Err(entity.unsupported("a curve")),
@@ -92,12 +93,12 @@ fn polyline(entity: &IgesEntity) -> Result<Segment> {
     let mut points: Vec<_> = match entity.whole(1)? {
         1 => {
             let z = entity.real(3)?;
-            entity.reals(4, 2 * count)?.chunks(2).map(|pair| Point::new(pair[0], pair[1], z)).collect()
+            entity.tuples(4, count, 2)?.chunks(2).map(|pair| Point::new(pair[0], pair[1], z)).collect()
         }
         layout @ (2 | 3) => {
             let stride = 3 * (layout - 1);
             entity
-                .reals(3, stride * count)?
+                .tuples(3, count, stride)?
                 .chunks(stride)
                 .map(|tuple| Point::from_slice(&tuple[..3]))
                 .collect()

@@ -62,9 +62,8 @@ impl<'a> IgesEntity<'a> {
         number(self.fields.get(index)).map_err(|cause| self.invalid(format!("parameter {index}: {cause}")))
     }
 
-    /// Parameter `index`; an empty one is 0.
+    /// Parameter `index`; one that is empty, or left out at the end, is 0.
     pub(super) fn real(&self, index: usize) -> Result<f64> {
-        self.require(index, 1)?;
         Ok(self.optional(index)?.unwrap_or(0.0))
     }
 
@@ -83,9 +82,35 @@ impl<'a> IgesEntity<'a> {
         Ok(())
     }
 
+    /// A list whose length the file states. It must be complete, or a wrong count would pass.
     pub(super) fn reals(&self, first: usize, count: usize) -> Result<Vec<f64>> {
         self.require(first, count)?;
         (first..first + count).map(|index| self.real(index)).collect()
+    }
+
+    /// A list of `count` tuples of `size` numbers. Of the last, all but the first number may be left out.
+    pub(super) fn tuples(&self, first: usize, count: usize, size: usize) -> Result<Vec<f64>> {
+        self.require(first, (count * size).saturating_sub(size - 1))?;
+        (first..first + count * size).map(|index| self.real(index)).collect()
+    }
+
+    /// A list whose length the standard fixes.
+    pub(super) fn array<const N: usize>(&self, first: usize) -> Result<[f64; N]> {
+        let mut values = [0.0; N];
+        for (index, value) in (first..).zip(&mut values) {
+            *value = self.real(index)?;
+        }
+        Ok(values)
+    }
+
+    /// Parameter `index`, a flag called `name` to which the standard gives values up to `last`.
+    pub(super) fn flag(&self, index: usize, name: &str, last: usize) -> Result<usize> {
+        match self.whole(index)? {
+            flag if flag <= last => Ok(flag),
+            flag => {
+                Err(self.invalid(format!("parameter {index}, {name}, is {flag} and must be at most {last}")))
+            }
+        }
     }
 
     pub(super) fn point(&self, first: usize) -> Result<Point> {
@@ -106,6 +131,7 @@ impl<'a> IgesEntity<'a> {
 
     /// The entry to which parameter `index` points.
     pub(super) fn entry_at(&self, index: usize) -> Result<&'a DirectoryEntry> {
+        self.require(index, 1)?;
         self.resolve(self.whole(index)?)
     }
 
@@ -149,10 +175,11 @@ impl<'a> IgesEntity<'a> {
                 return self.check(invertible(product));
             }
             let link = self.file.entity(self.resolve(pointer)?)?;
-            if link.entry.kind != 124 {
+            // Forms 11 and 12 stand for cylindrical and spherical coordinates.
+            if link.entry.kind != 124 || !matches!(link.entry.form, 0 | 1 | 10) {
                 return Err(link.unsupported("a matrix"));
             }
-            let rows = link.reals(1, 12)?.into_iter().chain([0.0, 0.0, 0.0, 1.0]);
+            let rows = link.array::<12>(1)?.into_iter().chain([0.0, 0.0, 0.0, 1.0]);
             product = Matrix4::from_row_iterator(rows) * product;
             pointer = link.entry.matrix;
         }

@@ -5,8 +5,9 @@ use std::collections::hash_map::Entry;
 
 use nalgebra::Affine3;
 
-use super::curves::{chain, moved};
+use super::curves::moved;
 use super::entity::IgesEntity;
+use super::loops::{Reconciled, reconcile};
 use super::surfaces::{IgesSurface, IgesSurfaces};
 use crate::trimming::{Loop, Role, Segment, TrimmedFace};
 use crate::{Point, Result};
@@ -17,6 +18,8 @@ pub(super) struct IgesFaces {
     surfaces: IgesSurfaces,
     vertex_lists: HashMap<usize, Vec<Point>>,
     edge_lists: HashMap<usize, Vec<Segment>>,
+    /// The places of the loops whose preferred curves could not be followed.
+    pub(super) overruled: Vec<String>,
 }
 
 impl IgesFaces {
@@ -36,74 +39,69 @@ impl IgesFaces {
         face.range = support.range;
         match entity.entry.kind {
             108 => {
-                face.loops.push(self.plane_border(entity, Role::Outer)?);
+                face.loops.push(self.plane_border(entity, Role::Outer, &support)?);
                 for hole in holes {
-                    face.loops.push(self.plane_border(hole, Role::Hole)?);
+                    face.loops.push(self.plane_border(hole, Role::Hole, &support)?);
                 }
             }
             143 => {
                 for index in 4..4 + entity.whole(3)? {
-                    face.loops.push(self.boundary(&entity.child_of(index, 141)?, &support)?);
+                    self.boundary(&entity.child_of(index, 141)?, &support, &mut face)?;
                 }
             }
-            144 => face.loops = self.trims(entity, &support)?,
-            510 => self.topological_loops(entity, &mut face)?,
+            144 => self.trims(entity, &support, &mut face)?,
+            510 => self.topological_loops(entity, &support, &mut face)?,
             _ => {}
-        }
-        let inward = support.map.inverse();
-        face.vertex = face.vertex.map(|vertex| inward * vertex);
-        for bound in &mut face.loops {
-            bound.space = bound.space.drain(..).map(|piece| moved(piece, &inward)).collect();
-            if !agree(&support, bound) {
-                bound.parameter.clear();
-            }
         }
         Ok((face, own_map * support.map))
     }
 
-    fn plane_border(&mut self, plane: &IgesEntity, role: Role) -> Result<Loop> {
-        let pieces = self.surfaces.curves.pieces(plane, 5, 0)?;
-        let matrix = plane.matrix()?;
-        Ok(Loop {
-            space: pieces.into_iter().map(|piece| moved(piece, &matrix)).collect(),
-            role,
-            ..Loop::default()
-        })
+    /// The curve that bounds a `plane` (108), in the frame of `support`.
+    fn plane_border(&mut self, plane: &IgesEntity, role: Role, support: &IgesSurface) -> Result<Loop> {
+        let pieces = all_moved(self.surfaces.curves.pieces(plane, 5, 0)?, &plane.matrix()?);
+        Ok(Loop { space: all_moved(pieces, &support.map.inverse()), role, ..Loop::default() })
     }
 
     /// The loops of entity 144. Without an outer one, the surface's own border counts.
-    fn trims(&mut self, entity: &IgesEntity, support: &IgesSurface) -> Result<Vec<Loop>> {
-        let mut loops = Vec::new();
-        if entity.whole(2)? != 0 || entity.optional_child(4)?.is_some() {
-            loops.push(self.curve_on_surface(&entity.child_of(4, 142)?, support, Role::Outer)?);
+    fn trims(&mut self, entity: &IgesEntity, support: &IgesSurface, face: &mut TrimmedFace) -> Result<()> {
+        if entity.flag(2, "the kind of outer loop", 1)? == 1 || entity.optional_child(4)?.is_some() {
+            self.curve_on_surface(&entity.child_of(4, 142)?, support, Role::Outer, face)?;
         } else if entity.kind_of(1)? == 108 {
-            loops.push(self.plane_border(&entity.child(1)?, Role::Outer)?);
+            face.loops.push(self.plane_border(&entity.child(1)?, Role::Outer, support)?);
         }
         for index in 5..5 + entity.whole(3)? {
-            loops.push(self.curve_on_surface(&entity.child_of(index, 142)?, support, Role::Hole)?);
+            self.curve_on_surface(&entity.child_of(index, 142)?, support, Role::Hole, face)?;
         }
-        Ok(loops)
+        Ok(())
     }
 
     /// Entity 142.
-    fn curve_on_surface(&mut self, entity: &IgesEntity, support: &IgesSurface, role: Role) -> Result<Loop> {
+    fn curve_on_surface(
+        &mut self,
+        entity: &IgesEntity,
+        support: &IgesSurface,
+        role: Role,
+        face: &mut TrimmedFace,
+    ) -> Result<()> {
         let mut bound = Loop { role, ..Loop::default() };
         for (index, pieces) in [(3, &mut bound.parameter), (4, &mut bound.space)] {
             if entity.whole(index)? != 0 {
                 *pieces = self.surfaces.curves.pieces(entity, index, 0)?;
             }
         }
-        mapped(entity, bound, support)
+        let prefers_parameter = entity.flag(5, "the preferred curve", 3)? == 1;
+        self.add_loop(entity, bound, prefers_parameter, support, face)
     }
 
     /// Entity 141. Each space curve has a sense, and parameter-plane curves that already follow the loop.
-    fn boundary(&mut self, entity: &IgesEntity, support: &IgesSurface) -> Result<Loop> {
+    /// The face lies on its left.
+    fn boundary(&mut self, entity: &IgesEntity, support: &IgesSurface, face: &mut TrimmedFace) -> Result<()> {
         let mut bound = Loop::default();
         let mut next = 5;
         let mut complete = true;
         for _ in 0..entity.whole(4)? {
             let pieces = self.surfaces.curves.pieces(entity, next, 0)?;
-            match entity.whole(next + 1)? {
+            match entity.flag(next + 1, "the sense", 2)? {
                 2 => bound.space.extend(pieces.into_iter().rev().map(Segment::reversed)),
                 _ => bound.space.extend(pieces),
             }
@@ -117,27 +115,67 @@ impl IgesFaces {
         if !complete {
             bound.parameter.clear();
         }
-        mapped(entity, bound, support)
+        face.on_left = Some(support.parameters.matrix().determinant() > 0.0);
+        face.trusts_range = true;
+        // The preferences are numbered otherwise than in entity 142.
+        let prefers_parameter = entity.flag(2, "the preferred curve", 3)? == 2;
+        self.add_loop(entity, bound, prefers_parameter, support, face)
+    }
+
+    /// Adds the loop that `entity` defines, in the frame and in the parameters of the base.
+    fn add_loop(
+        &mut self,
+        entity: &IgesEntity,
+        Loop { space, parameter, role }: Loop,
+        prefers_parameter: bool,
+        support: &IgesSurface,
+        face: &mut TrimmedFace,
+    ) -> Result<()> {
+        if space.is_empty() && parameter.is_empty() {
+            return Err(entity.invalid("it has no curves"));
+        }
+        let space = all_moved(all_moved(space, &entity.matrix()?), &support.map.inverse());
+        let mut bound = Loop { space, parameter: all_moved(parameter, &support.parameters), role };
+        match reconcile(&support.base, &mut bound, prefers_parameter) {
+            Reconciled::Within(gap) => face.gap = face.gap.max(gap),
+            Reconciled::Overruled => self.overruled.push(entity.place()),
+        }
+        face.loops.push(bound);
+        Ok(())
     }
 
     /// The loops (508) of entity 510. They have the face on their left, so the parameter-plane curves,
     /// whose conventions differ from program to program, are not needed.
-    fn topological_loops(&mut self, entity: &IgesEntity, face: &mut TrimmedFace) -> Result<()> {
+    fn topological_loops(
+        &mut self,
+        entity: &IgesEntity,
+        support: &IgesSurface,
+        face: &mut TrimmedFace,
+    ) -> Result<()> {
         face.on_left = Some(true);
+        let inward = support.map.inverse();
         for index in 4..4 + entity.whole(2)? {
             let path = entity.child_of(index, 508)?;
             let mut space = Vec::new();
             let mut next = 2;
             for _ in 0..path.whole(1)? {
-                if path.whole(next)? == 1 {
-                    face.vertex = Some(self.vertex(&path, next + 1)?);
+                if path.flag(next, "the kind of edge", 1)? == 1 {
+                    face.vertex = Some(inward * self.vertex(&path, next + 1)?);
                 } else {
-                    let edge = self.edge(&path, next + 1)?;
-                    space.push(if path.whole(next + 3)? == 1 { edge } else { edge.reversed() });
+                    let edge = moved(self.edge(&path, next + 1)?, &inward);
+                    space.push(if path.flag(next + 3, "the sense", 1)? == 1 {
+                        edge
+                    } else {
+                        edge.reversed()
+                    });
                 }
                 next += 5 + 2 * path.whole(next + 4)?;
             }
-            let role = if index == 4 && entity.whole(3)? == 1 { Role::Outer } else { Role::Unknown };
+            let role = if index == 4 && entity.flag(3, "the outer loop's flag", 1)? == 1 {
+                Role::Outer
+            } else {
+                Role::Unknown
+            };
             face.loops.extend((!space.is_empty()).then(|| Loop { space, role, ..Loop::default() }));
         }
         Ok(())
@@ -149,7 +187,7 @@ impl IgesFaces {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(slot) => {
                 let list = owner.child_of(index, 502)?;
-                let coordinates = list.reals(2, 3 * list.whole(1)?)?;
+                let coordinates = list.tuples(2, list.whole(1)?, 3)?;
                 let matrix = list.matrix()?;
                 slot.insert(coordinates.chunks(3).map(|point| matrix * Point::from_slice(point)).collect())
             }
@@ -194,27 +232,6 @@ fn member<T: Clone>(list: &[T], owner: &IgesEntity, index: usize) -> Result<T> {
     found.ok_or_else(|| owner.invalid(format!("parameter {index} selects member {number} of {}", list.len())))
 }
 
-/// The loop that `entity` defines, with its matrix applied and in the parameters of the base.
-fn mapped(entity: &IgesEntity, Loop { space, parameter, role }: Loop, support: &IgesSurface) -> Result<Loop> {
-    if space.is_empty() && parameter.is_empty() {
-        return Err(entity.invalid("it has no curves"));
-    }
-    let all = |pieces: Vec<Segment>, map| pieces.into_iter().map(|piece| moved(piece, map)).collect();
-    Ok(Loop { space: all(space, &entity.matrix()?), parameter: all(parameter, &support.parameters), role })
-}
-
-/// Whether a loop's two descriptions, if it has both, trace the same points. Programs differ in how they
-/// parametrise all surfaces but splines, and never in the space curves.
-fn agree(support: &IgesSurface, bound: &Loop) -> bool {
-    if bound.space.is_empty() || bound.parameter.is_empty() {
-        return true;
-    }
-    let sides = [chain(bound.space.clone()), support.base.image(chain(bound.parameter.clone()))];
-    let samples =
-        sides.each_ref().map(|side| [0.07, 0.23, 0.41, 0.59, 0.73, 0.91].map(|share| side.at(share)));
-    let size = samples[0].iter().map(|point| (point - samples[0][0]).norm()).fold(0.0, f64::max);
-    let near = |side: &Segment, point: Point| {
-        (side.curve.position(side.curve.nearest(point)) - point).norm() < 0.01 * size
-    };
-    (0..2).all(|side| samples[side].iter().all(|&point| near(&sides[1 - side], point)))
+fn all_moved(pieces: Vec<Segment>, map: &Affine3<f64>) -> Vec<Segment> {
+    pieces.into_iter().map(|piece| moved(piece, map)).collect()
 }

@@ -4,6 +4,7 @@ mod conic;
 mod curves;
 mod entity;
 mod faces;
+mod loops;
 mod ruled;
 mod splines;
 mod structure;
@@ -20,6 +21,12 @@ const UNITS: [&str; 11] = ["inch", "mm", "", "ft", "mile", "m", "km", "mil", "um
 pub(super) fn read(text: &str) -> Result<Geometry> {
     let file = syntax::IgesFile::new(text)?;
     let mut warnings = Vec::new();
+    if file.has_miscounted_string {
+        warnings.push(
+            "global section: a string does not have its stated length, and was read up to the next field"
+                .to_owned(),
+        );
+    }
     let unit = unit(&file, &mut warnings)?;
     // The scale is the ratio of the model to the real object. Some programs write 0 for none.
     let scale = global_number(&file, 13)?.filter(|&scale| scale != 0.0).unwrap_or(1.0);

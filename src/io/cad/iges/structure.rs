@@ -13,6 +13,13 @@ use crate::io::cad::assembly::{Assembly, Occurrence, stretch};
 use crate::io::cad::limits::deeper;
 use crate::io::cad::warning::warning;
 
+/// The types of geometry that are no faces: curves, points, frames, loops and the results of analyses.
+const WITHOUT_FACES: [i64; 19] =
+    [100, 102, 104, 106, 110, 112, 116, 123, 124, 125, 126, 130, 132, 134, 138, 141, 142, 146, 148];
+
+/// The types that each program defines for itself.
+const PRIVATE: std::ops::RangeInclusive<i64> = 5001..=9999;
+
 fn is_group(entry: &DirectoryEntry) -> bool {
     entry.kind == 402 && matches!(entry.form, 1 | 7 | 14 | 15)
 }
@@ -29,7 +36,10 @@ fn bears_on_shape(entry: &DirectoryEntry) -> bool {
         // Constructive solids, finite elements, arrays, networks and other files are refused when met.
         136 | 150..=184 | 412 | 414 | 416 | 420 => true,
         143 | 144 | 186 | 308 | 408 | 430 | 510 | 514 => true,
-        kind => is_surface(kind),
+        // So are macros, and types in the range of geometry that the standard does not define.
+        600..=699 | 10_000.. => true,
+        kind @ 100..=199 => is_surface(kind) || !WITHOUT_FACES.contains(&kind),
+        _ => false,
     }
 }
 
@@ -43,10 +53,10 @@ pub(super) fn read(file: &IgesFile, warnings: &mut Vec<String>) -> Result<(Assem
         users: HashMap::new(),
         holes: HashMap::new(),
         helpers: Vec::new(),
+        hidden: BTreeSet::new(),
     };
     reader.survey()?;
     let mut roots = Vec::new();
-    let mut hidden = Vec::new();
     let mut unused = Vec::new();
     for entry in file.entries.iter().filter(|entry| bears_on_shape(entry)) {
         if reader.users.contains_key(&entry.pointer) {
@@ -54,13 +64,21 @@ pub(super) fn read(file: &IgesFile, warnings: &mut Vec<String>) -> Result<(Assem
         } else if entry.kind == 308 {
             unused.push(entry.place(entry.line));
         } else if !reader.leaves_out(entry)? {
-            let instance = reader.instance(entry, 0)?;
-            hidden.extend(
-                (entry.blanked && !reader.assembly.is_empty(instance)).then(|| entry.place(entry.line)),
-            );
-            roots.push(instance);
+            roots.push(reader.part(entry, 0)?);
         }
     }
+    let place = |entry: &DirectoryEntry| entry.place(entry.line);
+    let hidden: Vec<_> = reader.hidden.iter().filter_map(|&pointer| file.entry(pointer)).map(place).collect();
+    let private = file
+        .entries
+        .iter()
+        .filter(|entry| PRIVATE.contains(&entry.kind) && entry.usage == 0 && !entry.dependent);
+    let private: Vec<_> = private.map(place).collect();
+    warnings.extend(warning(&private, "geometry of a type that is private to its program was left out"));
+    warnings.extend(warning(
+        &reader.geometry.overruled,
+        "the preferred parameter curves miss the space curves, which were followed",
+    ));
     warnings.extend(warning(&hidden, "an entity that the file hides was read with the others"));
     warnings.extend(warning(&reader.helpers, "an unbounded surface or construction geometry was left out"));
     warnings.extend(warning(&unused, "a subfigure that is never placed was left out"));
@@ -77,6 +95,8 @@ struct IgesModel<'a> {
     users: HashMap<usize, &'a DirectoryEntry>,
     /// The places of the construction geometry.
     helpers: Vec<String>,
+    /// The pointers of the hidden entities that have faces.
+    hidden: BTreeSet<usize>,
     /// The holes of each bounded plane.
     holes: HashMap<usize, Vec<IgesEntity<'a>>>,
 }
@@ -123,6 +143,13 @@ impl<'a> IgesModel<'a> {
         for entry in &self.file.entries {
             let used = match entry.kind {
                 402 if entry.form == 9 => self.pierce(&self.file.entity(entry)?)?,
+                402 if entry.blanked && entry.matrix == 0 && is_group(entry) => {
+                    let members = self.file.entity(entry).and_then(|group| self.flattened(&group));
+                    if members.is_ok_and(|members| members.into_iter().any(bears_on_shape)) {
+                        self.hidden.insert(entry.pointer);
+                    }
+                    continue;
+                }
                 141 | 142 => {
                     // A surface that exists only to carry a curve is no face.
                     let carrier = self.file.entity(entry)?.entry_at(if entry.kind == 141 { 3 } else { 2 });
@@ -174,6 +201,15 @@ impl<'a> IgesModel<'a> {
         Ok(helper)
     }
 
+    /// An entity that shows or hides by its own flag, unlike the faces of a solid.
+    fn part(&mut self, entry: &'a DirectoryEntry, depth: usize) -> Result<Occurrence> {
+        let instance = self.instance(entry, depth)?;
+        if entry.blanked && !self.assembly.is_empty(instance) {
+            self.hidden.insert(entry.pointer);
+        }
+        Ok(instance)
+    }
+
     fn instance(&mut self, entry: &'a DirectoryEntry, depth: usize) -> Result<Occurrence> {
         if let Some(&known) = self.instances.get(&entry.pointer) {
             return Ok(known);
@@ -205,13 +241,13 @@ impl<'a> IgesModel<'a> {
                 let owned =
                     entry.kind == 308 || self.users.get(&entry.pointer).is_some_and(|user| !is_list(user));
                 if !owned && !self.leaves_out(entry)? {
-                    parts.push(self.instance(entry, depth)?);
+                    parts.push(self.part(entry, depth)?);
                 }
             }
         } else {
             parts = members(entity)?
                 .into_iter()
-                .map(|entry| self.instance(entry, depth))
+                .map(|entry| if kind == 184 { self.part(entry, depth) } else { self.instance(entry, depth) })
                 .collect::<Result<_>>()?;
         }
         if kind == 184 {

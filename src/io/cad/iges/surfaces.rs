@@ -92,7 +92,9 @@ impl IgesSurfaces {
     fn ruled(&mut self, entity: &IgesEntity, depth: usize) -> Result<IgesSurface> {
         let first = self.curves.curve(entity, 1, depth)?;
         let second = self.curves.curve(entity, 2, depth)?;
-        let ruled = Ruled { rails: [first, if entity.whole(3)? == 1 { second.reversed() } else { second }] };
+        let ruled = Ruled {
+            rails: [first, if entity.flag(3, "the direction", 1)? == 1 { second.reversed() } else { second }],
+        };
         if entity.entry.form == 0 && !ruled.joins_equal_lengths() {
             return Err(entity
                 .unsupported("a surface between rails whose parameters do not follow their lengths alike"));
@@ -105,9 +107,11 @@ impl IgesSurfaces {
         if entity.kind_of(1)? != 110 {
             return Err(entity.invalid("its axis must be a line (110)"));
         }
-        let axis = self.curves.curve(entity, 1, depth)?;
+        let axis = entity.child(1)?;
+        let placement = axis.matrix()?;
+        let ends = [placement * axis.point(1)?, placement * axis.point(4)?];
         let profile = self.curves.curve(entity, 2, depth)?;
-        let frame = entity.check(Axes::new(axis.at(0.0), axis.at(1.0) - axis.at(0.0), None))?;
+        let frame = entity.check(Axes::new(ends[0], ends[1] - ends[0], None))?;
         let start = entity.real(3)?;
         let end = entity.real(4)?;
         // A whole turn is often written with few digits.

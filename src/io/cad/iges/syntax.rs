@@ -112,6 +112,8 @@ pub(super) struct ParameterFields<'a> {
 pub(super) struct IgesFile<'a> {
     /// The fields of the global section, from the first.
     pub(super) global: Vec<String>,
+    /// Whether one of them is a string that was read against its stated length.
+    pub(super) has_miscounted_string: bool,
     pub(super) entries: Vec<DirectoryEntry>,
     parameters: Vec<Record<'a>>,
     separators: Separators,
@@ -134,10 +136,12 @@ impl<'a> IgesFile<'a> {
                 'P' => append(&mut parameters, record)?,
                 'T' => {
                     Error::check_limit("bytes in the global section", global.len(), ENTITY_BYTES)?;
-                    let (separators, global) = global_fields(&global)?;
+                    let separators = separators(&global);
+                    let (global, has_miscounted_string) = global_fields(&global, separators)?;
                     let entries = directory.chunks(2).map(entry).collect::<Result<_>>()?;
                     return Ok(Self {
                         global,
+                        has_miscounted_string,
                         entries,
                         parameters,
                         separators,
@@ -172,7 +176,7 @@ impl<'a> IgesFile<'a> {
             for columns in records.iter().map(Record::columns) {
                 text.extend(&columns[..columns.len().saturating_sub(8)]);
             }
-            let fields = split(&text, self.separators, OPEN_VALUES + 1)?;
+            let fields = split(&text, self.separators, OPEN_VALUES + 1, Lengths::Binding)?;
             loan.raise(fields.len()).map(|()| fields)
         };
         let fields = read().map_err(|error| error.at(entry.place(line)))?;
@@ -229,17 +233,39 @@ fn entry(records: &[Record]) -> Result<DirectoryEntry> {
 }
 
 /// The first two fields define the separators, as `1Hx`, or are empty.
-fn global_fields(text: &str) -> Result<(Separators, Vec<String>)> {
+fn separators(text: &str) -> Separators {
     let defined = |text: &str| text.trim_start().strip_prefix("1H").and_then(|rest| rest.chars().next());
     let field = defined(text).unwrap_or(',');
     let second = text.trim_start().chars().skip(if defined(text).is_some() { 4 } else { 1 });
-    let separators = Separators { field, end: defined(&second.take(80).collect::<String>()).unwrap_or(';') };
-    let fields = split(text, separators, GLOBAL_FIELDS).map_err(|error| error.at("global section"))?;
-    Ok((separators, fields))
+    Separators { field, end: defined(&second.take(80).collect::<String>()).unwrap_or(';') }
+}
+
+/// The fields of the global section, and whether a string's length had to be disregarded. People edit the names
+/// there, and forget their lengths. Such a reading is believed if the sizes of numbers, fields 7 to 11, fall in place.
+fn global_fields(text: &str, separators: Separators) -> Result<(Vec<String>, bool)> {
+    let fields = |lengths| split(text, separators, GLOBAL_FIELDS, lengths);
+    let in_place = |fields: &Vec<String>| {
+        fields.len() == GLOBAL_FIELDS && fields[6..11].iter().all(|size| size.parse::<u16>().is_ok())
+    };
+    match fields(Lengths::Binding) {
+        Ok(fields) => Ok((fields, false)),
+        Err(error) => match fields(Lengths::Doubtful).ok().filter(in_place) {
+            Some(fields) => Ok((fields, true)),
+            None => Err(error.at("global section")),
+        },
+    }
+}
+
+/// What to do with a string that does not end at its stated length.
+#[derive(Clone, Copy, PartialEq)]
+enum Lengths {
+    Binding,
+    /// It ends at the first separator that another field seems to follow.
+    Doubtful,
 }
 
 /// The fields up to the end mark, but at `most` so many: strings by their content, the others without blanks.
-fn split(mut text: &str, separators: Separators, most: usize) -> Result<Vec<String>> {
+fn split(mut text: &str, separators: Separators, most: usize, lengths: Lengths) -> Result<Vec<String>> {
     let marks = [separators.field, separators.end];
     let mut fields = Vec::new();
     loop {
@@ -253,6 +279,13 @@ fn split(mut text: &str, separators: Separators, most: usize) -> Result<Vec<Stri
             let mut ends =
                 [Some(length), characters].into_iter().filter_map(|at| after.split_at_checked(at?));
             let found = ends.find(|(_, rest)| rest.trim_start().starts_with(marks));
+            let found = found.or_else(|| {
+                let starts_field = |c: char| c.is_ascii_digit() || marks.contains(&c);
+                let mut cuts = after.match_indices(separators.field).filter(|_| lengths == Lengths::Doubtful);
+                let (at, _) =
+                    cuts.find(|(at, mark)| after[at + mark.len()..].trim_start().starts_with(starts_field))?;
+                Some(after.split_at(at))
+            });
             let (content, rest) = found.ok_or_else(|| error("the string does not have the stated length"))?;
             (field, text) = (content.to_owned(), rest.trim_start());
         } else {

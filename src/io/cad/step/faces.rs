@@ -1,6 +1,6 @@
 //! Faces, with their loops and edges.
 
-use super::entity::{Attribute, StepEntity};
+use super::entity::StepEntity;
 use super::geometry::StepGeometry;
 use super::placement::{point, vertex};
 use super::surfaces::StepSurface;
@@ -51,9 +51,8 @@ impl StepGeometry {
     }
 
     /// A bounded surface that stands for a face in a model without topology.
-    pub(super) fn bounded_surface(&mut self, reference: Attribute) -> Result<TrimmedFace> {
-        let entity = reference.entity()?;
-        let support = self.surface(reference, 0)?;
+    pub(super) fn bounded_surface(&mut self, entity: &StepEntity) -> Result<TrimmedFace> {
+        let support = self.surface_of(entity, 0)?;
         let mut face = TrimmedFace::new(format!("surface #{}", entity.id), support.base);
         face.range = support.range;
         if entity.is("CURVE_BOUNDED_SURFACE") {

@@ -8,30 +8,13 @@ use crate::io::limits::PATCHES;
 use crate::{Error, Result};
 
 /// Words in the names of types that have no area: frames, points, wires, notes and styles.
-const WITHOUT_AREA: [&str; 22] = [
-    "PLACEMENT",
-    "TRANSFORMATION",
-    "POINT",
-    "DIRECTION",
-    "VECTOR",
-    "CURVE",
-    "LINE",
-    "CIRCLE",
-    "ELLIPSE",
-    "PARABOLA",
-    "HYPERBOLA",
-    "WIRE",
-    "VERTEX",
-    "EDGE",
-    "LOOP",
-    "PATH",
-    "ANNOTATION",
-    "DRAUGHTING",
-    "STYLED",
-    "CAMERA",
-    "TEXT",
-    "MEASURE",
-];
+const WITHOUT_AREA: &str = "PLACEMENT TRANSFORMATION POINT DIRECTION VECTOR COORDINATES \
+    CURVE PCURVE LINE POLYLINE CIRCLE ELLIPSE PARABOLA HYPERBOLA CLOTHOID WIRE WIREFRAME VERTEX EDGE SUBEDGE LOOP PATH \
+    ANNOTATION DRAUGHTING CALLOUT SYMBOL DIMENSION TEXT PLANAR STYLED CAMERA LIGHT MEASURE";
+
+/// The surfaces without end, which by themselves are datum planes and the like.
+const UNBOUNDED_SURFACES: [&str; 4] =
+    ["PLANE", "CYLINDRICAL_SURFACE", "CONICAL_SURFACE", "SURFACE_OF_LINEAR_EXTRUSION"];
 
 /// The kinds of item, in the order in which a component reads them.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,6 +24,8 @@ pub(super) enum ShapeItem {
     Face,
     /// Points, curves and surfaces without topology.
     Set,
+    /// A bounded surface outside a set.
+    Surface,
     Mapped,
     /// Triangles that stand for no exact shape of the file.
     Mesh,
@@ -64,17 +49,25 @@ impl ShapeItem {
             Self::Mapped
         } else if any(&["TESSELLATED_SOLID", "TESSELLATED_SHELL"]) || entity.mentions("TRIANGULATED") {
             if depicts_exact_shape(entity) { Self::Ignored } else { Self::Mesh }
-        } else if entity.mentions("SOLID") || is_bounded_surface(entity) {
+        } else if is_bounded_surface(entity) {
+            Self::Surface
+        } else if entity.mentions("SOLID") || entity.mentions("SWEPT") {
             Self::Unknown
-        } else if WITHOUT_AREA.iter().any(|word| entity.mentions(word))
-            || ["PLANE", "_SURFACE", "REPRESENTATION_ITEM"].iter().any(|end| kind.ends_with(end))
-        {
-            // The surfaces among these are unbounded: datum planes and the like.
+        } else if has_no_area(entity) {
             Self::Ignored
+        } else if entity.mentions("TESSELLATED") {
+            Self::Mesh
         } else {
             Self::Unknown
         }
     }
+}
+
+fn has_no_area(entity: &StepEntity) -> bool {
+    let mut words = entity.parts.iter().flat_map(|part| part.name.split('_'));
+    UNBOUNDED_SURFACES.iter().any(|name| entity.is(name))
+        || entity.kind().ends_with("REPRESENTATION_ITEM")
+        || words.any(|word| WITHOUT_AREA.split(' ').any(|known| known == word))
 }
 
 /// Whether a mesh only depicts an exact solid, shell or face, to which it or each of its faces then points.
@@ -93,11 +86,15 @@ pub(super) fn is_bounded_surface(entity: &StepEntity) -> bool {
         "CURVE_BOUNDED_SURFACE",
         "SURFACE_OF_REVOLUTION",
         "RECTANGULAR_COMPOSITE_SURFACE",
+        "SPHERICAL_SURFACE",
+        "TOROIDAL_SURFACE",
+        "DEGENERATE_TOROIDAL_SURFACE",
+        "OFFSET_SURFACE",
     ];
     is_spline(entity, "SURFACE") || kinds.contains(&entity.kind())
 }
 
-fn is_shell(entity: &StepEntity) -> bool {
+pub(super) fn is_shell(entity: &StepEntity) -> bool {
     ["CLOSED_SHELL", "OPEN_SHELL", "CONNECTED_FACE_SET"].iter().any(|name| entity.mentions(name))
 }
 

@@ -12,6 +12,7 @@ mod structure;
 mod surfaces;
 mod syntax;
 mod units;
+mod visibility;
 
 use crate::Result;
 use crate::boundary::Geometry;

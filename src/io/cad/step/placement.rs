@@ -75,7 +75,9 @@ fn operator(entity: &StepEntity) -> Result<Axes> {
     let axis = optional_direction(entity.declared("CARTESIAN_TRANSFORMATION_OPERATOR_3D", names + 4, 0))?;
     let frame = Axes::new(point(common(2))?, axis.unwrap_or_else(Vector::z), optional_direction(common(0))?);
     let Axes { origin, x, y, z } = entity.check(frame)?;
-    let mirrored = optional_direction(common(1))?.is_some_and(|second| second.dot(&y) < 0.0);
+    // The second axis is by default the global y, whatever hand that makes the frame. One that lies in the plane
+    // of the other two says nothing.
+    let mirrored = optional_direction(common(1))?.unwrap_or_else(Vector::y).dot(&y) < -1e-9;
     let scale = common(3).optional().map_or(Ok(1.0), Attribute::positive)?;
     Ok(Axes { origin, x: x * scale, y: if mirrored { -y } else { y } * scale, z: z * scale })
 }

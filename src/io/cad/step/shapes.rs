@@ -7,11 +7,12 @@ use nalgebra::Affine3;
 use super::entity::{Attribute, StepEntity};
 use super::faces::FACES;
 use super::geometry::StepGeometry;
-use super::items::{ShapeItem, is_bounded_surface};
+use super::items::{ShapeItem, is_bounded_surface, is_shell};
 use super::placement::map;
 use super::structure::{Link, Structure, TRANSFORMED, items, related};
 use super::syntax::StepFile;
 use super::units::Units;
+use super::visibility::hidden;
 use crate::boundary::{Geometry, Unit};
 use crate::io::cad::assembly::{Assembly, Occurrence, stretch};
 use crate::io::cad::limits::deeper;
@@ -32,6 +33,7 @@ pub(super) fn read(file: &StepFile, structure: &Structure) -> Result<Geometry> {
         assembly: Assembly::default(),
         faces: HashMap::new(),
         components: HashMap::new(),
+        with_faces: HashSet::new(),
         notes: Notes::default(),
     };
     let root = reader.roots()?;
@@ -40,15 +42,24 @@ pub(super) fn read(file: &StepFile, structure: &Structure) -> Result<Geometry> {
     if let (true, Some(first)) = (reader.assembly.is_empty(root), strays.first()) {
         return Err(Error::invalid(first, "no face of the file is part of a shape representation"));
     }
-    let Notes { loose_surfaces, empty_parts, without_unit } = &reader.notes;
+    let Notes { loose_surfaces, empty_parts, without_unit, meshes } = &reader.notes;
+    let in_model = |entity: &StepEntity| {
+        reader.with_faces.contains(&entity.id) || reader.faces.contains_key(&entity.id) || is_shell(entity)
+    };
     let warnings = [
         warning(&strays, "a face that is no part of any shape was left out"),
         warning(loose_surfaces, "a construction surface that is no face was left out"),
+        warning(meshes, "a mesh was taken for a picture of the exact shape, and left out"),
+        warning(&hidden(file, in_model), "an entity that the file hides was read with the others"),
         warning(empty_parts, "a placed part has no faces"),
         warning(without_unit, "a part states no unit, and was given that of the others"),
     ];
     let warnings = warnings.into_iter().flatten().collect();
     Ok(Geometry { faces: reader.assembly.expand(root)?, unit: reader.unit, warnings })
+}
+
+fn refusal_of_mesh(mesh: &StepEntity) -> Error {
+    Error::unsupported(mesh.place(), "a tessellated shape has no exact surfaces: export the solid model")
 }
 
 fn units(representation: &StepEntity) -> Result<Units> {
@@ -77,6 +88,7 @@ fn model_unit(structure: &Structure) -> Result<Option<Unit>> {
 #[derive(Default)]
 struct Notes {
     loose_surfaces: Vec<String>,
+    meshes: Vec<String>,
     empty_parts: Vec<String>,
     without_unit: Vec<String>,
 }
@@ -99,6 +111,8 @@ struct StepModel<'s, 'a> {
     assembly: Assembly,
     faces: HashMap<u64, Occurrence>,
     components: HashMap<u64, Occurrence>,
+    /// The items and the loose surfaces that gave the model faces.
+    with_faces: HashSet<u64>,
     notes: Notes,
 }
 
@@ -127,11 +141,21 @@ impl StepModel<'_, '_> {
         let place = || component.representations.first().map_or_else(|| format!("#{id}"), StepEntity::place);
         let depth = deeper(depth, place)?;
         let mut listed = Vec::new();
+        let mut meshes = Vec::new();
         for representation in &component.representations {
             let units = units(representation)?;
-            for item in items(representation).list()? {
+            let own = items(representation).each(|item| {
                 let item = item.entity()?;
-                listed.push((ShapeItem::of(&item), item, units));
+                Ok((ShapeItem::of(&item), item, units))
+            })?;
+            // Among exact items a mesh is one more body. In a representation of its own it is another view.
+            if own.iter().any(|entry| entry.0 < ShapeItem::Mesh) {
+                listed.extend(own);
+            } else {
+                let (own_meshes, others): (Vec<_>, Vec<_>) =
+                    own.into_iter().partition(|entry| entry.0 == ShapeItem::Mesh);
+                meshes.extend(own_meshes.into_iter().map(|entry| entry.1));
+                listed.extend(others);
             }
         }
         listed.sort_by_key(|entry| entry.0);
@@ -140,13 +164,21 @@ impl StepModel<'_, '_> {
         let mut members = Vec::new();
         for (kind, item, units) in listed {
             if kind == ShapeItem::Face || contents.seen.insert(item.id) {
-                members.extend(self.item(kind, &item, units, &mut contents, depth)?);
+                let member = self.item(kind, &item, units, &mut contents, depth)?;
+                self.with_faces
+                    .extend(member.filter(|&member| !self.assembly.is_empty(member)).map(|_| item.id));
+                members.extend(member);
             }
         }
         for link in &component.links {
             members.push(self.link(link, depth)?);
         }
         let instance = self.assembly.group(members).map_err(|error| error.at(place()))?;
+        let has_exact_shape = !self.assembly.is_empty(instance) || (contents.stray && self.has_topology);
+        if let (Some(mesh), false) = (meshes.first(), has_exact_shape) {
+            return Err(refusal_of_mesh(mesh));
+        }
+        self.notes.meshes.extend(meshes.iter().map(StepEntity::place));
         self.components.insert(id, instance);
         Ok(instance)
     }
@@ -182,13 +214,11 @@ impl StepModel<'_, '_> {
                     self.assembly.group(members)
                 })?
             }
-            ShapeItem::Set => self.surfaces(item)?,
+            ShapeItem::Set => self.surfaces(item, item.get(1).list()?.map(Attribute::entity))?,
+            ShapeItem::Surface => self.surfaces(item, std::iter::once(item.again()))?,
             ShapeItem::Mapped => return self.mapped(item, units, depth).map(Some),
             ShapeItem::Ignored => return Ok(None),
-            ShapeItem::Mesh => {
-                let cause = "a tessellated shape has no exact surfaces: export the solid model";
-                return Err(Error::unsupported(item.place(), cause));
-            }
+            ShapeItem::Mesh => return Err(refusal_of_mesh(item)),
             ShapeItem::Unknown => return Err(item.unsupported("a part of a shape")),
         };
         if units.length.is_none() && self.unit.is_some() && !self.assembly.is_empty(instance) {
@@ -206,15 +236,20 @@ impl StepModel<'_, '_> {
         Ok(instance)
     }
 
-    /// The bounded surfaces of a geometric set.
-    fn surfaces(&mut self, set: &StepEntity) -> Result<Occurrence> {
+    /// The bounded surfaces among the `elements` of a geometric set.
+    fn surfaces<'e>(
+        &mut self,
+        set: &StepEntity,
+        elements: impl Iterator<Item = Result<StepEntity<'e>>>,
+    ) -> Result<Occurrence> {
         let mut members = Vec::new();
-        for reference in set.get(1).list()? {
-            let element = reference.entity()?;
+        for element in elements {
+            let element = element?;
             if is_bounded_surface(&element) && self.has_topology {
                 self.notes.loose_surfaces.push(element.place());
             } else if is_bounded_surface(&element) {
-                members.push(self.assembly.face(self.geometry.bounded_surface(reference)?)?);
+                members.push(self.assembly.face(self.geometry.bounded_surface(&element)?)?);
+                self.with_faces.insert(element.id);
             } else if ShapeItem::of(&element) != ShapeItem::Ignored {
                 return Err(element.unsupported("a member of a geometric set"));
             }

@@ -52,7 +52,10 @@ impl StepGeometry {
         if let Some(spline) = self.spline_surfaces.get(&reference.id()?) {
             return Ok(StepSurface::new(spline.clone()));
         }
-        let entity = reference.entity()?;
+        self.surface_of(&reference.entity()?, depth)
+    }
+
+    pub(super) fn surface_of(&mut self, entity: &StepEntity, depth: usize) -> Result<StepSurface> {
         let depth = deeper(depth, || entity.place())?;
         match entity.kind() {
             "SURFACE_OF_LINEAR_EXTRUSION" => {
@@ -71,14 +74,14 @@ impl StepGeometry {
                 let distance = entity.get(2).real()? * if inner.flipped { -1.0 } else { 1.0 };
                 Ok(StepSurface { base: Base::Offset { base: Arc::new(inner.base), distance }, ..inner })
             }
-            "RECTANGULAR_TRIMMED_SURFACE" => self.rectangle(&entity, depth),
+            "RECTANGULAR_TRIMMED_SURFACE" => self.rectangle(entity, depth),
             "CURVE_BOUNDED_SURFACE" => self.surface(entity.get(1), depth),
-            _ if splines::is_spline(&entity, "SURFACE") => {
-                let spline = Base::Patch(Arc::new(splines::surface(&entity)?));
+            _ if splines::is_spline(entity, "SURFACE") => {
+                let spline = Base::Patch(Arc::new(splines::surface(entity)?));
                 self.spline_surfaces.insert(entity.id, spline.clone());
                 Ok(StepSurface::new(spline))
             }
-            _ => self.elementary_surface(&entity),
+            _ => self.elementary_surface(entity),
         }
     }
 

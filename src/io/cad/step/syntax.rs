@@ -237,9 +237,13 @@ impl<'a> Cursor<'a> {
         let mut at = start;
         while let Some(length) = text[at..].find('\'') {
             at += length + 1;
-            if text[at..].starts_with('\'') {
+            let closes = |at: usize| text[at..].trim_start().starts_with([',', ')', '/', ';']);
+            // `\S\` shifts the next character, even a quote, which some programs double all the same.
+            if text[start..at - 1].ends_with(r"\S\") {
+                at += usize::from(text[at..].starts_with("''") && closes(at + 2));
+            } else if text[at..].starts_with('\'') {
                 at += 1;
-            } else if text[at..].trim_start().starts_with([',', ')', '/', ';']) {
+            } else if closes(at) {
                 self.at = at;
                 return Ok(&text[start..at - 1]);
             }

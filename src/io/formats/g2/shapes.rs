@@ -5,7 +5,7 @@ use std::{f64::consts::TAU, sync::Arc};
 use nalgebra::{Affine3, Matrix4};
 
 use super::curves::{
-    self, Flag, read_angles, read_curve, read_dimension, read_frame, read_radius, read_range,
+    Flag, SPLINE_CURVE, read_angles, read_curve, read_dimension, read_frame, read_radius, read_range,
 };
 use super::splines::{SPLINE_SURFACE, read_point, read_spline, unsupported};
 use crate::Result;
@@ -55,10 +55,15 @@ fn read_loop(words: &mut Words, shape: &Shape, role: Role) -> Result<Loop> {
     for _ in 0..count {
         let prefers_parameter = words.integer("preference flag", 1)? == 1;
         let classes = [words.integer("class", usize::MAX)?, words.integer("class", usize::MAX)?];
-        let mut read =
-            |class, dimension| (class != 0).then(|| read_curve(words, class, dimension)).transpose();
+        // Older files only say whether each curve is there, by 1 for a spline.
+        let mut read = |class, dimension| match class {
+            0 => Ok(None),
+            1 => read_curve(words, SPLINE_CURVE, dimension).map(Some),
+            _ => read_curve(words, class, dimension).map(Some),
+        };
         let in_plane = read(classes[0], 2)?.map(|segment| shape.in_base_parameters(segment));
-        let in_space = read(classes[1], 3)?.or_else(|| in_plane.clone().map(|curve| shape.base.image(curve)));
+        let in_space = read(classes[1], 3)?.filter(|_| !(prefers_parameter && in_plane.is_some()));
+        let in_space = in_space.or_else(|| in_plane.clone().map(|curve| shape.base.image(curve)));
         space.push(in_space.ok_or_else(|| words.invalid("loop", "an edge has neither of its two curves"))?);
         parameter_leads &= prefers_parameter || classes[1] == 0;
         parameter.extend(in_plane);
@@ -141,9 +146,22 @@ fn read_revolution(words: &mut Words) -> Result<Shape> {
     let origin = read_point(words, "centre", 3)?;
     let axis = read_point(words, "axis", 3)?;
     let frame = Axes::new(origin, axis.coords, None).map_err(|error| error.at(words.place()))?;
-    let profile = read_curve(words, curves::SPLINE_CURVE, 3)?;
-    let range = [[0.0, TAU], profile.range];
-    Ok(Shape::new(Base::Revolution { frame, profile: profile.curve }, range, range, false))
+    let profile = read_curve(words, SPLINE_CURVE, 3)?;
+    let mut range = [[0.0, TAU], profile.range];
+    let mut swapped = false;
+    if has_angles(words) {
+        range[0] = read_angles(words)?;
+        swapped = words.integer("swapped flag", 1)? == 1;
+    }
+    Ok(Shape::new(Base::Revolution { frame, profile: profile.curve }, range, range, swapped))
+}
+
+/// Whether a surface of revolution goes on with its angles. Otherwise it is a whole turn, and is followed by
+/// nothing, by the class of the next object, or by the number of its loops on a line of their own.
+fn has_angles(words: &Words) -> bool {
+    let counts_loops =
+        words.peek_alone().is_some_and(|word| word.parse::<usize>().is_ok_and(|count| count > 0));
+    !counts_loops && words.clone().number("angle").is_ok_and(|angle| angle < SPLINE_CURVE as f64)
 }
 
 /// A disc has the radius for its first parameter and the angle for its second.

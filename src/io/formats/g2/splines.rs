@@ -13,6 +13,9 @@ pub(super) const SPLINE_SURFACE: usize = 200;
 pub(super) fn unsupported(words: &Words, class: usize, wanted: &str) -> Error {
     let name = match class {
         100..=199 => "a curve",
+        240 => "a composite surface",
+        241 => "an offset surface",
+        261 => "an extruded surface",
         230 | 293 | 294 => "a hierarchical or locally refined spline",
         300..=399 | 500..=599 => "a mesh",
         400..=499 => "a cloud of points or lines",

@@ -2,7 +2,7 @@
 
 use crate::io::formats::json::Entry;
 use crate::io::formats::patch::{self, Coordinates};
-use crate::io::limits;
+use crate::io::{limits, text::quoted};
 use crate::spline::KnotVector;
 use crate::{Error, Point, Result};
 
@@ -53,4 +53,19 @@ pub(super) fn read_points(list: &Entry) -> Result<Vec<Point>> {
         return Err(list.invalid(format!("point {} does not have {dimension} coordinates", index + 1)));
     }
     Ok(numbers.chunks(dimension).map(|c| Point::new(c[0], c[1], c.get(2).copied().unwrap_or(0.0))).collect())
+}
+/// Refuses a key of `object` that speaks of the shape and is not among the `known`, which blanks separate. geomdl
+/// passes over every key that it does not know, and programs add their own remarks.
+pub(super) fn check_keys(object: &Entry, known: &str) -> Result<()> {
+    const OF_SHAPE: &str = "transform matrix placement scal translat rotat offset shift mirror origin unit periodic closed \
+                            sense invert weight homogen trim hole loop knot domain range order point";
+    let bears_on_shape = |key: &str| {
+        let lower = key.to_ascii_lowercase();
+        !known.split(' ').any(|name| name == key) && OF_SHAPE.split(' ').any(|part| lower.contains(part))
+    };
+    let mut given = object.value.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+    match given.find(|(key, _)| bears_on_shape(key)) {
+        Some((key, _)) => Err(patch::unknown(&object.path, format!("the key {}", quoted(key)))),
+        None => Ok(()),
+    }
 }

@@ -10,7 +10,7 @@ use crate::boundary::{Face, Geometry};
 use crate::io::text::quoted;
 use crate::surface::{Nurbs, Surface};
 use crate::{Error, Result};
-use fields::{counted, read_basis, read_net};
+use fields::{check_keys, counted, read_basis, read_net};
 
 pub(super) fn read(text: &str) -> Result<Geometry> {
     let value = json::parse(text)?;
@@ -20,11 +20,25 @@ pub(super) fn read(text: &str) -> Result<Geometry> {
         let cause = format!("this is a {}; only surfaces are read", quoted(kind.text()?));
         return Err(Error::unsupported(kind.path, cause));
     }
-    let faces = counted(&shape)?.into_iter().enumerate().map(|(index, surface)| read_face(index, &surface));
-    Ok(Geometry::new(faces.collect::<Result<Vec<_>>>()?))
+    check_keys(&shape, "")?;
+    let mut geometry = Geometry::new(Vec::<Face>::new());
+    for (index, surface) in counted(&shape)?.iter().enumerate() {
+        let (face, warning) = read_face(index, surface)?;
+        geometry.faces.push(face);
+        geometry.warnings.extend(warning);
+    }
+    Ok(geometry)
 }
 
-fn read_face(index: usize, surface: &Entry) -> Result<Face> {
+/// The face, and perhaps a warning about it.
+fn read_face(index: usize, surface: &Entry) -> Result<(Face, Option<String>)> {
+    check_keys(surface, "knotvector_u knotvector_v control_points trims")?;
+    if let Some(kind) = surface.optional("type").filter(|kind| kind.value != "spline") {
+        return Err(Error::unsupported(
+            &kind.path,
+            format!("a surface of type {} is not read", quoted(kind.text()?)),
+        ));
+    }
     let patch = read_patch(surface)?;
     if let Some(trims) = surface.get("control_points")?.optional("trims") {
         check_is_border(&trims, &patch)?;
@@ -35,10 +49,10 @@ fn read_face(index: usize, surface: &Entry) -> Result<Face> {
         None => Vec::new(),
     };
     if trims.is_empty() {
-        return Ok(patch::face(index, patch));
+        return Ok((patch::face(index, patch), None));
     }
     #[cfg(feature = "cad")]
-    return trims::describe(patch::face_name(index), patch, &trims)?.cut();
+    return trims::trimmed(patch::face_name(index), patch, &trims);
     #[cfg(not(feature = "cad"))]
     Err(patch::needs_cad(&trims[0].path, "a trimmed surface"))
 }
@@ -48,6 +62,7 @@ fn read_patch(surface: &Entry) -> Result<Nurbs> {
     let [across, along] = [knots[0].dimension(), knots[1].dimension()];
     let count = patch::point_count([across, along]).map_err(|error| error.at(&surface.path))?;
     let net = surface.get("control_points")?;
+    check_keys(&net, "points weights trims")?;
     let list = net.get("points")?;
     patch::check_dimensions(&list.path, 2, list.rows()[0].as_array().map_or(3, Vec::len))?;
     let (points, weights) = read_net(&net, count)?;
