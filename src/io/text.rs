@@ -23,6 +23,16 @@ pub(super) fn read_file<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T>) 
 ///
 /// The encoding is UTF-16 or UTF-8 where the bytes show it, and Latin-1 otherwise.
 pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    decode_unless(bytes, |text| !text.contains('\r'))
+}
+
+/// As [`decode`], but a line may also end with `\r\n`. That spares the copy of a large table from Windows.
+pub(super) fn decode_lines(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    decode_unless(bytes, |text| text.split('\r').skip(1).all(|after| after.starts_with('\n')))
+}
+
+/// Decodes `bytes`, and changes the ends of the lines unless they `are_usable`.
+fn decode_unless(bytes: &[u8], are_usable: fn(&str) -> bool) -> Result<Cow<'_, str>> {
     Error::check_limit("size in bytes", bytes.len(), limits::FILE_BYTES)?;
     if bytes.starts_with(b"\x1f\x8b") || bytes.starts_with(b"PK\x03\x04") {
         return Err(Error::unsupported("byte 1", "this is a compressed archive: unpack it or export text"));
@@ -39,7 +49,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     if text.trim().is_empty() {
         return Err(Error::invalid("line 1", "the file is empty"));
     }
-    Ok(if text.len() == whole.len() && !text.contains('\r') { whole } else { with_line_feeds(text).into() })
+    Ok(if text.len() == whole.len() && are_usable(text) { whole } else { with_line_feeds(text).into() })
 }
 
 /// How two bytes make a code unit, if the text is UTF-16: it has a mark, or zeros in every other byte.

@@ -15,6 +15,11 @@ impl Separator {
     /// In the order in which they are tried.
     pub const ALL: [Self; 4] = [Self::Semicolon, Self::Comma, Self::Blanks, Self::Tab];
 
+    /// Whether `row` has this separator.
+    pub fn divides(self, row: &str) -> bool {
+        self.split(row).len() > 1
+    }
+
     /// The separator that a faulty row seems to use.
     pub fn likely(row: &str) -> Self {
         let has_inner_blanks = |cell: &str| cell.contains(char::is_whitespace);
@@ -30,8 +35,10 @@ impl Separator {
     /// The cells of `row` without their padding and quotes, up to the last that is not empty.
     pub fn split(self, row: &str) -> Vec<&str> {
         let mut quoted = false;
+        // A single quote, as in `5" probe`, quotes nothing.
+        let has_quotes = row.matches('"').count().is_multiple_of(2);
         let separates = |c: char| {
-            quoted ^= c == '"';
+            quoted ^= has_quotes && c == '"';
             !quoted
                 && match self {
                     Self::Semicolon => c == ';',
@@ -46,9 +53,4 @@ impl Separator {
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
         cells
     }
-}
-
-/// Whether `row` holds nothing but separators.
-pub(super) fn is_empty(row: &str) -> bool {
-    row.chars().all(|c| c.is_whitespace() || ",;\"".contains(c))
 }

@@ -1,13 +1,14 @@
 //! Decimal points and decimal commas.
 
-use super::{Row, cells::Separator};
+use super::cells::Separator;
+use super::rows::Row;
 use crate::io::limits;
 use crate::io::text::{finite_number, quoted};
 use crate::{Error, Result};
 
 /// A cell, kept for a message.
 #[derive(Clone, Copy)]
-struct Witness<'a> {
+struct SeenCell<'a> {
     cell: &'a str,
     row: Row<'a>,
 }
@@ -15,8 +16,8 @@ struct Witness<'a> {
 /// The first cell of each spelling that a table has shown.
 #[derive(Default)]
 pub(super) struct Decimals<'a> {
-    point: Option<Witness<'a>>,
-    comma: Option<Witness<'a>>,
+    point: Option<SeenCell<'a>>,
+    comma: Option<SeenCell<'a>>,
     /// A comma that cannot group thousands, as in `0,125` or `1,5`.
     has_decimal_comma: bool,
 }
@@ -37,10 +38,10 @@ impl<'a> Decimals<'a> {
             return Err(format!("{number:e} is past the limit of {:e}", limits::MAGNITUDE));
         }
         if cell.contains(',') {
-            self.comma.get_or_insert(Witness { cell, row });
+            self.comma.get_or_insert(SeenCell { cell, row });
             self.has_decimal_comma |= !could_group_thousands(cell);
         } else if cell.contains('.') {
-            self.point.get_or_insert(Witness { cell, row });
+            self.point.get_or_insert(SeenCell { cell, row });
         }
         Ok(number)
     }

@@ -1,114 +1,165 @@
-//! What stands above the numbers: a title, the names of the columns, their units.
+//! The row that says which columns are x, y and z.
 
-use super::{Row, cells::Separator};
-use crate::boundary::Unit;
-use crate::io::text::parse_number;
+use super::cells::Separator;
+use super::names::{Axes, Certainty, ColumnName, axes, axis_of};
+use super::rows::Row;
+use super::units::{StatedUnit, is_among};
+use crate::io::text::quoted;
+use crate::{Error, Result};
 
-/// After so many rows of text, the next one has to be data.
-const PREAMBLE_ROWS: usize = 1000;
+/// Words of sentences, which names of columns do not have.
+const PROSE: &str = "is are was were and or the along with then vs versus by";
+/// The words of a sentence that only lists the columns.
+const LISTING: &str = "the a and are is as in of has holds lists gives with each per one file table data row rows line \
+                       column columns cols order ordered format fields header point points probes positions coordinates";
+/// Words of a sentence that names the axes for another reason.
+const DESCRIBING: &str = "by along sorted fixed varies vary fastest axis axes up";
+/// Names of columns that are no Cartesian coordinate.
+const LABELS: &str = "id idx index no nr number node label name time";
+const ANGLES: &str = "theta phi θ φ azimuth lat latitude lon longitude";
+/// Names that may stand for z.
+const HEIGHTS: &str = "h height elevation elev altitude alt up level";
 
-/// A row that names the columns of x, y and z.
-pub(super) struct Header {
-    columns: [usize; 3],
-    width: usize,
-    /// Blanks separate the names, so other words may be prose rather than columns.
-    may_be_prose: bool,
-    units: [Option<Unit>; 3],
+/// A row that names the columns.
+pub(super) struct Header<'a> {
+    pub row: Row<'a>,
+    pub separator: Separator,
+    /// The columns of x, y and z.
+    pub columns: [usize; 3],
+    /// Whether each column has a name.
+    pub named: Vec<bool>,
+    pub units: [Option<StatedUnit>; 3],
 }
 
-/// Advances `rows` to the first row of data, and gives the last header above it.
-///
-/// A faulty first row must not pass for a title: whatever is mostly numbers counts as data.
-pub(super) fn skip_preamble<'a>(rows: &mut (impl Iterator<Item = Row<'a>> + Clone)) -> Option<Header> {
-    let mut header: Option<Header> = None;
-    for _ in 0..PREAMBLE_ROWS {
-        let Some(row) = rows.clone().next() else { break };
-        let words = words(row.text);
-        let numbers = words.iter().filter(|word| parse_number(word).is_some()).count();
-        let starts_with_number = words.first().is_some_and(|word| parse_number(word).is_some());
-        if let Some(found) = Header::parse(row.text).filter(|_| numbers < 3) {
-            header = Some(found);
-        } else if row.is_comment() {
-        } else if numbers == 0 {
-            header.iter_mut().for_each(|header| header.take_units(&words));
-        } else if header.is_some() || 2 * numbers > words.len() || (starts_with_number && words.len() <= 3) {
-            // A date or a count looks like data, but a header right below shows it to be a title.
-            let is_title =
-                numbers < 3 && rows.clone().nth(1).is_some_and(|next| Header::parse(next.text).is_some());
-            if header.is_some() || !is_title {
+impl<'a> Header<'a> {
+    fn new(row: Row<'a>, separator: Separator, names: &[ColumnName], columns: [usize; 3]) -> Self {
+        let named = names.iter().map(|name| !name.stem.is_empty()).collect();
+        Self { row, separator, columns, named, units: columns.map(|column| names[column].unit.clone()) }
+    }
+
+    /// `row` as a list of names that include x, y and z. A row of data has so many `cells`, if that is known.
+    pub fn listing(row: Row<'a>, cells: Option<usize>) -> Result<Option<Self>> {
+        // COMSOL follows the coordinates with descriptions that hold separators of every kind.
+        let spaced = names(row, Separator::Blanks, cells);
+        let starts_bare = spaced.len() > 3 && matches!(axes(&spaced[..3]), Axes::Found(_, Certainty::Bare));
+        for separator in [Separator::Semicolon, Separator::Comma, Separator::Tab, Separator::Blanks] {
+            let is_spaced = separator == Separator::Blanks;
+            let names = names(row, separator, cells);
+            let fits = cells.is_none_or(|cells| cells == names.len() || (starts_bare && cells < names.len()));
+            let is_prose = |name: &ColumnName| name.words().any(|word| is_among(word, PROSE));
+            if is_spaced && !(fits && (starts_bare || !names.iter().any(is_prose))) {
                 break;
             }
-        }
-        rows.next();
-    }
-    header
-}
-
-fn words(row: &str) -> Vec<&str> {
-    row.split(|c: char| c.is_whitespace() || ",;\"'".contains(c)).filter(|word| !word.is_empty()).collect()
-}
-
-impl Header {
-    fn parse(row: &str) -> Option<Self> {
-        let row = row.trim_start_matches(['#', '%']).to_lowercase();
-        let separators = [Separator::Semicolon, Separator::Comma, Separator::Tab, Separator::Blanks];
-        separators.into_iter().find_map(|separator| {
-            let names = names(&row, separator);
-            let parts: Vec<Vec<_>> = names.iter().map(|name| name_parts(name)).collect();
-            let column = |axis| {
-                let only = |matches: &dyn Fn(&[&str]) -> bool| {
-                    let mut found = (0..parts.len()).filter(|&column| matches(&parts[column]));
-                    found.next().filter(|_| found.next().is_none())
-                };
-                // `x` and `x [mm]` go before `gradient_x`.
-                only(&|parts| parts.first() == Some(&axis)).or_else(|| only(&|parts| parts.contains(&axis)))
-            };
-            let columns @ [x, y, z] = [column("x")?, column("y")?, column("z")?];
-            let units = columns.map(|column| parts[column].last().and_then(|last| last.parse().ok()));
-            let may_be_prose = separator == Separator::Blanks || parts.iter().any(|parts| parts.len() > 3);
-            (x != y && y != z && x != z).then_some(Self { columns, width: names.len(), may_be_prose, units })
-        })
-    }
-
-    /// Takes the units from a row of them below the names.
-    fn take_units(&mut self, words: &[&str]) {
-        let unit = |column: usize| name_parts(words.get(column)?).first()?.parse().ok();
-        if let units @ [Some(_), Some(_), Some(_)] = self.columns.map(unit) {
-            self.units = units;
-        }
-    }
-
-    /// The columns of x, y and z and the width of the table, for a first row of `cells`.
-    pub fn columns_for(&self, cells: usize) -> ([usize; 3], usize) {
-        if self.may_be_prose && cells == 3 {
-            return (
-                self.columns.map(|column| self.columns.iter().filter(|&&other| other < column).count()),
-                3,
-            );
-        }
-        (self.columns, self.width)
-    }
-
-    /// The factors that convert the columns to `unit`; 1 where either unit is unknown.
-    pub fn scales(&self, unit: Option<Unit>) -> [f64; 3] {
-        self.units.map(|from| from.zip(unit).map_or(1.0, |(from, to)| from.metres() / to.metres()))
-    }
-}
-
-/// The cells of a header. Between blanks, a unit in brackets belongs to the name before it.
-fn names(row: &str, separator: Separator) -> Vec<String> {
-    let mut names: Vec<String> = Vec::new();
-    for cell in separator.split(row) {
-        match names.last_mut() {
-            Some(name) if separator == Separator::Blanks && cell.starts_with(['(', '[']) => {
-                name.push_str(cell)
+            match axes(if is_spaced && starts_bare { &names[..3] } else { &names }) {
+                Axes::Found(columns, _) if columns.iter().any(|&column| is_prose(&names[column])) => {}
+                Axes::Found(columns, Certainty::Leading)
+                    if row.is_marked()
+                        && !columns.is_sorted()
+                        && names.iter().any(|name| name.stem.contains(' ')) =>
+                {
+                    return Err(doubt(row));
+                }
+                Axes::Found(columns, _) => return Ok(Some(Self::new(row, separator, &names, columns))),
+                Axes::Ambiguous if !row.is_marked() && !starts_bare => {
+                    let cause = "several columns could be the coordinates: name just three x, y and z";
+                    return Err(Error::invalid(row, cause));
+                }
+                _ => {}
             }
-            _ => names.push(cell.to_owned()),
         }
+        Ok(None)
     }
-    names
+
+    /// `row` as a sentence about three columns, in which x, y and z follow each other.
+    pub fn sentence(row: Row<'a>) -> Result<Option<Self>> {
+        let text = row.content().replace([',', ';', ':', '='], " ");
+        let text = text.replace("(x", "x").replace("(y", "y").replace("(z", "z");
+        let mut names = names(Row { text: &text, ..row }, Separator::Blanks, Some(3));
+        names.retain(|name| name.stem != "and");
+        let order = |run: &[ColumnName]| {
+            let position = |axis| {
+                run.iter().position(|name| axis_of(name.stem.trim_end_matches([')', '.'])) == Some(axis))
+            };
+            Some([position(0)?, position(1)?, position(2)?])
+        };
+        let Some((start, columns)) =
+            names.windows(3).enumerate().find_map(|(at, run)| Some((at, order(run)?)))
+        else {
+            return Ok(None);
+        };
+        let mut others = names[..start].iter().chain(&names[start + 3..]).flat_map(ColumnName::words);
+        if start == 1 && names.len() == 4 && is_among(&names[0].stem, LABELS) {
+            return Err(Error::invalid(row, "it names 4 columns, and the rows have 3"));
+        } else if columns.is_sorted() || others.clone().all(|word| is_among(word, LISTING)) {
+            return Ok(Some(Self::new(row, Separator::Blanks, &names[start..start + 3], columns)));
+        }
+        if others.any(|word| is_among(word, DESCRIBING)) { Ok(None) } else { Err(doubt(row)) }
+    }
+
+    /// `row` as three other names, such as `east,north,up`, which then stand for x, y and z.
+    pub fn renaming(row: Row<'a>, separator: Separator) -> Result<Option<Self>> {
+        let names = names(row, separator, Some(3));
+        let margin = names.iter().take_while(|name| name.stem.is_empty()).count();
+        let [_, _, _] = names[margin..] else { return Ok(None) };
+        if names.iter().flat_map(ColumnName::words).any(|word| is_among(word, PROSE)) {
+            return Ok(None);
+        }
+        let columns = [margin, margin + 1, margin + 2];
+        // Between blanks, three words may as well be a title.
+        let is_other = |name: &&ColumnName| {
+            is_among(&name.stem, ANGLES) || (separator != Separator::Blanks && is_among(&name.stem, LABELS))
+        };
+        let is_height = names[margin + 2].words().any(|word| is_among(word, HEIGHTS));
+        let cause = match (axes(&names), names.iter().find(is_other)) {
+            (Axes::Lacking(found), _) if !(is_height && found[..2] == [Some(margin), Some(margin + 1)]) => {
+                let lacking = found.iter().zip(["x", "y", "z"]).find(|(column, _)| column.is_none());
+                format!("the header names no column {}", lacking.map_or("z", |(_, axis)| axis))
+            }
+            (_, Some(other)) => format!("the column {} is no Cartesian coordinate", quoted(&other.stem)),
+            _ => {
+                let header = Self::new(row, separator, &names, columns);
+                // In a title, brackets hold other things than units.
+                if separator == Separator::Blanks && header.units.iter().any(Option::is_none) {
+                    return Ok(None);
+                }
+                return Ok(Some(header));
+            }
+        };
+        Err(Error::invalid(row, format!("{cause}; a point needs x, y and z")))
+    }
+
+    /// Whether a row that starts like a comment may be a point with a label such as `#2`. It may not if the
+    /// header is itself a comment.
+    pub fn allows_marked_labels(&self) -> bool {
+        let is_comment = self.row.is_marked() && self.named[0];
+        !is_comment && !self.columns.contains(&0)
+    }
 }
 
-fn name_parts(name: &str) -> Vec<&str> {
-    name.split(|c: char| !c.is_alphabetic()).filter(|part| !part.is_empty()).collect()
+fn doubt(row: Row) -> Error {
+    let cause = "it is not clear whether this gives the order of the columns: add a header, such as `x,y,z`";
+    Error::invalid(row, cause)
+}
+
+/// The names in `row`. Between blanks a unit belongs to the name before it: always if it is in brackets, and
+/// otherwise unless there is one word for each of the `cells` of the data.
+fn names(row: Row, separator: Separator, cells: Option<usize>) -> Vec<ColumnName> {
+    let words = separator.split(row.content());
+    if separator != Separator::Blanks {
+        return words.into_iter().map(ColumnName::new).collect();
+    }
+    let mut names: Vec<String> = Vec::new();
+    let mut is_open = false;
+    for &word in &words {
+        let is_bare_unit = cells != Some(words.len()) && StatedUnit::of_word(word).is_some();
+        match names.last_mut() {
+            Some(name) if is_open || word.starts_with(['(', '[', '/']) || is_bare_unit => {
+                name.push(' ');
+                name.push_str(word);
+            }
+            _ => names.push(word.to_owned()),
+        }
+        is_open = word == "/" || ((is_open || word.contains(['(', '['])) && !word.contains([')', ']']));
+    }
+    names.iter().map(|name| ColumnName::new(name)).collect()
 }

@@ -1,8 +1,13 @@
 //! Tables of points, as people and spreadsheets save them.
 
 mod cells;
+mod columns;
 mod decimals;
 mod header;
+mod names;
+mod preamble;
+mod rows;
+mod units;
 
 use std::path::Path;
 
@@ -10,8 +15,10 @@ use super::{limits, text};
 use crate::boundary::Unit;
 use crate::{Error, Point, Result, Vector};
 use cells::Separator;
+use columns::TableColumns;
 use decimals::Decimals;
 use header::Header;
+use rows::Row;
 
 /// Reads a table with a point in each row; see [`parse_points`].
 ///
@@ -34,100 +41,72 @@ pub fn read_points(path: impl AsRef<Path>, unit: Option<Unit>) -> Result<Vec<Poi
 /// ```
 ///
 /// # Errors
-/// If a row is not three finite numbers, its commas can be read in two ways, or there is no row.
+/// If a row is not three finite numbers, the table can be read in two ways, its unit is unknown, or there is no row.
 pub fn parse_points(bytes: &[u8], unit: Option<Unit>) -> Result<Vec<Point>> {
-    let text = text::decode(bytes)?;
-    let rows = text.lines().zip(1..).map(|(text, line)| Row { text, line });
-    let mut rows = rows.filter(|row| !cells::is_empty(row.text));
-    for (index, row) in rows.clone().enumerate() {
+    let text = text::decode_lines(bytes)?;
+    let mut rows = rows::rows(&text);
+    let mut count = 0;
+    for row in rows.clone() {
+        count += 1;
         Error::check_limit("characters", row.text.len(), limits::CHARACTERS)
-            .and(Error::check_limit("rows", index + 1, limits::POINTS))
+            .and(Error::check_limit("rows", count, limits::POINTS))
             .map_err(|error| error.at(row))?;
     }
-    let header = header::skip_preamble(&mut rows);
-    let mut rows = rows.filter(|row| !row.is_comment()).peekable();
-    let first = rows.peek().ok_or_else(|| Error::invalid("the whole table", "it holds no row of numbers"))?;
-    let layout = TableColumns::of(*first, header.as_ref());
-    let scales = header.map_or([1.0; 3], |header| header.scales(unit));
-    let mut decimals = Decimals::default();
-    let mut points = rows.map(|row| layout.point(row, &mut decimals)).collect::<Result<Vec<_>>>()?;
-    points.iter_mut().for_each(|point| point.coords.component_mul_assign(&Vector::from(scales)));
-    decimals.check(layout.separator)?;
+    let above = preamble::take(&mut rows);
+    let no_row = || Error::invalid("the whole table", "it holds no row of numbers");
+    let header = preamble::header_among(&above, rows.clone().next().ok_or_else(no_row)?)?;
+    let header = header.as_ref();
+    let units = preamble::units(&above, header)?;
+
+    let is_point = |row: &Row| {
+        !row.is_marked() || header.is_some_and(|header| preamble::is_labelled_point(header, *row))
+    };
+    for row in rows.clone().filter(Row::is_marked) {
+        if is_point(&row) && row.content().starts_with(' ') {
+            let cause =
+                "this may be a comment or a point with a label: remove the row, or the blank after its mark";
+            return Err(Error::invalid(row, cause));
+        } else if !is_point(&row) {
+            units.check_late_mention(row, unit)?;
+        }
+    }
+    let rows = rows.filter(is_point);
+    let first = rows.clone().next().ok_or_else(no_row)?;
+    let mut points = points_in(rows.clone(), first, header, count - above.len())?;
+    if let Some(total) = rows.last().filter(|row| points.len() > 1 && row.is_total()) {
+        return Err(Error::invalid(
+            total,
+            "this row seems to sum up the others: remove it, or give the point another name",
+        ));
+    }
+    let last = header.and_then(|header| (0..3).max_by_key(|&axis| header.columns[axis])).unwrap_or(2);
+    let scales = Vector::from(units.scales(unit, last)?);
+    points.iter_mut().for_each(|point| point.coords.component_mul_assign(&scales));
     Ok(points)
 }
 
-/// A line of the table. It prints as its place.
-#[derive(Clone, Copy)]
-struct Row<'a> {
-    text: &'a str,
-    line: usize,
-}
-
-impl Row<'_> {
-    /// A spreadsheet's error value, such as `#N/A`, is no comment.
-    fn is_comment(&self) -> bool {
-        let text = self.text.trim_start();
-        let errors = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"];
-        text.starts_with(['#', '%']) && !errors.iter().any(|error| text.starts_with(error))
-    }
-}
-
-impl std::fmt::Display for Row<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "line {}", self.line)
-    }
-}
-
-/// Where the coordinates stand in every row.
-struct TableColumns {
-    separator: Separator,
-    /// The cells of x, y and z.
-    columns: [usize; 3],
-    /// The number of cells that a row may fill.
-    width: usize,
-    /// The number of empty cells with which a row starts.
-    margin: usize,
-}
-
-impl TableColumns {
-    /// The layout under which `first` is a point, or else the one that best explains why it is not.
-    fn of(first: Row, header: Option<&Header>) -> Self {
-        let layout = |separator: Separator| {
-            let cells = separator.split(first.text);
-            let margin = cells.iter().take_while(|cell| cell.is_empty()).count();
-            match header.map(|header| header.columns_for(cells.len())) {
-                Some((columns, width)) => Self { separator, columns, width, margin: 0 },
-                None => Self { separator, columns: [0, 1, 2].map(|i| margin + i), width: margin + 3, margin },
-            }
-        };
-        let fits = |layout: &Self| layout.point(first, &mut Decimals::default()).is_ok();
-        Separator::ALL
-            .into_iter()
-            .map(layout)
-            .find(fits)
-            .unwrap_or_else(|| layout(Separator::likely(first.text)))
-    }
-
-    fn point<'a>(&self, row: Row<'a>, decimals: &mut Decimals<'a>) -> Result<Point> {
-        let cells = self.separator.split(row.text);
-        let in_margin = cells.iter().take(self.margin).any(|cell| !cell.is_empty());
-        if in_margin || cells.len() > self.width || self.columns.iter().any(|&column| column >= cells.len()) {
-            let mut cause = format!("the row should have {} columns, and has {}", self.width, cells.len());
-            if in_margin {
-                cause = "the row starts further left than the first one".into();
-            } else if self.separator == Separator::Comma && cells.len() > self.width {
-                cause += "; commas between the columns are ambiguous with decimal commas, so use semicolons";
-                cause += " for those, and name x, y and z in a header if there are other columns";
-            } else if cells.len() > self.width {
-                cause += "; name x, y and z in a header if there are other columns";
-            }
-            return Err(Error::invalid(row, cause));
+/// The points in at most `count` `rows`, under the first division into columns that suits them all. Otherwise the
+/// error is that of the division which got furthest, or which the header or the `first` row suggests.
+fn points_in<'a>(
+    rows: impl Iterator<Item = Row<'a>> + Clone,
+    first: Row<'a>,
+    header: Option<&Header>,
+    count: usize,
+) -> Result<Vec<Point>> {
+    let suggested = header.map(|header| header.separator).filter(|separator| separator.divides(first.text));
+    let suggested = suggested.unwrap_or_else(|| Separator::likely(first.text));
+    let mut points = Vec::with_capacity(count);
+    let mut failures = Vec::new();
+    for columns in TableColumns::candidates(first, header) {
+        let mut decimals = Decimals::default();
+        points.clear();
+        match rows
+            .clone()
+            .try_for_each(|row| columns.point(row, &mut decimals).map(|point| points.push(point)))
+        {
+            Ok(()) => return decimals.check(columns.separator).map(|()| points),
+            Err(error) => failures.push(((points.len(), columns.separator == suggested), error)),
         }
-        let mut point = Point::origin();
-        for (axis, column) in self.columns.into_iter().enumerate() {
-            let invalid = |cause| Error::invalid(format!("{row}, column {}", column + 1), cause);
-            point[axis] = decimals.number(cells[column], row).map_err(invalid)?;
-        }
-        Ok(point)
     }
+    Err(failures.into_iter().rev().max_by_key(|failure| failure.0).expect("every separator is tried").1)
 }

@@ -1,0 +1,128 @@
+//! What stands above the numbers: a title, comments, the names of the columns, their units.
+
+use super::cells::Separator;
+use super::header::Header;
+use super::rows::{Row, is_missing_value};
+use super::units::{StatedUnit, TableUnits};
+use crate::io::text::parse_number;
+use crate::{Error, Result};
+
+/// After so many rows of text, the next one has to be data.
+const PREAMBLE_ROWS: usize = 1000;
+
+/// Advances `rows` to the first row of data, and gives those above it.
+///
+/// A faulty first row must not pass for a title: whatever is mostly numbers counts as data.
+pub(super) fn take<'a>(rows: &mut (impl Iterator<Item = Row<'a>> + Clone)) -> Vec<Row<'a>> {
+    let listing = |row| Header::listing(row, None).ok().flatten();
+    let mut preamble = Vec::new();
+    let mut header: Option<Header> = None;
+    while let Some(row) = rows.clone().next().filter(|_| preamble.len() < PREAMBLE_ROWS) {
+        let words = row.without_remark().filter(|_| header.is_none()).unwrap_or(row).words();
+        let is_value = |word: &&str| parse_number(word).is_some() || (is_missing_value(word) && *word != "-");
+        let numbers = words.iter().filter(|word| is_value(word)).count();
+        // A comment may have numbers among its names, as COMSOL's have.
+        if let Some(found) = listing(row).filter(|_| numbers < 3 || row.is_marked()) {
+            header = header.filter(|earlier| row.is_marked() && !earlier.row.is_marked()).or(Some(found));
+        } else if row.is_marked() {
+            if header.as_ref().is_some_and(|header| is_labelled_point(header, row)) {
+                break;
+            }
+        } else if numbers > 0 {
+            let is_numeric =
+                2 * numbers > words.len() || (words.first().is_some_and(is_value) && words.len() <= 3);
+            // A date or a count looks like data, but a header right below shows it to be a title.
+            let is_title = numbers < 3 && rows.clone().nth(1).and_then(listing).is_some();
+            if header.as_ref().is_some_and(|header| !header.row.is_marked() || !is_title)
+                || (is_numeric && !is_title)
+            {
+                break;
+            }
+        }
+        preamble.push(row);
+        rows.next();
+    }
+    preamble
+}
+
+/// Whether `row`, which starts like a comment, has numbers in the columns of x, y and z.
+pub(super) fn is_labelled_point(header: &Header, row: Row) -> bool {
+    let cells = header.separator.split(row.text);
+    let is_number = |cell: &&str| parse_number(&cell.replace(',', ".")).is_some();
+    header.allows_marked_labels()
+        && cells.len() <= header.named.len()
+        && header.columns.iter().all(|&column| cells.get(column).is_some_and(is_number))
+}
+
+/// The header among the `rows` above the `first` point. A plain row goes before a comment, a list of names before a
+/// sentence, and a later row before an earlier one.
+pub(super) fn header_among<'a>(rows: &[Row<'a>], first: Row) -> Result<Option<Header<'a>>> {
+    let first = first.without_remark().unwrap_or(first);
+    let separator = Separator::likely(first.text);
+    let cells = separator.split(first.text).len();
+    let mut rows: Vec<_> = rows.iter().rev().copied().collect();
+    rows.sort_by_key(Row::is_marked);
+    let listings = rows.iter().map(|&row| Header::listing(row, Some(cells)));
+    let sentences = rows.iter().filter(|_| cells == 3).map(|&row| Header::sentence(row));
+    let renamings = (rows.iter().filter(|&&row| units_in(row, separator, [0, 1, 2]).is_none())).map(|&row| {
+        Header::renaming(
+            row,
+            if separator.divides(row.content()) { separator } else { Separator::likely(row.content()) },
+        )
+    });
+    listings.chain(sentences).chain(renamings).find_map(Result::transpose).transpose()
+}
+
+/// The units that the `rows` state. Fails if one of them, below the `header`, seems meant for a point.
+pub(super) fn units<'a>(rows: &[Row<'a>], header: Option<&Header<'a>>) -> Result<TableUnits<'a>> {
+    let mut units = TableUnits::default();
+    for &row in rows {
+        let separator = header.map_or_else(|| Separator::likely(row.content()), |header| header.separator);
+        if let Some(header) = header.filter(|header| header.row.line == row.line) {
+            // In `x y z in mm` the unit is that of a name; in `Points in mm: x y z` it is not.
+            if header.units.iter().all(Option::is_none) && header.named.len() == 3 {
+                units.take_mention(row)?;
+            }
+            units.take(header.units.clone(), row)?;
+        } else if let Some(found) =
+            units_in(row, separator, header.map_or([0, 1, 2], |header| header.columns))
+        {
+            units.take(found, row)?;
+        } else if !units.take_mention(row)? && header.is_some_and(|header| takes_place_of_point(header, row))
+        {
+            let cause =
+                "this row is neither a point nor known units of length: correct it, or start it with `#`";
+            return Err(Error::invalid(row, cause));
+        }
+    }
+    Ok(units)
+}
+
+/// Whether `row` lies below the header and fills its columns, and is no rule.
+fn takes_place_of_point(header: &Header, row: Row) -> bool {
+    // Single dashes in every column say that there are no units.
+    let is_rule = row.words().iter().all(|word| word.chars().all(|c| "-=_+|".contains(c)));
+    let fills = match header.separator {
+        Separator::Blanks => row.words().len() == header.named.len(),
+        Separator::Tab => row.text.contains('\t'),
+        Separator::Comma | Separator::Semicolon => row.text.matches([',', ';']).count() >= 2,
+    };
+    row.line > header.row.line && !row.is_marked() && fills && !is_rule
+}
+
+/// The units, if `row` has units in the `columns` of x, y and z.
+fn units_in(row: Row, separator: Separator, columns: [usize; 3]) -> Option<[Option<StatedUnit>; 3]> {
+    let cells = separator.split(row.content());
+    // Between blanks, a column without a unit leaves no cell.
+    let is_packed = separator == Separator::Blanks && cells.len() == 3;
+    let place = |column: usize| {
+        if is_packed { columns.iter().filter(|&&other| other < column).count() } else { column }
+    };
+    let cells = columns.map(|column| cells.get(place(column)).copied().unwrap_or_default());
+    let is_unit = |cell: &str| {
+        (cell.starts_with(['(', '[']) && cell.ends_with([')', ']'])) || StatedUnit::of_word(cell).is_some()
+    };
+    let are_units =
+        cells.iter().any(|cell| is_unit(cell)) && cells.iter().all(|cell| cell.is_empty() || is_unit(cell));
+    are_units.then(|| cells.map(StatedUnit::new))
+}
