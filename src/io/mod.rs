@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cad")]
 mod cad;
+mod draft;
 mod field;
 mod formats;
 mod formula;

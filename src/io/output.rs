@@ -4,8 +4,7 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::draft::Draft;
 use crate::{Error, Result};
 
 /// As many symbolic links as Linux follows.
@@ -14,8 +13,9 @@ const LINKS: usize = 40;
 /// A path that was found fit to write, before the work that will fill it.
 ///
 /// Writing fills a temporary file beside the target and then renames it, so a failure or an interrupt leaves an
-/// existing file as it was. The file keeps its permissions, and a symbolic link is followed, not replaced.
-/// Devices and pipes, such as `/dev/stdout`, are written directly.
+/// existing file as it was. On Linux the temporary file has no name, so nothing is left of it even if the process is
+/// killed. The file keeps its permissions, and a symbolic link is followed, not replaced. Devices and pipes,
+/// such as `/dev/stdout`, are written directly.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -45,7 +45,7 @@ impl OutputFile {
                 if target.exists() {
                     OpenOptions::new().write(true).open(target)?;
                 }
-                temporary_beside(target)?;
+                draft_beside(target)?;
             }
             Ok(Self { path: path.to_owned(), target })
         };
@@ -76,14 +76,12 @@ impl OutputFile {
             let Some(target) = &self.target else {
                 return fill_file(&OpenOptions::new().append(true).open(&self.path)?);
             };
-            let temporary = temporary_beside(target)?;
+            let draft = draft_beside(target)?;
             if let Ok(old) = fs::metadata(target) {
-                temporary.as_file().set_permissions(old.permissions())?;
+                draft.file().set_permissions(old.permissions())?;
             }
-            fill_file(temporary.as_file())?;
-            temporary.as_file().sync_all()?;
-            temporary.persist(target).map_err(|failure| failure.error)?;
-            Ok(())
+            fill_file(draft.file())?;
+            Ok(draft.finish(target)?)
         };
         write().map_err(|error| error.in_file(&self.path))
     }
@@ -113,11 +111,8 @@ fn resolve(path: &Path) -> io::Result<Option<PathBuf>> {
     Err(io::Error::other("the symbolic links form a cycle"))
 }
 
-/// An empty file in the folder of `target`, with the permissions of any new file. Dropping it removes it.
-fn temporary_beside(target: &Path) -> io::Result<NamedTempFile> {
-    let folder = target.parent().unwrap_or(target);
-    let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    tempfile::Builder::new().prefix(".igabem-").make_in(folder, create).map_err(|error| about_folder(&error))
+fn draft_beside(target: &Path) -> io::Result<Draft> {
+    Draft::beside(target).map_err(|error| about_folder(&error))
 }
 
 fn about_folder(error: &io::Error) -> io::Error {

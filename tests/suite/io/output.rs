@@ -44,3 +44,34 @@ fn links_and_permissions_survive() {
     assert_eq!(fs::read(&file).unwrap(), b"new");
     assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+/// What the folder holds during the write is what a killed process would leave.
+#[test]
+fn a_write_in_progress_shows_no_hidden_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("result.csv");
+    let others = || {
+        let names =
+            fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        names.filter(|name| name != "result.csv").collect::<Vec<_>>()
+    };
+    #[cfg(target_os = "linux")]
+    let has_nameless_files = {
+        use rustix::fs::{Mode, OFlags, open};
+        open(folder.path(), OFlags::TMPFILE | OFlags::WRONLY, Mode::RUSR).is_ok()
+    };
+    #[cfg(not(target_os = "linux"))]
+    let has_nameless_files = false;
+    for (old, new) in [(None, b'x'), (Some(vec![b'x'; 200_000]), b'y')] {
+        let fill = |out: &mut dyn std::io::Write| {
+            out.write_all(&[new; 200_000])?;
+            assert_eq!(fs::read(&path).ok(), old);
+            assert_eq!(others().len(), usize::from(!has_nameless_files));
+            assert!(others().iter().all(|name| !name.starts_with('.')));
+            Ok(())
+        };
+        OutputFile::new(&path).unwrap().write(fill).unwrap();
+        assert_eq!(fs::read(&path).unwrap(), [new; 200_000]);
+        assert!(others().is_empty());
+    }
+}
