@@ -2,6 +2,7 @@
 
 mod files;
 mod manual;
+mod memory;
 mod models;
 mod refusals;
 mod series;

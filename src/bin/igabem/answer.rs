@@ -1,14 +1,17 @@
 //! The results of a solve, as JSON or as tables.
 
+use std::io::Write;
+use std::rc::Rc;
+
 use igabem::boundary::Boundary;
 use igabem::problem::{Field, Report};
-use igabem::{Point, io};
-use serde_json::{Map, Value, json};
+use igabem::{Point, Result, io};
+use serde_json::{Value, json};
 
 use crate::digits::{significant, supported};
 use crate::options::{Number, Outputs, Requests, Setup};
-use crate::outcome::Outcome;
-use crate::table::Table;
+use crate::outcome::{Content, Outcome, content};
+use crate::table::{Table, aligned};
 
 /// The most points that the table lists when a file has them all.
 const LISTED: usize = 20;
@@ -18,8 +21,9 @@ pub struct Answer {
     report: Report,
     /// The relative error to which digits are shown.
     pub error: f64,
-    object: Option<Map<String, Value>>,
-    text: String,
+    is_json: bool,
+    /// The members of the JSON object, or the tables.
+    parts: Vec<Content>,
     /// Files that are ready to write.
     pub outcome: Outcome,
 }
@@ -29,24 +33,29 @@ impl Answer {
         Self {
             report: report.clone(),
             error: report.error_estimate.or(setup.accuracy.tol).unwrap_or(1e-10),
-            object: requests.json.then(Map::new),
-            text: String::new(),
+            is_json: requests.json,
+            parts: Vec::new(),
             outcome: Outcome::text(String::new()),
         }
     }
 
     /// Sets a key, if the answer is JSON.
     pub fn key(&mut self, key: &str, value: impl FnOnce() -> Value) {
-        if let Some(object) = &mut self.object {
-            object.insert(key.into(), value());
+        if self.is_json {
+            self.member(key, content(value().to_string()));
         }
+    }
+
+    fn member(&mut self, key: &str, value: Content) {
+        let before = if self.parts.is_empty() { '{' } else { ',' };
+        self.parts.extend([content(format!("{before}{}:", json!(key))), value]);
     }
 
     /// Adds a table under its `heading`, if the answer is for people.
     pub fn table(&mut self, heading: &str, table: impl FnOnce() -> Table) {
-        if self.object.is_none() {
+        if !self.is_json {
             let heading = if heading.is_empty() { String::new() } else { format!("{heading}\n") };
-            self.text += &format!("{heading}{}\n", table());
+            self.parts.push(content(format!("{heading}{}\n", table())));
         }
     }
 
@@ -58,43 +67,63 @@ impl Answer {
         boundary: &Boundary,
         outputs: &mut Outputs,
     ) {
-        self.key("potentials", || field.potentials().iter().map(|&value| number_json(value)).collect());
-        self.key("gradients", || match field.gradients() {
-            [] => Value::Null,
-            all => all
-                .iter()
-                .map(|gradient| Value::from_iter(gradient.iter().map(|&c| number_json(c))))
-                .collect(),
-        });
-        if points.is_empty() {
-            return;
-        }
-        let listed = if outputs.csv.is_some() { LISTED.min(points.len()) } else { points.len() };
-        let (error, radius) = (self.error, boundary.bounding_box().diameter() / 2.0);
-        let heading = match listed < points.len() {
-            true => format!("The first {listed} of {} points; the CSV file has them all", points.len()),
-            false => String::new(),
-        };
-        self.table(&heading, || value_table(&points[..listed], field, error, radius));
-        if let Some(file) = outputs.csv.take() {
+        let field = Rc::new(field.clone());
+        let points = Rc::new(points);
+        if self.is_json {
+            let [potentials, gradients] = [field.clone(), field.clone()];
+            self.member(
+                "potentials",
+                Box::new(move |out| write_list(out, potentials.potentials(), |&value| number_json(value))),
+            );
+            self.member(
+                "gradients",
+                Box::new(move |out| match gradients.gradients() {
+                    [] => Ok(write!(out, "null")?),
+                    all => {
+                        write_list(out, all, |gradient| gradient.iter().map(|&c| number_json(c)).collect())
+                    }
+                }),
+            );
+        } else if !points.is_empty() {
+            let listed = if outputs.csv.is_some() { LISTED.min(points.len()) } else { points.len() };
+            if listed < points.len() {
+                self.parts.push(content(format!(
+                    "The first {listed} of {} points; the CSV file has them all\n",
+                    points.len()
+                )));
+            }
+            let radius = boundary.bounding_box().diameter() / 2.0;
+            let error = self.error;
+            let points = points.clone();
             let field = field.clone();
-            self.outcome.write(Some(file), move |out| io::write_csv(out, &points, &field));
+            self.parts.push(Box::new(move |out| write_values(out, &points[..listed], &field, error, radius)));
+        }
+        if !points.is_empty() {
+            self.outcome.write(outputs.csv.take(), move |out| io::write_csv(out, &points, &field));
         }
     }
 
     /// Ends the answer with how the solve went.
-    pub fn finish(self) -> Outcome {
-        let Self { report, outcome, .. } = self;
-        let printed = match self.object {
-            Some(mut object) => {
-                object.extend(report_json(&report));
-                Outcome::json(&object.into())
+    pub fn finish(mut self) -> Outcome {
+        if self.is_json {
+            for (key, value) in report_json(&self.report) {
+                self.key(&key, || value);
             }
-            None => Outcome::text(format!("{}{}", self.text, report_table(&report)))
-                .with_warnings(report.warnings),
-        };
-        Outcome { converged: report.converged, files: outcome.files, ..printed }
+        }
+        let Self { report, is_json, mut parts, outcome, .. } = self;
+        parts.push(content(if is_json { "}\n".into() } else { report_table(&report).to_string() }));
+        let warnings = if is_json { Vec::new() } else { report.warnings };
+        Outcome { printed: parts, warnings, converged: report.converged, files: outcome.files }
     }
+}
+
+/// Writes a JSON list, one member at a time.
+fn write_list<T>(out: &mut dyn Write, members: &[T], json: impl Fn(&T) -> Value) -> Result<()> {
+    write!(out, "[")?;
+    for (index, member) in members.iter().enumerate() {
+        write!(out, "{}{}", if index == 0 { "" } else { "," }, json(member))?;
+    }
+    Ok(write!(out, "]")?)
 }
 
 /// A number, or `[re, im]`.
@@ -113,23 +142,30 @@ pub fn number_text<T: Number>(value: T, error: f64) -> String {
 }
 
 /// The errors are absolute versions of the relative `error`, as the tolerance defines it.
-fn value_table<T: Number>(points: &[Point], field: &Field<T>, error: f64, radius: f64) -> Table {
+fn write_values<T: Number>(
+    out: &mut dyn Write,
+    points: &[Point],
+    field: &Field<T>,
+    error: f64,
+    radius: f64,
+) -> Result<()> {
     let names = ["x", "y", "z", "potential", "gradient x", "gradient y", "gradient z"];
-    let mut table = Table::with_header(&names[..if field.gradients().is_empty() { 4 } else { 7 }]);
+    let header = names.map(String::from)[..if field.gradients().is_empty() { 4 } else { 7 }].to_vec();
     let scale = field.report().potential_scale;
-    for (index, point) in points.iter().enumerate() {
+    let rows = points.iter().enumerate().map(|(index, point)| {
         let mut cells: Vec<_> = point.iter().map(|&coordinate| significant(coordinate, 15)).collect();
         cells.push(number_text(field.potentials()[index], error * scale));
         if let Some(gradient) = field.gradients().get(index) {
             let length = gradient.iter().map(|c| c.abs()).fold(0.0, f64::hypot);
             cells.extend(gradient.iter().map(|&c| number_text(c, error * length.max(scale / radius))));
         }
-        table.row(cells);
-    }
-    table
+        cells
+    });
+    aligned(std::iter::once(header).chain(rows)).try_for_each(|line| writeln!(out, "{line}"))?;
+    Ok(writeln!(out)?)
 }
 
-fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> {
+fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> + use<> {
     let timings = report.timings;
     let phases =
         json!({"assembly": timings.assembly, "solution": timings.solution, "evaluation": timings.evaluation});

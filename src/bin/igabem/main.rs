@@ -4,12 +4,13 @@ mod answer;
 mod commands;
 mod digits;
 mod levels;
+mod memory;
 mod options;
 mod outcome;
 mod progress;
 mod table;
 
-use std::io::{ErrorKind, Write};
+use std::io::{BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -17,10 +18,7 @@ use igabem::{Error, Result};
 
 use commands::Cli;
 use options::is_standard_output;
-use outcome::Outcome;
-
-const BAD_INPUT: u8 = 2;
-const NOT_CONVERGED: u8 = 3;
+use outcome::{BAD_INPUT, Content, NOT_CONVERGED, Outcome};
 
 fn main() -> ExitCode {
     match Cli::parse().run().and_then(print) {
@@ -36,20 +34,19 @@ fn main() -> ExitCode {
 /// A file that goes to standard output has that to itself.
 fn print(outcome: Outcome) -> Result<ExitCode> {
     outcome.warnings.iter().for_each(|warning| complain("warning", warning));
-    let mut out = std::io::stdout().lock();
-    let text = if outcome.files.iter().any(|(file, _)| is_standard_output(file.path())) {
-        ""
-    } else {
-        &outcome.text
-    };
-    let printed = out.write_all(text.as_bytes()).and_then(|()| out.flush());
-    let mut results = vec![printed.map_err(|error| match error.kind() {
-        ErrorKind::BrokenPipe => error.into(),
-        _ => Error::invalid("standard output", error),
-    })];
+    let is_taken = outcome.files.iter().any(|(file, _)| is_standard_output(file.path()));
+    let printed = if is_taken { Ok(()) } else { print_parts(outcome.printed) };
+    let mut results =
+        vec![printed.or_else(forgive_closed_pipe).map_err(|error| Error::invalid("standard output", error))];
     results.extend(outcome.files.into_iter().map(|(file, content)| file.write(content)));
     results.into_iter().try_for_each(|result| result.or_else(forgive_closed_pipe))?;
     Ok(if outcome.converged { ExitCode::SUCCESS } else { ExitCode::from(NOT_CONVERGED) })
+}
+
+fn print_parts(parts: Vec<Content>) -> Result<()> {
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    parts.into_iter().try_for_each(|part| part(&mut out))?;
+    Ok(out.flush()?)
 }
 
 /// A reader that has seen enough, as `head` has, is no failure.

@@ -6,12 +6,16 @@ use igabem::io::OutputFile;
 use igabem::{Point, Result};
 use serde_json::{Value, json};
 
-/// Makes the content of a file when its turn comes.
+/// The exit statuses.
+pub const BAD_INPUT: u8 = 2;
+pub const NOT_CONVERGED: u8 = 3;
+
+/// Makes a file or a part of the output when its turn comes, so that a long one is never held in memory.
 pub type Content = Box<dyn FnOnce(&mut dyn Write) -> Result<()>>;
 
 pub struct Outcome {
     /// For standard output.
-    pub text: String,
+    pub printed: Vec<Content>,
     /// For standard error.
     pub warnings: Vec<String>,
     pub converged: bool,
@@ -20,7 +24,7 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn text(text: String) -> Self {
-        Self { text, warnings: Vec::new(), converged: true, files: Vec::new() }
+        Self { printed: vec![content(text)], warnings: Vec::new(), converged: true, files: Vec::new() }
     }
 
     /// One JSON object. Each number has the fewest digits, at most 17, that restore it exactly.
@@ -42,8 +46,12 @@ impl Outcome {
     }
 
     pub fn write_text(&mut self, file: Option<OutputFile>, text: String) {
-        self.write(file, move |out| Ok(out.write_all(text.as_bytes())?));
+        self.write(file, content(text));
     }
+}
+
+pub fn content(text: String) -> Content {
+    Box::new(move |out| Ok(out.write_all(text.as_bytes())?))
 }
 
 pub fn point_json(point: &Point) -> Value {

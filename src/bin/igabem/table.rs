@@ -29,18 +29,24 @@ impl Table {
 
 impl Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self.rows.iter().map(Vec::len).max().unwrap_or(0);
-        let cells = |column| self.rows.iter().filter_map(move |row| row.get(column));
-        let width = |column| cells(column).map(|cell: &String| cell.chars().count()).max().unwrap_or(0);
-        let widths: Vec<_> = (0..columns).map(width).collect();
-        for row in &self.rows {
-            let pad = |(cell, width): (&String, &usize)| {
-                cell.clone() + &" ".repeat(width + 2 - cell.chars().count())
-            };
-            writeln!(f, "{}", row.iter().zip(&widths).map(pad).collect::<String>().trim_end())?;
-        }
-        Ok(())
+        aligned(self.rows.iter()).try_for_each(|line| writeln!(f, "{line}"))
     }
+}
+
+/// The lines of a table. The `rows` are gone through twice, so they need not be kept.
+pub fn aligned(rows: impl Iterator<Item: AsRef<[String]>> + Clone) -> impl Iterator<Item = String> {
+    let mut widths = Vec::new();
+    for row in rows.clone() {
+        widths.resize(widths.len().max(row.as_ref().len()), 0);
+        for (width, cell) in widths.iter_mut().zip(row.as_ref()) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+    rows.map(move |row| {
+        let pad =
+            |(cell, width): (&String, &usize)| cell.clone() + &" ".repeat(width + 2 - cell.chars().count());
+        row.as_ref().iter().zip(&widths).map(pad).collect::<String>().trim_end().to_owned()
+    })
 }
 
 /// A CSV file. Numbers keep all their digits, and null is an empty cell.

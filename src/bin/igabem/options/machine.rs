@@ -7,6 +7,7 @@ use igabem::collocation::Method;
 use igabem::{Error, Result, Scalar};
 
 use super::values;
+use crate::memory;
 use crate::progress::Bar;
 
 const SIMD_VARIABLE: &str = "IGABEM_SIMD";
@@ -32,7 +33,7 @@ pub struct Machine {
     #[command(flatten)]
     threads: Threads,
 
-    /// Refuse work that would need more memory, as in 500MB or 8GB [default: what the machine has]
+    /// Use no more memory for the model, the solve, the points and the results, as in 500MB or 8GB [default: what the machine has]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     max_memory: Option<u64>,
 
@@ -42,18 +43,22 @@ pub struct Machine {
 }
 
 impl Machine {
-    /// Starts the threads and the progress bar.
+    /// Starts the threads, the progress bar and the limit on memory.
     pub fn start(&self) -> Result<Bar> {
         if self.no_simd && std::env::var_os(SIMD_VARIABLE).is_none_or(|value| value != "off") {
             return Err(run_again_without_simd().into());
         }
         self.threads.start()?;
+        self.max_memory.into_iter().for_each(memory::limit_to);
         Ok(Bar::new())
     }
 
-    /// `method`, within the memory and in view of the `bar`.
+    /// `method`, within the memory that the model and the points have left, and in view of the `bar`.
     pub fn limit<T: Scalar>(&self, method: Method<T>, bar: &Bar) -> Method<T> {
-        bar.watch(self.max_memory.into_iter().fold(method, Method::max_memory))
+        // Whole megabytes, so that a small model leaves the figure that was typed.
+        let taken = memory::in_use() / 1_000_000 * 1_000_000;
+        let left = self.max_memory.map(|limit| limit.saturating_sub(taken));
+        bar.watch(left.into_iter().fold(method, Method::max_memory))
     }
 }
 

@@ -33,8 +33,10 @@ impl Points {
     }
 
     pub fn read(&self, unit: Option<Unit>) -> Result<Vec<Point>> {
-        let listed = self.points.as_ref().map_or(Ok(Vec::new()), |path| io::read_points(path, unit))?;
-        Ok([self.at.clone(), listed].concat())
+        let mut points = self.points.as_ref().map_or(Ok(Vec::new()), |path| io::read_points(path, unit))?;
+        points.reserve_exact(self.at.len());
+        points.splice(..0, self.at.iter().copied());
+        Ok(points)
     }
 
     /// The inputs of a command with these points and that `model`.

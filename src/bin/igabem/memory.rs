@@ -1,0 +1,121 @@
+//! The allocator: it holds the whole program to `--max-memory`, and ends it with a message when memory runs out.
+//!
+//! The engine refuses work that it predicts to be too large. This covers the rest: files, points and results.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::io::{IsTerminal, Write};
+use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
+
+use crate::outcome::BAD_INPUT;
+
+/// A thread reports its allocations when they add up to so many bytes, so that threads seldom share the counter.
+const BATCH: isize = 1 << 16;
+/// About what the system's allocator adds to each block.
+const OVERHEAD: isize = 16;
+/// For its matrix products faer reserves twice the processor's largest cache in each thread, aligned to a page as
+/// nothing else is, and touches only as much of that as a product needs. Counting it would refuse the smallest solve.
+const SCRATCH_ALIGNMENT: usize = 4096;
+const UNLIMITED: isize = isize::MAX;
+
+static LIMIT: AtomicIsize = AtomicIsize::new(UNLIMITED);
+static IN_USE: AtomicIsize = AtomicIsize::new(0);
+
+thread_local! {
+    /// Without a destructor or a lazy start, so that using it allocates nothing.
+    static UNREPORTED: Cell<isize> = const { Cell::new(0) };
+}
+
+#[global_allocator]
+static ALLOCATOR: Metered = Metered;
+
+struct Metered;
+
+// An allocator cannot be written without `unsafe`.
+// SAFETY: each method hands its arguments to `System` unchanged, and returns its result or does not return. The
+// counting neither allocates nor unwinds.
+#[allow(unsafe_code)]
+unsafe impl GlobalAlloc for Metered {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        count(cost(layout, layout.size()));
+        granted(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        count(cost(layout, layout.size()));
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        count(cost(layout, size) - cost(layout, layout.size()));
+        granted(unsafe { System.realloc(block, layout, size) }, size)
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        count(-cost(layout, layout.size()));
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// Ends the program as soon as it holds more than so many `bytes`.
+pub fn limit_to(bytes: u64) {
+    LIMIT.store(bytes.try_into().unwrap_or(UNLIMITED), Relaxed);
+}
+
+/// The bytes that the program holds.
+pub fn in_use() -> u64 {
+    IN_USE.load(Relaxed).try_into().unwrap_or(0)
+}
+
+/// What a block of `size` bytes, aligned as `layout` says, counts against the limit.
+#[inline]
+fn cost(layout: Layout, size: usize) -> isize {
+    if layout.align() < SCRATCH_ALIGNMENT { (size as isize).saturating_add(OVERHEAD) } else { 0 }
+}
+
+#[inline]
+fn count(change: isize) {
+    let unreported = UNREPORTED.get().saturating_add(change);
+    if unreported.abs() < BATCH {
+        UNREPORTED.set(unreported);
+    } else {
+        report(unreported);
+    }
+}
+
+#[cold]
+fn report(change: isize) {
+    UNREPORTED.set(0);
+    let total = IN_USE.fetch_add(change, Relaxed).saturating_add(change);
+    let limit = LIMIT.load(Relaxed);
+    if change > 0 && total > limit {
+        give_up(format_args!(
+            "--max-memory: the model, the points and the results need more than the {:.1} MB of memory that are \
+             allowed: raise the limit, or use fewer points or a looser tolerance",
+            limit as f64 / 1e6
+        ));
+    }
+}
+
+#[inline]
+fn granted(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        give_up(format_args!(
+            "out of memory: the system refuses {:.1} MB beyond the {:.1} MB in use: free some memory, or use fewer \
+             points or a looser tolerance",
+            size as f64 / 1e6,
+            in_use() as f64 / 1e6
+        ));
+    }
+    block
+}
+
+/// Allocates nothing. A second thread that gets here waits for the lock, so there is one message.
+#[cold]
+fn give_up(message: std::fmt::Arguments) -> ! {
+    let mut error = std::io::stderr().lock();
+    LIMIT.store(UNLIMITED, Relaxed);
+    let past_progress_bar = if error.is_terminal() { "\n" } else { "" };
+    let _ = writeln!(error, "{past_progress_bar}error: {message}");
+    std::process::exit(BAD_INPUT.into())
+}
