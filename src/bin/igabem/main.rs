@@ -51,12 +51,11 @@ fn print_parts(parts: Vec<Content>) -> Result<()> {
 
 /// A reader that has seen enough, as `head` has, is no failure.
 fn forgive_closed_pipe(error: Error) -> Result<()> {
-    match &error {
-        Error::Io(cause) if cause.kind() == ErrorKind::BrokenPipe => Ok(()),
-        Error::File { error: inner, .. } if matches!(&**inner, Error::Io(cause) if cause.kind() == ErrorKind::BrokenPipe) => {
-            Ok(())
-        }
-        _ => Err(error),
+    let cause = if let Error::File { error: inner, .. } = &error { inner } else { &error };
+    if matches!(cause, Error::Io(cause) if cause.kind() == ErrorKind::BrokenPipe) {
+        Ok(())
+    } else {
+        Err(error)
     }
 }
 

@@ -10,10 +10,11 @@ use crate::{Error, Result};
 /// Words of sentences, which names of columns do not have.
 const PROSE: &str = "is are was were and or the along with then vs versus by";
 /// The words of a sentence that only lists the columns.
-const LISTING: &str = "the a and are is as in of has holds lists gives with each per one file table data row rows line \
-                       column columns cols order ordered format fields header point points probes positions coordinates";
+const LISTING: &str = "the a and are is as in of has holds lists gives with each per one file table data row rows \
+                       line column columns cols order ordered format fields header point points probes positions \
+                       coordinates";
 /// Words of a sentence that names the axes for another reason.
-const DESCRIBING: &str = "by along sorted fixed varies vary fastest axis axes up";
+const DESCRIBING: &str = "by along sorted fixed varies vary fastest axis axes";
 /// Names of columns that are no Cartesian coordinate.
 const LABELS: &str = "id idx index no nr number node label name time";
 const ANGLES: &str = "theta phi θ φ azimuth lat latitude lon longitude";
@@ -46,18 +47,15 @@ impl<'a> Header<'a> {
             let is_spaced = separator == Separator::Blanks;
             let names = names(row, separator, cells);
             let fits = cells.is_none_or(|cells| cells == names.len() || (starts_bare && cells < names.len()));
-            let is_prose = |name: &ColumnName| name.words().any(|word| is_among(word, PROSE));
             if is_spaced && !(fits && (starts_bare || !names.iter().any(is_prose))) {
                 break;
             }
             match axes(if is_spaced && starts_bare { &names[..3] } else { &names }) {
                 Axes::Found(columns, _) if columns.iter().any(|&column| is_prose(&names[column])) => {}
-                Axes::Found(columns, Certainty::Leading)
-                    if row.is_marked()
-                        && !columns.is_sorted()
-                        && names.iter().any(|name| name.stem.contains(' ')) =>
-                {
-                    return Err(doubt(row));
+                Axes::Found(columns, Certainty::Leading) if row.is_marked() && !columns.is_sorted() => {
+                    let describes =
+                        names.iter().flat_map(ColumnName::words).any(|word| is_among(word, DESCRIBING));
+                    return if describes { Ok(None) } else { Err(doubt(row)) };
                 }
                 Axes::Found(columns, _) => return Ok(Some(Self::new(row, separator, &names, columns))),
                 Axes::Ambiguous if !row.is_marked() && !starts_bare => {
@@ -101,13 +99,13 @@ impl<'a> Header<'a> {
         let names = names(row, separator, Some(3));
         let margin = names.iter().take_while(|name| name.stem.is_empty()).count();
         let [_, _, _] = names[margin..] else { return Ok(None) };
-        if names.iter().flat_map(ColumnName::words).any(|word| is_among(word, PROSE)) {
+        if names.iter().any(|name| is_prose(name) || (row.is_marked() && name.stem.contains(' '))) {
             return Ok(None);
         }
         let columns = [margin, margin + 1, margin + 2];
-        // Between blanks, three words may as well be a title.
+        let may_be_title = separator == Separator::Blanks || row.is_marked();
         let is_other = |name: &&ColumnName| {
-            is_among(&name.stem, ANGLES) || (separator != Separator::Blanks && is_among(&name.stem, LABELS))
+            is_among(&name.stem, ANGLES) || (!may_be_title && is_among(&name.stem, LABELS))
         };
         let is_height = names[margin + 2].words().any(|word| is_among(word, HEIGHTS));
         let cause = match (axes(&names), names.iter().find(is_other)) {
@@ -119,7 +117,7 @@ impl<'a> Header<'a> {
             _ => {
                 let header = Self::new(row, separator, &names, columns);
                 // In a title, brackets hold other things than units.
-                if separator == Separator::Blanks && header.units.iter().any(Option::is_none) {
+                if may_be_title && header.units.iter().any(Option::is_none) {
                     return Ok(None);
                 }
                 return Ok(Some(header));
@@ -139,6 +137,10 @@ impl<'a> Header<'a> {
 fn doubt(row: Row) -> Error {
     let cause = "it is not clear whether this gives the order of the columns: add a header, such as `x,y,z`";
     Error::invalid(row, cause)
+}
+
+fn is_prose(name: &ColumnName) -> bool {
+    name.stem.contains('=') || name.words().any(|word| is_among(word, PROSE))
 }
 
 /// The names in `row`. Between blanks a unit belongs to the name before it: always if it is in brackets, and

@@ -20,7 +20,7 @@ pub(super) struct ColumnName {
 impl ColumnName {
     /// Takes the unit from `x [mm]`, `x (mm)`, `x/mm`, `x in mm`, `x_mm` and `Xmm`.
     pub fn new(cell: &str) -> Self {
-        let name = cell.trim().to_lowercase();
+        let name = cell.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
         let bracket = name.find(['(', '[', '{']).filter(|&at| {
             // `Points[0]` and `Position (X)` have no unit.
             let inner = name[at + 1..].trim_end_matches([')', ']', '}']);

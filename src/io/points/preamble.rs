@@ -60,17 +60,16 @@ pub(super) fn header_among<'a>(rows: &[Row<'a>], first: Row) -> Result<Option<He
     let first = first.without_remark().unwrap_or(first);
     let separator = Separator::likely(first.text);
     let cells = separator.split(first.text).len();
+    let nearest = rows.iter().rfind(|&&row| units_in(row, separator, [0, 1, 2]).is_none());
+    let renaming = nearest.into_iter().map(|&row| {
+        let is_shared = separator.divides(row.content());
+        Header::renaming(row, if is_shared { separator } else { Separator::likely(row.content()) })
+    });
     let mut rows: Vec<_> = rows.iter().rev().copied().collect();
     rows.sort_by_key(Row::is_marked);
     let listings = rows.iter().map(|&row| Header::listing(row, Some(cells)));
     let sentences = rows.iter().filter(|_| cells == 3).map(|&row| Header::sentence(row));
-    let renamings = (rows.iter().filter(|&&row| units_in(row, separator, [0, 1, 2]).is_none())).map(|&row| {
-        Header::renaming(
-            row,
-            if separator.divides(row.content()) { separator } else { Separator::likely(row.content()) },
-        )
-    });
-    listings.chain(sentences).chain(renamings).find_map(Result::transpose).transpose()
+    listings.chain(sentences).chain(renaming).find_map(Result::transpose).transpose()
 }
 
 /// The units that the `rows` state. Fails if one of them, below the `header`, seems meant for a point.

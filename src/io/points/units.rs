@@ -148,7 +148,8 @@ impl<'a> TableUnits<'a> {
             return match (self.doubtful, model) {
                 (Some((unit, row)), Some(model)) if unit != model => {
                     let cause = format!(
-                        "it mentions {unit}, which may be the unit of the points: name that in a header, as in `x [{unit}]` or `x [{model}]`"
+                        "it mentions {unit}, which may be the unit of the points: name that in a header, \
+                         as in `x [{unit}]` or `x [{model}]`"
                     );
                     Err(Error::invalid(row, cause))
                 }

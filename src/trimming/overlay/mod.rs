@@ -70,8 +70,9 @@ pub(crate) fn overlay(domain: Rectangle, trims: Vec<Loop>) -> Result<Overlay> {
     let rim = distinct(&rim);
     let mut kept = vec![0; rings.len()];
     rim.iter().for_each(|part| kept[part.ring] += 1);
-    let meets_itself = meetings.iter().any(|[first, second]| first.0.ring == second.0.ring);
-    if !meets_itself && kept.iter().zip(&parts).all(|(&kept, all)| kept == 0 || kept == all.len()) {
+    // Loops that are kept whole and meet no other, or that are dropped whole, need no change.
+    let are_apart = meetings.iter().all(|pair| pair.iter().any(|(arc, _)| kept[arc.ring] == 0));
+    if are_apart && kept.iter().zip(&parts).all(|(&kept, all)| kept == 0 || kept == all.len()) {
         let whole = trims.into_iter().zip(kept).filter(|&(_, kept)| kept > 0);
         return Ok(Overlay { loops: whole.map(|(trim, _)| trim).collect(), on_left: None });
     }

@@ -60,7 +60,13 @@ pub(super) fn edges_of(bound: &Loop, base: &Base, by_parameter: bool) -> Result<
         };
         let (meeting, far) = if index > 0 { (0.0, 1.0) } else { (1.0, 0.0) };
         let chord = (edges[index].space.at(0.5) - edges[index].space.at(0.0)).norm();
-        if reach(far) < 0.01 * reach(meeting) && reach(meeting) > 0.1 * chord {
+        // An edge that starts a further cycle may end near the last one by chance.
+        let leads_on =
+            |next: &SpaceEdge| (next.space.at(0.0) - edges[index].space.at(1.0)).norm() < 0.01 * reach(far);
+        if reach(far) < 0.01 * reach(meeting)
+            && reach(meeting) > 0.1 * chord
+            && !edges.get(index + 1).is_some_and(leads_on)
+        {
             edges[index].space = edges[index].space.clone().reversed();
         }
     }

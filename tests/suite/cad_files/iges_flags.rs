@@ -158,7 +158,7 @@ fn types_and_forms_that_are_not_known_are_not_passed_over() {
     assert_warns(&assert_measures(beside_a_square(5001), 4.0, None), "D3 of type 5001");
     assert_refused(
         &file(|g| g.revolution(g.add(110, 1, "1,0,0,1,0,1"), [0.0, TAU])),
-        &["type 110", "form 1"],
+        &["face D5", "no bounded area"],
     );
     let polar = file(|g| g.with_matrix(g.square(1.0), g.add(124, 11, "1,0,0,0,0,1,0,0,0,0,1,0")));
     assert_refused(&polar, &["type 124", "form 11"]);

@@ -51,10 +51,10 @@ fn tube(trims: &[Value]) -> String {
     let points = ROUND.map(|[x, y]| [[x, y, 0.0], [x, y, 1.0]]);
     let weights = Vec::from_iter((0..18).map(|index| round_weight(index / 2)));
     let net = json!({"points": points.as_flattened(), "weights": weights});
-    file(
-        json!({"degree_u": 2, "degree_v": 1, "knotvector_u": ROUND_KNOTS, "knotvector_v": [0, 0, 1, 1], "control_points": net}),
-        trims,
-    )
+    let mut surface =
+        json!({"degree_u": 2, "degree_v": 1, "knotvector_v": [0, 0, 1, 1], "control_points": net});
+    surface["knotvector_u"] = json!(ROUND_KNOTS);
+    file(surface, trims)
 }
 
 #[test]
@@ -68,7 +68,10 @@ fn curved_trims_stay_exact_where_they_cross() {
         (vec![circle([0.0, 0.5], 0.25, true)], disc / 2.0),
         (vec![circle([0.875, 0.5], 0.25, false)], 1.0 - disc + lens / 2.0),
         (vec![circle([0.5, 0.5], 0.5, true)], PI / 4.0),
+        (vec![circle([0.5, 0.5], 0.5, false)], 1.0 - PI / 4.0),
+        (vec![circle([0.5, 0.75], 0.25, false)], 1.0 - disc),
         (vec![circle([0.5, 0.5], 2.0, true)], 1.0),
+        (vec![rectangle([-1.0, 0.5, 2.0, 0.501], false)], 0.999),
         (vec![circle([3.0, 0.5], 0.25, false)], 1.0),
         (vec![circle([0.5, 0.5], 0.25, false); 2], 1.0 - disc),
         (

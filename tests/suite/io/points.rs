@@ -135,6 +135,10 @@ fn names_give_the_order_and_prose_does_not() {
         "Probes along z at fixed x and y",
         "% z varies; y and x do not",
         "# x vs y",
+        "# z=0.5,x=1,y=2",
+        "# z scan, x fixed, y fixed",
+        "# x fixed, y fixed, scan",
+        "# name, date, time",
         "Unit sphere",
         "Probes 5 mm above the lid",
         "Run in progress (draft)",
@@ -150,6 +154,7 @@ fn names_give_the_order_and_prose_does_not() {
 fn every_way_to_state_a_unit_is_followed() {
     for header in [
         "x_mm,y_mm,z_mm",
+        "\"x\nmm\",\"y\nmm\",\"z\nmm\"",
         "Xmm,Ymm,Zmm",
         "x/mm,y/mm,z/mm",
         "x in mm,y in mm,z in mm",

@@ -33,7 +33,7 @@ pub struct Machine {
     #[command(flatten)]
     threads: Threads,
 
-    /// Use no more memory for the model, the solve, the points and the results, as in 500MB or 8GB [default: what the machine has]
+    /// Use no more memory in the whole run, as in 500MB or 8GB [default: what the machine has]
     #[arg(long, value_name = "SIZE", value_parser = values::size)]
     max_memory: Option<u64>,
 

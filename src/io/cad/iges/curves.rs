@@ -79,8 +79,7 @@ fn simple(entity: &IgesEntity) -> Result<Segment> {
         100 => conic::circle(entity),
         104 => conic::conic(entity),
         106 if matches!(entity.entry.form, 1..=3 | 11..=13 | 63) => polyline(entity),
-        // Forms 1 and 2 run on past their points.
-        110 if entity.entry.form == 0 => Ok(Segment::line(entity.point(1)?, entity.point(4)?)),
+        110 => Ok(Segment::line(entity.point(1)?, entity.point(4)?)),
         112 => Segment::whole(splines::cubic_curve(entity)?.into()),
         126 => splines::rational_curve(entity).map(|(spline, range)| Segment { curve: spline.into(), range }),
         _ => Err(entity.unsupported("a curve")),

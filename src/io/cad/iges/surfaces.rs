@@ -10,6 +10,7 @@ use super::curves::IgesCurves;
 use super::entity::IgesEntity;
 use super::ruled::Ruled;
 use super::splines;
+use super::syntax::DirectoryEntry;
 use crate::io::cad::assembly::stretch;
 use crate::io::cad::limits::deeper;
 use crate::surface::{Rectangle, Surface};
@@ -120,7 +121,7 @@ impl IgesSurfaces {
         if !(sweep > 0.0 && sweep <= TAU) {
             return Err(entity.invalid(format!("{start} to {end} radians is no part of a turn")));
         }
-        let range = [rising(&profile), [start, start + sweep]];
+        let range = [swept_range(&profile, entity.entry_at(2)?), [start, start + sweep]];
         Ok(IgesSurface::new(
             Base::Swapped(Arc::new(Base::Revolution { frame, profile: profile.curve })),
             Some(range),
@@ -135,7 +136,7 @@ impl IgesSurfaces {
         if direction == Vector::zeros() {
             return Err(entity.invalid("it has no length"));
         }
-        let range = Some([rising(&profile), [0.0, 1.0]]);
+        let range = Some([swept_range(&profile, entity.entry_at(1)?), [0.0, 1.0]]);
         let parameters = Translation3::new(start, 0.0, 0.0) * stretch([end - start, 1.0, 1.0]);
         Ok(IgesSurface {
             parameters,
@@ -162,8 +163,13 @@ impl IgesSurfaces {
     }
 }
 
-fn rising(Segment { range: [start, end], .. }: &Segment) -> [f64; 2] {
-    [start.min(*end), start.max(*end)]
+/// The rising range of a `profile`. By the form in its `entry`, a line may run on past one or both of its points.
+fn swept_range(Segment { range: [start, end], .. }: &Segment, entry: &DirectoryEntry) -> [f64; 2] {
+    match (entry.kind, entry.form) {
+        (110, 1) => [*start, f64::INFINITY],
+        (110, 2) => [f64::NEG_INFINITY, f64::INFINITY],
+        _ => [start.min(*end), start.max(*end)],
+    }
 }
 
 /// Entity 108: A·x + B·y + C·z = D.

@@ -57,8 +57,8 @@ pub(super) fn read_points(list: &Entry) -> Result<Vec<Point>> {
 /// Refuses a key of `object` that speaks of the shape and is not among the `known`, which blanks separate. geomdl
 /// passes over every key that it does not know, and programs add their own remarks.
 pub(super) fn check_keys(object: &Entry, known: &str) -> Result<()> {
-    const OF_SHAPE: &str = "transform matrix placement scal translat rotat offset shift mirror origin unit periodic closed \
-                            sense invert weight homogen trim hole loop knot domain range order point";
+    const OF_SHAPE: &str = "transform matrix placement scal translat rotat offset shift mirror origin unit \
+                            periodic closed sense invert weight homogen trim hole loop knot domain range order point";
     let bears_on_shape = |key: &str| {
         let lower = key.to_ascii_lowercase();
         !known.split(' ').any(|name| name == key) && OF_SHAPE.split(' ').any(|part| lower.contains(part))
