@@ -232,18 +232,26 @@ impl Outline {
     }
 }
 
-/// The sheet of the face's surface that the `samples` lie on; the first, among equals. Where only a pole is
-/// known, the face is a whole closed sheet: the one on which its normal points outwards.
+/// The sheet of the face's surface that the `samples` lie on. Two sheets may have the same points and opposite
+/// normals; the stated range then decides. Where only a pole is known, the face is a whole closed sheet: the one on
+/// which its normal points outwards.
 fn fitted_sheet(face: &TrimmedFace, samples: &[Point], size: f64) -> Result<Sheet> {
     let mut sheets = Sheet::sheets(&face.base, size);
     if sheets.len() > 1 {
+        let ends = |sheet: &Sheet| sheet.extents.map(|extent| extent.ends);
+        let stated =
+            face.range.and_then(|range| sheet_under(&face.base, range, size)).map(|found| ends(&found.0));
         let misfit = |sheet: &Sheet| {
             let distance =
                 samples.iter().map(|&point| sheet.project(point).distance).fold(1e-5 * size, f64::max);
             let middle = Spot::from_fn(|axis, _| finite(0.5 * sheet.extents[axis].ends.iter().sum::<f64>()));
             let here = sheet.derivatives(middle, 1);
             let outward = face.vertex.map(|pole| here.area_normal().dot(&(here.position() - pole)) > 0.0);
-            if face.bounds().next().is_none() && outward != face.on_left { 1.01 * distance } else { distance }
+            let is_second_best = match face.bounds().next() {
+                None => outward != face.on_left,
+                Some(_) => stated.is_some_and(|stated| stated != ends(sheet)),
+            };
+            if is_second_best { 1.01 * distance } else { distance }
         };
         sheets = Vec::from_iter(least(sheets, misfit));
     }

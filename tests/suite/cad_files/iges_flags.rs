@@ -77,8 +77,9 @@ fn a_bounded_surface_lies_left_of_its_boundary_and_within_its_range() {
             outward,
             None,
         );
-        // The profile comes before the angle, so the normal of this sphere points inwards.
+        // The profile comes before the angle, so the normal points inwards if the profile rises.
         assert_measures(file(|g| bounded(g, revolved_arc(g, "0,-1,0,1"), rim, sense)), inward, None);
+        assert_measures(file(|g| bounded(g, revolved_arc(g, "0,1,0,-1"), rim, sense)), outward, None);
         assert_measures(file(|g| bounded(g, revolved_arc(g, "1,0,0,1"), rim, sense)), 0.8 * PI, None);
     }
 }
