@@ -78,6 +78,9 @@ pub enum Error {
         /// What to change.
         advice: String,
     },
+    /// The work was given up, as [`Method::stop_when`](crate::collocation::Method::stop_when) asked.
+    #[error("the work was stopped before it had a result")]
+    Stopped,
     /// A user's implementation of a trait breaks the trait's contract.
     #[error("{subject} does not conform: {cause}")]
     #[non_exhaustive]

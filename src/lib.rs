@@ -1,5 +1,5 @@
-//! Isogeometric boundary elements: potential problems outside a body or around a screen, solved directly on
-//! the CAD surface.
+//! Isogeometric boundary elements: potential problems outside or inside a body, or around a screen, solved directly
+//! on the CAD surface.
 //!
 //! ```
 //! use igabem::boundary::{Boundary, shapes};
@@ -12,11 +12,12 @@
 //! ```
 //!
 //! - [`io::read_geometry`] or [`boundary::shapes`] gives the faces, and [`boundary::Boundary`] joins them into bodies.
-//! - [`problem::Problem`] answers to a tolerance: potentials, capacitances and scattered fields.
-//! - [`collocation::Collocation`] is the engine below it, for one equation on one [`space::TrialSpace`].
+//! - [`problem::Problem`] answers to a tolerance: potentials, fluxes, capacitances and scattered fields.
+//! - [`operator`] is the engine below it: layer operators that add, scale and form blocks.
+//!   [`collocation::Collocation`] solves the equation of one kernel on one [`space::TrialSpace`].
 //! - The engine's parts are traits, each with a conformance check: [`surface::Surface`], [`kernel::Kernel`],
-//!   [`kernel::ReferenceKernel`], [`quasi_interpolation::QuasiInterpolant`], [`cubature::Cubature`] and
-//!   [`solver::LinearSolver`].
+//!   [`kernel::ReferenceKernel`], [`quasi_interpolation::QuasiInterpolant`], [`cubature::Cubature`],
+//!   [`solver::LinearSolver`] and [`formulation::Formulation`].
 //!
 //! The method is that of Falini, Giannelli, Kanduč, Sampoli and Sestini, *A collocation IGA-BEM for 3D potential
 //! problems on unbounded domains*; "the paper" means this one.
@@ -30,6 +31,7 @@
 mod chebyshev;
 mod error;
 mod gauss;
+mod precompiled;
 mod scalar;
 mod simd;
 
@@ -51,7 +53,11 @@ pub mod cubature;
 
 mod compression;
 
+pub mod operator;
+
 pub mod collocation;
+
+pub mod formulation;
 
 mod adaptivity;
 

@@ -36,3 +36,9 @@ pub(crate) const fn parts<T: Scalar>() -> usize {
 pub(crate) fn from_parts<T: Scalar>(re: f64, im: f64) -> T {
     bytemuck::cast_slice(&[re, im])[0]
 }
+
+/// exp(z) − 1, with all its digits for a small z.
+pub(crate) fn exp_m1(z: Complex64) -> Complex64 {
+    let (sin, cos) = z.im.sin_cos();
+    Complex64::new(z.re.exp_m1() * cos - 2.0 * (0.5 * z.im).sin().powi(2), z.re.exp() * sin)
+}

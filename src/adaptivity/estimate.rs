@@ -1,83 +1,184 @@
-//! From the indicators' sum to an estimate of the error.
+//! The dual-weighted residual.
 //!
-//! The sum follows the error within a factor that depends on the problem. The change of the results between
-//! two spaces measures that factor. Since a change can be small by chance, earlier factors are remembered,
-//! and the estimate falls neither below the sum itself nor far below the change.
+//! A result J(ψ) has the error ∫ z·r, where the dual solution z solves Aᵀz = J. On a line of an element, with the
+//! Legendre coefficients Z_k and R_k, that is Σ Z_k·R_k. The transposed system gives the first n of the Z_k, and
+//! the next is extrapolated from their decay. So
+//!
+//! η = |Σ_(k<n) Z_k·R_k| + |Z_(n−2)·R_(n−2)| + |Z_(n−1)·R_(n−1)| + |Z_n|·‖R‖,
+//!
+//! summed over all lines in both directions of all elements. No cancellation between lines is counted on.
 
-/// The estimate over the error that the measured factor predicts.
-const SAFETY: f64 = 2.0;
+use faer::{Mat, MatRef};
+use rayon::prelude::*;
 
-/// The most that one refinement is trusted to gain.
-const MAX_GAIN: f64 = 10.0;
+use super::decay::Decay;
+use super::kronrod::Kronrod;
+use super::marking::{Indicator, Indicators};
+use super::residual::{Residual, Sampled};
+use crate::Scalar;
+use crate::collocation::Density;
+use crate::space::element;
 
-/// The most that one refinement aims at.
-const MAX_REDUCTION: f64 = 500.0;
+/// So many last coefficients of a dual solution are uncertain by their own size: the missing ones fold onto them.
+const ALIASED_MODES: usize = 2;
+/// Fewer elements than this are not worth a thread.
+const BATCH: usize = 16;
+/// A density whose first missing coefficient is more than this share of it is not yet resolved.
+const ROUGH: f64 = 3e-3;
+/// Noise that explains all of an indicator leaves this share of it, which is then refined last.
+const BENEATH_NOISE: f64 = 0.1;
 
-/// What the next refinement is for.
-#[derive(Clone, Copy)]
-pub(super) struct Aim {
-    /// The factor by which the indicators' sum should fall.
-    pub reduction: f64,
-    /// The error that it would leave.
-    pub error: f64,
-    /// Whether it should meet the tolerance. No other refinement may claim to.
-    pub is_last: bool,
+/// A residual with the dual solutions of some results.
+pub(crate) struct Weighted<'a, T> {
+    residual: &'a Residual<T>,
+    /// For each element, and for each equation.
+    duals: Vec<Vec<Dual<T>>>,
+    results: usize,
 }
 
-pub(super) struct Estimator {
-    /// The indicators' sum on each space.
-    totals: Vec<f64>,
-    factor: f64,
-    change: f64,
-    /// The error that the indicators and their factor predict.
-    predicted: f64,
-    estimates: Vec<f64>,
+/// The dual solutions on one element, with a column for each result.
+struct Dual<T> {
+    /// In each direction and on every line: Z_0 to Z_(n−1), and then |Z_n|. Each includes the weight of its line.
+    modes: [Mat<T>; 2],
+    /// ∫|z|.
+    mass: Vec<f64>,
 }
 
-impl Estimator {
-    pub fn new(total: f64) -> Self {
-        Self { totals: vec![total], factor: 0.0, change: 0.0, predicted: total, estimates: Vec::new() }
-    }
-
-    /// The estimate on a new space, whose results differ by `change` from the last, which had the `noise`
-    /// of its cubature.
-    pub fn update(&mut self, total: f64, change: f64, noise: f64, aim: Aim) -> f64 {
-        let before = self.totals[self.totals.len() - 1].max(f64::MIN_POSITIVE);
-        // If the error fell as the sum did, the change is the part of it that went.
-        let remaining = (total / before).min(0.8);
-        self.factor =
-            (SAFETY * (change - noise).max(0.0) / (before * (1.0 - remaining))).max(0.3 * self.factor);
-        // The factor means little where a sum was lost in noise, and the changes then bound it.
-        let bound = 2.5 * change + 0.1 * self.change;
-        self.predicted = (self.factor * total).min(bound).max(total);
-        self.change = change;
-        // A small refinement is trusted to gain little.
-        let estimate = self.predicted.max(change / (1.5 * aim.reduction.sqrt()).min(MAX_GAIN));
-        self.totals.push(total);
-        self.estimates.push(estimate);
-        estimate
-    }
-
-    /// By how much the next refinement should reduce the sum. The last one cannot vouch for more than
-    /// [`MAX_GAIN`], so those before it aim a little above the goal, in equal steps.
-    pub fn aim(&self, goal: f64) -> Aim {
-        let estimate = self.predicted;
-        let before_last = estimate / (0.7 * MAX_GAIN * goal);
-        if before_last <= 3.0 {
-            let reduction = (2.0 * estimate / goal).max(4.0);
-            return Aim { reduction, is_last: true, error: estimate / reduction };
-        }
-        let reduction = before_last.powf(1.0 / (before_last.ln() / MAX_REDUCTION.ln()).ceil()).max(4.0);
-        Aim { reduction, is_last: false, error: estimate / reduction }
-    }
-
-    /// Whether several refinements in a row have gained nothing.
-    pub fn has_stalled(&self) -> bool {
-        const PATIENCE: usize = 8;
-        let Some(split) = self.estimates.len().checked_sub(PATIENCE).filter(|&split| split > 0) else {
-            return false;
+impl<'a, T: Scalar> Weighted<'a, T> {
+    /// `duals` has a column for each result: its weight on each row of the linear system.
+    pub fn new(residual: &'a Residual<T>, duals: MatRef<T>) -> Self {
+        let (space, results) = (&residual.space, duals.ncols());
+        let of_element = |(index, equations): (usize, &Vec<Sampled<T>>)| {
+            let of_equation = |(equation, sampled): (usize, &Sampled<T>)| {
+                let first = equation * space.dimension() + space.unknowns(index).start;
+                let weight = |node: usize, result: usize| {
+                    duals[(first + node, result)] * sampled.stretches[node].recip()
+                };
+                Dual::new(
+                    space.regions()[index].counts(),
+                    &Mat::from_fn(sampled.stretches.len(), results, weight),
+                )
+            };
+            equations.iter().enumerate().map(of_equation).collect()
         };
-        let least = |estimates: &[f64]| estimates.iter().copied().fold(f64::INFINITY, f64::min);
-        least(&self.estimates[split..]) > 0.5 * least(&self.estimates[..split])
+        let duals = residual.elements.par_iter().enumerate().with_min_len(BATCH).map(of_element).collect();
+        Self { residual, duals, results }
     }
+
+    /// The dual solutions and the residual of each equation on the element `index`.
+    fn on(&self, index: usize) -> impl Iterator<Item = (&Dual<T>, &Sampled<T>)> {
+        self.duals[index].iter().zip(&self.residual.elements[index])
+    }
+
+    /// The share of the element `index`, in direction `d`, in the bound for one result and one right-hand side.
+    fn share(&self, index: usize, d: usize, [result, column]: [usize; 2]) -> f64 {
+        self.on(index).map(|(dual, sampled)| dual.bound(result, sampled, column, d)).sum()
+    }
+
+    /// Its share in the noise.
+    fn noise(&self, index: usize, [result, column]: [usize; 2]) -> f64 {
+        self.on(index).map(|(dual, sampled)| dual.mass[result] * sampled.noise[column]).sum()
+    }
+
+    /// For each result and each right-hand side: the bound on the error, and the part of it that is noise.
+    pub fn bounds(&self) -> [Mat<f64>; 2] {
+        let (elements, columns) = (0..self.duals.len(), self.residual.elements[0][0].noise.len());
+        let of_entry = |entry: usize| {
+            let entry = [entry % self.results, entry / self.results];
+            let shares = elements.clone().flat_map(|index| [0, 1].map(|d| self.share(index, d, entry)));
+            let (sum, squares) =
+                shares.fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
+            // In a poll, each share is uncertain by about its own size.
+            let uncertainty = if self.residual.stride > 1 { f64::sqrt(squares) } else { 0.0 };
+            [sum + uncertainty, elements.clone().map(|index| self.noise(index, entry)).sum()]
+        };
+        let entries: Vec<[f64; 2]> = (0..self.results * columns).into_par_iter().map(of_entry).collect();
+        [0, 1].map(|kind| Mat::from_fn(self.results, columns, |i, j| entries[j * self.results + i][kind]))
+    }
+
+    /// Each element's share in the sum of the bounds, each times its `importance`, and how the `densities` decay there.
+    pub fn indicators(&self, importance: MatRef<f64>, densities: &[Density<T>]) -> Indicators {
+        let weighted = |column: usize, part: &dyn Fn([usize; 2]) -> f64| -> f64 {
+            let results = (0..self.results).filter(|&result| importance[(result, column)] > 0.0);
+            results.map(|result| importance[(result, column)] * part([result, column])).sum()
+        };
+        let of_element = |index: usize| {
+            let columns = 0..importance.ncols();
+            let noise: f64 =
+                columns.clone().map(|column| weighted(column, &|entry| self.noise(index, entry))).sum();
+            [0, 1].map(|d| {
+                let shares: Vec<f64> = columns
+                    .clone()
+                    .map(|column| weighted(column, &|entry| self.share(index, d, entry)))
+                    .collect();
+                let worst = columns.clone().max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
+                let (error, decay): (f64, _) =
+                    (shares.iter().sum(), least_resolved(densities, index, worst, d));
+                Indicator {
+                    error: (error - 0.5 * noise).max(BENEATH_NOISE * error),
+                    nearby: 0.0,
+                    decay: decay.ratio,
+                    is_rough: decay.missing > ROUGH * decay.size,
+                }
+            })
+        };
+        Indicators((0..self.duals.len()).into_par_iter().with_min_len(BATCH).map(of_element).collect())
+    }
+}
+
+impl<T: Scalar> Dual<T> {
+    /// From the `weights` of an element's collocation points, which are z times the weights of Gauss's rule.
+    fn new(counts: [usize; 2], weights: &Mat<T>) -> Self {
+        let modes = [0, 1].map(|d| {
+            let ([points, lines], rule) = ([counts[d], counts[1 - d]], Kronrod::get(counts[d]));
+            let strides = if d == 0 { [1, counts[0]] } else { [counts[0], 1] };
+            let mut modes = Mat::zeros(lines * (points + 1), weights.ncols());
+            for result in 0..weights.ncols() {
+                for (line, modes) in modes.col_as_slice_mut(result).chunks_exact_mut(points + 1).enumerate() {
+                    let on_line =
+                        weights.col_as_slice(result)[line * strides[1]..].iter().step_by(strides[0]);
+                    for (&weight, polynomials) in on_line.zip(&rule.at_gauss) {
+                        modes
+                            .iter_mut()
+                            .zip(polynomials)
+                            .for_each(|(mode, &value): (&mut T, _)| *mode += weight * value);
+                    }
+                    let sizes = &modes[..points].iter().map(|mode| mode.abs()).collect::<Vec<_>>();
+                    modes[points] = Decay::of(sizes).missing.into();
+                }
+            }
+            modes
+        });
+        Self {
+            modes,
+            mass: weights.col_iter().map(|weights| weights.iter().map(|weight| weight.abs()).sum()).collect(),
+        }
+    }
+
+    /// η for one `result` and one `column` of the residual, over the lines in direction `d`.
+    fn bound(&self, result: usize, sampled: &Sampled<T>, column: usize, d: usize) -> f64 {
+        let (lines, duals) = (sampled.lines[d], self.modes[d].col_as_slice(result));
+        let of_line = |(line, residuals): (usize, &[T])| {
+            let duals = &duals[line * (lines.points + 1)..];
+            let terms = duals[..lines.points].iter().zip(residuals).map(|(&dual, &residual)| dual * residual);
+            let aliased: f64 = terms.clone().skip(lines.points - ALIASED_MODES).map(T::abs).sum();
+            terms.sum::<T>().abs() + aliased + duals[lines.points].re() * residuals[lines.points].re()
+        };
+        let residuals = sampled.modes[d].col_as_slice(column).chunks_exact(lines.points + 1);
+        lines.stride as f64 * lines.sampled().zip(residuals).map(of_line).sum::<f64>()
+    }
+}
+
+/// The decay in direction `d` of the density that lacks most on the element `index`, for one right-hand side.
+fn least_resolved<T: Scalar>(densities: &[Density<T>], index: usize, column: usize, d: usize) -> Decay {
+    let decay = |density: &Density<T>| {
+        let counts = density.space().regions()[index].counts();
+        let values = element::to_values(density.on_region(index, column), counts);
+        Decay::of(&element::profiles(&element::to_legendre(&values, counts), counts)[d])
+    };
+    densities
+        .iter()
+        .map(decay)
+        .max_by(|a, b| (a.missing * b.size).total_cmp(&(b.missing * a.size)))
+        .unwrap_or_default()
 }

@@ -1,125 +1,171 @@
 //! Which elements get a higher degree, and which are halved.
+//!
+//! Where the Legendre coefficients of the density fall fast it is smooth, and a higher degree gains most; elsewhere
+//! halving does (Houston and Süli, 2005). Steps are taken in the order of the error that they are expected to remove
+//! for each unknown that they add. The numbers here bear on the time alone: the estimate judges every space anew.
 
 use std::collections::BinaryHeap;
 
-use super::estimate::Aim;
-use super::indicator::{Indicator, Indicators};
-use super::mesh::{Element, Mesh, halving};
+use super::mesh::{CORNER_POWER, Element, Mesh};
 
 const MAX_DEGREE: usize = 14;
-
 /// The most that one refinement adds to a degree.
-const MAX_RISE: usize = 4;
-
-/// Where coefficients fall more slowly than this, the density is not smooth and halving gains more.
+const MAX_RISE: usize = 5;
+/// Where coefficients fall more slowly than this, the density is not smooth.
 const SLOW_DECAY: f64 = 0.62;
-
+/// The degree from which a slow decay leads to halving, if the density is rough and if it is not. A slow decay of
+/// coefficients that are small already comes from a weak singularity or from a neighbour.
+const PATIENCE: [usize; 2] = [4, 8];
 /// What halving is expected to leave of an element's error.
 const HALVING_LEAVES: f64 = 0.15;
+/// The range in which the decay is believed when it predicts what one more degree leaves.
+const CREDIBLE_DECAY: [f64; 2] = [0.25, 0.8];
+/// Beyond the decay, the mean of a residual falls with this power of the number of points.
+const MEAN_RESIDUAL_POWER: i32 = 3;
+/// The halves of an element keep its degree up to this one, and two thirds of the rest.
+const KEPT_DEGREE: usize = 6;
+/// One refinement multiplies the unknowns by at most the first number, and adds the second.
+const MAX_GROWTH: [usize; 2] = [3, 400];
+/// It multiplies them by at least this. A solve costs no less than the one before, and should not fall just short.
+const LEAST_GROWTH: f64 = 1.15;
+/// Once the errors that can still be reduced are this share of those that cannot, the refinement is left at that.
+const SETTLED_SHARE: f64 = 0.3;
+/// Steps nearly as good as the last one that was needed are taken too, which keeps a symmetric mesh symmetric.
+const NEARLY_AS_GOOD: f64 = 0.9;
+/// The share of the error aimed at that one element may cause, in one direction, at a point nearby.
+const NEARBY_SHARE: f64 = 0.3;
+
+/// One element in one direction.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Indicator {
+    /// Its share in the errors of the results. Only ratios matter.
+    pub error: f64,
+    /// The error that it causes at the nearest probe, in the sense of the tolerance.
+    pub nearby: f64,
+    /// The ratio of neighbouring coefficients of the density.
+    pub decay: f64,
+    /// Whether the first missing one is a noticeable part of it.
+    pub is_rough: bool,
+}
+
+/// For each element.
+pub(crate) struct Indicators(pub(super) Vec<[Indicator; 2]>);
+
+impl Indicators {
+    /// Takes the `errors` at nearby probes, and scales the shares to add up to the `bound` of the worst result.
+    pub fn with_nearby(mut self, bound: f64, errors: &[[f64; 2]]) -> Self {
+        let indicators = self.0.as_flattened_mut();
+        let total: f64 = indicators.iter().map(|indicator| indicator.error).sum();
+        indicators.iter_mut().for_each(|indicator| indicator.error *= bound / total.max(f64::MIN_POSITIVE));
+        indicators
+            .iter_mut()
+            .zip(errors.as_flattened())
+            .for_each(|(indicator, &error)| indicator.nearby = error);
+        self
+    }
+}
 
 /// What is planned for one element in one direction.
 #[derive(Clone, Copy)]
-struct Plan {
-    /// The error that is expected to be left.
-    error: f64,
+struct Change {
+    /// The share of its errors that is expected to be left.
+    leaves: f64,
     rise: usize,
     halve: bool,
 }
 
-/// The mesh on which the indicators' sum is expected to be smaller as `aim` says, within `max_unknowns`.
-///
-/// If the limits withhold a first step, the refinement is no longer the last. Steps are taken in the order of the error that they remove per unknown that they add.
-pub(super) fn refined(mesh: &Mesh, indicators: &Indicators, aim: &mut Aim, max_unknowns: usize) -> Mesh {
-    let plan = |indicator: Indicator| Plan { error: indicator.error, rise: 0, halve: false };
-    let mut plans: Vec<_> = indicators.elements.iter().map(|element| element.map(plan)).collect();
-    let mut open: f64 = plans.as_flattened().iter().map(|plan| plan.error).sum();
-    let (wanted, mut settled, mut unknowns) = (open / aim.reduction, 0.0, mesh.unknowns());
-    // The last refinement must have room to halve every element both ways.
-    let limit = max_unknowns.min(if aim.is_last { 5 } else { 3 } * unknowns + 400);
+/// The mesh that is expected to leave the error `aim`, within `max_unknowns`.
+pub(super) fn refined(
+    mesh: &Mesh,
+    Indicators(indicators): &Indicators,
+    aim: f64,
+    max_unknowns: usize,
+) -> Mesh {
+    let mut changes = vec![[Change { leaves: 1.0, rise: 0, halve: false }; 2]; indicators.len()];
+    let mut open: f64 = indicators.as_flattened().iter().map(|indicator| indicator.error).sum();
+    let (mut settled, mut unknowns) = (0.0, mesh.unknowns());
+    let limit = max_unknowns.min(MAX_GROWTH[0] * unknowns + MAX_GROWTH[1]);
 
-    let next = |index: usize, d: usize, plans: &[Plan; 2]| {
-        let (element, mut after) = (&mesh.elements[index], *plans);
-        after[d] = step(element, d, indicators.elements[index][d], plans[d])?;
-        Some((after[d], size(element, &after) - size(element, plans)))
+    let has_corner: Vec<bool> = mesh.elements.iter().map(|element| mesh.has_corner(element)).collect();
+    // The change after one more step, and the unknowns that this adds.
+    let next = |index: usize, d: usize, before: &[Change; 2]| {
+        let (element, mut after) = (&mesh.elements[index], *before);
+        after[d] = step(element, has_corner[index], d, &indicators[index][d], before[d])?;
+        Some((after[d], size(element, &after) - size(element, before)))
     };
-    // The bits of numbers that are not negative sort as the numbers do.
-    let entry = |index: usize, d: usize, plans: &[Plan; 2]| {
-        next(index, d, plans)
-            .map(|(after, cost)| (((plans[d].error - after.error) / cost as f64).to_bits(), index, d))
+    let entry = |index: usize, d: usize, before: &[Change; 2]| {
+        let ((after, cost), Indicator { error, nearby, .. }) =
+            (next(index, d, before)?, indicators[index][d]);
+        let gain = (error + nearby) * (before[d].leaves - after.leaves) / cost as f64;
+        // The bits of numbers that are not negative sort as the numbers do.
+        Some((gain.to_bits(), index, d))
     };
     let mut queue: BinaryHeap<_> =
-        (0..2 * plans.len()).filter_map(|k| entry(k / 2, k % 2, &plans[k / 2])).collect();
-    // In the end all but the negligible get a step, so that the change of the results shows what an indicator missed.
-    let (mut threshold, negligible) =
-        (0.0, if aim.is_last { 0.1 * wanted / queue.len() as f64 } else { f64::INFINITY });
+        (0..2 * changes.len()).filter_map(|k| entry(k / 2, k % 2, &changes[k / 2])).collect();
+    let least = LEAST_GROWTH * unknowns as f64;
+    let mut threshold = f64::INFINITY;
     while let Some((gain, index, d)) = queue.pop() {
-        // Steps as good as the last one that was needed are taken too, which keeps a symmetric mesh symmetric.
-        if open > wanted.max(0.3 * settled) {
-            threshold = 0.9 * f64::from_bits(gain);
-        } else if f64::from_bits(gain) < threshold
-            && (plans[index][d].rise > 0 || plans[index][d].error < negligible)
-        {
+        let (gain, indicator, before) = (f64::from_bits(gain), indicators[index][d], changes[index][d]);
+        if open > aim.max(SETTLED_SHARE * settled) || (unknowns as f64) < least {
+            threshold = NEARLY_AS_GOOD * gain;
+        } else if gain < threshold && indicator.nearby * before.leaves <= NEARBY_SHARE * aim {
             continue;
         }
-        let Some((after, cost)) = next(index, d, &plans[index]) else { continue };
-        if unknowns + cost > limit {
-            aim.is_last &= plans[index][d].rise > 0;
+        let Some((after, cost)) =
+            next(index, d, &changes[index]).filter(|(_, cost)| unknowns + cost <= limit)
+        else {
             continue;
-        }
-        (open, unknowns) = (open - plans[index][d].error, unknowns + cost);
-        plans[index][d] = after;
-        match entry(index, d, &plans[index]) {
+        };
+        unknowns += cost;
+        open -= indicator.error * before.leaves;
+        changes[index][d] = after;
+        match entry(index, d, &changes[index]) {
             Some(entry) => {
-                open += after.error;
+                open += indicator.error * after.leaves;
                 queue.push(entry);
             }
-            None => settled += after.error,
+            None => settled += indicator.error * after.leaves,
         }
     }
-    let elements =
-        mesh.elements.iter().zip(&plans).flat_map(|(element, plans)| children(mesh, element, plans));
-    Mesh { elements: elements.collect(), patches: mesh.patches.clone() }
+    let children = |(element, changes): (&Element, &[Change; 2])| {
+        let degrees = [0, 1].map(|d| degree(element, d, &changes[d]));
+        mesh.halved(&Element { degrees, ..*element }, changes.map(|change| change.halve))
+    };
+    Mesh {
+        elements: mesh.elements.iter().zip(&changes).flat_map(children).collect(),
+        patches: mesh.patches.clone(),
+    }
 }
 
-/// The plan after one more step in direction `d`, if another is possible in this refinement.
-fn step(element: &Element, d: usize, Indicator { decay, rough, .. }: Indicator, plan: Plan) -> Option<Plan> {
-    let (degree, [start, end]) = (element.degrees[d] + plan.rise, element.rectangle[d]);
-    if plan.halve || plan.rise == MAX_RISE {
+/// The change after one more step in direction `d`, if another is possible in this refinement.
+fn step(
+    element: &Element,
+    has_corner: bool,
+    d: usize,
+    indicator: &Indicator,
+    change: Change,
+) -> Option<Change> {
+    if change.halve || change.rise == MAX_RISE {
         return None;
     }
-    // A slow decay of coefficients that are small already comes from a weak singularity or from a neighbour.
-    let patience = if rough { 4 } else { 8 };
-    if plan.rise == 0 && (degree >= MAX_DEGREE - 1 || (degree >= patience && decay > SLOW_DECAY)) {
-        let divisible = end - start > 1e-9 * start.abs().max(end.abs());
-        return divisible.then_some(Plan { error: plan.error * HALVING_LEAVES, halve: true, ..plan });
+    let degree = element.degrees[d] + change.rise;
+    let is_slow = indicator.decay > SLOW_DECAY && degree >= PATIENCE[usize::from(!indicator.is_rough)];
+    if change.rise == 0 && (degree >= MAX_DEGREE - 1 || is_slow) {
+        return element.is_divisible(d).then_some(Change { leaves: HALVING_LEAVES, halve: true, ..change });
     }
-    let gain = decay.clamp(0.25, 0.8) * ((degree + 1) as f64 / (degree + 2) as f64).powi(3);
-    (degree < MAX_DEGREE).then_some(Plan { error: plan.error * gain, rise: plan.rise + 1, ..plan })
+    let points = (degree + 1) as f64 / (degree + 2) as f64;
+    let smooth =
+        indicator.decay.clamp(CREDIBLE_DECAY[0], CREDIBLE_DECAY[1]) * points.powi(MEAN_RESIDUAL_POWER);
+    let leaves = change.leaves * if has_corner { smooth.max(points.powf(CORNER_POWER)) } else { smooth };
+    (degree < MAX_DEGREE).then_some(Change { leaves, rise: change.rise + 1, ..change })
 }
 
-/// The degree in direction `d` after `plan`. The halves of a high degree need less of it.
-fn degree(element: &Element, d: usize, plan: &Plan) -> usize {
-    let degree = element.degrees[d] + plan.rise;
-    if plan.halve && degree > 7 { degree - (degree - 6) / 3 } else { degree }
+/// The degree in direction `d` after `change`.
+fn degree(element: &Element, d: usize, change: &Change) -> usize {
+    let degree = element.degrees[d] + change.rise;
+    if change.halve { degree - degree.saturating_sub(KEPT_DEGREE) / 3 } else { degree }
 }
 
-fn size(element: &Element, plans: &[Plan; 2]) -> usize {
-    (0..2).map(|d| (degree(element, d, &plans[d]) + 1) << usize::from(plans[d].halve)).product()
-}
-
-fn children(mesh: &Mesh, element: &Element, plans: &[Plan; 2]) -> impl Iterator<Item = Element> + use<> {
-    let cuts = [0, 1].map(|d| {
-        let [start, end] = element.rectangle[d];
-        let middle = plans[d].halve.then(|| halving(&mesh.patches[element.patch], d, [start, end]));
-        [Some(start), middle, Some(end)].into_iter().flatten().collect()
-    });
-    let (patch, degrees) = (element.patch, [0, 1].map(|d| degree(element, d, &plans[d])));
-    // Which half inherits the error is not known.
-    let expected = if plans[0].halve || plans[1].halve { [0.0; 2] } else { plans.map(|plan| plan.error) };
-    crate::space::rectangles(&cuts).into_iter().map(move |rectangle| Element {
-        patch,
-        rectangle,
-        degrees,
-        expected,
-    })
+fn size(element: &Element, changes: &[Change; 2]) -> usize {
+    (0..2).map(|d| (degree(element, d, &changes[d]) + 1) << usize::from(changes[d].halve)).product()
 }

@@ -1,9 +1,9 @@
 //! Rectangles with a degree in each direction, and the first such mesh of a boundary.
 
-use crate::Result;
 use crate::boundary::Boundary;
-use crate::space::{Course, Region, TrialSpace, rectangles};
-use crate::surface::{Rectangle, between, continuity, oriented};
+use crate::space::{Course, MAX_UNKNOWNS, Region, TrialSpace};
+use crate::surface::{Rectangle, between, continuity, oriented, rectangles};
+use crate::{Error, Result};
 
 /// A patch with more breaks than this in a direction keeps them out of the first mesh.
 const FEW_BREAKS: usize = 4;
@@ -14,18 +14,51 @@ const MAX_TURN: f64 = 2.0;
 /// The most that a wave's phase advances across it.
 const MAX_PHASE: f64 = 12.0;
 
+/// A normal that still turns too far on this share of a patch does so at a crease.
+const NARROWEST_SHARE: f64 = 1.0 / 16.0;
+
+/// The most elements of the first mesh in one direction of a patch.
+const MAX_CUTS: usize = 2048;
+
+/// The least degree, at which a decay can be judged. Below the tolerance beside it, the next degree saves a step.
+const LEAST_DEGREE: usize = 2;
+const FINE_TOLERANCE: f64 = 3e-6;
+
+/// The degrees that each radian of a wave adds: a little more than the ½ at which its coefficients begin to fall.
+const DEGREES_PER_RADIAN: f64 = 0.55;
+
+/// An element is halved at a break of the surface if that leaves both parts at least this share.
+const LEAST_PART: f64 = 0.14;
+
+/// On elements at a corner of the surface, the estimate is about the first number with so many points in each
+/// direction, and falls with this power of their number, as measured on the cube and the square.
+const CORNER_ERROR: (f64, f64) = (1e-3, 4.0);
+pub(super) const CORNER_POWER: f64 = 7.0;
+
+/// Up to so many unknowns, a space costs less than the steps that would lead to it.
+const SMALL_SPACE: usize = 640;
+
+/// Beyond this degree, halving toward the corner competes.
+const MAX_FORESEEN_DEGREE: usize = 9;
+
+/// An interval below this share of its parameters has too few digits to be halved.
+const INDIVISIBLE: f64 = 1e-9;
+
 #[derive(Clone, Copy)]
 pub(super) struct Element {
     pub patch: usize,
     pub rectangle: Rectangle,
     pub degrees: [usize; 2],
-    /// The indicators that the last refinement expected here.
-    pub expected: [f64; 2],
 }
 
 impl Element {
     pub fn unknowns(&self) -> usize {
         (self.degrees[0] + 1) * (self.degrees[1] + 1)
+    }
+
+    pub fn is_divisible(&self, direction: usize) -> bool {
+        let [start, end] = self.rectangle[direction];
+        end - start > INDIVISIBLE * start.abs().max(end.abs())
     }
 }
 
@@ -38,24 +71,62 @@ pub(super) struct Mesh {
 impl Mesh {
     /// Few elements, of a degree at which the decay of their coefficients can be judged.
     pub fn new(boundary: &Boundary, tolerance: f64, wavenumber: f64) -> Result<Self> {
-        let base = if tolerance > 3e-6 { 2 } else { 3 };
+        let base = LEAST_DEGREE + usize::from(tolerance <= FINE_TOLERANCE);
         let mut mesh = Self { elements: Vec::new(), patches: Vec::new() };
-        for (index, patch) in boundary.patches().iter().enumerate() {
-            let region = Region::whole(boundary, index)?;
-            for rectangle in rectangles(&[0, 1].map(|direction| first_cuts(&region, direction, wavenumber))) {
+        for patch in 0..boundary.patches().len() {
+            mesh.patches.push(Region::whole(boundary, patch)?);
+            let region = &mesh.patches[patch];
+            for rectangle in rectangles(&[0, 1].map(|direction| first_cuts(region, direction, wavenumber))) {
+                let element = Element { patch, rectangle, degrees: [base; 2] };
                 let degrees = [0, 1].map(|d| {
-                    let (domain, exponents) = (region.domain()[d], patch.surface().gradings()[d].exponents());
-                    let graded =
-                        (0..2).filter(|&end| exponents[end] > 1 && rectangle[d][end] == domain[end]).count();
-                    let phase = wavenumber * region.course(rectangle, d).length;
-                    base + graded.min(1) + (0.55 * phase) as usize
+                    let phase =
+                        if wavenumber > 0.0 { wavenumber * region.course(rectangle, d).length } else { 0.0 };
+                    base + usize::from(mesh.touches_edge(&element, d)) + (DEGREES_PER_RADIAN * phase) as usize
                 });
-                mesh.elements.push(Element { patch: index, rectangle, degrees, expected: [0.0; 2] });
+                mesh.elements.push(Element { degrees, ..element });
             }
-            mesh.patches.push(region);
-            crate::Error::check_limit("unknowns", mesh.elements.len() * 9, crate::space::MAX_UNKNOWNS)?;
+            Error::check_limit("unknowns", mesh.elements.len() * (LEAST_DEGREE + 1).pow(2), MAX_UNKNOWNS)?;
         }
         Ok(mesh)
+    }
+
+    /// Gives the elements at corners the degree that `tolerance` will need, if the space stays small. Says whether it did.
+    pub fn foresee_corners(&mut self, tolerance: f64, max_unknowns: usize) -> bool {
+        let (error, points) = CORNER_ERROR;
+        let needed =
+            ((points * (error / tolerance).powf(CORNER_POWER.recip())).round() as usize).saturating_sub(1);
+        let needed = needed.min(MAX_FORESEEN_DEGREE);
+        let raised = |element: &Element| match self.has_corner(element) {
+            true => Element { degrees: element.degrees.map(|degree| degree.max(needed)), ..*element },
+            false => *element,
+        };
+        let elements: Vec<_> = self.elements.iter().map(raised).collect();
+        let is_worth = (self.unknowns() + 1..=SMALL_SPACE.min(max_unknowns))
+            .contains(&elements.iter().map(Element::unknowns).sum());
+        if is_worth {
+            self.elements = elements;
+        }
+        is_worth
+    }
+
+    pub fn has_corner(&self, element: &Element) -> bool {
+        (0..2).all(|direction| self.touches_edge(element, direction))
+    }
+
+    /// Whether `element` ends in `direction` at a side toward which its patch is graded.
+    pub fn touches_edge(&self, element: &Element, direction: usize) -> bool {
+        self.patches[element.patch].is_edge_among(direction, element.rectangle[direction])
+    }
+
+    /// The parts of `element` after halving it in some directions.
+    pub fn halved(&self, element: &Element, halve: [bool; 2]) -> impl Iterator<Item = Element> + use<> {
+        let cuts = [0, 1].map(|d| {
+            let [start, end] = element.rectangle[d];
+            let middle = halve[d].then(|| halving(&self.patches[element.patch], d, [start, end]));
+            [Some(start), middle, Some(end)].into_iter().flatten().collect()
+        });
+        let element = *element;
+        rectangles(&cuts).into_iter().map(move |rectangle| Element { rectangle, ..element })
     }
 
     pub fn unknowns(&self) -> usize {
@@ -70,11 +141,11 @@ impl Mesh {
 }
 
 /// Where to halve `interval`: at the surface's break nearest to the middle, if one is near enough.
-pub(super) fn halving(region: &Region, direction: usize, interval: [f64; 2]) -> f64 {
+fn halving(region: &Region, direction: usize, interval: [f64; 2]) -> f64 {
     let middle = between(interval, 0.5);
     // Just off the middle, so that rounding does not choose between two breaks.
     let aim = between(interval, 0.501);
-    let near = region.cut(direction, [between(interval, 0.14), between(interval, 0.86)]);
+    let near = region.cut(direction, [between(interval, LEAST_PART), between(interval, 1.0 - LEAST_PART)]);
     let nearest = near[1..near.len() - 1].iter().min_by(|a, b| (*a - aim).abs().total_cmp(&(*b - aim).abs()));
     nearest.copied().unwrap_or(middle)
 }
@@ -86,11 +157,11 @@ fn first_cuts(region: &Region, direction: usize, wavenumber: f64) -> Vec<f64> {
     let (ends, few) = (region.domain()[direction], cuts.len() <= FEW_BREAKS + 2);
     cuts.retain(|&at| ends.contains(&at) || few && continuity(region.surface(), direction, at) < 2);
     let mut index = 0;
-    while index + 1 < cuts.len() && cuts.len() < 2048 {
+    while index + 1 < cuts.len() && cuts.len() < MAX_CUTS {
         let interval = [cuts[index], cuts[index + 1]];
         let Course { length, turn } =
             region.course(oriented(direction, interval, region.domain()[1 - direction]), direction);
-        let wide = interval[1] - interval[0] > (ends[1] - ends[0]) / 16.0;
+        let wide = interval[1] - interval[0] > NARROWEST_SHARE * (ends[1] - ends[0]);
         if (turn > MAX_TURN && wide) || wavenumber * length > MAX_PHASE {
             cuts.insert(index + 1, halving(region, direction, interval));
         } else {

@@ -107,7 +107,6 @@ impl Boundary {
     }
 
     /// The connected parts of the space that the closed shells leave. The first is the unbounded one.
-    #[allow(dead_code)]
     pub(crate) fn chambers(&self) -> &[Chamber] {
         self.survey.chambers.list()
     }
@@ -119,7 +118,6 @@ impl Boundary {
     }
 
     /// Samples of all the lines along which two patches meet.
-    #[allow(dead_code)]
     pub(crate) fn joints(&self) -> &[Joint] {
         &self.survey.joints
     }
@@ -127,7 +125,17 @@ impl Boundary {
     /// The point of the boundary that is nearest to `point`, if it is `within` that distance, which may be
     /// infinite. The smaller the distance, the less is searched.
     pub fn closest(&self, point: &Point, within: f64) -> Option<Closest> {
-        let foot = self.survey.locator.closest(self.patches(), point, within, |_| true)?;
+        self.closest_on(point, within, |_| true)
+    }
+
+    /// The same on the patches that are `admitted`.
+    pub(crate) fn closest_on(
+        &self,
+        point: &Point,
+        within: f64,
+        admitted: impl Fn(usize) -> bool,
+    ) -> Option<Closest> {
+        let foot = self.survey.locator.closest(self.patches(), point, within, admitted)?;
         let surface = self.patches()[foot.patch].surface();
         let parameter = [0, 1].map(|d| surface.gradings()[d].invert(surface.domain()[d], foot.at[d]));
         Some(Closest { patch: foot.patch, parameter, distance: foot.distance })
@@ -143,7 +151,6 @@ impl Boundary {
     ///
     /// By patch, `label` numbers its condition and `is_fixed` says that it is Dirichlet's. By chamber,
     /// `in_domain` says whether the problem is posed there. A boundary without grading stays so.
-    #[allow(dead_code)]
     pub(crate) fn graded_for(&self, label: &[usize], is_fixed: &[bool], in_domain: &[bool]) -> Self {
         if !self.is_graded {
             return self.clone();

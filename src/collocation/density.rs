@@ -5,7 +5,7 @@ use faer::{Mat, MatRef};
 use crate::gauss::gauss;
 use crate::solver::algebra::product;
 use crate::space::{Location, SurfacePoint, TrialSpace, element};
-use crate::surface::Parameter;
+use crate::surface::{Parameter, halves};
 use crate::{Error, Result, Scalar};
 
 /// The density ψ on the boundary.
@@ -60,8 +60,8 @@ impl<T: Scalar> Density<T> {
                 regions.push(region);
                 continue;
             }
-            let [columns, rows] = piece.map(|[a, b]| [[a, 0.5 * (a + b)], [0.5 * (a + b), b]]);
-            open.extend(columns.into_iter().flat_map(|u| rows.map(|v| (whole, [u, v], halvings + 1))));
+            let quarters = halves(piece, 0).into_iter().flat_map(|half| halves(half, 1));
+            open.extend(quarters.map(|quarter| (whole, quarter, halvings + 1)));
         }
         Ok(Self::new(
             TrialSpace::from_regions(regions)?,

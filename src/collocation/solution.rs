@@ -2,86 +2,45 @@
 
 use std::{fmt, sync::Arc};
 
-use faer::Mat;
 use nalgebra::Vector3;
-use rayon::prelude::*;
 
-use super::{Density, Method, Timings, evaluation};
+use super::density::Density;
 use crate::boundary::Boundary;
-use crate::cubature::{GaussCubature, Target};
-use crate::kernel::{AlongTarget, Kernel};
-use crate::space::{Location, describe};
-use crate::{Error, Point, Result, Scalar, Vector};
+use crate::kernel::Kernel;
+use crate::operator::choices::Method;
+use crate::operator::{Layer, Targets};
+use crate::{Error, Point, Result, Scalar};
 
-/// Points nearer than this fraction of the model's size can see the seams between the cubature's cells.
-const NEAR: f64 = 1e-2;
+/// Wall-clock seconds by phase.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Timings {
+    /// Computing the operator.
+    pub assembly: f64,
+    /// Solving the linear system.
+    pub solution: f64,
+    /// Computing what was asked for from the density, and estimating its error.
+    pub evaluation: f64,
+}
 
-/// Points farther than this many times the model's size are refused: their squared distances could overflow.
-const FAR: f64 = 1e15;
+impl Timings {
+    pub(crate) fn add(&mut self, more: Self) {
+        self.assembly += more.assembly;
+        self.solution += more.solution;
+        self.evaluation += more.evaluation;
+    }
+}
 
 /// The solution of one boundary integral equation.
 #[derive(Clone)]
 pub struct Solution<T: Scalar> {
-    pub(crate) boundary: Boundary,
-    pub(crate) kernel: Arc<dyn Kernel<Scalar = T>>,
-    pub(crate) density: Density<T>,
-    pub(crate) tolerance: f64,
-    pub(crate) method: Method<T>,
-    pub(crate) iterations: usize,
-    pub(crate) timings: Timings,
-}
-
-/// Points, with how they lie to the boundary.
-#[derive(Clone)]
-pub(crate) struct Placed {
-    /// Those on the surface have a location.
-    pub targets: Vec<Target>,
-    /// The least distance of the others, as a fraction of [`NEAR`] times the model's size, or 1.
-    approach: f64,
-}
-
-impl Placed {
-    pub fn new(boundary: &Boundary, points: &[Point]) -> Result<Self> {
-        let bounds = boundary.bounding_box();
-        let (near, size) = (NEAR * bounds.diameter(), bounds.diameter());
-        if let Some(index) =
-            points.iter().position(|point| !(point - bounds.centre()).norm().lt(&(FAR * size)))
-        {
-            let cause = format!(
-                "{} is not finite, or more than {FAR:e} times the model's size away",
-                describe(&points[index])
-            );
-            return Err(Error::invalid(format!("point {}", index + 1), cause));
-        }
-        let touching = 1e-13 * size + 8.0 * f64::EPSILON * bounds.centre().coords.amax();
-        let place = |point: &Point| match boundary.closest(point, near) {
-            Some(closest) if closest.distance <= touching => {
-                let location = Location { patch: closest.patch, parameter: closest.parameter };
-                (Target { location: Some(location), ..(*point).into() }, 1.0)
-            }
-            closest => ((*point).into(), closest.map_or(1.0, |closest| closest.distance / near)),
-        };
-        let (targets, approaches): (_, Vec<_>) = points.par_iter().with_min_len(256).map(place).unzip();
-        Ok(Self { targets, approach: approaches.into_iter().fold(1.0, f64::min) })
-    }
-
-    /// Each point three times, with the axes as its normals.
-    pub fn along_axes(&self) -> Vec<Target> {
-        let along =
-            |&target: &Target| [0, 1, 2].map(|axis| Target { normal: Vector::ith(axis, 1.0), ..target });
-        self.targets.iter().flat_map(along).collect()
-    }
-
-    /// Refuses points on the surface, for a `quantity` that jumps there.
-    pub fn check_off_surface(&self, quantity: &str) -> Result<()> {
-        let Some(index) = self.targets.iter().position(|target| target.location.is_some()) else {
-            return Ok(());
-        };
-        let position = describe(&self.targets[index].position);
-        let cause =
-            format!("{position} lies on the surface, where {quantity} jumps; move it off to one side");
-        Err(Error::invalid(format!("point {}", index + 1), cause))
-    }
+    pub(super) boundary: Boundary,
+    pub(super) kernel: Arc<dyn Kernel<Scalar = T>>,
+    pub(super) density: Density<T>,
+    pub(super) tolerance: f64,
+    pub(super) method: Method<T>,
+    pub(super) iterations: usize,
+    pub(super) timings: Timings,
 }
 
 impl<T: Scalar> Solution<T> {
@@ -121,11 +80,11 @@ impl<T: Scalar> Solution<T> {
     /// # Errors
     /// If a point is not finite, or the kernel has no value there.
     pub fn potentials(&self, points: &[Point]) -> Result<Vec<T>> {
-        let placed = Placed::new(&self.boundary, points)?;
+        let targets = Targets::at(&self.boundary, points)?;
         if self.kernel.properties().source_normal {
-            placed.check_off_surface("a double layer")?;
+            targets.check_off_surface("a double layer")?;
         }
-        Ok(self.potential_columns(&placed)?.col_as_slice(0).to_vec())
+        self.values(&self.layer()?, &targets)
     }
 
     /// The potential's gradient at points off the surface.
@@ -133,45 +92,30 @@ impl<T: Scalar> Solution<T> {
     /// # Errors
     /// If a point is not finite or lies on the surface.
     pub fn gradients(&self, points: &[Point]) -> Result<Vec<Vector3<T>>> {
-        let columns = self.gradient_columns(&Placed::new(&self.boundary, points)?)?;
-        Ok(columns.col_as_slice(0).chunks_exact(3).map(Vector3::from_column_slice).collect())
+        let targets = Targets::at(&self.boundary, points)?;
+        targets.check_off_surface("the gradient")?;
+        let slope = self.layer()?.directional_derivative(self.boundary.bounding_box().centre());
+        Ok(self
+            .values(&slope, &targets.along_axes())?
+            .chunks_exact(3)
+            .map(Vector3::from_column_slice)
+            .collect())
     }
 
-    /// A row for each point and a column for each right-hand side.
-    pub(crate) fn potential_columns(&self, placed: &Placed) -> Result<Mat<T>> {
-        let derivatives = self.kernel.properties().derivatives();
-        self.integrate(&*self.kernel, placed.approach.powi(derivatives as i32), &placed.targets)
-    }
-
-    /// Three rows for each point and a column for each right-hand side.
-    pub(crate) fn gradient_columns(&self, placed: &Placed) -> Result<Mat<T>> {
-        placed.check_off_surface("the gradient")?;
-        let (kernel, targets) = (AlongTarget(&*self.kernel), placed.along_axes());
-        self.integrate(&kernel, placed.approach.powi(kernel.properties().derivatives() as i32), &targets)
-    }
-
-    /// The densities under any `kernel`, at targets with the given `approach` to the surface.
-    pub(crate) fn integrate(
-        &self,
-        kernel: &dyn Kernel<Scalar = T>,
-        approach: f64,
-        targets: &[Target],
-    ) -> Result<Mat<T>> {
+    fn layer(&self) -> Result<Layer<T>> {
         if self.kernel.properties().target_normal {
             let cause = "it needs a normal at the target; evaluate the single layer through `with_kernel`";
             return Err(Error::unsupported("kernel", cause));
         }
-        if targets.is_empty() {
-            return Ok(Mat::zeros(0, self.density.columns().ncols()));
-        }
-        let cubature = GaussCubature::within(self.tolerance).approaching(approach);
-        let values = evaluation::potentials(kernel, cubature, &self.density, targets, &self.method)?;
-        match (0..targets.len()).find(|&row| !values.row(row).is_all_finite()) {
-            Some(row) => {
-                Err(Error::invalid(describe(&targets[row].position), "the kernel is not finite there"))
-            }
-            None => Ok(values),
-        }
+        Ok(Layer::single(self.kernel.clone(), self.density.space()).sparing_screens())
+    }
+
+    fn values(&self, layer: &Layer<T>, targets: &Targets) -> Result<Vec<T>> {
+        Ok(layer
+            .at(targets)
+            .apply(self.density.columns(), self.tolerance, &self.method)?
+            .col_as_slice(0)
+            .to_vec())
     }
 }
 

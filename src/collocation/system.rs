@@ -2,50 +2,64 @@
 
 use std::{fmt, time::Instant};
 
-use faer::{Mat, MatRef};
+use faer::MatRef;
 
-use super::operator::{self, Plan};
-use super::{Density, Discretisation, Phase, Solution, evaluation};
-use crate::cubature::GaussCubature;
-use crate::solver::{Goal, LinearOperator, condition_number};
-use crate::space::SurfacePoint;
+use super::density::Density;
+use super::solution::{Solution, Timings};
+use crate::boundary::Boundary;
+use crate::kernel::Shared;
+use crate::operator::choices::{Method, Phase};
+use crate::operator::{Assembled, Effort, Layer, Operator, Targets};
+use crate::precompiled::precompiled;
+use crate::solver::{LinearOperator, condition_number};
+use crate::space::{SurfacePoint, TrialSpace};
 use crate::{Error, Result, Scalar};
 
-/// Wall-clock seconds by phase.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Timings {
-    /// Computing the operator.
-    pub assembly: f64,
-    /// Solving the linear system.
-    pub solution: f64,
-    /// Computing what was asked for from the density.
-    pub evaluation: f64,
+/// All that defines a linear system.
+pub(super) struct Discretisation<T: Scalar> {
+    pub boundary: Boundary,
+    pub kernel: Shared<T>,
+    pub space: TrialSpace,
+    pub points: Targets,
+    pub tolerance: f64,
+    pub method: Method<T>,
 }
 
-/// The system (6) of the paper: an operator with its collocation points and its solver.
+impl<T: Scalar> Discretisation<T> {
+    /// The limit from outside of the kernel's layer on `space`, at the collocation points.
+    fn operator(&self, space: &TrialSpace) -> Operator<T> {
+        let layer = Layer::single(self.kernel.clone(), space).sparing_screens();
+        (layer.outer_jumps() + layer).at(&self.points)
+    }
+}
+
+/// The system (6) of the paper: an operator with its collocation points and its solver. A direct solver
+/// factorises it once, for any number of solves.
 pub struct System<T: Scalar> {
     discretisation: Discretisation<T>,
-    plan: Plan<T>,
-    seconds: f64,
+    matrix: Assembled<T>,
 }
 
 impl<T: Scalar> System<T> {
-    pub(crate) fn new(discretisation: Discretisation<T>) -> Result<Self> {
-        let start = Instant::now();
-        discretisation.method.report(Phase::Assembly, 0.0, discretisation.space.dimension());
-        let plan = operator::build(&discretisation)?;
-        Ok(Self { discretisation, plan, seconds: start.elapsed().as_secs_f64() })
+    pub(super) fn new(discretisation: Discretisation<T>) -> Result<Self> {
+        let effort = Effort::new(discretisation.tolerance, 1, &discretisation.method);
+        let matrix = discretisation.operator(&discretisation.space).assembled(&effort)?;
+        Ok(Self { discretisation, matrix })
     }
 
     /// The collocation points, in the order of the rows.
     pub fn points(&self) -> impl ExactSizeIterator<Item = &SurfacePoint> {
-        self.discretisation.points.iter().map(|row| &row.point)
+        self.discretisation.points.surface_points().iter()
     }
 
     /// The operator. [`LinearOperator::dense`] gives its entries, unless it is compressed.
     pub fn operator(&self) -> &dyn LinearOperator<T> {
-        &*self.plan.operator
+        &self.matrix
+    }
+
+    /// See [`Assembled::gauss_share`].
+    pub fn gauss_share(&self) -> Option<f64> {
+        self.matrix.gauss_share()
     }
 
     /// The condition number in the 2-norm.
@@ -64,7 +78,7 @@ impl<T: Scalar> System<T> {
     /// # Errors
     /// If the datum is not finite at a collocation point, the matrix is singular or the iteration stalls.
     pub fn solve(&self, datum: impl Fn(&SurfacePoint) -> T) -> Result<Solution<T>> {
-        self.solve_columns(self.discretisation.sample(1, &|point, _| datum(point))?.as_ref(), None)
+        self.solve_for(self.discretisation.points.sample(datum)?.as_ref())
     }
 
     /// Solves for the right-hand side that the known `density` produces, integrated to the tolerance.
@@ -73,33 +87,17 @@ impl<T: Scalar> System<T> {
     /// # Errors
     /// As [`Self::solve`].
     pub fn solve_for_density(&self, density: impl Fn(&SurfacePoint) -> T) -> Result<Solution<T>> {
-        let Discretisation { kernel, space, tolerance, method, .. } = &self.discretisation;
-        let known = Density::resolve(space, &density, *tolerance)?;
-        let targets = self.discretisation.targets();
-        let mut right =
-            evaluation::potentials(&**kernel, GaussCubature::within(*tolerance), &known, &targets, method)?;
-        for (index, row) in self.discretisation.points.iter().enumerate() {
-            if space.regions()[row.region].is_closed() {
-                right[(index, 0)] += density(&row.point) * kernel.properties().jump;
-            }
-        }
-        self.solve_columns(right.as_ref(), None)
+        let solve = precompiled!(
+            solve_for_density as fn(&System<T>, &dyn Fn(&SurfacePoint) -> T) -> Result<Solution<T>>
+        );
+        solve(self, &density)
     }
 
-    /// Solves for all columns of `right` at once.
-    pub(crate) fn solve_columns(&self, right: MatRef<T>, guess: Option<Mat<T>>) -> Result<Solution<T>> {
+    pub(super) fn solve_for(&self, right: MatRef<T>) -> Result<Solution<T>> {
         let Discretisation { boundary, kernel, space, tolerance, method, .. } = &self.discretisation;
         let start = Instant::now();
         method.report(Phase::Solution, 0.0, space.dimension());
-        let mut goal = Goal::new(*tolerance);
-        goal.guess = guess;
-        let solved = self.plan.solver.solve(self.operator(), right, &goal)?;
-        if solved.solution.shape() != (space.dimension(), right.ncols()) || !solved.solution.is_all_finite() {
-            return Err(Error::nonconforming(
-                "the solver",
-                "its solution has the wrong shape or is not finite",
-            ));
-        }
+        let solved = self.matrix.solve(right)?;
         Ok(Solution {
             boundary: boundary.clone(),
             kernel: kernel.clone(),
@@ -108,12 +106,23 @@ impl<T: Scalar> System<T> {
             method: method.clone(),
             iterations: solved.iterations,
             timings: Timings {
-                assembly: self.seconds,
+                assembly: self.matrix.seconds(),
                 solution: start.elapsed().as_secs_f64(),
                 evaluation: 0.0,
             },
         })
     }
+}
+
+fn solve_for_density<T: Scalar>(
+    system: &System<T>,
+    density: &dyn Fn(&SurfacePoint) -> T,
+) -> Result<Solution<T>> {
+    let discretisation @ Discretisation { space, tolerance, method, .. } = &system.discretisation;
+    let known = Density::resolve(space, density, *tolerance)?;
+    system.solve_for(
+        discretisation.operator(known.space()).apply(known.columns(), *tolerance, method)?.as_ref(),
+    )
 }
 
 impl<T: Scalar> fmt::Debug for System<T> {

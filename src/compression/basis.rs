@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 
 use super::Integral;
 use super::cloud::{Beyond, Cloud, spread};
-use super::evaluator::{Evaluator, Side, Site, packed};
+use super::interaction::{Argument, Interaction, Site, packed};
 use super::panels::Panels;
 use super::skeleton::{Skeleton, column_sizes};
 use super::tree::Tree;
@@ -13,7 +13,7 @@ use crate::Scalar;
 use crate::boundary::BoundingBox;
 use crate::cubature::Target;
 use crate::kernel::Sites;
-use crate::solver::algebra::{eliminate, multiply_add};
+use crate::solver::{algebra::multiply_add, eliminate};
 
 /// Samples come this much closer than the nearest partner, since they do not reach into every corner.
 const MARGIN: f64 = 0.9;
@@ -56,7 +56,7 @@ impl<T: Scalar> Basis<T> {
 /// Builds the bases of one side.
 pub(super) struct Builder<'a, T: Scalar> {
     pub integral: &'a Integral<'a, T>,
-    pub side: Side,
+    pub argument: Argument,
     pub tree: &'a Tree,
     /// For each cluster, the distance to the nearest partner of itself or an ancestor; infinite for none.
     pub gaps: &'a [f64],
@@ -94,7 +94,7 @@ impl<T: Scalar> Builder<'_, T> {
     /// follow from its integrals at I. Integrals at some other samples tell whether the grid was fine enough.
     pub fn source_leaf(&self, cluster: usize, panels: &Panels) -> Basis<T> {
         let mut basis = Basis::plain(Sites::default());
-        let mut evaluator = Evaluator::new(self.integral.kernel);
+        let mut interaction = Interaction::new(self.integral.kernel);
         for doublings in (0..=MAX_DOUBLINGS).filter(|_| self.gaps[cluster].is_finite()) {
             let candidates = self.candidates(cluster, panels, doublings);
             let Found { skeleton, pivots, tests } = self.skeleton(cluster, &candidates);
@@ -104,7 +104,8 @@ impl<T: Scalar> Builder<'_, T> {
             let entries = panels.entries(self.integral, &targets, cluster);
             let integrals =
                 MatRef::from_row_major_slice(&entries, targets.len(), panels.unknowns(cluster).len());
-            let kernel = evaluator.matrix(Side::Targets, &packed(targets.iter().map(Site::from)), &sites);
+            let kernel =
+                interaction.matrix(Argument::Targets, &packed(targets.iter().map(Site::from)), &sites);
             let (known, rank) = (..pivots.len(), pivots.len());
             let charges = eliminate(kernel.get(known, ..), integrals.get(known, ..));
             let mut misfit = -integrals.get(rank.., ..);
@@ -148,17 +149,17 @@ impl<T: Scalar> Builder<'_, T> {
     /// everywhere are a test that the skeleton has passed.
     fn skeleton(&self, cluster: usize, candidates: &[Site]) -> Found<T> {
         let beyond = Beyond { bounds: self.tree.clusters[cluster].bounds, gap: MARGIN * self.gaps[cluster] };
-        let (rows, mut evaluator) =
-            (packed(candidates.iter().copied()), Evaluator::new(self.integral.kernel));
+        let (rows, mut interaction) =
+            (packed(candidates.iter().copied()), Interaction::new(self.integral.kernel));
         let mut found =
             Found { skeleton: Skeleton::new(candidates.len()), pivots: Vec::new(), tests: Vec::new() };
         let mut samples = self.others.survey(&beyond);
         let Some(first) = samples.first() else { return found };
-        let floor = Floor::new(&mut evaluator, self.side, &beyond, self.others.sites[first.site]);
+        let floor = Floor::new(&mut interaction, self.argument, &beyond, self.others.sites[first.site]);
         let mut spare = Vec::new();
         while !samples.is_empty() {
             let sites: Vec<Site> = samples.iter().map(|sample| self.others.sites[sample.site]).collect();
-            let columns = evaluator.matrix(self.side, &rows, &packed(sites.iter().copied()));
+            let columns = interaction.matrix(self.argument, &rows, &packed(sites.iter().copied()));
             let sizes = column_sizes(columns).into_iter().zip(&sites);
             let allowed: Vec<f64> =
                 sizes.map(|(size, site)| self.tolerance() * size.max(floor.at(site))).collect();
@@ -189,14 +190,19 @@ struct Floor {
 }
 
 impl Floor {
-    fn new<T: Scalar>(evaluator: &mut Evaluator<T>, side: Side, beyond: &Beyond, toward: Site) -> Self {
+    fn new<T: Scalar>(
+        interaction: &mut Interaction<T>,
+        argument: Argument,
+        beyond: &Beyond,
+        toward: Site,
+    ) -> Self {
         let centre = beyond.bounds.centre();
         let normal = (toward.position - centre).normalize();
         let [here, there] =
             [centre, centre + normal * beyond.gap].map(|position| packed([Site { position, normal }]));
         Self {
             bounds: beyond.bounds,
-            size: evaluator.matrix(side, &here, &there)[(0, 0)].abs(),
+            size: interaction.matrix(argument, &here, &there)[(0, 0)].abs(),
             reach: beyond.gap,
         }
     }

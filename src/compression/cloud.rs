@@ -1,6 +1,6 @@
 //! Samples of one side's points, as a cluster of the other side sees them.
 
-use super::evaluator::Site;
+use super::interaction::Site;
 use super::tree::{Tree, separation};
 use crate::boundary::BoundingBox;
 

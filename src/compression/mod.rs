@@ -1,27 +1,29 @@
 //! Products with the collocation matrix in linear time and memory, and a preconditioner for it.
 //!
 //! The far field is an H² matrix on skeletons: each cluster of targets or of sources keeps a few of
-//! its own points, found by elimination on kernel values at samples of the other side. Nothing else is asked
-//! of the kernel. The near field comes from the same block rules as a dense matrix.
+//! its own points, found by elimination on kernel values at samples of the other side. That is an interpolative
+//! decomposition (Cheng, Gimbutas, Martinsson and Rokhlin, 2005), and asks nothing else of the kernel.
+//! The near field comes from the same block rules as a dense matrix.
 
 mod basis;
 mod cloud;
-mod evaluation;
-mod evaluator;
+mod interaction;
+mod matrix;
 mod near;
-mod operator;
 mod panels;
 mod partition;
+mod potentials;
 mod preconditioner;
 mod skeleton;
 mod sources;
+mod transposed;
 mod tree;
 
 use rayon::prelude::*;
 
-pub(crate) use evaluation::{evaluate, evaluation_pays};
-pub(crate) use operator::{Compressed, Forecast, Layout};
-pub(crate) use preconditioner::Preconditioner;
+pub(crate) use matrix::{Blueprint, Compressed, Forecast};
+pub(crate) use potentials::{evaluate, evaluation_pays};
+pub(crate) use preconditioner::{Leading, Preconditioner};
 
 use crate::Scalar;
 use crate::cubature::BlockRule;

@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::Integral;
 use super::basis::Basis;
-use super::evaluator::{Evaluator, Side, Site, packed};
+use super::interaction::{Argument, Interaction, Site, packed};
 use super::partition::Partition;
 use crate::Scalar;
 use crate::cubature::Target;
@@ -16,12 +16,12 @@ pub(super) struct NearField<'a, T: Scalar> {
     pub partition: &'a Partition,
     /// Of the sources.
     pub bases: &'a [Basis<T>],
-    pub evaluator: Evaluator<'a, T>,
+    pub interaction: Interaction<'a, T>,
 }
 
 impl<'a, T: Scalar> NearField<'a, T> {
     pub fn new(integral: &'a Integral<'a, T>, partition: &'a Partition, bases: &'a [Basis<T>]) -> Self {
-        Self { integral, partition, bases, evaluator: Evaluator::new(integral.kernel) }
+        Self { integral, partition, bases, interaction: Interaction::new(integral.kernel) }
     }
 
     /// Calls `visit(k, entries)` with the entries of each target k against the leaf `source`.
@@ -40,7 +40,7 @@ impl<'a, T: Scalar> NearField<'a, T> {
         if !beyond.is_empty() {
             let sites = packed(beyond.iter().map(|&k| Site::from(&targets[k])));
             let mut rows = Mat::zeros(basis.transfer.nrows(), beyond.len());
-            let kernel = self.evaluator.matrix(Side::Sources, &basis.sites, &sites);
+            let kernel = self.interaction.matrix(Argument::Sources, &basis.sites, &sites);
             multiply_add(rows.as_mut(), basis.transfer.as_ref(), kernel);
             beyond.iter().enumerate().for_each(|(column, &k)| visit(k, rows.col_as_slice(column)));
         }

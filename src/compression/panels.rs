@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::evaluator::Site;
+use super::interaction::Site;
 use super::tree::Tree;
 use super::{Integral, share};
 use crate::Scalar;
@@ -71,7 +71,7 @@ impl Panel {
             [0, 1].map(|d| gauss(count(length(region, support, d))).on(support[d][0], support[d][1]));
         for at in v.flat_map(|v| u.clone().map(move |u| [u.0, v.0])) {
             let point = region.sample(at).0;
-            sites.push(Site { position: point.position, normal: point.normal * region.dipoles() });
+            sites.push(Site { position: point.position, normal: point.normal });
         }
     }
 }

@@ -4,7 +4,7 @@ use faer::{Mat, MatRef};
 
 use super::basis::{Basis, Builder};
 use super::cloud::Cloud;
-use super::evaluator::{Side, Site};
+use super::interaction::{Argument, Site};
 use super::panels::Panels;
 use super::partition::{Partition, stacked};
 use super::{Integral, share};
@@ -19,19 +19,19 @@ pub(super) fn bases<T: Scalar>(
 ) -> Vec<Basis<T>> {
     let others = &Cloud::new(points.iter().map(Site::from).collect());
     let (tree, gaps) = (&partition.sources.tree, &partition.source_gaps);
-    let builder = Builder { integral, side: Side::Sources, tree, gaps, others };
+    let builder = Builder { integral, argument: Argument::Sources, tree, gaps, others };
     builder.build(|leaf| builder.source_leaf(leaf, &partition.sources))
 }
 
 /// All that a block of rows needs to know of some densities.
-pub(super) struct Moments<T> {
+pub(super) struct Upward<T> {
     /// The coefficients, in the order of the panels.
     pub sorted: Mat<T>,
     /// The charges at each cluster's skeleton.
     pub charges: Vec<Mat<T>>,
 }
 
-impl<T: Scalar> Moments<T> {
+impl<T: Scalar> Upward<T> {
     pub fn new(panels: &Panels, bases: &[Basis<T>], coefficients: MatRef<T>) -> Self {
         let columns = coefficients.ncols();
         let sorted = Mat::from_fn(panels.order.len(), columns, |i, j| coefficients[(panels.order[i], j)]);

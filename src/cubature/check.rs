@@ -4,24 +4,34 @@ use std::{f64::consts::PI, ops::Range};
 
 use super::{Block, BlockRule, Cubature, GaussCubature, Target};
 use crate::boundary::{Boundary, shapes};
-use crate::kernel::{Kernel, Pair, ReferenceKernel, Taylor};
+use crate::kernel::{AdjointDoubleLayer, CombinedField, DoubleLayer, Kernel, Newton};
+use crate::precompiled::precompiled;
 use crate::space::{Region, TrialSpace};
+use crate::surface::Surface;
 use crate::{Error, Point, Result, Scalar};
+
+/// The distance of a near target for a single layer, and for a double one, which is about as hard to integrate there.
+const NEAR: [f64; 2] = [0.05, 0.12];
 
 /// Checks `rule` with Laplace's kernel and quadratic splines, for targets on, near and far from the surface.
 ///
 /// On a square the integrals must add up to the known potential of a uniform density, and on a saddle each
 /// must agree with [`GaussCubature`], both within `tolerance` of a target's largest. The rule must also add
-/// to a block, and give the same integrals for any window.
+/// to a block, and give the same integrals for any window. The same goes for the double layer, for its adjoint, and
+/// for a combined field on a screen, where [`Region::dipoles`] is 0, unless the rule refuses these as unsupported.
 ///
 /// # Errors
 /// [`Error::Nonconforming`], with the first rule that is broken, or the error of [`Cubature::prepare`].
 pub fn check<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
+    precompiled!(check_all as fn(&dyn Cubature<T>, f64) -> Result<()>)(rule, tolerance)
+}
+
+fn check_all<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
     let kernel = Newton(T::one());
     let space = |geometry| TrialSpace::uniform(&Boundary::new(geometry)?.without_grading(), 2)?.refined(2);
 
     let square = space(shapes::plate([1.0, 1.0])?)?;
-    let square = Sample::new(&square.regions()[0]);
+    let square = Trial::new(&square.regions()[0], NEAR[0]);
     let found = square.rows(&*rule.prepare(&kernel, square.region)?, &square.all, T::zero());
     for (row, (kind, target)) in found.iter().zip(&square.targets) {
         let (sum, exact) = (row.iter().copied().sum::<T>(), potential_of_square(&target.position));
@@ -33,9 +43,33 @@ pub fn check<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
     }
 
     let saddle = space(shapes::saddle()?)?;
-    let saddle = Sample::new(&saddle.regions()[0]);
-    let (gauss, prepared) = (GaussCubature::new(1e-12)?, rule.prepare(&kernel, saddle.region)?);
-    let exact = saddle.rows(&*gauss.prepare(&kernel, saddle.region)?, &saddle.all, T::zero());
+    compare(rule, "single layer", &kernel, &saddle, tolerance)?;
+    let combined = CombinedField::new(&kernel, T::one());
+    let layers: [(_, &dyn Kernel<Scalar = T>, _); 3] = [
+        ("double layer", &DoubleLayer(&kernel), saddle.clone()),
+        ("adjoint double layer", &AdjointDoubleLayer(&kernel), saddle.clone()),
+        ("combined field without dipoles", &combined, saddle.without_dipoles_on_screens()),
+    ];
+    for (name, kernel, space) in layers {
+        match compare(rule, name, kernel, &space, tolerance) {
+            Err(Error::Unsupported { .. }) => {}
+            result => result?,
+        }
+    }
+    Ok(())
+}
+
+/// Compares `rule` with the Gauss rule, for the `layer` of that name on the `saddle`.
+fn compare<T: Scalar>(
+    rule: &dyn Cubature<T>,
+    layer: &str,
+    kernel: &dyn Kernel<Scalar = T>,
+    saddle: &TrialSpace,
+    tolerance: f64,
+) -> Result<()> {
+    let saddle = Trial::new(&saddle.regions()[0], NEAR[kernel.properties().derivatives()]);
+    let (gauss, prepared) = (GaussCubature::new(1e-12)?, rule.prepare(kernel, saddle.region)?);
+    let exact = saddle.rows(&*gauss.prepare(kernel, saddle.region)?, &saddle.all, T::zero());
     let trials = [
         ("", saddle.all.clone(), T::zero()),
         ("in the window [2..5, 1..3], ", [2..5, 1..3], T::zero()),
@@ -50,7 +84,7 @@ pub fn check<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
                 let exact = start + exact[function[1] * saddle.all[0].len() + function[0]];
                 if !within((found - exact).abs(), tolerance * largest) {
                     return Err(fault(format!(
-                        "{setting}for a target {kind} the saddle, function {function:?} gives {found:?}, not {exact:?}"
+                        "{setting}for a target {kind} the saddle, function {function:?} gives {found:?}, not {exact:?}, for the {layer}"
                     )));
                 }
             }
@@ -59,36 +93,23 @@ pub fn check<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
     Ok(())
 }
 
-/// Laplace's kernel times a factor of either scalar type.
-struct Newton<T>(T);
-
-impl<T: Scalar> Kernel for Newton<T> {
-    type Scalar = T;
-
-    fn value(&self, pair: &Pair) -> T {
-        self.0 * (4.0 * PI * pair.distance()).recip()
-    }
-
-    fn reference_kernel(&self) -> Option<Box<dyn ReferenceKernel<T>>> {
-        Some(Box::new(Taylor::radial([self.0, T::zero(), T::zero()])))
-    }
-}
-
 /// A region, with targets of each kind.
-struct Sample<'a> {
+struct Trial<'a> {
     region: &'a Region,
     all: [Range<usize>; 2],
     targets: Vec<(&'static str, Target)>,
 }
 
-impl<'a> Sample<'a> {
-    fn new(region: &'a Region) -> Self {
+impl<'a> Trial<'a> {
+    fn new(region: &'a Region, near: f64) -> Self {
         let [u, v] = region.domain();
         let point = |x: f64, y: f64| region.sample([u[0] + x * (u[1] - u[0]), v[0] + y * (v[1] - v[0])]).0;
         let inner = point(0.41, 0.66);
+        let normal = region.surface().derivatives(inner.location.parameter, 1).area_normal().normalize();
+        let off = |distance: f64| Target { normal, ..(inner.position + distance * normal).into() };
         let targets = vec![
-            ("far from", (inner.position + 5.0 * inner.normal).into()),
-            ("near", (inner.position + 0.05 * inner.normal).into()),
+            ("far from", off(5.0)),
+            ("near", off(near)),
             ("on", inner.into()),
             ("on a knot of", point(0.5, 0.25).into()),
             ("by the rim of", point(0.03, 0.9).into()),

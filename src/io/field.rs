@@ -59,10 +59,10 @@ impl SurfaceField {
 type Function<'a> = dyn Fn(usize, Parameter) -> Result<Complex64> + Sync + 'a;
 
 fn sample_regions(regions: &[Region], cells: usize, function: &Function) -> Result<Vec<Grid>> {
-    let extents: Vec<_> = regions.par_iter().map(|region| [0, 1].map(|d| Extent::of(region, d))).collect();
+    let extents: Vec<_> = regions.par_iter().map(|region| [0, 1].map(|d| Sweep::of(region, d))).collect();
     let area: f64 = extents.iter().map(|[u, v]| u.length * v.length).sum();
     let side = (area / cells.max(1) as f64).sqrt();
-    let grid = |(region, extents): (&Region, &[Extent; 2])| {
+    let grid = |(region, extents): (&Region, &[Sweep; 2])| {
         let shares = [0, 1].map(|d| {
             let wanted =
                 (extents[d].length / side).min((cells as f64).sqrt() * 4.0).max(extents[d].turning / TURN);
@@ -75,12 +75,12 @@ fn sample_regions(regions: &[Region], cells: usize, function: &Function) -> Resu
 
 /// The largest length and turning among a few parameter lines of one direction.
 #[derive(Default)]
-struct Extent {
+struct Sweep {
     length: f64,
     turning: f64,
 }
 
-impl Extent {
+impl Sweep {
     fn of(region: &Region, direction: usize) -> Self {
         let mut largest = Self::default();
         for across in [0.1, 0.37, 0.63, 0.9] {

@@ -8,7 +8,8 @@ use crate::{Error, Point, Result, Scalar, scalar};
 /// Writes a row for each of the `points` at which `field` was probed, with all digits.
 ///
 /// The columns are `x`, `y`, `z`, `potential` and, if it was asked for, `gradient_x` to `gradient_z`. A complex value
-/// takes two, ending in `_re` and `_im`. [`read_points`](super::read_points) reads such a file.
+/// takes two, ending in `_re` and `_im`. [`read_points`](super::read_points) reads such a file. A point
+/// outside the domain has empty cells.
 ///
 /// # Errors
 /// If `field` has another number of points, or `out` fails.
@@ -26,6 +27,10 @@ pub fn write_csv<T: Scalar>(out: &mut dyn Write, points: &[Point], field: &Field
     }
     for (index, point) in points.iter().enumerate() {
         write!(out, "\n{:?},{:?},{:?}", point.x, point.y, point.z)?;
+        if field.outside().binary_search(&index).is_ok() {
+            write!(out, "{}", ",".repeat(suffixes.len() * if gradients.is_empty() { 1 } else { 4 }))?;
+            continue;
+        }
         let gradient = gradients.get(index).map_or(&[][..], |gradient| gradient.as_slice());
         let parts =
             [&potentials[index..=index], gradient].into_iter().flat_map(bytemuck::cast_slice::<T, f64>);

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::Pair;
+use super::pair::Pair;
 use crate::scalar::{from_parts, parts};
 use crate::simd::{Pack, WIDTH, flat, flat_mut, room};
 use crate::{Point, Scalar, Vector};
@@ -53,6 +53,13 @@ impl Sites {
     #[inline(always)]
     pub(crate) fn packs(&self) -> usize {
         self.len.div_ceil(WIDTH)
+    }
+
+    /// The same positions, with each normal multiplied by `matrix`.
+    pub(super) fn with_normals_times(&self, matrix: &nalgebra::Matrix3<f64>) -> Self {
+        let mut mapped = Self::default();
+        (0..self.len).for_each(|index| mapped.push(self.position(index), matrix * self.normal(index)));
+        mapped
     }
 
     #[inline]
@@ -178,6 +185,23 @@ impl<T: Scalar> Values<T> {
     #[inline(always)]
     pub(crate) fn planes(&self) -> &[Pack] {
         &self.packs[..self.plane * parts::<T>()]
+    }
+
+    /// Exchanges the roles of targets and sources. No value moves.
+    pub(super) fn transpose(&mut self) {
+        self.across_sources = !self.across_sources;
+    }
+
+    /// Multiplies every value by `factor`.
+    pub(super) fn scale(&mut self, factor: T) {
+        let (re, im) =
+            flat_mut(&mut self.packs[..self.plane * parts::<T>()]).split_at_mut(self.plane * WIDTH);
+        if im.is_empty() {
+            return re.iter_mut().for_each(|re| *re *= factor.re());
+        }
+        for (re, im) in re.iter_mut().zip(im) {
+            (*re, *im) = (factor.re() * *re - factor.im() * *im, factor.re() * *im + factor.im() * *re);
+        }
     }
 
     /// Adds `factor` times the values that `other` computes, in the same shape, with spare sites to use.

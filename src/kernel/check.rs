@@ -13,7 +13,7 @@ use crate::{Error, Point, Result, Vector};
 /// [`Error::Nonconforming`], with the first rule that is broken.
 pub fn check<K: Kernel + ?Sized>(kernel: &K) -> Result<()> {
     let properties = kernel.properties();
-    let length = 1.0 / properties.wavenumber.hypot(properties.decay).max(1.0);
+    let length = 1.0 / properties.rate().max(1.0);
     let scattered = |i: usize| Vector::from_fn(|axis, _| ((i * 3 + axis + 1) as f64).powi(2).sin());
     let sites = |range: std::ops::Range<usize>, shift: f64| {
         let mut sites = Sites::default();

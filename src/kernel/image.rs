@@ -93,4 +93,8 @@ impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for Image<K> {
     fn clearance(&self, target: &Point) -> f64 {
         self.kernel.clearance(target).min(self.plane.height(target).abs())
     }
+
+    fn jump(&self, at: &Point) -> T {
+        self.kernel.jump(at)
+    }
 }

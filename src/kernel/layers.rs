@@ -1,45 +1,68 @@
 //! Double layers of any single-layer kernel.
 //!
-//! The jumps are those of a kernel that behaves like 1/4πr near the target.
+//! Their derivatives are conormal ones, and their jumps are ±a/2, where a is the kernel's measured
+//! [`strength`]: 1 for a kernel that behaves like 1/4πr.
 
-use super::{Derivative, Kernel, Pair, Pairs, Properties, Sites, Values};
-use crate::{Point, Scalar};
+use nalgebra::Matrix3;
+
+use super::batch::{Pairs, Sites, Values};
+use super::definition::{Kernel, Properties};
+use super::pair::{Derivative, Pair};
+use super::strength::strength;
+use crate::{Point, Scalar, Vector};
 
 /// The value of a kernel that is defined by its batches.
-fn single<K: Kernel>(kernel: &K, pair: &Pair) -> K::Scalar {
+pub(super) fn value_from_batch<K: Kernel>(kernel: &K, pair: &Pair) -> K::Scalar {
     let (mut targets, mut sources, mut values) = (Sites::default(), Sites::default(), Values::default());
     targets.push(pair.offset, pair.target_normal);
-    sources.push(crate::Vector::zeros(), pair.source_normal);
+    sources.push(Vector::zeros(), pair.source_normal);
     kernel.values(Derivative::None, &Pairs::new(pair.source, &targets, &sources), &mut values);
     values.get(0, 0)
 }
 
-/// The derivative `outer` of the derivative `inner` of `kernel`.
+/// The derivative `outer` of the conormal derivative `inner` of `kernel`.
 fn differentiate<T: Scalar>(
     kernel: &impl Kernel<Scalar = T>,
     [inner, outer]: [Derivative; 2],
     pairs: &Pairs<'_>,
     values: &mut Values<T>,
 ) {
-    match inner.then(outer) {
-        Some(both) => kernel.values(both, pairs, values),
-        None => values.fill(pairs, |pair| {
-            outer.by_differences(pair, |pair| inner.by_differences(pair, |pair| kernel.value(pair)))
-        }),
+    let conormal = kernel.properties().conormal;
+    let Some(both) = inner.then(outer) else {
+        let layer = |pair: &Pair| {
+            let pair = pair.with_normals(conormal * pair.target_normal, conormal * pair.source_normal);
+            inner.by_differences(&pair, |pair| kernel.value(pair))
+        };
+        return values.fill(pairs, |pair| outer.by_differences(pair, layer));
+    };
+    if conormal == Matrix3::identity() {
+        kernel.values(both, pairs, values);
+    } else if inner == Derivative::Source {
+        kernel.values(
+            both,
+            &Pairs { sources: &pairs.sources.with_normals_times(&conormal), ..*pairs },
+            values,
+        );
+    } else {
+        kernel.values(
+            both,
+            &Pairs { targets: &pairs.targets.with_normals_times(&conormal), ..*pairs },
+            values,
+        );
     }
 }
 
 macro_rules! layer {
-    ($(#[$doc:meta])* $visibility:vis $name:ident, $derivative:ident, $normal:ident, $jump:expr) => {
+    ($(#[$doc:meta])* $name:ident, $derivative:ident, $normal:ident, $jump:expr) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq)]
-        $visibility struct $name<K>(pub K);
+        pub struct $name<K>(pub K);
 
         impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for $name<K> {
             type Scalar = T;
 
             fn value(&self, pair: &Pair) -> K::Scalar {
-                single(self, pair)
+                value_from_batch(self, pair)
             }
 
             fn properties(&self) -> Properties {
@@ -53,23 +76,75 @@ macro_rules! layer {
             fn clearance(&self, target: &Point) -> f64 {
                 self.0.clearance(target)
             }
+
+            fn jump(&self, at: &Point) -> K::Scalar {
+                strength(&self.0, at).unwrap_or(f64::NAN.into()) * $jump
+            }
         }
     };
 }
 
 layer! {
-    /// ∂U/∂n(y), whose potential jumps by half the density from the surface to the outside.
-    pub DoubleLayer, Source, source_normal, 0.5
+    /// ∂U/∂n(y). For U like 1/4πr its potential jumps by half the density from the surface to the outside.
+    DoubleLayer, Source, source_normal, 0.5
 }
 
 layer! {
-    /// ∂U/∂n(x): the single layer's normal derivative, which jumps by minus half the density.
-    pub AdjointDoubleLayer, Target, target_normal, -0.5
+    /// ∂U/∂n(x): the single layer's normal derivative. For U like 1/4πr it jumps by minus half the density.
+    AdjointDoubleLayer, Target, target_normal, -0.5
 }
 
-layer! {
-    /// The derivative along a direction given as the target's normal, for targets off the surface.
-    pub(crate) AlongTarget, Target, target_normal, 0.0
+/// The derivative along a direction given as the target's normal, for targets off the surface.
+pub(crate) struct AlongTarget<K> {
+    kernel: K,
+    /// Whether the kernel's batches hold true derivatives. A user's may hold conormal ones instead.
+    has_batches: bool,
+}
+
+impl<T: Scalar, K: Kernel<Scalar = T>> AlongTarget<K> {
+    /// `kernel`, for sources around the point `near`.
+    pub fn new(kernel: K, near: &Point) -> Self {
+        /// Differences are good to eleven digits, and a conormal differs in the first few.
+        const AGREEMENT: f64 = 1e-7;
+        let length = kernel.properties().rate().max(1.0).recip().min(0.1 * kernel.clearance(near));
+        let offset = Vector::new(0.36, 0.48, 0.8) * length;
+        let mut batched = Self { kernel, has_batches: true };
+        let differs = |axis: usize| {
+            let pair =
+                Pair { offset, ..Pair::new(*near, *near) }.with_normals(Vector::ith(axis, 1.0), Vector::z());
+            let plain = Derivative::Target.by_differences(&pair, |pair| batched.kernel.value(pair));
+            (batched.value(&pair) - plain).abs() > AGREEMENT * batched.kernel.value(&pair).abs() / length
+        };
+        batched.has_batches = !(0..3).any(differs);
+        batched
+    }
+}
+
+impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for AlongTarget<K> {
+    type Scalar = T;
+
+    fn value(&self, pair: &Pair) -> T {
+        value_from_batch(self, pair)
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { target_normal: true, jump: 0.0, ..self.kernel.properties() }
+    }
+
+    fn values(&self, derivative: Derivative, pairs: &Pairs<'_>, values: &mut Values<T>) {
+        match Derivative::Target.then(derivative).filter(|_| self.has_batches) {
+            Some(both) => self.kernel.values(both, pairs, values),
+            None => {
+                let slope =
+                    |pair: &Pair| Derivative::Target.by_differences(pair, |pair| self.kernel.value(pair));
+                values.fill(pairs, |pair| derivative.by_differences(pair, slope));
+            }
+        }
+    }
+
+    fn clearance(&self, target: &Point) -> f64 {
+        self.kernel.clearance(target)
+    }
 }
 
 /// ∂U/∂n(y) + c·U, the combined field of Brakhage and Werner. With c = −i|k| it has no interior resonances.
@@ -92,7 +167,7 @@ impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for CombinedField<K> {
     type Scalar = T;
 
     fn value(&self, pair: &Pair) -> K::Scalar {
-        single(self, pair)
+        value_from_batch(self, pair)
     }
 
     fn properties(&self) -> Properties {
@@ -106,5 +181,9 @@ impl<T: Scalar, K: Kernel<Scalar = T>> Kernel for CombinedField<K> {
 
     fn clearance(&self, target: &Point) -> f64 {
         self.double.clearance(target)
+    }
+
+    fn jump(&self, at: &Point) -> K::Scalar {
+        self.double.jump(at)
     }
 }

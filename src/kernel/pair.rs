@@ -85,9 +85,9 @@ impl Derivative {
     }
 
     /// This derivative of `function` by central differences of sixth order, good to about 13 digits (11 for both).
-    pub(super) fn by_differences<T: Scalar>(self, pair: &Pair, function: impl Fn(&Pair) -> T) -> T {
+    pub fn by_differences<T: Scalar>(self, pair: &Pair, function: impl Fn(&Pair) -> T) -> T {
         let along_source = |pair: &Pair| {
-            slope(pair, |step| {
+            slope(pair, &pair.source_normal, |step| {
                 let shift = pair.source_normal * step;
                 function(&Pair { source: pair.source + shift, offset: pair.offset - shift, ..*pair })
             })
@@ -96,14 +96,21 @@ impl Derivative {
         match self {
             Self::None => function(pair),
             Self::Source => along_source(pair),
-            Self::Target => slope(pair, |step| function(&moved(step))),
-            Self::Both => slope(pair, |step| along_source(&moved(step))),
+            Self::Target => slope(pair, &pair.target_normal, |step| function(&moved(step))),
+            Self::Both => slope(pair, &pair.target_normal, |step| along_source(&moved(step))),
         }
     }
 }
 
-fn slope<T: Scalar>(pair: &Pair, function: impl Fn(f64) -> T) -> T {
-    let step = 2e-3 * pair.distance();
+/// The step of a difference over the distance. Truncation, as its sixth power, and rounding balance here.
+const RELATIVE_STEP: f64 = 2e-3;
+
+/// The derivative at 0 of a `function` of the multiple of `direction` by which one point of `pair` is moved.
+fn slope<T: Scalar>(pair: &Pair, direction: &Vector, function: impl Fn(f64) -> T) -> T {
+    if *direction == Vector::zeros() {
+        return T::zero();
+    }
+    let step = RELATIVE_STEP * pair.distance() / direction.norm();
     let terms = [(1.0, 0.75), (2.0, -0.15), (3.0, 1.0 / 60.0)].into_iter();
     terms.map(|(k, weight)| (function(k * step) - function(-k * step)) * (weight / step)).sum()
 }

@@ -1,17 +1,20 @@
 //! Conductors: the Maxwell matrix, and the charges and potentials that follow from it.
 
-use std::f64::consts::PI;
+use std::fmt;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
-use super::task::{Condition, Outcome, Task};
-use super::{Field, Probes, Problem, Report};
+use super::conductors::{self, Conductor};
+use super::definition::Problem;
+use super::field::Field;
+use super::ledger::{Ledger, Voltages, Yardstick};
+use super::probes::Probes;
+use super::report::Report;
+use super::run::Outcome;
+use super::task::{Task, Wanted};
 use crate::boundary::Unit;
-use crate::space::SurfacePoint;
+use crate::formulation::Condition;
 use crate::{Error, Result};
-
-/// 4πε₀ in farads per metre (CODATA 2022).
-const FARADS_PER_METRE: f64 = 4.0 * PI * 8.854_187_818_8e-12;
 
 impl Problem<f64> {
     /// The capacitance matrix of the bodies, from one operator.
@@ -27,36 +30,47 @@ impl Problem<f64> {
     /// # Errors
     /// As [`Self::capacitance`], and if a probe has no value.
     pub fn capacitance_with(&self, probes: &Probes) -> Result<Capacitance> {
-        let datum = |point: &SurfacePoint, column: usize| f64::from(point.body == column);
-        let outcome = Task::new(self, Condition::Conductors, &datum, probes)?.run()?;
-        let charges = &outcome.results.charges;
-        let matrix = DMatrix::from_fn(charges.nrows(), charges.ncols(), |i, j| charges[(i, j)] / (4.0 * PI));
+        self.conductors(None, probes)
+    }
+
+    /// The same, with the tolerance covering the [`state`](Capacitance::state) of these `conductors`: their
+    /// floating voltages, and their field at `probes`.
+    ///
+    /// # Errors
+    /// As [`Self::capacitance_with`] and [`Capacitance::state`].
+    pub fn capacitance_for(&self, conductors: &[Conductor], probes: &Probes) -> Result<Capacitance> {
+        conductors::check(conductors, self.boundary.bodies().len())?;
+        self.conductors(Some(conductors), probes)
+    }
+
+    fn conductors(&self, state: Option<&[Conductor]>, probes: &Probes) -> Result<Capacitance> {
+        if self.is_interior {
+            return Err(Error::invalid(
+                "capacitance",
+                "it is posed outside the conductors, not as an interior problem",
+            ));
+        }
+        let conditions = [Condition::dirichlet(|_| 1.0).with_detail(|_, _| false)];
+        let outcome = Task::new(self, &conditions, probes, Wanted::Charges(state))?.run()?;
+        let charges = &outcome.step.totals;
         Ok(Capacitance {
-            asymmetry: (&matrix - matrix.transpose()).amax() / matrix.amax(),
-            matrix: (&matrix + matrix.transpose()) * 0.5,
+            matrix: conductors::symmetric(charges.as_ref()),
+            asymmetry: (charges - charges.transpose()).norm_max() / charges.norm_max(),
             unit: self.boundary.unit(),
+            probes: probes.clone(),
             outcome,
         })
     }
 }
 
 /// The Maxwell matrix: entry (i, j) is the charge on body i when body j is at potential 1 and the others at 0.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Capacitance {
     matrix: DMatrix<f64>,
     asymmetry: f64,
     unit: Option<Unit>,
+    probes: Probes,
     outcome: Outcome<f64>,
-}
-
-/// What is prescribed on one body.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Conductor {
-    /// Its potential, in volts.
-    Voltage(f64),
-    /// Its charge as Q/4πε₀, in volts times the model's unit. Its potential floats.
-    Charge(f64),
 }
 
 /// The conductors in equilibrium. Charges and energy are divided by 4πε₀; see [`Capacitance::farads_per_unit`].
@@ -88,7 +102,7 @@ impl Capacitance {
     /// 4πε₀ times the model's unit, if that is known: it turns the matrix into farads, charges into coulombs
     /// and energy into joules.
     pub fn farads_per_unit(&self) -> Option<f64> {
-        self.unit.map(|unit| FARADS_PER_METRE * unit.metres())
+        self.unit.map(Unit::farads)
     }
 
     /// The matrix in farads, in vacuum, if the model's unit is known.
@@ -103,41 +117,53 @@ impl Capacitance {
 
     /// The equilibrium with one of `conductors` prescribed on each body.
     ///
+    /// A small floating body beside a large one needs more digits of the matrix than the tolerance asks for. The
+    /// report of the state's field says whether it had them; [`Problem::capacitance_for`] sees to that.
+    ///
     /// # Errors
     /// If their number is not that of the bodies, or a value is not finite.
     pub fn state(&self, conductors: &[Conductor]) -> Result<State> {
-        let count = self.matrix.nrows();
-        if conductors.len() != count {
-            return Err(Error::invalid(
-                "conductors",
-                format!("{} are given for {count} bodies", conductors.len()),
-            ));
-        }
-        // Row i says either Σ C_ij V_j = Q_i or V_i = its voltage, the latter scaled like the former.
-        let (mut system, mut right) = (self.matrix.clone(), DVector::zeros(count));
-        for (i, conductor) in conductors.iter().enumerate() {
-            right[i] = match *conductor {
-                Conductor::Charge(charge) => charge,
-                Conductor::Voltage(voltage) => {
-                    system.row_mut(i).fill(0.0);
-                    system[(i, i)] = self.matrix[(i, i)];
-                    voltage * system[(i, i)]
-                }
-            };
-        }
-        let mut potentials = system.lu().solve(&right).ok_or_else(|| Error::singular(0))?;
+        conductors::check(conductors, self.matrix.nrows())?;
+        let potentials = conductors::equilibrium(&self.matrix, conductors)?.0;
         let mut charges = &self.matrix * &potentials;
-        for (i, conductor) in conductors.iter().enumerate() {
-            match *conductor {
-                Conductor::Charge(charge) => charges[i] = charge,
-                Conductor::Voltage(voltage) => potentials[i] = voltage,
+        for (charge, conductor) in charges.iter_mut().zip(conductors) {
+            if let Conductor::Charge(given) = conductor {
+                *charge = *given;
             }
         }
         let energy = 0.5 * charges.dot(&potentials);
         if !energy.is_finite() {
-            return Err(Error::invalid("conductors", "a voltage or a charge is not finite, or too large"));
+            return Err(conductors::not_finite());
         }
-        let field = Field::combining(&self.outcome, potentials.as_slice()).scaled_to(potentials.amax());
+        let report = Report { potential_scale: potentials.amax(), ..self.report_for(conductors) };
+        let field = Field::combining(&self.outcome, &self.probes, potentials.as_slice(), report);
         Ok(State { potentials: potentials.data.into(), charges: charges.data.into(), energy, field })
+    }
+
+    /// The report, with the errors of the floating voltages among `conductors` counted in.
+    fn report_for(&self, conductors: &[Conductor]) -> Report {
+        let (Outcome { step, tolerance, .. }, mut report) = (&self.outcome, self.report().clone());
+        let Some(bounds) = &step.bounds else { return report };
+        let yardstick =
+            Yardstick { state: Voltages::new(step.totals.as_ref(), conductors), ..step.yardstick.clone() };
+        let error =
+            yardstick.worst(&Ledger::from_rows(step.totals.clone(), [0; 3]), &|[i, j]| bounds[(i, j)]);
+        report.error_estimate = report.error_estimate.map(|estimate| estimate.max(error));
+        if report.converged && error > *tolerance {
+            report.converged = false;
+            report.warnings.push(format!(
+                "the tolerance {tolerance:e} was not reached for a floating voltage: use `capacitance_for`"
+            ));
+        }
+        report
+    }
+}
+
+impl fmt::Debug for Capacitance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Capacitance")
+            .field("matrix", &self.matrix)
+            .field("report", self.report())
+            .finish_non_exhaustive()
     }
 }

@@ -1,10 +1,13 @@
-//! One problem under every combination of some rules, collocation points and solvers.
+//! One problem under every combination of some formulations, rules, collocation points and solvers.
 
 use std::{fmt, sync::Arc};
 
-use super::{Experiment, Level, Problem, Report};
-use crate::collocation::Method;
+use super::definition::Problem;
+use super::report::Report;
+use super::study::{Experiment, Level};
 use crate::cubature::Cubature;
+use crate::formulation::Formulation;
+use crate::precompiled::precompiled;
 use crate::solver::LinearSolver;
 use crate::space::CollocationPoints;
 use crate::{Result, Scalar};
@@ -18,6 +21,7 @@ const REFERENCE_TOLERANCE: f64 = 1e-8;
 /// so each is one more rule.
 #[derive(Clone)]
 pub struct Strategies<T: Scalar> {
+    formulations: Vec<(String, Arc<dyn Formulation<T>>)>,
     cubatures: Vec<(String, Arc<dyn Cubature<T>>)>,
     points: Vec<(String, CollocationPoints)>,
     solvers: Vec<(String, Arc<dyn LinearSolver<T>>)>,
@@ -25,11 +29,22 @@ pub struct Strategies<T: Scalar> {
 
 impl<T: Scalar> Default for Strategies<T> {
     fn default() -> Self {
-        Self { cubatures: Vec::new(), points: Vec::new(), solvers: Vec::new() }
+        Self { formulations: Vec::new(), cubatures: Vec::new(), points: Vec::new(), solvers: Vec::new() }
     }
 }
 
 impl<T: Scalar> Strategies<T> {
+    /// Adds a formulation.
+    #[must_use]
+    pub fn formulation(
+        mut self,
+        name: impl Into<String>,
+        formulation: impl Formulation<T> + 'static,
+    ) -> Self {
+        self.formulations.push((name.into(), Arc::new(formulation)));
+        self
+    }
+
     /// Adds a rule.
     #[must_use]
     pub fn cubature(mut self, name: impl Into<String>, cubature: impl Cubature<T> + 'static) -> Self {
@@ -52,37 +67,45 @@ impl<T: Scalar> Strategies<T> {
     }
 
     /// `base` with each combination of the choices, and their names.
-    fn methods(&self, base: &Method<T>) -> Vec<(String, Method<T>)> {
+    fn problems(&self, base: &Problem<T>) -> Vec<(String, Problem<T>)> {
         let all = vec![(Vec::new(), base.clone())];
-        let all = combine(all, &self.cubatures, |method, rule| method.cubature = Some(rule.clone()));
-        let all = combine(all, &self.points, |method, points| method.points = *points);
-        let all = combine(all, &self.solvers, |method, solver| method.solver = Some(solver.clone()));
+        let all = combine(all, &self.formulations, |problem, own| problem.formulation = Some(own.clone()));
+        let all = combine(all, &self.cubatures, |problem, rule| problem.method.cubature = Some(rule.clone()));
+        let all = combine(all, &self.points, |problem, points| problem.method.points = *points);
+        let all = combine(all, &self.solvers, |problem, solver| problem.method.solver = Some(solver.clone()));
         let name = |names: Vec<&str>| if names.is_empty() { "default".into() } else { names.join(", ") };
-        all.into_iter().map(|(names, method)| (name(names), method)).collect()
+        all.into_iter().map(|(names, problem)| (name(names), problem)).collect()
     }
 }
 
-/// Each of the `methods` with each of the `choices`.
+/// Each of the `problems` with each of the `choices`.
 fn combine<'a, T: Scalar, C>(
-    methods: Vec<(Vec<&'a str>, Method<T>)>,
+    problems: Vec<(Vec<&'a str>, Problem<T>)>,
     choices: &'a [(String, C)],
-    choose: impl Fn(&mut Method<T>, &C),
-) -> Vec<(Vec<&'a str>, Method<T>)> {
+    choose: impl Fn(&mut Problem<T>, &C),
+) -> Vec<(Vec<&'a str>, Problem<T>)> {
     if choices.is_empty() {
-        return methods;
+        return problems;
     }
-    let pairs = methods.iter().flat_map(|method| choices.iter().map(move |choice| (method.clone(), choice)));
-    let chosen = pairs.map(|((mut names, mut method), (name, choice))| {
+    let pairs =
+        problems.iter().flat_map(|problem| choices.iter().map(move |choice| (problem.clone(), choice)));
+    let chosen = pairs.map(|((mut names, mut problem), (name, choice))| {
         names.push(name);
-        choose(&mut method, choice);
-        (names, method)
+        choose(&mut problem, choice);
+        (names, problem)
     });
     chosen.collect()
 }
 
 impl<T: Scalar> fmt::Debug for Strategies<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.methods(&Method::default()).iter().map(|method| &method.0)).finish()
+        fn names<C>(choices: &[(String, C)]) -> Vec<&str> {
+            choices.iter().map(|choice| choice.0.as_str()).collect()
+        }
+        let Self { formulations, cubatures, points, solvers } = self;
+        f.debug_list()
+            .entries([names(formulations), names(cubatures), names(points), names(solvers)].concat())
+            .finish()
     }
 }
 
@@ -90,7 +113,7 @@ impl<T: Scalar> fmt::Debug for Strategies<T> {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Comparison<T> {
-    /// One for each combination; solvers vary fastest, and rules slowest.
+    /// One for each combination; solvers vary fastest, then points and rules, and formulations slowest.
     pub runs: Vec<Run<T>>,
     /// The report of the solve that stood in for the exact solution, if that was not known. Errors below its
     /// estimate mean nothing.
@@ -139,25 +162,34 @@ impl<T: Scalar> Problem<T> {
         experiment: &Experiment<'_, T>,
         strategies: &Strategies<T>,
     ) -> Result<Comparison<T>> {
-        let (probes, spaces) = (experiment.probes(self), experiment.spaces(self)?);
-        let (known, reference) = match experiment.known(&probes)? {
-            Some(known) => (known, None),
-            None => {
-                let mut adaptive = Self { space: None, ..self.clone() }.tolerance(REFERENCE_TOLERANCE);
-                let method = &mut adaptive.method;
-                (method.cubature, method.solver, method.points, method.storage) = Default::default();
-                let field = experiment.solve(&adaptive, &probes)?;
-                (field.potentials().to_vec(), Some(field.report().clone()))
-            }
-        };
-        let run = |(name, method)| Run {
-            name,
-            levels: experiment.run(&self.clone().method(method), &spaces, Some(&known)),
-        };
-        let mut runs: Vec<_> = strategies.methods(&self.method).into_iter().map(run).collect();
-        if runs.iter().all(|run| run.levels.is_err()) {
-            runs.remove(0).levels?;
-        }
-        Ok(Comparison { runs, reference })
+        let compare = precompiled!(
+            compare as fn(&Problem<T>, &Experiment<'_, T>, &Strategies<T>) -> Result<Comparison<T>>
+        );
+        compare(self, experiment, strategies)
     }
+}
+
+fn compare<T: Scalar>(
+    problem: &Problem<T>,
+    experiment: &Experiment<'_, T>,
+    strategies: &Strategies<T>,
+) -> Result<Comparison<T>> {
+    let (probes, spaces) = (experiment.probes(problem)?, experiment.spaces(problem)?);
+    let (known, reference) = match experiment.known(&probes)? {
+        Some(known) => (known, None),
+        None => {
+            let mut adaptive =
+                Problem { space: None, formulation: None, ..problem.clone() }.tolerance(REFERENCE_TOLERANCE);
+            let method = &mut adaptive.method;
+            (method.cubature, method.solver, method.points, method.storage) = Default::default();
+            let field = experiment.solve(&adaptive, &probes)?;
+            (field.potentials().to_vec(), Some(field.report().clone()))
+        }
+    };
+    let run = |(name, variant)| Run { name, levels: experiment.run(&variant, &spaces, Some(&known)) };
+    let mut runs: Vec<_> = strategies.problems(problem).into_iter().map(run).collect();
+    if runs.iter().all(|run| run.levels.is_err()) {
+        runs.remove(0).levels?;
+    }
+    Ok(Comparison { runs, reference })
 }

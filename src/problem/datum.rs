@@ -1,16 +1,37 @@
 //! Finds the largest value of a datum, and refuses one that grows without bound between the collocation points.
 
-use crate::boundary::Boundary;
+use crate::formulation::Posed;
 use crate::space::{Region, SurfacePoint};
 use crate::surface::between;
 use crate::{Error, Result, Scalar};
 
-/// The largest size of `datum` that a grid on each patch, and a climb from its best point, can find.
-pub(super) fn largest<T: Scalar>(boundary: &Boundary, datum: impl Fn(&SurfacePoint) -> T) -> Result<f64> {
-    let steps = if boundary.patches().len() == 1 { 16 } else { 4 };
-    let regions = (0..boundary.patches().len())
-        .map(|patch| Region::whole(boundary, patch))
-        .collect::<Result<Vec<_>>>()?;
+/// The steps of the grid on a patch that is the whole boundary, and on any other.
+const GRID_STEPS: [usize; 2] = [16, 4];
+/// The climb takes at most so many steps. One that gains less than this share is followed by one of this length,
+/// down to rounding.
+const MAX_CLIMBS: usize = 400;
+const LEAST_GAIN: f64 = 1e-3;
+const SHORTENING: f64 = 0.4;
+const SHORTEST: f64 = 1e-14;
+/// A datum that grows by this factor from each of these distances to the next has no bound. A logarithm just does.
+const UNBOUNDED: f64 = 1.2;
+const APPROACH: [f64; 3] = [1e-5, 1e-8, 1e-11];
+
+/// The largest size of the Dirichlet data, once all data are known to be finite.
+pub(super) fn largest<T: Scalar>(posed: &Posed<T>) -> Result<f64> {
+    let (boundary, mut largest) = (&posed.medium.boundary, 0.0f64);
+    for (index, condition) in posed.conditions.iter().enumerate() {
+        let patches = (0..posed.labels.len()).filter(|&patch| posed.labels[patch] == index);
+        let regions = patches.map(|patch| Region::whole(boundary, patch)).collect::<Result<Vec<_>>>()?;
+        let own = climb(&regions, &condition.datum)?;
+        largest = if condition.is_dirichlet() { largest.max(own) } else { largest };
+    }
+    Ok(largest)
+}
+
+/// The largest size of `datum` that a grid on each of the `regions`, and a climb from its best point, can find.
+fn climb<T: Scalar>(regions: &[Region], datum: impl Fn(&SurfacePoint) -> T) -> Result<f64> {
+    let steps = GRID_STEPS[usize::from(regions.len() > 1)];
     let size = |patch: usize, fractions: [f64; 2]| {
         let region = &regions[patch];
         let point = region.sample([0, 1].map(|d| between(region.domain()[d], fractions[d]))).0;
@@ -35,7 +56,7 @@ pub(super) fn largest<T: Scalar>(boundary: &Boundary, datum: impl Fn(&SurfacePoi
         (0.0..=1.0).contains(&at[d]).then_some(at)
     };
     let mut step = 0.5 / steps as f64;
-    for _ in 0..400 {
+    for _ in 0..MAX_CLIMBS {
         let before = best;
         for next in [(0, step), (0, -step), (1, step), (1, -step)]
             .map(|(d, step)| moved(at, d, step))
@@ -47,8 +68,8 @@ pub(super) fn largest<T: Scalar>(boundary: &Boundary, datum: impl Fn(&SurfacePoi
                 (best, at) = (found, next);
             }
         }
-        step *= if best > before * (1.0 + 1e-3) { 1.0 } else { 0.4 };
-        if step < 1e-14 {
+        step *= if best > before * (1.0 + LEAST_GAIN) { 1.0 } else { SHORTENING };
+        if step < SHORTEST {
             break;
         }
     }
@@ -59,8 +80,8 @@ pub(super) fn largest<T: Scalar>(boundary: &Boundary, datum: impl Fn(&SurfacePoi
                 .filter_map(|step| moved(at, d, step))
                 .try_fold(0.0, |most, next| size(patch, next).map(|found| found.max(most)))
         };
-        let [far, near, nearest] = [around(1e-5)?, around(1e-8)?, around(1e-11)?];
-        if near > 1.2 * far && nearest > 1.2 * near {
+        let [far, near, nearest] = [around(APPROACH[0])?, around(APPROACH[1])?, around(APPROACH[2])?];
+        if near > UNBOUNDED * far && nearest > UNBOUNDED * near {
             let point = regions[patch].sample([0, 1].map(|d| between(regions[patch].domain()[d], at[d]))).0;
             return Err(Error::invalid(
                 point.describe(),

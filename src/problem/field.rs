@@ -1,48 +1,101 @@
-//! The answer to a Dirichlet, Neumann or scattering problem.
+//! The answer to a boundary value problem.
 
+use std::{fmt, sync::Arc, time::Instant};
+
+use faer::{Mat, MatRef};
 use nalgebra::Vector3;
 
-use super::Report;
-use super::task::Outcome;
-use crate::Scalar;
-use crate::collocation::Density;
+use super::ledger::Ledger;
+use super::probes::Probes;
+use super::questions::{Placement, Questions};
+use super::report::Report;
+use super::representation::Representation;
+use super::run::Outcome;
+use crate::collocation::{Density, Method};
+use crate::operator::Effort;
+use crate::solver::algebra::product;
+use crate::{Error, Result, Scalar};
 
-/// The values at the [`Probes`](super::Probes), in their order, with the density that produces them.
+/// The values at the [`Probes`], in their order, with the density that produces them.
 #[derive(Clone, Debug)]
 pub struct Field<T> {
     potentials: Vec<T>,
     gradients: Vec<Vector3<T>>,
     far_field: Vec<T>,
-    density: Density<T>,
+    fluxes: Vec<Option<T>>,
+    outside: Vec<usize>,
     report: Report,
+    density: Density<T>,
+    solution: Arc<dyn Evaluate<T>>,
+}
+
+/// A solution that can answer new probes.
+trait Evaluate<T>: Send + Sync + fmt::Debug {
+    fn at(&self, field: &Field<T>, probes: &Probes) -> Result<Field<T>>;
+}
+
+struct Combined<T: Scalar> {
+    representation: Representation<T>,
+    coefficients: Mat<T>,
+    tolerance: f64,
+    method: Method<T>,
 }
 
 impl<T: Scalar> Field<T> {
+    /// The one right-hand side of `outcome`.
+    pub(super) fn new(outcome: &Outcome<T>, probes: &Probes) -> Self {
+        Self::combining(outcome, probes, &[T::one()], outcome.report.clone())
+    }
+
     /// The sum of the right-hand sides of `outcome`, each times its weight.
-    pub(super) fn combining(outcome: &Outcome<T>, weights: &[T]) -> Self {
-        let Outcome { results, report } = outcome;
-        let combined = |values: &faer::Mat<T>| -> Vec<T> {
-            values
-                .row_iter()
-                .map(|row| row.iter().zip(weights).map(|(&value, &weight)| value * weight).sum())
-                .collect()
+    pub(super) fn combining(outcome: &Outcome<T>, probes: &Probes, weights: &[T], report: Report) -> Self {
+        let Outcome { step, ledger, placement, given, fluxes, method, .. } = outcome;
+        let column = MatRef::from_column_major_slice(weights, weights.len(), 1);
+        let coefficients = product(step.coefficients.as_ref(), column);
+        let solution = Combined {
+            representation: step.representation.clone(),
+            coefficients,
+            tolerance: step.tolerance,
+            method: method.clone(),
         };
-        Self {
-            potentials: combined(&results.potentials),
-            gradients: combined(&results.gradients).chunks_exact(3).map(Vector3::from_column_slice).collect(),
-            far_field: combined(&results.far_field),
-            density: results.solution.density().combined(weights),
-            report: report.clone(),
+        let mut field = Self {
+            potentials: Vec::new(),
+            gradients: Vec::new(),
+            far_field: Vec::new(),
+            fluxes: ledger
+                .totals()
+                .zip(fluxes)
+                .map(|(row, is_finite)| is_finite.then(|| ledger.combined(row, weights)))
+                .collect(),
+            outside: Vec::new(),
+            report,
+            density: step.density.combined(weights),
+            solution: Arc::new(solution),
+        };
+        field.fill(probes, placement, ledger, weights);
+        for (&(index, _), &value) in placement.given.iter().zip(product(given.as_ref(), column).col(0).iter())
+        {
+            field.potentials[index] = value;
         }
+        field
     }
 
-    pub(super) fn from(outcome: Outcome<T>) -> Self {
-        Self::combining(&outcome, &[1.0.into()])
-    }
-
-    pub(super) fn scaled_to(mut self, potential_scale: f64) -> Self {
-        self.report.potential_scale = potential_scale;
-        self
+    /// Takes the values at `probes` from `ledger`.
+    fn fill(&mut self, probes: &Probes, placement: &Placement, ledger: &Ledger<T>, weights: &[T]) {
+        let value = |row: usize| ledger.combined(row, weights);
+        self.potentials = vec![T::zero(); probes.points.len()];
+        self.gradients =
+            vec![Vector3::from([T::zero(); 3]); if probes.gradient { probes.points.len() } else { 0 }];
+        placement
+            .asked
+            .iter()
+            .zip(ledger.potentials())
+            .for_each(|(&index, row)| self.potentials[index] = value(row));
+        for (&index, row) in placement.asked.iter().zip(ledger.gradients().step_by(3)) {
+            self.gradients[index] = [row, row + 1, row + 2].map(value).into();
+        }
+        self.far_field = ledger.far_field().map(value).collect();
+        self.outside.clone_from(&placement.outside);
     }
 
     /// The potential at each point.
@@ -60,7 +113,19 @@ impl<T: Scalar> Field<T> {
         &self.far_field
     }
 
-    /// The density of the single layer, or of the combined field.
+    /// ∫ ∂u/∂n over each condition, if [asked for](Probes::with_fluxes). On a screen it is the sum over both
+    /// sides. It is `None` where it is infinite, because Dirichlet data jump from one condition to the next.
+    pub fn fluxes(&self) -> &[Option<T>] {
+        &self.fluxes
+    }
+
+    /// The rising numbers of the points that lie [outside the domain](Probes::skipping_outside). Their potentials
+    /// and gradients are 0.
+    pub fn outside(&self) -> &[usize] {
+        &self.outside
+    }
+
+    /// The first unknown function of the formulation: the density of the single layer, or of the combined field.
     pub fn density(&self) -> &Density<T> {
         &self.density
     }
@@ -68,5 +133,43 @@ impl<T: Scalar> Field<T> {
     /// How the solve went.
     pub fn report(&self) -> &Report {
         &self.report
+    }
+
+    /// The same solution at other `probes`, without a new solve.
+    ///
+    /// The space was refined for the first probes, so the report of these has no estimate. Points that come
+    /// closer to the surface than those did can be less accurate.
+    ///
+    /// # Errors
+    /// If a probe has no value, or fluxes are asked for that the solve was not.
+    pub fn at(&self, probes: &Probes) -> Result<Self> {
+        self.solution.at(self, probes)
+    }
+}
+
+impl<T: Scalar> Evaluate<T> for Combined<T> {
+    fn at(&self, field: &Field<T>, probes: &Probes) -> Result<Field<T>> {
+        if probes.fluxes && field.fluxes.is_empty() {
+            return Err(Error::invalid("fluxes", "they must be asked for with the solve"));
+        }
+        let (start, Representation { medium, reaches_all, .. }) = (Instant::now(), &self.representation);
+        let (questions, placement) = Questions::new(medium, probes, *reaches_all, &|_| false)?;
+        let effort = Effort::new(self.tolerance, 0, &self.method);
+        let ledger = self.representation.evaluate(&questions, self.coefficients.as_ref(), 1, &effort)?;
+        let mut field = Field { potentials: Vec::new(), gradients: Vec::new(), ..field.clone() };
+        field.fill(probes, &placement, &ledger, &[T::one()]);
+        let (report, seconds) = (&mut field.report, start.elapsed().as_secs_f64());
+        report.error_estimate = None;
+        report.seconds += seconds;
+        report.timings.evaluation += seconds;
+        report.warnings.retain(|warning| !warning.ends_with(Placement::NO_VALUE));
+        report.warnings.extend(placement.warning());
+        Ok(field)
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Combined<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Combined").field("tolerance", &self.tolerance).finish_non_exhaustive()
     }
 }

@@ -4,9 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::probes::spread;
-use super::{Field, Probes, Problem, Report};
+use super::definition::Problem;
+use super::field::Field;
+use super::probes::{Probes, typical_points};
+use super::report::Report;
+use crate::formulation::Medium;
 use crate::kernel::{Derivative, Kernel, Pair, Pairs, Properties, ReferenceKernel, Values};
+use crate::precompiled::precompiled;
 use crate::space::{SurfacePoint, TrialSpace, describe};
 use crate::{Error, Point, Result, Scalar};
 
@@ -25,7 +29,8 @@ pub struct Experiment<'a, T> {
 }
 
 impl<'a, T: Scalar> Experiment<'a, T> {
-    /// Four levels for `datum`, measured at 32 points one diameter from the model's centre.
+    /// Four levels for `datum`, measured at 32 points one diameter from the model's centre, or well inside
+    /// it for an interior problem.
     pub fn new(datum: &'a dyn Fn(&SurfacePoint) -> T) -> Self {
         Self { datum, exact: None, points: Vec::new(), levels: 4 }
     }
@@ -49,17 +54,12 @@ impl<'a, T: Scalar> Experiment<'a, T> {
     }
 
     /// Where to measure on `problem`.
-    pub(super) fn probes(&self, problem: &Problem<T>) -> Probes {
+    pub(super) fn probes(&self, problem: &Problem<T>) -> Result<Probes> {
         if !self.points.is_empty() {
-            return Probes::at(self.points.iter().copied());
+            return Ok(Probes::at(self.points.iter().copied()));
         }
-        let bounds = problem.boundary.bounding_box();
-        let in_front = |point: &Point| {
-            problem.ground.is_none_or(|plane| plane.height(point) * plane.height(&bounds.centre()) > 0.0)
-        };
-        Probes::at(
-            spread(DEFAULT_POINTS).map(|unit| bounds.centre() + unit * bounds.diameter()).filter(in_front),
-        )
+        let medium = Medium::new(&problem.boundary, &problem.kernel, problem.ground, problem.is_interior)?;
+        Ok(Probes::at(typical_points(&medium, DEFAULT_POINTS)?))
     }
 
     /// The exact potential at the `probes`, if it is known.
@@ -97,7 +97,7 @@ impl<'a, T: Scalar> Experiment<'a, T> {
         spaces: &[TrialSpace],
         known: Option<&[T]>,
     ) -> Result<Vec<Level<T>>> {
-        let probes = self.probes(problem);
+        let probes = self.probes(problem)?;
         // The finest comes first, so that a job that is too large is refused at once.
         let mut levels: Vec<Level<T>> = Vec::new();
         for space in spaces.iter().rev() {
@@ -174,9 +174,13 @@ impl<T: Scalar> Problem<T> {
     /// # Errors
     /// As [`Self::dirichlet`], and if the levels are too many or the exact solution is not finite.
     pub fn study(&self, experiment: &Experiment<'_, T>) -> Result<Vec<Level<T>>> {
-        let known = experiment.known(&experiment.probes(self))?;
-        experiment.run(self, &experiment.spaces(self)?, known.as_deref())
+        precompiled!(study as fn(&Problem<T>, &Experiment<'_, T>) -> Result<Vec<Level<T>>>)(self, experiment)
     }
+}
+
+fn study<T: Scalar>(problem: &Problem<T>, experiment: &Experiment<'_, T>) -> Result<Vec<Level<T>>> {
+    let known = experiment.known(&experiment.probes(problem)?)?;
+    experiment.run(problem, &experiment.spaces(problem)?, known.as_deref())
 }
 
 /// A kernel that counts its evaluations.
@@ -208,5 +212,9 @@ impl<T: Scalar> Kernel for Counted<T> {
 
     fn clearance(&self, target: &Point) -> f64 {
         self.kernel.clearance(target)
+    }
+
+    fn jump(&self, at: &Point) -> T {
+        self.kernel.jump(at)
     }
 }

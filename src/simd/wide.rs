@@ -20,7 +20,15 @@ pub(crate) trait Root: Simd {
 impl Root for pulp::Scalar {}
 
 #[cfg(target_arch = "x86_64")]
-impl Root for pulp::x86::V3 {}
+impl Root for pulp::x86::V3 {
+    /// The default, without pulp's selection, which is inlined only at the highest level of optimisation.
+    #[inline(always)]
+    fn inverse_sqrt(self, x: Self::f64s) -> Self::f64s {
+        let inverse = self.div_f64s(self.splat_f64s(1.0), self.sqrt_f64s(x));
+        let is_zero = self.equal_f64s(x, self.splat_f64s(0.0));
+        pulp::cast(self.avx._mm256_andnot_pd(pulp::cast(is_zero), pulp::cast(inverse)))
+    }
+}
 
 #[cfg(target_arch = "x86_64")]
 impl Root for pulp::x86::V4 {
@@ -113,7 +121,8 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
 
     #[inline(always)]
     fn abs(self) -> Self {
-        each!(self.abs_f64s())
+        // pulp's own is inlined only at the highest level of optimisation.
+        self.max(-self)
     }
 
     #[inline(always)]

@@ -1,58 +1,21 @@
 //! Dense algebra for code that is generic in the scalar.
-//!
-//! faer takes long to compile. Generic code reaches it through one table of functions per scalar, so
-//! it is instantiated here and not again in every crate that solves a problem.
-
-use std::any::Any;
 
 use faer::linalg::matmul::matmul_with_conj;
 use faer::{Accum, Conj, Mat, MatMut, MatRef, Par};
-use num_complex::{Complex32, Complex64};
 use rayon::prelude::*;
 
-use super::{Gmres, Goal, LinearOperator, Solved, condition, lu, qr};
-use crate::{Result, Scalar};
+use crate::Scalar;
+use crate::precompiled::precompiled;
 
 /// Multiplications below which a second thread costs more than it saves.
 const PARALLEL_WORK: usize = 1 << 23;
 
-type Multiply<T> = fn(MatMut<T>, Accum, MatRef<T>, Conj, MatRef<T>);
-type Factorise<T> = fn(MatRef<T>, MatRef<T>, f64) -> Result<Mat<T>>;
-type Iterate<T> = fn(&Gmres, &dyn LinearOperator<T>, MatRef<T>, &Goal<T>) -> Result<Solved<T>>;
-
-pub(super) struct Routines<T: Scalar> {
-    multiply: Multiply<T>,
-    pub lu: Factorise<T>,
-    eliminate: fn(MatRef<T>, MatRef<T>) -> Mat<T>,
-    pub qr: fn(MatRef<T>, MatRef<T>) -> Result<Mat<T>>,
-    pub gmres: Iterate<T>,
-    pub condition: fn(MatRef<T>) -> f64,
-}
-
-impl<T: Scalar> Routines<T> {
-    const fn new<Single: lu::Precision<T>>() -> Self
-    where
-        T: lu::Precision<T>,
-    {
-        Self {
-            multiply: |out, mode, left, conjugate, right| {
-                matmul_with_conj(out, mode, left, conjugate, right, Conj::No, T::one(), Par::Seq);
-            },
-            lu: lu::solve::<T, Single>,
-            eliminate: lu::eliminate,
-            qr: qr::solve,
-            gmres: Gmres::iterate,
-            condition: condition::measure,
-        }
+/// `out += left·right`, with `left` conjugated if asked for.
+fn multiply<T: Scalar>(out: MatMut<T>, left: MatRef<T>, conjugate: Conj, right: MatRef<T>) {
+    fn by_faer<T: Scalar>(out: MatMut<T>, left: MatRef<T>, conjugate: Conj, right: MatRef<T>) {
+        matmul_with_conj(out, Accum::Add, left, conjugate, right, Conj::No, T::one(), Par::Seq);
     }
-}
-
-static REAL: Routines<f64> = Routines::new::<f32>();
-static COMPLEX: Routines<Complex64> = Routines::new::<Complex32>();
-
-pub(super) fn routines<T: Scalar>() -> &'static Routines<T> {
-    let tables: [&'static dyn Any; 2] = [&REAL, &COMPLEX];
-    tables.into_iter().find_map(<dyn Any>::downcast_ref).expect("Scalar is sealed")
+    precompiled!(by_faer as fn(MatMut<T>, MatRef<T>, Conj, MatRef<T>))(out, left, conjugate, right);
 }
 
 /// Threads for `work` multiplications, where they pay.
@@ -62,13 +25,13 @@ pub(super) fn parallelism(work: usize) -> Par {
 
 /// `out += left·right`, on this thread.
 pub(crate) fn multiply_add<T: Scalar>(out: MatMut<T>, left: MatRef<T>, right: MatRef<T>) {
-    (routines().multiply)(out, Accum::Add, left, Conj::No, right);
+    multiply(out, left, Conj::No, right);
 }
 
 /// `leftᴴ·right`, on this thread.
 pub(crate) fn adjoint_product<T: Scalar>(left: MatRef<T>, right: MatRef<T>) -> Mat<T> {
     let mut out = Mat::zeros(left.ncols(), right.ncols());
-    (routines().multiply)(out.as_mut(), Accum::Add, left.transpose(), Conj::Yes, right);
+    multiply(out.as_mut(), left.transpose(), Conj::Yes, right);
     out
 }
 
@@ -103,21 +66,6 @@ fn stream<T: Scalar>(mut out: MatMut<T>, left: MatRef<T>, right: MatRef<T>) {
             );
         }
     }
-}
-
-/// `matrix⁻¹·right`, with a small residual however ill-conditioned the matrix is.
-pub(crate) fn eliminate<T: Scalar>(matrix: MatRef<T>, right: MatRef<T>) -> Mat<T> {
-    (routines().eliminate)(matrix, right)
-}
-
-/// `right − operator·x`.
-pub(super) fn residual<T: Scalar>(
-    operator: &dyn LinearOperator<T>,
-    x: MatRef<T>,
-    right: MatRef<T>,
-) -> Mat<T> {
-    let image = operator.apply(x);
-    Mat::from_fn(right.nrows(), right.ncols(), |i, j| right[(i, j)] - image[(i, j)])
 }
 
 /// The largest ratio of a column's norm in `residual` to its norm in `right`; infinite if one is NaN.

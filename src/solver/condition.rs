@@ -3,10 +3,11 @@
 use faer::linalg::triangular_solve as triangular;
 use faer::{Conj, Mat, MatRef, Par};
 
-use super::algebra::{adjoint_product, noise, product, routines};
-use super::lu::reciprocal;
+use super::algebra::{adjoint_product, noise, product};
+use super::factors::reciprocal;
 use super::qr::factorise;
 use crate::Scalar;
+use crate::precompiled::precompiled;
 
 const LANCZOS_STEPS: usize = 200;
 const SETTLED: f64 = 1e-9;
@@ -14,10 +15,10 @@ const SETTLED: f64 = 1e-9;
 /// The ratio of the largest singular value to the smallest, to about four digits; infinite for a matrix
 /// that is singular, empty or not finite. It costs one QR factorisation.
 pub fn condition_number<T: Scalar>(matrix: MatRef<T>) -> f64 {
-    (routines().condition)(matrix)
+    precompiled!(measure as fn(MatRef<T>) -> f64)(matrix)
 }
 
-pub(super) fn measure<T: Scalar>(matrix: MatRef<T>) -> f64 {
+fn measure<T: Scalar>(matrix: MatRef<T>) -> f64 {
     let tall = if matrix.nrows() < matrix.ncols() { matrix.transpose() } else { matrix };
     let size = tall.ncols();
     if size == 0 || !tall.is_all_finite() {

@@ -2,8 +2,11 @@
 
 use faer::{Mat, MatMut, MatRef};
 
-use super::algebra::{adjoint_product, multiply_add, residual, routines};
-use super::{Goal, LinearOperator, LinearSolver, Solved, check_square, check_system, not_finite};
+use super::algebra::{adjoint_product, multiply_add};
+use super::definition::{
+    Goal, LinearOperator, LinearSolver, Solved, check_square, check_system, not_finite, residual,
+};
+use crate::precompiled::precompiled;
 use crate::{Error, Result, Scalar};
 
 /// A cycle must bring the residual below this share of the last one, or the iteration has stalled.
@@ -29,7 +32,10 @@ impl<T: Scalar> LinearSolver<T> for Gmres {
     fn solve(&self, operator: &dyn LinearOperator<T>, right: MatRef<T>, goal: &Goal<T>) -> Result<Solved<T>> {
         check_system(operator, right, goal)?;
         check_square("GMRES", operator)?;
-        (routines().gmres)(self, operator, right, goal)
+        let iterate = precompiled!(
+            Gmres::iterate as fn(&Gmres, &dyn LinearOperator<T>, MatRef<T>, &Goal<T>) -> Result<Solved<T>>
+        );
+        iterate(self, operator, right, goal)
     }
 
     fn is_matrix_free(&self) -> bool {
@@ -53,7 +59,7 @@ impl Gmres {
         Self { max_iterations: steps, ..self }
     }
 
-    pub(super) fn iterate<T: Scalar>(
+    fn iterate<T: Scalar>(
         &self,
         operator: &dyn LinearOperator<T>,
         right: MatRef<T>,

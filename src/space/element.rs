@@ -17,6 +17,8 @@ struct Bases {
     bernstein_of_values: DMatrix<f64>,
     /// To Legendre polynomials whose mean square is 1.
     legendre_of_values: DMatrix<f64>,
+    /// The same from values at the [`extrema`].
+    legendre_of_extrema: DMatrix<f64>,
 }
 
 fn bases(count: usize) -> &'static Bases {
@@ -28,18 +30,34 @@ fn bases(count: usize) -> &'static Bases {
             let choose: f64 = (0..k).map(|i| (degree - i) as f64 / (i + 1) as f64).product();
             choose * t.powi(k as i32) * (1.0 - t).powi((degree - k) as i32)
         });
-        let legendre_of_values = DMatrix::from_fn(count, count, |k, node| {
-            let x = rule.nodes[node];
-            let step = |(a, b): (f64, f64), n: usize| {
-                (b, ((2 * n + 1) as f64 * x * b - n as f64 * a) / (n + 1) as f64)
-            };
-            0.5 * rule.weights[node] * ((2 * k + 1) as f64).sqrt() * (0..k).fold((0.0, 1.0), step).1
-        });
+        let mode = |k: usize, x: f64| legendre(x).nth(k).unwrap_or(0.0);
+        let legendre_of_values =
+            DMatrix::from_fn(count, count, |k, node| 0.5 * rule.weights[node] * mode(k, rule.nodes[node]));
         // Interpolation at distinct nodes is never singular.
-        let bernstein_of_values =
-            values_of_bernstein.clone().try_inverse().unwrap_or_else(|| DMatrix::zeros(count, count));
-        Bases { values_of_bernstein, bernstein_of_values, legendre_of_values }
+        let inverse =
+            |matrix: DMatrix<f64>| matrix.try_inverse().unwrap_or_else(|| DMatrix::zeros(count, count));
+        let extrema: Vec<f64> = extrema(count).collect();
+        Bases {
+            bernstein_of_values: inverse(values_of_bernstein.clone()),
+            legendre_of_extrema: inverse(DMatrix::from_fn(count, count, |node, k| mode(k, extrema[node]))),
+            values_of_bernstein,
+            legendre_of_values,
+        }
     })
+}
+
+/// The Legendre polynomials of mean square 1 at `x`, by rising degree.
+pub(crate) fn legendre(x: f64) -> impl Iterator<Item = f64> {
+    (0u32..).map(f64::from).scan([0.0, 1.0], move |[previous, current], n| {
+        let value = *current * (2.0 * n + 1.0).sqrt();
+        (*previous, *current) = (*current, ((2.0 * n + 1.0) * x * *current - n * *previous) / (n + 1.0));
+        Some(value)
+    })
+}
+
+/// The `count` extrema of a Chebyshev polynomial, rising from −1 to 1.
+pub(crate) fn extrema(count: usize) -> impl Iterator<Item = f64> {
+    (0..count).map(move |k| -(std::f64::consts::PI * k as f64 / (count - 1).max(1) as f64).cos())
 }
 
 /// Applies a matrix in each direction. Each pass transforms the fast direction and makes it the slow one.
@@ -53,8 +71,16 @@ fn transform<T: Scalar>(array: &[T], counts: [usize; 2], matrix: fn(&Bases) -> &
 
 /// The Gauss points of `rectangle`.
 pub(crate) fn nodes(rectangle: Rectangle, counts: [usize; 2]) -> impl Iterator<Item = Parameter> {
+    weighted_nodes(rectangle, counts).map(|node| node.0)
+}
+
+/// The same with their weights.
+pub(crate) fn weighted_nodes(
+    rectangle: Rectangle,
+    counts: [usize; 2],
+) -> impl Iterator<Item = (Parameter, f64)> {
     let [u, v] = [0, 1].map(|d| gauss(counts[d]).on(rectangle[d][0], rectangle[d][1]));
-    v.flat_map(move |v| u.clone().map(move |u| [u.0, v.0]))
+    v.flat_map(move |v| u.clone().map(move |u| ([u.0, v.0], u.1 * v.1)))
 }
 
 pub(crate) fn to_values<T: Scalar>(bernstein: &[T], counts: [usize; 2]) -> Vec<T> {
@@ -67,6 +93,10 @@ pub(crate) fn to_bernstein<T: Scalar>(values: &[T], counts: [usize; 2]) -> Vec<T
 
 pub(crate) fn to_legendre<T: Scalar>(values: &[T], counts: [usize; 2]) -> Vec<T> {
     transform(values, counts, |bases| &bases.legendre_of_values)
+}
+
+pub(crate) fn extrema_to_legendre<T: Scalar>(values: &[T], counts: [usize; 2]) -> Vec<T> {
+    transform(values, counts, |bases| &bases.legendre_of_extrema)
 }
 
 /// For each direction and each degree in it, the root mean square of that part of the polynomial.

@@ -4,7 +4,7 @@ use std::{fmt, ops::Range, sync::Arc};
 
 use crate::boundary::Boundary;
 use crate::spline::{KnotVector, MAX_DEGREE};
-use crate::surface::{Graded, Parameter, Rectangle, Surface, between, oriented};
+use crate::surface::{Graded, Parameter, Rectangle, Surface, between, oriented, rectangles};
 use crate::{Error, Point, Result, Scalar, Vector};
 
 /// Where on a boundary a point lies.
@@ -56,8 +56,6 @@ pub(crate) struct Course {
 pub(crate) fn describe(point: &Point) -> String {
     format!("({:?}, {:?}, {:?})", point.x as f32, point.y as f32, point.z as f32)
 }
-
-pub(crate) use crate::surface::rectangles;
 
 /// Tensor-product B-splines on a rectangle of one patch.
 ///
@@ -111,9 +109,14 @@ impl Region {
         Ok(self.with_knots([basis(0)?, basis(1)?]))
     }
 
-    /// A double-layer density stays bounded at an edge, so it is its own unknown. A screen carries no dipoles.
-    pub(super) fn carry_dipoles(&mut self) {
-        (self.bounded, self.dipoles) = (self.closed, f64::from(self.closed));
+    /// The same functions as a density that stays bounded at the edges of a closed body.
+    pub(super) fn bounded(&self) -> Self {
+        Self { bounded: self.closed, ..self.clone() }
+    }
+
+    /// The same functions without dipoles on a screen.
+    pub(super) fn without_dipoles_on_screens(&self) -> Self {
+        Self { dipoles: f64::from(self.closed), ..self.clone() }
     }
 
     /// The index of the patch.
@@ -136,6 +139,11 @@ impl Region {
         [self.knots[0].domain(), self.knots[1].domain()]
     }
 
+    /// The numbers of functions in u and in v.
+    pub(crate) fn counts(&self) -> [usize; 2] {
+        self.knots.each_ref().map(KnotVector::dimension)
+    }
+
     /// The number of functions.
     pub fn dimension(&self) -> usize {
         self.knots[0].dimension() * self.knots[1].dimension()
@@ -144,7 +152,8 @@ impl Region {
     /// The point at parameter `at`, and the weight w there.
     ///
     /// w is the area element. Toward an edge it leaves out the factor m′ of the change of variable, which
-    /// the unknown absorbs, unless the density is a double layer's.
+    /// the unknown absorbs, unless the space is [`bounded`](super::TrialSpace::bounded). The normal is the one that
+    /// kernels are to see: it has the length [`Self::dipoles`].
     pub fn sample(&self, at: Parameter) -> (SurfacePoint, f64) {
         let [u, v] = self.maps(at);
         let derivatives = self.surface.inner().derivatives([u[0], v[0]], 1);
@@ -152,7 +161,7 @@ impl Region {
         let area = normal.norm();
         let point = SurfacePoint {
             position: derivatives.position(),
-            normal: if area > 0.0 { normal / area } else { normal },
+            normal: if area > 0.0 { normal / area * self.dipoles } else { normal },
             location: Location { patch: self.patch, parameter: at },
             body: self.body,
         };
@@ -212,6 +221,29 @@ impl Region {
         cuts
     }
 
+    /// Whether one of the `ends` of an interval in `direction` is at a side toward which the patch is graded.
+    pub(crate) fn is_edge_among(&self, direction: usize, ends: [f64; 2]) -> bool {
+        let (sides, exponents) =
+            (self.surface.domain()[direction], self.surface.gradings()[direction].exponents());
+        (0..2).any(|end| exponents[end] > 1 && ends[end] == sides[end])
+    }
+
+    /// Whether the patch has the point `position` at the parameter `at`, as that of another boundary would not.
+    pub(crate) fn passes_through(&self, at: Parameter, position: &Point) -> bool {
+        /// Far above the rounding of a parameter, and far below any real difference.
+        const AGREEMENT: f64 = 1e-9;
+        let [u, v] = self.surface.domain();
+        let size = |at: Parameter| (self.surface.position(at) - position).norm();
+        let offset = size([at[0].clamp(u[0], u[1]), at[1].clamp(v[0], v[1])]);
+        offset <= AGREEMENT * position.coords.norm()
+            || offset <= AGREEMENT * size([between(u, 0.37), between(v, 0.61)])
+    }
+
+    /// Whether the region holds `location`.
+    pub(crate) fn holds(&self, Location { patch, parameter }: Location) -> bool {
+        self.patch == patch && self.domain().iter().zip(parameter).all(|(&[a, b], t)| a <= t && t <= b)
+    }
+
     /// The rectangles on which both the functions and the surface are analytic.
     pub fn pieces(&self) -> impl Iterator<Item = Rectangle> + use<> {
         rectangles(&[self.cuts(0), self.cuts(1)]).into_iter()
@@ -247,8 +279,9 @@ impl Region {
         self.bounded
     }
 
-    /// What the outward normal is multiplied by before a kernel sees it at a source: 1, or 0 on a screen.
-    pub(crate) fn dipoles(&self) -> f64 {
+    /// The length of the normal that a kernel sees at a source: 1, or 0 on a screen that carries only the single
+    /// layer of a combined field.
+    pub fn dipoles(&self) -> f64 {
         self.dipoles
     }
 

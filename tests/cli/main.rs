@@ -1,5 +1,6 @@
 //! Tests that run the binary.
 
+mod conditions;
 mod files;
 mod manual;
 mod memory;

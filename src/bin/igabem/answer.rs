@@ -4,7 +4,7 @@ use std::io::Write;
 use std::rc::Rc;
 
 use igabem::boundary::Boundary;
-use igabem::problem::{Field, Report};
+use igabem::problem::{Field, Refinement, Report};
 use igabem::{Point, Result, io};
 use serde_json::{Value, json};
 
@@ -73,15 +73,19 @@ impl Answer {
             let [potentials, gradients] = [field.clone(), field.clone()];
             self.member(
                 "potentials",
-                Box::new(move |out| write_list(out, potentials.potentials(), |&value| number_json(value))),
+                Box::new(move |out| {
+                    write_list(out, potentials.potentials(), potentials.outside(), |&value| {
+                        number_json(value)
+                    })
+                }),
             );
             self.member(
                 "gradients",
                 Box::new(move |out| match gradients.gradients() {
                     [] => Ok(write!(out, "null")?),
-                    all => {
-                        write_list(out, all, |gradient| gradient.iter().map(|&c| number_json(c)).collect())
-                    }
+                    all => write_list(out, all, gradients.outside(), |gradient| {
+                        gradient.iter().map(|&c| number_json(c)).collect()
+                    }),
                 }),
             );
         } else if !points.is_empty() {
@@ -117,11 +121,17 @@ impl Answer {
     }
 }
 
-/// Writes a JSON list, one member at a time.
-fn write_list<T>(out: &mut dyn Write, members: &[T], json: impl Fn(&T) -> Value) -> Result<()> {
+/// Writes a JSON list, one member at a time, with null for the rising numbers in `missing`.
+fn write_list<T>(
+    out: &mut dyn Write,
+    members: &[T],
+    missing: &[usize],
+    json: impl Fn(&T) -> Value,
+) -> Result<()> {
     write!(out, "[")?;
     for (index, member) in members.iter().enumerate() {
-        write!(out, "{}{}", if index == 0 { "" } else { "," }, json(member))?;
+        let value = if missing.binary_search(&index).is_ok() { Value::Null } else { json(member) };
+        write!(out, "{}{value}", if index == 0 { "" } else { "," })?;
     }
     Ok(write!(out, "]")?)
 }
@@ -154,6 +164,10 @@ fn write_values<T: Number>(
     let scale = field.report().potential_scale;
     let rows = points.iter().enumerate().map(|(index, point)| {
         let mut cells: Vec<_> = point.iter().map(|&coordinate| significant(coordinate, 15)).collect();
+        if field.outside().binary_search(&index).is_ok() {
+            cells.push("outside".into());
+            return cells;
+        }
         cells.push(number_text(field.potentials()[index], error * scale));
         if let Some(gradient) = field.gradients().get(index) {
             let length = gradient.iter().map(|c| c.abs()).fold(0.0, f64::hypot);
@@ -169,6 +183,10 @@ fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> + use<>
     let timings = report.timings;
     let phases =
         json!({"assembly": timings.assembly, "solution": timings.solution, "evaluation": timings.evaluation});
+    let space = |space: &Refinement| {
+        let Refinement { unknowns, error_estimate, iterations, seconds, .. } = space;
+        json!({"unknowns": unknowns, "error_estimate": error_estimate, "iterations": iterations, "seconds": seconds})
+    };
     let entries = [
         ("unknowns", json!(report.unknowns)),
         ("converged", json!(report.converged)),
@@ -176,6 +194,8 @@ fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> + use<>
         ("iterations", json!(report.iterations)),
         ("seconds", json!(report.seconds)),
         ("phase_seconds", phases),
+        ("history", report.history.iter().map(space).collect()),
+        ("gauss_share", json!(report.gauss_share)),
         ("warnings", json!(report.warnings)),
     ];
     entries.into_iter().map(|(key, value)| (key.to_owned(), value))
@@ -193,6 +213,9 @@ fn report_table(report: &Report) -> Table {
     table.entry("unknowns", report.unknowns);
     if report.iterations > 0 {
         table.entry("iterations", report.iterations);
+    }
+    if let Some(share) = report.gauss_share {
+        table.entry("left to Gauss", format!("{:.0} % of the near integrals", 100.0 * share));
     }
     table.entry("seconds", significant(report.seconds, 2));
     table

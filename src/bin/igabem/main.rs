@@ -8,6 +8,7 @@ mod memory;
 mod options;
 mod outcome;
 mod progress;
+mod stop;
 mod table;
 
 use std::io::{BufWriter, ErrorKind, Write};
@@ -25,7 +26,7 @@ fn main() -> ExitCode {
         Ok(status) => status,
         Err(error) => {
             complain("error", &error.to_string());
-            ExitCode::from(BAD_INPUT)
+            ExitCode::from(if matches!(error, Error::Stopped) { NOT_CONVERGED } else { BAD_INPUT })
         }
     }
 }

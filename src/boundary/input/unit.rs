@@ -26,7 +26,15 @@ pub struct Unit {
     metres: f64,
 }
 
+/// 4πε₀ in farads per metre (CODATA 2022).
+const FARADS_PER_METRE: f64 = 4.0 * std::f64::consts::PI * 8.854_187_818_8e-12;
+
 impl Unit {
+    /// 4πε₀ times this length: the capacitance in farads of a sphere with a radius of one unit.
+    pub fn farads(self) -> f64 {
+        FARADS_PER_METRE * self.metres()
+    }
+
     /// The unit that is `metres` long; a value within 1e-6 of a named unit is taken for that unit.
     ///
     /// # Errors

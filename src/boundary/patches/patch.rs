@@ -73,7 +73,6 @@ impl Patch {
     }
 
     /// The chambers behind and in front of the outward normal, which are equal on a screen.
-    #[allow(dead_code)]
     pub(crate) fn chambers(&self) -> [usize; 2] {
         self.chambers
     }

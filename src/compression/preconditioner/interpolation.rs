@@ -3,7 +3,7 @@
 use crate::spline::KnotVector;
 
 /// The LU factors of the banded matrix B_j(s_i). It is totally positive, so it needs no pivoting.
-pub(super) struct Interpolation {
+pub(super) struct BandedLu {
     degree: usize,
     /// Row by row, the entries from `degree` left of the diagonal to `degree` right of it.
     band: Vec<f64>,
@@ -11,7 +11,7 @@ pub(super) struct Interpolation {
     pub widths: Vec<f64>,
 }
 
-impl Interpolation {
+impl BandedLu {
     /// `None` unless there is one point in the support of each function.
     pub fn new(basis: &KnotVector, points: &[f64]) -> Option<Self> {
         let (degree, count) = (basis.degree(), basis.dimension());
@@ -62,13 +62,7 @@ impl Interpolation {
     fn cardinal_integrals(&self, basis: &KnotVector, points: &[f64]) -> Vec<f64> {
         let integral = |j| (basis.support(j)[1] - basis.support(j)[0]) / (self.degree + 1) as f64;
         let mut widths: Vec<f64> = (0..self.len()).map(integral).collect();
-        for k in 0..self.len() {
-            widths[k] /= self.entry(k, k);
-            self.after(k).for_each(|j| widths[j] -= self.entry(k, j) * widths[k]);
-        }
-        for k in (0..self.len()).rev() {
-            self.after(k).for_each(|i| widths[k] -= self.entry(i, k) * widths[i]);
-        }
+        self.solve_transposed(&mut widths);
         let [start, end] = basis.domain();
         let middles = points.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
         let ends: Vec<f64> = std::iter::once(start).chain(middles).chain([end]).collect();
@@ -96,6 +90,24 @@ impl Interpolation {
             }
             let inverse = self.entry(k, k).recip();
             unknown.iter_mut().for_each(|number| *number *= inverse);
+        }
+    }
+
+    /// The transpose of [`Self::solve`]: it turns integrals against the B-splines into weights at the points.
+    pub fn solve_transposed(&self, numbers: &mut [f64]) {
+        let run = numbers.len() / self.len();
+        for k in 0..self.len() {
+            let (known, later) = numbers[k * run..].split_at_mut(run);
+            known.iter_mut().for_each(|number| *number /= self.entry(k, k));
+            for (j, later) in self.after(k).zip(later.chunks_exact_mut(run)) {
+                subtract(later, self.entry(k, j), known);
+            }
+        }
+        for k in (0..self.len()).rev() {
+            let (unknown, later) = numbers[k * run..].split_at_mut(run);
+            for (i, later) in self.after(k).zip(later.chunks_exact(run)) {
+                subtract(unknown, self.entry(i, k), later);
+            }
         }
     }
 }

@@ -14,15 +14,27 @@ use std::f64::consts::PI;
 
 use faer::{Mat, MatRef};
 
-use self::{blob::Blob, interpolation::Interpolation, multilevel::Multilevel};
+use self::{blob::Blob, interpolation::BandedLu, multilevel::Multilevel};
 use super::share;
 use crate::kernel::{Kernel, Pair};
 use crate::scalar::{from_parts, parts};
 use crate::space::{Region, TrialSpace};
 use crate::{Scalar, Vector};
 
+/// Below this many unknowns a second thread costs more than it saves.
+const PARALLEL_UNKNOWNS: usize = 5000;
+
+/// The part of an equation that decides how it acts on rapidly varying densities, at one collocation point.
+#[derive(Clone, Copy)]
+pub(crate) enum Leading<'a, T> {
+    /// The density times this factor: an equation of the second kind.
+    Identity(T),
+    /// A single layer times a factor: an equation of the first kind.
+    Single(T, &'a dyn Kernel<Scalar = T>),
+}
+
 pub(crate) struct Preconditioner<T> {
-    interpolations: Vec<[Interpolation; 2]>,
+    interpolations: Vec<[BandedLu; 2]>,
     gains: Vec<Gain<T>>,
     /// The unknowns with an equation of the first kind, in the order of their blobs.
     charged: Vec<usize>,
@@ -38,93 +50,109 @@ struct Gain<T> {
 
 /// What one region contributes.
 struct Cells<T> {
-    interpolation: [Interpolation; 2],
+    interpolation: [BandedLu; 2],
     gains: Vec<Gain<T>>,
-    /// Empty for an equation of the second kind.
-    blobs: Vec<Blob>,
+    /// For the points with an equation of the first kind, with their numbers in the region.
+    blobs: Vec<(usize, Blob)>,
 }
 
 impl<T: Scalar> Preconditioner<T> {
-    /// For the points on the grid of each region's `abscissae`. `None` unless they can interpolate.
-    pub fn new(
-        kernel: &dyn Kernel<Scalar = T>,
-        space: &TrialSpace,
-        abscissae: &[[Vec<f64>; 2]],
-    ) -> Option<Self> {
+    /// For the points on the grid of each region's `abscissae`, with the `leading` part at each. `None` unless
+    /// they can interpolate.
+    pub fn new(leading: &[Leading<T>], space: &TrialSpace, abscissae: &[[Vec<f64>; 2]]) -> Option<Self> {
         let regions = space.regions();
-        let cells = share(regions.len(), space.dimension() > 5000, |k| {
-            Cells::new(kernel, &regions[k], &abscissae[k])
+        let cells = share(regions.len(), space.dimension() > PARALLEL_UNKNOWNS, |k| {
+            Cells::new(&leading[space.unknowns(k)], &regions[k], &abscissae[k])
         });
         let mut this =
             Self { interpolations: Vec::new(), gains: Vec::new(), charged: Vec::new(), multilevel: None };
         let mut blobs = Vec::new();
         for cells in cells {
             let cells = cells?;
-            this.charged.extend((this.gains.len()..).take(cells.blobs.len()));
+            this.charged.extend(cells.blobs.iter().map(|(point, _)| this.gains.len() + point));
             this.interpolations.push(cells.interpolation);
             this.gains.extend(cells.gains);
-            blobs.extend(cells.blobs);
+            blobs.extend(cells.blobs.into_iter().map(|(_, blob)| blob));
         }
         this.multilevel = (!blobs.is_empty()).then(|| Multilevel::new(&blobs));
         Some(this)
     }
 
     pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        let (count, run) = (x.ncols(), x.ncols() * parts::<T>());
-        if count == 0 {
-            return x.to_owned();
+        let (values, count) = (by_rows(x), x.ncols());
+        let mut image = self.scaled(&values, count, |gain| gain.potential);
+        self.add_charges(&mut image, &values, count, |gain| gain.charge);
+        self.interpolate(&mut image, count, BandedLu::solve);
+        MatRef::from_row_major_slice(&image, x.nrows(), count).to_owned()
+    }
+
+    /// The product with the transpose.
+    pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
+        let (mut weights, count) = (by_rows(y), y.ncols());
+        self.interpolate(&mut weights, count, BandedLu::solve_transposed);
+        let mut image = self.scaled(&weights, count, |gain| gain.potential);
+        self.add_charges(&mut image, &self.scaled(&weights, count, |gain| gain.charge), count, |_| T::one());
+        MatRef::from_row_major_slice(&image, y.nrows(), count).to_owned()
+    }
+
+    /// The `count` values of each point times a `factor` of its gain.
+    fn scaled(&self, values: &[T], count: usize, factor: fn(&Gain<T>) -> T) -> Vec<T> {
+        values.iter().enumerate().map(|(index, &value)| value * factor(&self.gains[index / count])).collect()
+    }
+
+    /// Adds the charges that produce the `potentials`, each times a `factor` of its gain.
+    fn add_charges(&self, image: &mut [T], potentials: &[T], count: usize, factor: fn(&Gain<T>) -> T) {
+        let Some(multilevel) = self.multilevel.as_ref().filter(|_| count > 0) else { return };
+        let potentials: Vec<T> =
+            self.charged.iter().flat_map(|&i| &potentials[i * count..][..count]).copied().collect();
+        let charges = multilevel.charges(bytemuck::cast_slice(&potentials), count * parts::<T>());
+        for (&i, charges) in self.charged.iter().zip(bytemuck::cast_slice::<f64, T>(&charges).chunks(count)) {
+            let factor = factor(&self.gains[i]);
+            image[i * count..].iter_mut().zip(charges).for_each(|(value, &charge)| *value += charge * factor);
         }
-        // Unknown by unknown, so that the real operators below see all columns, and both parts, as one run.
-        let mut values = Vec::with_capacity(x.nrows() * count);
-        x.row_iter()
-            .zip(&self.gains)
-            .for_each(|(row, gain)| values.extend(row.iter().map(|&x| x * gain.potential)));
-        if let Some(multilevel) = &self.multilevel {
-            let potentials: Vec<T> = self.charged.iter().flat_map(|&i| x.row(i).iter().copied()).collect();
-            let charges = multilevel.charges(bytemuck::cast_slice(&potentials), run);
-            for (&i, charges) in
-                self.charged.iter().zip(bytemuck::cast_slice::<f64, T>(&charges).chunks(count))
-            {
-                let gain = self.gains[i].charge;
-                values[i * count..]
-                    .iter_mut()
-                    .zip(charges)
-                    .for_each(|(value, &charge)| *value += charge * gain);
-            }
-        }
-        let mut rest: &mut [f64] = bytemuck::cast_slice_mut(&mut values);
-        for [u, v] in &self.interpolations {
-            let line = u.widths.len() * run;
+    }
+
+    /// Applies `solve` in both directions of each region.
+    fn interpolate(&self, values: &mut [T], count: usize, solve: fn(&BandedLu, &mut [f64])) {
+        let mut rest: &mut [f64] = bytemuck::cast_slice_mut(values);
+        for [u, v] in self.interpolations.iter().filter(|_| count > 0) {
+            let line = u.widths.len() * count * parts::<T>();
             let (region, later) = rest.split_at_mut(line * v.widths.len());
-            region.chunks_mut(line).for_each(|line| u.solve(line));
-            v.solve(region);
+            region.chunks_mut(line).for_each(|line| solve(u, line));
+            solve(v, region);
             rest = later;
         }
-        MatRef::from_row_major_slice(&values, x.nrows(), count).to_owned()
     }
 }
 
+/// Unknown by unknown, so that real operators see all columns, and both parts, as one run.
+fn by_rows<T: Scalar>(x: MatRef<T>) -> Vec<T> {
+    x.row_iter().flat_map(|row| row.iter().copied()).collect()
+}
+
 impl<T: Scalar> Cells<T> {
-    fn new(kernel: &dyn Kernel<Scalar = T>, region: &Region, abscissae: &[Vec<f64>; 2]) -> Option<Self> {
-        let [u, v] = [0, 1].map(|d| Interpolation::new(&region.knots()[d], &abscissae[d]));
+    fn new(leading: &[Leading<T>], region: &Region, abscissae: &[Vec<f64>; 2]) -> Option<Self> {
+        let [u, v] = [0, 1].map(|d| BandedLu::new(&region.knots()[d], &abscissae[d]));
         let mut cells = Self { interpolation: [u?, v?], gains: Vec::new(), blobs: Vec::new() };
-        let properties = kernel.properties();
-        // A screen carries no dipoles, so a combined field is of the first kind there.
-        let second_kind = properties.jump != 0.0 && (region.is_closed() || !properties.source_normal);
         let mut amplitude = None;
         for (j, i) in (0..abscissae[1].len()).flat_map(|j| (0..abscissae[0].len()).map(move |i| (j, i))) {
             let at = [abscissae[0][i], abscissae[1][j]];
             let stretch = region.stretch(at);
-            if second_kind {
-                cells.gains.push(Gain { potential: (stretch / properties.jump).into(), charge: T::zero() });
-                continue;
-            }
+            let (factor, kernel) = match leading[cells.gains.len()] {
+                Leading::Single(factor, kernel) => (factor, kernel),
+                Leading::Identity(factor) => {
+                    cells.gains.push(Gain { potential: factor.recip() * stretch, charge: T::zero() });
+                    continue;
+                }
+            };
+            let properties = kernel.properties();
             let derivatives = crate::surface::Surface::derivatives(region.surface(), at, 1);
             let [u, v] = &cells.interpolation;
             let sides = [derivatives[(1, 0)] * u.widths[i], derivatives[(0, 1)] * v.widths[j]];
             let blob = Blob::new(derivatives.position(), sides);
-            let inverse =
-                *amplitude.get_or_insert_with(|| T::one() / strength(kernel, &blob, sides[0] + sides[1]));
+            let amplitude =
+                *amplitude.get_or_insert_with(|| amplitude_at(kernel, &blob, sides[0] + sides[1]));
+            let inverse = (amplitude * factor).recip();
             // A grounded plane at distance h screens as κ = 1/2h does.
             let kappa = from_parts::<T>(
                 properties.decay + 0.5 / kernel.clearance(&blob.centre),
@@ -137,17 +165,16 @@ impl<T: Scalar> Cells<T> {
             if !(gain.potential.is_finite() && gain.charge.is_finite() && stretch > 0.0) {
                 return None;
             }
+            cells.blobs.push((cells.gains.len(), blob));
             cells.gains.push(gain);
-            cells.blobs.push(blob);
         }
         Some(cells)
     }
 }
 
 /// The a of a kernel that is a/4πr near the target.
-fn strength<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, blob: &Blob, across: Vector) -> T {
-    let step =
-        1e-2 * across.norm().min(1.0 / kernel.properties().decay.hypot(kernel.properties().wavenumber));
+fn amplitude_at<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, blob: &Blob, across: Vector) -> T {
+    let step = 1e-2 * across.norm().min(kernel.properties().rate().recip());
     let pair = Pair::new(
         blob.centre + across.normalize() * step.max(1e-12 * blob.centre.coords.norm()),
         blob.centre,

@@ -17,8 +17,9 @@ mod surrogate;
 
 use rayon::prelude::*;
 
-use super::{Block, BlockRule, Cubature, Target};
+use super::{Block, BlockRule, Cubature, Prepared, Target};
 use crate::kernel::Kernel;
+use crate::precompiled::precompiled;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
 use cell::Cell;
@@ -59,7 +60,7 @@ impl GaussCubature {
     }
 
     /// A cheaper rule that gives the trial functions' high modes few digits. They are small where a space resolves
-    /// its density, but not reliably so: no result that is claimed to meet a tolerance may rest on this.
+    /// its density, but not reliably so: a result that rests on this must be checked by its residual.
     pub(crate) fn draft(self) -> Self {
         Self { is_draft: true, fidelity: 3.0 * self.fidelity, ..self }
     }
@@ -73,15 +74,27 @@ impl GaussCubature {
     pub(crate) fn tolerance(&self) -> f64 {
         self.tolerance
     }
+}
 
-    pub(crate) fn on<'a, T: Scalar>(
-        &self,
-        kernel: &'a dyn Kernel<Scalar = T>,
-        region: &'a Region,
-    ) -> Result<GaussRule<'a, T>> {
-        let demands = Demands::new(self.tolerance, self.fidelity, self.is_draft, kernel.properties());
-        Ok(GaussRule { kernel, region, elements: Elements::new(region, &demands)?, demands })
-    }
+fn prepare<'a, T: Scalar>(
+    rule: GaussCubature,
+    kernel: &'a dyn Kernel<Scalar = T>,
+    region: &'a Region,
+) -> Prepared<'a, T> {
+    // A field that decays fast sees a displacement of the surface on the scale of its decay.
+    let decay = kernel.properties().decay;
+    let size = if decay > 0.0 {
+        region.course(region.domain(), 0).length.max(region.course(region.domain(), 1).length)
+    } else {
+        0.0
+    };
+    let demands = Demands::new(
+        rule.tolerance,
+        rule.fidelity / (decay * size).max(1.0),
+        rule.is_draft,
+        kernel.properties(),
+    );
+    Ok(Box::new(PreparedGauss { kernel, region, elements: Elements::new(region, &demands)?, demands }))
 }
 
 impl<T: Scalar> Cubature<T> for GaussCubature {
@@ -90,7 +103,9 @@ impl<T: Scalar> Cubature<T> for GaussCubature {
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
     ) -> Result<Box<dyn BlockRule<T> + 'a>> {
-        Ok(Box::new(self.on(kernel, region)?))
+        precompiled!(
+            prepare as for<'b> fn(GaussCubature, &'b dyn Kernel<Scalar = T>, &'b Region) -> Prepared<'b, T>
+        )(*self, kernel, region)
     }
 
     fn tolerance(&self) -> Option<f64> {
@@ -139,14 +154,14 @@ impl Elements {
 }
 
 /// A [`GaussCubature`], prepared for one kernel on one region.
-pub(crate) struct GaussRule<'a, T> {
+pub(crate) struct PreparedGauss<'a, T> {
     kernel: &'a dyn Kernel<Scalar = T>,
     region: &'a Region,
     demands: Demands,
     elements: Elements,
 }
 
-impl<T: Scalar> BlockRule<T> for GaussRule<'_, T> {
+impl<T: Scalar> BlockRule<T> for PreparedGauss<'_, T> {
     fn integrate(&self, targets: &[Target], block: &mut Block<'_, T>) {
         Workspace::with(|workspace| {
             for (cell, spans) in self.elements.within(&block.window().clone()) {

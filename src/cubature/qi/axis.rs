@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, btree_map::Entry};
 use std::ops::Range;
 
-use super::operator::Operator;
+use super::operator::Interpolator;
 use crate::Result;
 use crate::quasi_interpolation::Cardinals;
 use crate::space::Region;
@@ -41,7 +41,7 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    pub fn new(region: &Region, direction: usize, operator: &Operator) -> Result<Self> {
+    pub fn new(region: &Region, direction: usize, operator: &Interpolator) -> Result<Self> {
         let basis = region.knots()[direction].clone();
         let tiles = tiles(&basis, &span_ends(region.surface(), direction));
         let breaks = basis.breaks();

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{QiCubature, rule::Rule};
+use super::rule::{self, Replacements};
+use super::settings::QiCubature;
 use crate::cubature::{BlockRule, Cubature};
 use crate::kernel::{Kernel, ReferenceKernel};
 use crate::space::Region;
@@ -23,17 +24,6 @@ pub struct MixedCubature<T: Scalar> {
     regular: Option<Box<dyn Cubature<T>>>,
     singular: Option<Box<dyn Cubature<T>>>,
     reference: Option<Box<dyn ReferenceKernel<T>>>,
-}
-
-/// What replaces the parts of the paper's rule.
-pub(super) struct Parts<'a, T: Scalar> {
-    pub regular: Option<&'a dyn Cubature<T>>,
-    pub singular: Option<&'a dyn Cubature<T>>,
-    pub reference: Option<&'a dyn ReferenceKernel<T>>,
-}
-
-impl<T: Scalar> Parts<'_, T> {
-    pub const NONE: Self = Self { regular: None, singular: None, reference: None };
 }
 
 impl<T: Scalar> MixedCubature<T> {
@@ -68,8 +58,8 @@ impl<T: Scalar> Cubature<T> for MixedCubature<T> {
         region: &'a Region,
     ) -> Result<Box<dyn BlockRule<T> + 'a>> {
         let (regular, singular) = (self.regular.as_deref(), self.singular.as_deref());
-        let parts = Parts { regular, singular, reference: self.reference.as_deref() };
-        Ok(Box::new(Rule::new(&self.base, parts, kernel, region)?))
+        let parts = Replacements { regular, singular, reference: self.reference.as_deref() };
+        rule::prepare(&self.base, parts, kernel, region)
     }
 }
 

@@ -7,12 +7,12 @@ use crate::quasi_interpolation::{Cardinals, HermiteQi, QuasiInterpolant};
 
 /// A quasi-interpolant, or a Hermite one whose nodes follow the spans of each support.
 #[derive(Clone)]
-pub(super) enum Operator {
+pub(super) enum Interpolator {
     Given(Arc<dyn QuasiInterpolant>),
     Hermite { degree: usize },
 }
 
-impl Operator {
+impl Interpolator {
     const LEAST_NODES: usize = 7;
 
     pub fn hermite(degree: usize, nodes: Option<usize>) -> Result<Self> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::axis::{Axis, hull};
 use super::grid::SurfaceGrid;
-use super::operator::Operator;
+use super::operator::Interpolator;
 use crate::cubature::{Block, BlockRule, Target};
 use crate::kernel::{Derivative, Kernel, Pairs, Sites, Values};
 use crate::scalar::{from_parts, parts};
@@ -30,7 +30,7 @@ pub(super) struct Regular<'a, T> {
 }
 
 impl<'a, T: Scalar> Regular<'a, T> {
-    pub fn new(kernel: &'a dyn Kernel<Scalar = T>, region: &Region, operator: &Operator) -> Result<Self> {
+    pub fn new(kernel: &'a dyn Kernel<Scalar = T>, region: &Region, operator: &Interpolator) -> Result<Self> {
         let axes = [Axis::new(region, 0, operator)?, Axis::new(region, 1, operator)?];
         let grid = SurfaceGrid::new(region, &axes)?;
         let mut by_function = region.knots().each_ref().map(|basis| vec![Vec::new(); basis.dimension()]);

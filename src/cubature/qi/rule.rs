@@ -1,34 +1,86 @@
 //! The paper's rule on one region: each function goes to the regular rule, the singular one or the fall-back.
 
 use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::QiCubature;
 use super::axis::hull;
-use super::mixed::Parts;
 use super::regular::Regular;
+use super::settings::QiCubature;
 use super::singular::{Singular, Workspace};
 use super::zone::{Zones, default_distance};
-use crate::cubature::{Block, BlockRule, Cubature, Target};
-use crate::kernel::Kernel;
+use crate::cubature::{Block, BlockRule, Cubature, Prepared, Target};
+use crate::kernel::{Kernel, ReferenceKernel};
+use crate::precompiled::precompiled;
 use crate::space::Region;
 use crate::{Result, Scalar};
 
 /// So many targets go through the regular rule together; their sums stay in the cache.
 const BATCH: usize = 16;
 
-pub(super) struct Rule<'a, T: Scalar> {
+/// What replaces the parts of the paper's rule.
+pub(super) struct Replacements<'a, T: Scalar> {
+    pub regular: Option<&'a dyn Cubature<T>>,
+    pub singular: Option<&'a dyn Cubature<T>>,
+    pub reference: Option<&'a dyn ReferenceKernel<T>>,
+}
+
+impl<T: Scalar> Replacements<'_, T> {
+    pub const NONE: Self = Self { regular: None, singular: None, reference: None };
+}
+
+impl<T: Scalar> Cubature<T> for QiCubature {
+    fn prepare<'a>(
+        &'a self,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+    ) -> Result<Box<dyn BlockRule<T> + 'a>> {
+        prepare(self, Replacements::NONE, kernel, region)
+    }
+}
+
+/// The rule of `settings` with some `parts` replaced, prepared for one kernel on one region.
+pub(super) fn prepare<'a, T: Scalar>(
+    settings: &'a QiCubature,
+    parts: Replacements<'a, T>,
+    kernel: &'a dyn Kernel<Scalar = T>,
+    region: &'a Region,
+) -> Prepared<'a, T> {
+    let new = precompiled!(
+        boxed
+            as for<'b> fn(
+                &'b QiCubature,
+                Replacements<'b, T>,
+                &'b dyn Kernel<Scalar = T>,
+                &'b Region,
+            ) -> Prepared<'b, T>
+    );
+    new(settings, parts, kernel, region)
+}
+
+fn boxed<'a, T: Scalar>(
+    settings: &'a QiCubature,
+    parts: Replacements<'a, T>,
+    kernel: &'a dyn Kernel<Scalar = T>,
+    region: &'a Region,
+) -> Prepared<'a, T> {
+    Ok(Box::new(Rule::new(settings, parts, kernel, region)?))
+}
+
+struct Rule<'a, T: Scalar> {
     kernel: &'a dyn Kernel<Scalar = T>,
     zones: Zones,
     regular: Box<dyn BlockRule<T> + 'a>,
     singular: Option<Singular<'a, T>>,
     /// Takes the near integrals that `singular` does not.
     fall_back: Box<dyn BlockRule<T> + 'a>,
+    /// The near integrals that each of those two has taken.
+    counts: [AtomicU64; 2],
 }
 
 impl<'a, T: Scalar> Rule<'a, T> {
-    pub fn new(
+    fn new(
         settings: &'a QiCubature,
-        parts: Parts<'a, T>,
+        parts: Replacements<'a, T>,
         kernel: &'a dyn Kernel<Scalar = T>,
         region: &'a Region,
     ) -> Result<Self> {
@@ -54,7 +106,8 @@ impl<'a, T: Scalar> Rule<'a, T> {
             None => Box::new(Regular::new(kernel, region, &settings.regular)?),
         };
         let zones = Zones::new(region, distance * kernel.properties().anisotropy);
-        Ok(Self { kernel, zones, regular, singular, fall_back: fall_back.prepare(kernel, region)? })
+        let fall_back = fall_back.prepare(kernel, region)?;
+        Ok(Self { kernel, zones, regular, singular, fall_back, counts: Default::default() })
     }
 
     /// Gives the integrals for `functions` to `set`, from windows that fit them closely: across a seam, one
@@ -96,6 +149,7 @@ impl<T: Scalar> BlockRule<T> for Rule<'_, T> {
         }
         let (mut rows, mut near, mut left, mut entries) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut workspace = Workspace::default();
+        let mut counts = [0, 0];
         for (batch, targets) in targets.chunks(BATCH).enumerate() {
             rows.clear();
             rows.resize(targets.len() * size, T::zero());
@@ -116,6 +170,8 @@ impl<T: Scalar> BlockRule<T> for Rule<'_, T> {
                         _ => left.push(function),
                     }
                 }
+                counts[0] += near.len() - left.len();
+                counts[1] += left.len();
                 self.by_fall_back(target, &left, &mut entries, &mut set);
                 block
                     .row(batch * BATCH + index)
@@ -124,6 +180,13 @@ impl<T: Scalar> BlockRule<T> for Rule<'_, T> {
                     .for_each(|(entry, value)| *entry += *value);
             }
         }
+        for (total, count) in self.counts.iter().zip(counts) {
+            total.fetch_add(count as u64, Ordering::Relaxed);
+        }
+    }
+
+    fn kept_and_left(&self) -> [u64; 2] {
+        self.counts.each_ref().map(|count| count.load(Ordering::Relaxed))
     }
 }
 

@@ -11,7 +11,7 @@ use super::grid::SurfaceGrid;
 use super::joins::{Anchor, Joins};
 use super::matrix::Matrix;
 use super::moments::tabulate;
-use super::operator::Operator;
+use super::operator::Interpolator;
 use super::products::{Products, Weights};
 use crate::cubature::Target;
 use crate::kernel::{Derivative, Expansion, Kernel, Pairs, ReferenceKernel, Sites, Values};
@@ -21,7 +21,7 @@ use crate::surface::{Parameter, Surface};
 use crate::{Error, Result, Scalar};
 
 /// One piece of one near support.
-struct Task {
+struct PieceTask {
     anchors: [Anchor; 2],
     pieces: [usize; 2],
     /// The index of the function among the near ones.
@@ -31,7 +31,7 @@ struct Task {
 /// Memory that the targets of a block reuse.
 pub(super) struct Workspace<T> {
     integrals: Vec<Option<T>>,
-    tasks: Vec<Task>,
+    tasks: Vec<PieceTask>,
     /// The pieces in u and v of the tasks that are still to be done.
     pieces: Vec<[usize; 2]>,
     target: Sites,
@@ -75,7 +75,7 @@ pub(super) struct Singular<'a, T> {
 
 impl<'a, T: Scalar> Singular<'a, T> {
     pub fn new(
-        operator: &Operator,
+        operator: &Interpolator,
         terms: usize,
         correction: Correction,
         reference: Option<&'a dyn ReferenceKernel<T>>,
@@ -110,7 +110,7 @@ impl<'a, T: Scalar> Singular<'a, T> {
         for (slot, &function) in near.iter().enumerate() {
             work.integrals.push(self.add_tasks(s, function, slot, &mut tasks).map(|()| T::zero()));
         }
-        let key = |task: &Task| (task.anchors, task.pieces[1], task.pieces[0]);
+        let key = |task: &PieceTask| (task.anchors, task.pieces[1], task.pieces[0]);
         tasks.sort_unstable_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         self.grid.targets(std::slice::from_ref(target), &mut work.target);
         for group in tasks.chunk_by_mut(|a, b| a.anchors == b.anchors) {
@@ -128,14 +128,14 @@ impl<'a, T: Scalar> Singular<'a, T> {
         s: Parameter,
         function: [usize; 2],
         slot: usize,
-        tasks: &mut Vec<Task>,
+        tasks: &mut Vec<PieceTask>,
     ) -> Option<()> {
         let pieces = |d: usize| self.axes[d].pieces_of(function[d]..function[d] + 1);
         let anchor =
             |d: usize, piece: usize| self.joins[d].anchor(&self.axes[d], &self.axes[d].pieces[piece], s[d]);
         for v in pieces(1) {
             for u in pieces(0) {
-                tasks.push(Task { anchors: [anchor(0, u)?, anchor(1, v)?], pieces: [u, v], slot });
+                tasks.push(PieceTask { anchors: [anchor(0, u)?, anchor(1, v)?], pieces: [u, v], slot });
             }
         }
         Some(())
@@ -156,10 +156,10 @@ impl<'a, T: Scalar> Singular<'a, T> {
     }
 
     /// Adds the integrals over the pieces in `group`, which share their anchors.
-    fn integrate_group(&self, expansion: &Expansion<T>, group: &mut [Task], work: &mut Workspace<T>) {
+    fn integrate_group(&self, expansion: &Expansion<T>, group: &mut [PieceTask], work: &mut Workspace<T>) {
         let s = group[0].anchors.map(|anchor| anchor.centre);
         let components: Vec<_> = (0..parts::<T>()).map(|index| expansion.component(index)).collect();
-        let nodes_of = |task: &Task, d: usize| &self.axes[d].pieces[task.pieces[d]].nodes;
+        let nodes_of = |task: &PieceTask, d: usize| &self.axes[d].pieces[task.pieces[d]].nodes;
         let nodes = [0, 1].map(|d| hull(group.iter().flat_map(|task| nodes_of(task, d)).copied()));
         self.sample(&components, s, &nodes, work);
         let sample =

@@ -3,11 +3,14 @@
 mod complex;
 mod operations;
 mod parser;
+mod range;
 
 use std::{fmt, str::FromStr};
 
+use crate::boundary::BoundingBox;
 use crate::{Complex64, Error, Point, Result, Vector};
 use operations::{Arithmetic, Instruction};
+use range::Range;
 
 /// A formula in `x y z` and in the normal `nx ny nz`.
 ///
@@ -55,15 +58,28 @@ impl Formula {
         self.evaluate(position, normal)
     }
 
+    /// Whether a few samples could miss a peak, a kink or a step of the formula, for `positions` and `normals`
+    /// within these boxes. See [`Condition::with_detail`](crate::formulation::Condition::with_detail).
+    pub fn may_hide(&self, positions: &BoundingBox, normals: &BoundingBox) -> bool {
+        let range = |index: usize| {
+            let bounds = [positions, normals][index / 3];
+            Range::between(bounds.min[index % 3], bounds.max[index % 3])
+        };
+        self.run(std::array::from_fn(range)).may_hide
+    }
+
     fn evaluate<T: Arithmetic>(&self, position: &Point, normal: &Vector) -> T {
-        let variables = [position.x, position.y, position.z, normal.x, normal.y, normal.z];
+        self.run([position.x, position.y, position.z, normal.x, normal.y, normal.z].map(T::from))
+    }
+
+    fn run<T: Arithmetic>(&self, variables: [T; 6]) -> T {
         let mut stack: Vec<T> = Vec::with_capacity(16);
         let pop = |stack: &mut Vec<T>| stack.pop().expect("the parser puts operands before their operator");
         for step in &self.steps {
             let value = match *step {
                 Instruction::Real(value) => value.into(),
                 Instruction::Imaginary(value) => T::imaginary(value),
-                Instruction::Variable(index) => variables[index].into(),
+                Instruction::Variable(index) => variables[index],
                 Instruction::Unary(function) => pop(&mut stack).unary(function),
                 Instruction::Binary(operator) => {
                     let right = pop(&mut stack);

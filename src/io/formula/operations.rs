@@ -71,7 +71,7 @@ pub(super) fn named(name: &str) -> Option<Instruction> {
 }
 
 /// What a formula is evaluated in.
-pub(super) trait Arithmetic: From<f64> {
+pub(super) trait Arithmetic: From<f64> + Copy {
     fn imaginary(value: f64) -> Self;
     fn unary(self, function: UnaryOperation) -> Self;
     fn binary(self, operator: BinaryOperation, right: Self) -> Self;

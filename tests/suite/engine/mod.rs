@@ -2,9 +2,15 @@
 
 mod accuracy;
 pub mod cases;
+mod conditions;
+mod exact_answers;
+mod extending;
 mod files;
 mod gauss_rule;
+mod honesty;
 mod invariance;
 mod kernels;
+mod operators;
+mod random;
 mod refusals;
 mod spaces;

@@ -9,7 +9,7 @@ use igabem::{Point, Result, Vector};
 use super::cases::model;
 
 #[track_caller]
-fn refused<T: std::fmt::Debug>(result: Result<T>, words: &str) {
+pub fn refused<T: std::fmt::Debug>(result: Result<T>, words: &str) {
     let message = result.unwrap_err().to_string();
     assert!(message.contains(words), "{message}");
 }

@@ -7,6 +7,8 @@
 mod anisotropic_kernel;
 #[path = "../../../examples/ellipsoid.rs"]
 mod ellipsoid;
+#[path = "../../../examples/green_identity.rs"]
+pub mod green_identity;
 #[path = "../../../examples/own_cubature.rs"]
 mod own_cubature;
 #[path = "../../../examples/own_quasi_interpolant.rs"]
@@ -31,6 +33,11 @@ fn a_kernel_from_outside() {
 #[test]
 fn a_surface_from_outside() {
     ellipsoid::main().unwrap();
+}
+
+#[test]
+fn a_formulation_from_outside() {
+    green_identity::main().unwrap();
 }
 
 #[test]

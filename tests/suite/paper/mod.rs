@@ -1,7 +1,7 @@
 //! The paper's method and results, and the examples.
 
 mod checks;
-mod examples;
+pub mod examples;
 mod reference;
 mod rule;
 mod studies;

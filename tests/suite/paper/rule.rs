@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use igabem::boundary::{Boundary, Face, Geometry, shapes};
 use igabem::collocation::Collocation;
 use igabem::cubature::{Correction, Cubature, GaussCubature, MixedCubature, QiCubature};
-use igabem::faer::Mat;
 use igabem::kernel::{DoubleLayer, Expansion, Helmholtz, Kernel, Laplace, ReferenceKernel, Taylor, Yukawa};
 use igabem::quasi_interpolation::HermiteQi;
 use igabem::space::TrialSpace;
@@ -29,17 +28,26 @@ fn boundary(geometry: Result<Geometry>) -> Boundary {
 }
 
 /// The largest difference between the entries of `rule` and of the Gauss rule, relative to its row's largest.
+/// The rule must have taken a good part of the near integrals itself: one that left them to Gauss would pass any test.
+#[track_caller]
 fn entry_error<T: Scalar>(equation: &Collocation<T>, rule: impl Cubature<T> + 'static) -> f64 {
-    let matrix = |equation: Collocation<T>| -> Mat<T> {
-        equation.assemble().unwrap().operator().dense().unwrap().to_owned()
-    };
-    let (exact, found) = (matrix(equation.clone()), matrix(equation.clone().cubature(rule)));
+    let (error, share) = error_and_share(equation, rule);
+    assert!(share < 0.65, "{share} of the near integrals went to Gauss");
+    error
+}
+
+/// The same error, and the share of the near integrals that `rule` left to Gauss.
+fn error_and_share<T: Scalar>(equation: &Collocation<T>, rule: impl Cubature<T> + 'static) -> (f64, f64) {
+    let systems =
+        [equation.clone(), equation.clone().cubature(rule)].map(|equation| equation.assemble().unwrap());
+    let [exact, found] = systems.each_ref().map(|system| system.operator().dense().unwrap());
+    assert_eq!(systems[0].gauss_share(), None);
     let row = |i: usize| {
         let largest =
             |size: &dyn Fn(usize) -> T| (0..exact.ncols()).map(|j| size(j).abs()).fold(0.0, f64::max);
         largest(&|j| found[(i, j)] - exact[(i, j)]) / largest(&|j| exact[(i, j)])
     };
-    (0..exact.nrows()).map(row).fold(0.0, f64::max)
+    ((0..exact.nrows()).map(row).fold(0.0, f64::max), systems[1].gauss_share().unwrap())
 }
 
 #[test]
@@ -66,10 +74,9 @@ fn more_terms_and_more_nodes_give_better_entries() {
 #[test]
 fn real_and_complex_kernels_use_their_own_reference() {
     let equation = |kernel| equation(&boundary(shapes::saddle()).without_grading(), kernel, 2, 3);
-    let helmholtz = entry_error(&equation(Helmholtz::new(1.0).unwrap()), QiCubature::default());
-    let sphere = boundary(shapes::sphere(1.0));
-    let yukawa =
-        entry_error(&self::equation(&sphere, Yukawa::new(0.7).unwrap(), 2, 2), QiCubature::default());
+    let helmholtz = entry_error(&equation(Helmholtz::new(0.3).unwrap()), QiCubature::default());
+    let torus = boundary(shapes::torus(3.0, 1.0));
+    let yukawa = entry_error(&self::equation(&torus, Yukawa::new(0.2).unwrap(), 2, 3), QiCubature::default());
     assert!(helmholtz < 3e-3 && yukawa < 3e-3, "{helmholtz:e}, {yukawa:e}");
 }
 
@@ -90,8 +97,11 @@ fn a_reference_that_says_nothing_is_not_divided_by() {
         let count = Arc::default();
         let rule =
             MixedCubature::new(QiCubature::default()).reference_kernel(Counted(factor, Arc::clone(&count)));
-        let error = entry_error(&equation, rule.regular_part(GaussCubature::default()));
-        assert!(error < 1e-8 && count.load(Ordering::Relaxed) > 0, "factor {factor}: {error:e}");
+        let (error, share) = error_and_share(&equation, rule.regular_part(GaussCubature::default()));
+        assert!(
+            error < 1e-8 && share == 1.0 && count.load(Ordering::Relaxed) > 0,
+            "factor {factor}: {error:e}"
+        );
     }
 }
 
@@ -193,7 +203,7 @@ fn a_kernel_without_a_reference_is_refused_unless_another_rule_takes_the_singula
     let equation = equation(&boundary(shapes::sphere(1.0)), DoubleLayer(Laplace), 2, 1);
     let error = equation.clone().cubature(QiCubature::default()).assemble().unwrap_err();
     assert!(matches!(error, Error::Unsupported { .. }) && error.to_string().contains("K_F"), "{error}");
-    let error = entry_error(
+    let (error, _) = error_and_share(
         &equation,
         MixedCubature::new(QiCubature::default()).singular_part(GaussCubature::default()),
     );

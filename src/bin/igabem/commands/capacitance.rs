@@ -1,7 +1,7 @@
 //! `igabem capacitance`.
 
 use clap::Args;
-use igabem::boundary::Boundary;
+use igabem::boundary::{Boundary, Unit};
 use igabem::kernel::Laplace;
 use igabem::nalgebra::DMatrix;
 use igabem::problem::{self, Conductor, State};
@@ -53,13 +53,20 @@ pub struct Capacitance {
 impl Capacitance {
     pub fn run(self) -> Result<Outcome> {
         let Self { scene, requests, setup, .. } = &self;
-        let bar = setup.machine.start()?;
+        let controls = setup.start()?;
         let mut outputs = requests.outputs(&scene.model)?;
         let boundary = scene.boundary()?;
         let points = requests.points.read(boundary.unit())?;
-        let mut conductors = self.conductors(&boundary)?;
-        let problem = setup.apply(scene.problem(&boundary, Laplace)?, &boundary, &bar)?;
-        let result = problem.capacitance_with(&requests.probes(&points))?;
+        let conductors = self.conductors(&boundary)?;
+        let problem = setup.apply(scene.problem(&boundary, Laplace)?, &boundary, &controls)?;
+        let shows_field = !points.is_empty() || requests.vtk.is_some() || requests.plot.is_some();
+        let shows_state = shows_field || !self.voltage.is_empty() || !self.charge.is_empty();
+        let probes = requests.probes(&points);
+        let result = if shows_state {
+            problem.capacitance_for(&conductors, &probes)?
+        } else {
+            problem.capacitance()?
+        };
 
         let mut answer = Answer::new(result.report(), requests, setup);
         add_matrices(&mut answer, &result, &boundary);
@@ -67,13 +74,7 @@ impl Capacitance {
             let rows = result.matrix().row_iter().map(|row| row.iter().map(|&entry| json!(entry)).collect());
             answer.outcome.write_text(outputs.csv.take(), csv(body_names(result.matrix()), rows));
         }
-        let shows_field = !points.is_empty() || requests.vtk.is_some() || requests.plot.is_some();
-        if shows_field || !self.voltage.is_empty() || !self.charge.is_empty() {
-            for conductor in &mut conductors {
-                if let Conductor::Charge(charge) = conductor {
-                    *charge /= result.farads_per_unit().unwrap_or(1.0);
-                }
-            }
+        if shows_state {
             let state = result.state(&conductors)?;
             add_state(&mut answer, &state, &result, &conductors);
             answer.values(points, &state.field, &boundary, &mut outputs);
@@ -84,11 +85,12 @@ impl Capacitance {
         Ok(answer.finish())
     }
 
-    /// What is prescribed on each body, with charges in coulombs.
+    /// What is prescribed on each body, with charges over 4πε₀.
     fn conductors(&self, boundary: &Boundary) -> Result<Vec<Conductor>> {
         if !self.charge.is_empty() && boundary.unit().is_none() {
             return Err(Error::invalid("--charge", "coulombs need a unit of length: give --unit"));
         }
+        let farads = boundary.unit().map_or(1.0, Unit::farads);
         let mut given = vec![None; boundary.bodies().len()];
         if self.voltage.is_empty() && self.charge.is_empty() {
             if !self.floating.is_empty() {
@@ -97,7 +99,7 @@ impl Capacitance {
             given[0] = Some(Conductor::Voltage(1.0));
         }
         let voltages = self.voltage.iter().map(|v| ("--voltage", v.body, Conductor::Voltage(v.value)));
-        let charges = self.charge.iter().map(|q| ("--charge", q.body, Conductor::Charge(q.value)));
+        let charges = self.charge.iter().map(|q| ("--charge", q.body, Conductor::Charge(q.value / farads)));
         let floating = self.floating.iter().map(|&body| ("--floating", body, Conductor::Charge(0.0)));
         for (option, body, conductor) in voltages.chain(charges).chain(floating) {
             let count = given.len();
@@ -135,14 +137,19 @@ fn add_matrices(answer: &mut Answer, result: &problem::Capacitance, boundary: &B
     }
 }
 
+/// What the error of entry (i, j) is relative to.
+fn entry_scale(matrix: &DMatrix<f64>, i: usize, j: usize) -> f64 {
+    matrix[(i, i)].abs().sqrt() * matrix[(j, j)].abs().sqrt()
+}
+
 fn matrix_table(matrix: &DMatrix<f64>, relative_error: f64) -> Table {
-    let error = relative_error * matrix.amax();
     let mut table = Table::default();
     if matrix.nrows() > 1 {
         table.row([String::new()].into_iter().chain(body_names(matrix)));
     }
-    for (name, row) in body_names(matrix).zip(matrix.row_iter()) {
-        table.row([name].into_iter().chain(row.iter().map(|&entry| supported(entry, error))));
+    for (i, name) in body_names(matrix).enumerate() {
+        let entry = |j: usize| supported(matrix[(i, j)], relative_error * entry_scale(matrix, i, j));
+        table.row([name].into_iter().chain((0..matrix.ncols()).map(entry)));
     }
     table
 }
@@ -155,9 +162,15 @@ fn add_state(answer: &mut Answer, state: &State, result: &problem::Capacitance, 
     answer.key("coulombs", || json!(farads.map(|f| state.charges.iter().map(|q| q * f).collect::<Vec<_>>())));
     answer.key("joules", || json!(farads.map(|f| state.energy * f)));
 
-    // An error δ in each entry of the matrix moves a charge by δ·Σ|V|, and a floating potential by that over C_ii.
-    let sum: f64 = state.potentials.iter().map(|voltage| voltage.abs()).sum();
-    let error = answer.error * result.matrix().amax() * sum;
+    let (relative_error, voltages) = (answer.error, &state.potentials);
+    let charge_error = |i: usize| {
+        let parts = voltages
+            .iter()
+            .enumerate()
+            .map(|(j, voltage)| entry_scale(result.matrix(), i, j) * voltage.abs());
+        relative_error * parts.sum::<f64>()
+    };
+    let energy_error = (0..voltages.len()).map(|i| 0.5 * charge_error(i) * voltages[i].abs()).sum();
     let physical = |value: f64, error: f64, unit: &str| match farads {
         Some(_) if value == 0.0 => format!("0 {unit}"),
         Some(farads) => {
@@ -172,15 +185,19 @@ fn add_state(answer: &mut Answer, state: &State, result: &problem::Capacitance, 
     answer.table(heading, || {
         let mut table = Table::with_header(["", "potential", "charge"]);
         for (body, name) in body_names(result.matrix()).enumerate() {
-            let potential = match conductors[body] {
-                Conductor::Voltage(voltage) => format!("{voltage} V"),
+            let (potential, error) = match conductors[body] {
+                Conductor::Voltage(voltage) => (format!("{voltage} V"), charge_error(body)),
                 _ => {
-                    supported(state.potentials[body], error / result.matrix()[(body, body)]) + " V, floating"
+                    let error = relative_error * state.field.report().potential_scale;
+                    (
+                        supported(voltages[body], error) + " V, floating",
+                        relative_error * state.charges[body].abs(),
+                    )
                 }
             };
             table.row([name, potential, physical(state.charges[body], error, "C")]);
         }
-        table.entry("energy", physical(state.energy, 0.5 * error * sum, "J"));
+        table.entry("energy", physical(state.energy, energy_error, "J"));
         table
     });
 }

@@ -79,12 +79,12 @@ impl Scatter {
     pub fn run(self) -> Result<Outcome> {
         let Self { scene, requests, setup, .. } = &self;
         refuse_idle(&[("--view", requests.view.is_some())], "on a polar plot")?;
-        let bar = setup.machine.start()?;
+        let controls = setup.start()?;
         let mut outputs = requests.outputs(&scene.model)?;
         let boundary = scene.boundary()?;
         let points = requests.points.read(boundary.unit())?;
         let problem =
-            setup.apply(scene.problem(&boundary, Helmholtz::new(self.wavenumber)?)?, &boundary, &bar)?;
+            setup.apply(scene.problem(&boundary, Helmholtz::new(self.wavenumber)?)?, &boundary, &controls)?;
 
         let mut listed =
             self.ring(if self.toward.is_empty() { self.far_field as usize } else { 0 }, &boundary);

@@ -1,31 +1,32 @@
 //! `igabem solve`.
 
-use clap::{ArgGroup, Args};
+use clap::Args;
 use igabem::Result;
-use igabem::io::Formula;
-use igabem::space::SurfacePoint;
+use igabem::problem::Field;
+use serde_json::Value;
 
-use crate::answer::Answer;
-use crate::options::{Chosen, FORMULA_HELP, Medium, Number, Requests, Scene, Setup, Shared, refuse_idle};
+use crate::answer::{Answer, number_json, number_text};
+use crate::options::{Chosen, Conditions, Medium, Number, Requests, Scene, Setup, Shared, refuse_idle};
 use crate::outcome::Outcome;
+use crate::table::Table;
 
 const EXAMPLES: &str = "\
 Examples:
   igabem solve torus --dirichlet \"1/sqrt((x-3)^2+y^2+z^2)\" --at 10,0,0 --tol 1e-6
   igabem solve sphere --neumann nx --at -2,0,0 --gradient
-  igabem solve plate --kernel helmholtz --wavenumber 2+0.1i --dirichlet \"exp(i*x)\" --at 0,0,1";
+  igabem solve plate --kernel helmholtz --wavenumber 2+0.1i --dirichlet \"exp(i*x)\" --at 0,0,1
+  igabem solve cube --interior --dirichlet \"1 @ z=0\" --robin \"2 : 0 @ z=1\" --neumann 0 --tol 1e-3";
 
-/// Find the potential from its values or its normal derivative on the boundary
+/// Find the potential and its fluxes from Dirichlet, Neumann and Robin conditions, outside or inside
 #[derive(Args)]
-#[command(after_help = EXAMPLES, group = ArgGroup::new("datum").required(true))]
+#[command(after_help = EXAMPLES)]
 pub struct Solve {
-    /// The potential on the boundary, as a formula in x y z nx ny nz
-    #[arg(long, value_name = "EXPR", group = "datum", allow_hyphen_values = true, long_help = FORMULA_HELP)]
-    dirichlet: Option<Formula>,
+    #[command(flatten)]
+    conditions: Conditions,
 
-    /// Its derivative along the outward normal instead
-    #[arg(long, value_name = "EXPR", group = "datum", allow_hyphen_values = true)]
-    neumann: Option<Formula>,
+    /// Pose the problem inside the closed bodies. A body within another is an obstacle in it
+    #[arg(long)]
+    interior: bool,
 
     #[command(flatten)]
     medium: Medium,
@@ -42,35 +43,47 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self) -> Result<Outcome> {
+        self.conditions.check()?;
         let idle = self.requests.csv.is_some() && !self.requests.points.are_given();
         refuse_idle(&[("--csv", idle)], "without --at or --points")?;
-        match self.medium.kernel([self.datum()])? {
+        refuse_idle(
+            &[("--ground-plane", self.interior && self.scene.ground_plane.is_some())],
+            "with --interior",
+        )?;
+        match self.medium.kernel(self.conditions.formulas())? {
             Chosen::Real(kernel) => self.solve(kernel),
             Chosen::Complex(kernel) => self.solve(kernel),
         }
     }
 
-    fn datum(&self) -> &Formula {
-        self.dirichlet.as_ref().or(self.neumann.as_ref()).expect("the parser requires one of them")
-    }
-
     fn solve<T: Number>(&self, kernel: Shared<T>) -> Result<Outcome> {
         let Self { scene, requests, setup, .. } = self;
-        let bar = setup.machine.start()?;
+        let controls = setup.start()?;
         let mut outputs = requests.outputs(&scene.model)?;
         let boundary = scene.boundary()?;
         let points = requests.points.read(boundary.unit())?;
-        let problem = setup.apply(scene.problem(&boundary, kernel)?, &boundary, &bar)?;
-        let (formula, probes) = (self.datum(), requests.probes(&points));
-        let datum = |point: &SurfacePoint| T::of(formula, &point.position, &point.normal);
-        let field = match self.dirichlet {
-            Some(_) => problem.dirichlet(datum, &probes)?,
-            None => problem.neumann(datum, &probes)?,
-        };
+        let problem = setup.apply(scene.problem(&boundary, kernel)?, &boundary, &controls)?;
+        let problem = if self.interior { problem.interior() } else { problem };
+        let (conditions, names) = self.conditions.all();
+        let field = problem.solve(&conditions, &requests.probes(&points).with_fluxes())?;
 
         let mut answer = Answer::new(field.report(), requests, setup);
         answer.values(points, &field, &boundary, &mut outputs);
+        add_fluxes(&mut answer, &field, names);
         outputs.show(&mut answer.outcome, format!("Density on {}", scene.model.name()), field.density())?;
         Ok(answer.finish())
     }
+}
+
+fn add_fluxes<T: Number>(answer: &mut Answer, field: &Field<T>, names: Vec<String>) {
+    answer
+        .key("fluxes", || field.fluxes().iter().map(|flux| flux.map_or(Value::Null, number_json)).collect());
+    let error = answer.error * field.report().flux_scale;
+    answer.table("", || {
+        let mut table = Table::with_header(["condition", "flux ∫∂u/∂n"]);
+        for (name, flux) in names.into_iter().zip(field.fluxes()) {
+            table.row([name, flux.map_or("infinite".into(), |flux| number_text(flux, error))]);
+        }
+        table
+    });
 }

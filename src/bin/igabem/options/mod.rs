@@ -1,5 +1,6 @@
 //! Groups of options that several commands share.
 
+mod conditions;
 mod files;
 mod machine;
 mod medium;
@@ -10,6 +11,7 @@ mod series;
 mod setup;
 pub mod values;
 
+pub use conditions::Conditions;
 pub use files::{Files, is_standard_output};
 pub use machine::{Machine, Threads};
 pub use medium::{Chosen, Medium, Number, Shared};

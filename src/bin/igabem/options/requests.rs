@@ -102,7 +102,7 @@ impl Requests {
     }
 
     pub fn probes(&self, points: &[Point]) -> Probes {
-        let probes = Probes::at(points.iter().copied());
+        let probes = Probes::at(points.iter().copied()).skipping_outside();
         if self.gradient { probes.with_gradient() } else { probes }
     }
 }

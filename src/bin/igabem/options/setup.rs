@@ -1,5 +1,7 @@
 //! What every solving command takes, and the problem that comes of it.
 
+use std::time::Duration;
+
 use clap::Args;
 use igabem::boundary::Boundary;
 use igabem::kernel::Kernel;
@@ -10,6 +12,7 @@ use igabem::{Error, Result, Scalar};
 use super::values::{self, Plane};
 use super::{Machine, Model, Parts, refuse_idle};
 use crate::progress::Bar;
+use crate::stop::Stop;
 
 /// The degree of a fixed space when only `--refine` is given.
 const DEFAULT_DEGREE: usize = 4;
@@ -53,8 +56,8 @@ impl Scene {
 pub struct Accuracy {
     /// Refine until the relative error of what was asked for is below T [default: 1e-4]
     ///
-    /// Potentials are relative to the largest boundary value of the potential, and capacitances to the largest
-    /// entry. On a fixed space T bounds only the errors of cubature, compression and iteration [default: 1e-10].
+    /// Potentials are relative to the largest boundary value of the potential, fluxes to the largest flux, the
+    /// capacitance Cij to the root of Cii·Cjj, and floating voltages to the largest voltage. On a fixed space T bounds only the errors of cubature, compression and iteration [default: 1e-10].
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = values::tolerance)]
     pub tol: Option<f64>,
 
@@ -69,6 +72,10 @@ pub struct Accuracy {
     /// Stop refining at N unknowns
     #[arg(long, value_name = "N")]
     max_unknowns: Option<usize>,
+
+    /// Stop after S seconds, as Ctrl-C does: with the best result so far, and exit status 3
+    #[arg(long, value_name = "S", allow_hyphen_values = true, value_parser = values::duration)]
+    max_seconds: Option<Duration>,
 }
 
 /// The space of `--degree` and `--refine`.
@@ -91,15 +98,20 @@ pub struct Setup {
 }
 
 impl Setup {
+    /// Starts the machine, and the clock of `--max-seconds`.
+    pub fn start(&self) -> Result<(Bar, Stop)> {
+        Ok((self.machine.start()?, Stop::after(self.accuracy.max_seconds)))
+    }
+
     /// `problem`, to be solved as the options say.
     pub fn apply<T: Scalar>(
         &self,
         problem: Problem<T>,
         boundary: &Boundary,
-        bar: &Bar,
+        (bar, stop): &(Bar, Stop),
     ) -> Result<Problem<T>> {
-        let Accuracy { tol, degree, refine, max_unknowns } = self.accuracy;
-        let problem = problem.method(self.machine.limit(self.parts.method()?, bar));
+        let Accuracy { tol, degree, refine, max_unknowns, .. } = self.accuracy;
+        let problem = problem.method(stop.apply(self.machine.limit(self.parts.method()?, bar))?);
         let problem = tol.into_iter().fold(problem, Problem::tolerance);
         if degree.is_none() && refine.is_none() {
             return Ok(max_unknowns.into_iter().fold(problem, Problem::max_unknowns));

@@ -91,6 +91,14 @@ pub fn size(text: &str) -> Parsed<u64> {
         .ok_or("write a size such as 500MB or 8GB".into())
 }
 
+/// A positive number of seconds.
+pub fn duration(text: &str) -> Result<std::time::Duration, String> {
+    let seconds = text.trim().parse().ok().filter(|&seconds: &f64| seconds > 0.0);
+    seconds
+        .and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("it must be a positive number of seconds".into())
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -1,0 +1,187 @@
+//! Searches the data for detail that could fall between the points of an element: narrow peaks, and steps.
+//!
+//! Each patch is cut into cells, and those that may hide something are cut again and again. A condition that can
+//! say which those are is asked. Otherwise a cell is suspect if a polynomial does not fit the samples on it.
+
+use super::footprint::Footprint;
+use crate::boundary::BoundingBox;
+use crate::formulation::Posed;
+use crate::space::{Region, SurfacePoint, element};
+use crate::surface::{Rectangle, between, rectangles};
+use crate::{Point, Result, Scalar, Vector};
+
+/// The first cells are at most this share of their body across, and their normals turn by at most this angle.
+const FIRST_SHARE: f64 = 1.0 / 6.0;
+const FIRST_TURN: f64 = 1.0;
+/// The samples of a cell in each direction. With the first cells, they are a fiftieth of a body apart.
+const SAMPLES: usize = 9;
+/// A polynomial fits if its last coefficients are below this share of all but its mean, or this share of the
+/// largest value so far.
+const MISFIT: f64 = 1e-3;
+const NEGLIGIBLE: f64 = 1e-12;
+/// A step has twice as many cells on each level. The search of a patch ends with so many, or after so many levels.
+const MAX_CELLS: usize = 400;
+const MAX_LEVELS: usize = 36;
+/// An element that is so many times as large as a cell can miss what that cell just shows.
+const HIDING_AREA: f64 = 12.0;
+/// Samples on a cell's border are moved inward by this share, since a pole has no normal.
+const INSET: f64 = 1e-9;
+
+/// Where the data have fine detail.
+#[derive(Default)]
+pub(crate) struct Details {
+    /// By patch; empty if there is none anywhere.
+    spots: Vec<Vec<Suspect>>,
+    /// The largest size of Dirichlet data that the search has met.
+    pub largest: f64,
+}
+
+/// A suspect cell that has no suspect parts, or whose parts were not searched.
+#[derive(Clone, Copy)]
+pub(super) struct Suspect {
+    pub cell: Rectangle,
+    /// Whether its parts hide nothing. If not, it is on a step or a singular line.
+    pub is_resolved: bool,
+}
+
+impl Suspect {
+    /// Whether it merely shows the flank of the detail in `other`, which is smaller and close by.
+    fn surrounds(&self, other: &Self) -> bool {
+        let is_close = |d: usize| {
+            let ([start, end], [low, high]) = (self.cell[d], other.cell[d]);
+            (low - end).max(start - high) <= 0.5 * (end - start)
+        };
+        self.is_resolved && 2.0 * area(other.cell) < area(self.cell) && is_close(0) && is_close(1)
+    }
+}
+
+pub(super) fn area([u, v]: Rectangle) -> f64 {
+    (u[1] - u[0]) * (v[1] - v[0])
+}
+
+impl Details {
+    pub fn search<T: Scalar>(posed: &Posed<T>) -> Result<Self> {
+        let (boundary, mut details) = (&posed.medium.boundary, Self::default());
+        let any_normal = BoundingBox { min: Point::from([-1.0; 3]), max: Point::from([1.0; 3]) };
+        for (index, patch) in boundary.patches().iter().enumerate() {
+            let (condition, bounds) =
+                (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
+            let mut search = Hunt { region: Region::whole(boundary, index)?, posed, largest: 0.0 };
+            let is_plain = condition.detail.as_ref().is_some_and(|may_hide| !may_hide(&bounds, &any_normal));
+            details.spots.push(if is_plain {
+                Vec::new()
+            } else {
+                search.run(FIRST_SHARE * bounds.diameter())?
+            });
+            if condition.is_dirichlet() {
+                details.largest = details.largest.max(search.largest);
+            }
+        }
+        if details.spots.iter().all(Vec::is_empty) {
+            details.spots.clear();
+        }
+        Ok(details)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.spots.is_empty()
+    }
+
+    /// The spots that meet `rectangle` of `patch`.
+    pub(super) fn within(&self, patch: usize, rectangle: Rectangle) -> impl Iterator<Item = &Suspect> {
+        let meets = move |spot: &&Suspect| {
+            (0..2).all(|d| spot.cell[d][0] <= rectangle[d][1] && rectangle[d][0] <= spot.cell[d][1])
+        };
+        self.spots.get(patch).into_iter().flatten().filter(meets)
+    }
+
+    /// Whether the points of an element on `rectangle` of `patch` could miss something.
+    pub(super) fn hides_in(&self, patch: usize, rectangle: Rectangle) -> bool {
+        self.within(patch, rectangle)
+            .any(|spot| !spot.is_resolved || HIDING_AREA * area(spot.cell) <= area(rectangle))
+    }
+}
+
+struct Hunt<'a, T: Scalar> {
+    region: Region,
+    posed: &'a Posed<'a, T>,
+    largest: f64,
+}
+
+impl<T: Scalar> Hunt<'_, T> {
+    /// The spots of the patch, from cells no longer than `first_size`.
+    fn run(&mut self, first_size: f64) -> Result<Vec<Suspect>> {
+        let (mut suspects, mut spots) = (Vec::new(), Vec::new());
+        let mut open = vec![(self.region.domain(), 0)];
+        while let Some((cell, level)) = open.pop() {
+            let Footprint { lengths, turns, .. } = Footprint::new(&self.region, cell);
+            // A crease turns the normal on every scale.
+            let halve = [0, 1].map(|d| lengths[d] > first_size || turns[d] > FIRST_TURN && level < 3);
+            if halve.contains(&true) {
+                open.extend(halved(cell, halve).into_iter().map(|part| (part, level + 1)));
+            } else if self.is_suspect(cell)? {
+                suspects.push(cell);
+            }
+        }
+        for _ in 0..MAX_LEVELS {
+            if suspects.len() > MAX_CELLS {
+                break;
+            }
+            for cell in std::mem::take(&mut suspects) {
+                let (lengths, before) = (Footprint::new(&self.region, cell).lengths, suspects.len());
+                for part in halved(cell, [0, 1].map(|d| 2.0 * lengths[d] >= lengths[1 - d])) {
+                    if self.is_suspect(part)? {
+                        suspects.push(part);
+                    }
+                }
+                spots.extend((suspects.len() == before).then_some(Suspect { cell, is_resolved: true }));
+            }
+        }
+        spots.extend(suspects.into_iter().map(|cell| Suspect { cell, is_resolved: false }));
+        Ok(spots.iter().filter(|spot| !spots.iter().any(|other| spot.surrounds(other))).copied().collect())
+    }
+
+    fn is_suspect(&mut self, cell: Rectangle) -> Result<bool> {
+        let condition = self.posed.condition(self.region.patch());
+        let [first, last] = [INSET, 1.0 - INSET];
+        let at = |shares: [f64; 2]| self.region.sample([0, 1].map(|d| between(cell[d], shares[d]))).0;
+        let mut value = |point: &SurfacePoint| {
+            let value = self.posed.accept(point, (condition.datum)(point))?;
+            self.largest = self.largest.max(value.abs());
+            Ok(value)
+        };
+        if let Some(may_hide) = &condition.detail {
+            let grid = [first, 0.5, last].map(|v| [first, 0.5, last].map(|u| at([u, v])));
+            value(&grid[1][1])?;
+            return Ok(may_hide(
+                &hull(&grid, |point| point.position.coords),
+                &hull(&grid, |point| point.normal),
+            ));
+        }
+        // Chebyshev's extrema reach the border, so that no step passes between two cells.
+        let shares: Vec<f64> =
+            element::extrema(SAMPLES).map(|x| (0.5 + 0.5 * x).clamp(first, last)).collect();
+        let values = (0..SAMPLES * SAMPLES)
+            .map(|k| value(&at([shares[k % SAMPLES], shares[k / SAMPLES]])))
+            .collect::<Result<Vec<T>>>()?;
+        let profiles = element::profiles(&element::extrema_to_legendre(&values, [SAMPLES; 2]), [SAMPLES; 2]);
+        let misfit: f64 = profiles.iter().map(|sizes| sizes[SAMPLES - 1] + sizes[SAMPLES - 2]).sum();
+        let variation: f64 = profiles.iter().flat_map(|sizes| &sizes[1..]).sum();
+        Ok(misfit > (MISFIT * variation).max(NEGLIGIBLE * self.largest))
+    }
+}
+
+fn halved(cell: Rectangle, halve: [bool; 2]) -> Vec<Rectangle> {
+    rectangles(&[0, 1].map(|d| {
+        if halve[d] { vec![cell[d][0], between(cell[d], 0.5), cell[d][1]] } else { cell[d].to_vec() }
+    }))
+}
+
+/// A box around a smooth vector function on a cell, from a `grid` of samples. Between them it bulges by about a
+/// quarter of what it does across the cell.
+fn hull(grid: &[[SurfacePoint; 3]; 3], vector: impl Fn(&SurfacePoint) -> Vector) -> BoundingBox {
+    let bulge = |[a, b, c]: [&SurfacePoint; 3]| (vector(b) - 0.5 * (vector(a) + vector(c))).abs();
+    let lines = (0..3).flat_map(|k| [grid[k].each_ref(), [&grid[0][k], &grid[1][k], &grid[2][k]]]);
+    let margin = lines.map(bulge).fold(Vector::zeros(), |largest, bulge| largest.sup(&bulge));
+    BoundingBox::around(grid.as_flattened().iter().map(|point| vector(point).into())).padded(margin)
+}

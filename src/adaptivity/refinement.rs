@@ -1,0 +1,216 @@
+//! Solve, estimate, mark and refine, until the tolerance is met or cannot be.
+
+use super::detail::Details;
+use super::marking::{self, Indicators};
+use super::mesh::Mesh;
+use super::proximity::Neighbourhood;
+use super::resolution;
+use crate::boundary::Boundary;
+use crate::kernel::Properties;
+use crate::space::TrialSpace;
+use crate::{Error, Result};
+
+/// The most spaces that are tried, and how many in a row may fail to halve the estimate. A narrow gap needs one
+/// for each halving of its width before the estimate begins to fall.
+const MAX_STEPS: usize = 60;
+const PATIENCE: usize = 14;
+/// The default limit on the unknowns, over those of the first space, and its bounds.
+const DEFAULT_GROWTH: usize = 12;
+const DEFAULT_LIMITS: [usize; 2] = [40_000, 400_000];
+/// The relative error that rounding leaves in a well-conditioned problem.
+const ROUNDING: f64 = 1e-13;
+/// A gap in the geometry moves only a small part of the surface, and a result follows the mean displacement.
+const GAP_SHARE: f64 = 0.5;
+/// The last refinement aims at this share of the tolerance, since what it gains is only predicted.
+const AIM: f64 = 0.5;
+/// The least and the most by which one refinement is to reduce the estimate.
+const REDUCTIONS: [f64; 2] = [2.0, 500.0];
+/// The range of the cubature's tolerance, and its least value on the first space, which only steers.
+const CUBATURE: [f64; 2] = [1e-14, 1e-3];
+const FIRST_CUBATURE: f64 = 1e-4;
+/// No integral is more accurate than this.
+const FINEST_EVALUATION: f64 = 1e-15;
+/// The share of the error aimed at that the noise of the linear system may take, and that of the evaluation.
+const NOISE_SHARE: f64 = 0.08;
+/// Noise counts about three times in a bound. So with this share of it, the space is not to blame.
+const NOISE_DOMINATES: f64 = 0.25;
+/// Then the cubature's tolerance falls by at least and at most this factor.
+const TIGHTENING: [f64; 2] = [4.0, 1000.0];
+
+/// What is asked of an adaptive run.
+pub(crate) struct Request<'a> {
+    pub boundary: &'a Boundary,
+    pub kernel: Properties,
+    pub tolerance: f64,
+    pub max_unknowns: Option<usize>,
+    /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
+    pub is_shape_alone: bool,
+    pub details: &'a Details,
+    /// Where results are wanted.
+    pub probes: &'a Neighbourhood,
+}
+
+/// How carefully to work on one space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Care {
+    /// The tolerance of the matrix entries.
+    pub cubature: f64,
+    /// That of the integrals which give the results.
+    pub evaluation: f64,
+}
+
+/// How good the results on one space are, in the sense of the tolerance.
+pub(crate) struct Assessment {
+    /// The bound on the error of the worst result.
+    pub error: f64,
+    /// The part of it that comes from cubature, compression and iteration.
+    pub noise: f64,
+    /// The part of it that comes from the results' own integrals, and by how much cancellation magnifies their errors.
+    pub evaluation: f64,
+    pub cancellation: f64,
+    pub indicators: Indicators,
+}
+
+/// The last step of an adaptive run.
+pub(crate) struct Verdict<S> {
+    pub step: S,
+    pub estimate: Option<f64>,
+    /// Why the tolerance was not reached.
+    pub shortfall: Option<String>,
+}
+
+/// Calls `solve` on ever better spaces, until its assessment meets the tolerance.
+pub(crate) fn refine<S>(
+    request: &Request,
+    mut solve: impl FnMut(&TrialSpace, Care) -> Result<(S, Assessment)>,
+) -> Result<Verdict<S>> {
+    let goal = Attainable::new(request);
+    let mut mesh = Mesh::new(request.boundary, goal.error, request.kernel.wavenumber.abs())?;
+    let [least_limit, most_limit] = DEFAULT_LIMITS;
+    let known = (request.details, request.probes);
+    resolution::resolve(
+        &mut mesh,
+        request.kernel.decay,
+        known,
+        goal.error,
+        request.max_unknowns.unwrap_or(most_limit),
+    )?;
+    let limit =
+        request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
+    let may_be_last = request.is_shape_alone && mesh.foresee_corners(goal.error, limit);
+    let cubature = goal.error.clamp(if may_be_last { CUBATURE[0] } else { FIRST_CUBATURE }, CUBATURE[1]);
+    let mut care = Care { cubature, evaluation: NOISE_SHARE * AIM * cubature };
+    let (mut step, mut assessment) = solve(&mesh.space()?, care)?;
+    let (mut errors, mut last_cause) = (vec![assessment.error], Cause::Space);
+    loop {
+        let (estimate, cause) = (assessment.error.max(goal.geometry).max(ROUNDING), assessment.cause());
+        let end =
+            |step: S, shortfall: Option<String>| Ok(Verdict { step, estimate: Some(estimate), shortfall });
+        if estimate <= request.tolerance {
+            return end(step, None);
+        }
+        let is_rounding = match cause {
+            Cause::Space => false,
+            Cause::Noise => care.cubature <= CUBATURE[0],
+            Cause::Evaluation => care.evaluation <= FINEST_EVALUATION || last_cause == cause,
+        };
+        if let Some(reason) = goal.shortfall(&errors, is_rounding) {
+            return end(step, Some(reason));
+        }
+        let (aim, unknowns) = (goal.next_aim(assessment.error), mesh.unknowns());
+        care = match cause {
+            Cause::Evaluation => Care::new(&assessment, care.cubature, AIM * goal.error),
+            Cause::Noise => {
+                let needed = assessment.noise / (NOISE_SHARE * AIM * goal.error);
+                Care::new(&assessment, care.cubature / needed.clamp(TIGHTENING[0], TIGHTENING[1]), aim)
+            }
+            Cause::Space => {
+                mesh = marking::refined(&mesh, &assessment.indicators, aim, limit);
+                if mesh.unknowns() <= unknowns {
+                    return end(step, Some(format!("it would take more than the limit of {limit} unknowns")));
+                }
+                Care::new(&assessment, care.cubature * NOISE_SHARE * aim / assessment.noise, aim)
+            }
+        };
+        (step, assessment) = match solve(&mesh.space()?, care) {
+            Err(Error::Stopped) => return end(step, Some("the run was stopped".into())),
+            Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
+                return end(step, Some(format!("with {} unknowns, {error}", mesh.unknowns())));
+            }
+            result => result?,
+        };
+        errors.push(assessment.error);
+        last_cause = cause;
+    }
+}
+
+/// What most of an error comes from.
+#[derive(Clone, Copy, PartialEq)]
+enum Cause {
+    Space,
+    Noise,
+    Evaluation,
+}
+
+impl Assessment {
+    fn cause(&self) -> Cause {
+        if self.evaluation > AIM * self.error {
+            Cause::Evaluation
+        } else if self.noise > NOISE_DOMINATES * self.error {
+            Cause::Noise
+        } else {
+            Cause::Space
+        }
+    }
+}
+
+impl Care {
+    /// The care for the next space, with the `cubature` that the noise allows.
+    fn new(assessment: &Assessment, cubature: f64, aim: f64) -> Self {
+        // The rule's tolerance bounds its worst entry, and a density averages many. But noise that was not seen is
+        // no licence.
+        let cubature = cubature.min(aim / AIM).clamp(CUBATURE[0], CUBATURE[1]);
+        let evaluation = NOISE_SHARE * aim.min(cubature * TIGHTENING[0]) / assessment.cancellation.max(1.0);
+        Self { cubature, evaluation: evaluation.max(FINEST_EVALUATION) }
+    }
+}
+
+/// The least error worth striving for.
+struct Attainable {
+    /// The tolerance, unless the geometry or rounding allows less.
+    error: f64,
+    /// The length to which the geometry is defined, and the error that this causes.
+    precision: f64,
+    geometry: f64,
+}
+
+impl Attainable {
+    fn new(request: &Request) -> Self {
+        let precision = request.boundary.precision();
+        let geometry = GAP_SHARE * precision / request.boundary.bounding_box().diameter();
+        Self { error: request.tolerance.max(2.0 * geometry).max(10.0 * ROUNDING), precision, geometry }
+    }
+
+    /// The error after the next of equal steps from `error`.
+    fn next_aim(&self, error: f64) -> f64 {
+        let needed = error / (AIM * self.error);
+        let steps = (needed.ln() / REDUCTIONS[1].ln()).ceil().max(1.0);
+        error / needed.powf(steps.recip()).max(REDUCTIONS[0])
+    }
+
+    /// Why to give up on the tolerance after spaces with these `errors`, of which the last `is_rounding` or not.
+    fn shortfall(&self, errors: &[f64], is_rounding: bool) -> Option<String> {
+        let least = |errors: &[f64]| errors.iter().copied().fold(f64::INFINITY, f64::min);
+        let (earlier, recent) = errors.split_at(errors.len().saturating_sub(PATIENCE));
+        let is_met = errors.last().is_some_and(|&error| error <= self.error);
+        if is_met && self.geometry > 10.0 * ROUNDING {
+            Some(format!("the geometry is only defined to {:.1e}, which limits the accuracy", self.precision))
+        } else if is_met || is_rounding {
+            Some("it is below what rounding allows".into())
+        } else if least(recent) > 0.5 * least(earlier) {
+            Some("refinement has stopped reducing the error".into())
+        } else {
+            (errors.len() == MAX_STEPS).then(|| format!("{MAX_STEPS} refinements did not suffice"))
+        }
+    }
+}

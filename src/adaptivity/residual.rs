@@ -1,0 +1,163 @@
+//! The true residual r = g − Aψ of a solution, between its collocation points.
+//!
+//! On each element it is sampled along the lines of collocation points in either direction, at the Kronrod
+//! points between them. That gives its Legendre coefficients R_k on each line. At the collocation points
+//! themselves it would vanish but for the errors of cubature, compression and iteration, so two of them measure
+//! that noise.
+//!
+//! A row that holds a flux grows toward an edge as the density does. It is multiplied by the stretch m′·m′ of the
+//! change of variable, which makes it smooth.
+
+use faer::Mat;
+
+use super::kronrod::Kronrod;
+use super::lines::{Lines, Sampling};
+use crate::formulation::{Discrete, Formulation, Setting, bordered_equation};
+use crate::operator::Targets;
+use crate::space::{Region, TrialSpace, element};
+use crate::surface::Parameter;
+use crate::{Result, Scalar};
+
+/// The collocation points of an element at which the noise is measured.
+const NOISE_POINTS: usize = 2;
+
+pub(crate) struct Residual<T> {
+    /// One polynomial on each element.
+    pub(super) space: TrialSpace,
+    /// For each element, and for each equation.
+    pub(super) elements: Vec<Vec<Sampled<T>>>,
+    /// One in how many lines a poll took; 1 in a census.
+    pub(super) stride: usize,
+    /// The rows of the linear system.
+    rows: usize,
+}
+
+/// The residual of one equation on one element, with a column for each right-hand side.
+pub(super) struct Sampled<T> {
+    pub is_flux: bool,
+    /// What each of its rows is multiplied by, at the collocation points.
+    pub stretches: Vec<f64>,
+    /// In each direction and on each line: R_0 to R_(n−1), and then the root mean square.
+    pub modes: [Mat<T>; 2],
+    pub noise: Vec<f64>,
+    pub lines: [Lines; 2],
+}
+
+/// The points of the `lines` in u, then of those in v, then of the noise.
+fn samples<'a>(element: &'a Region, lines: &'a [Lines; 2]) -> impl Iterator<Item = Parameter> + 'a {
+    let [u, v] = element.counts();
+    let noise: [usize; NOISE_POINTS] = [v / 2 * u, (v - 2) * u + u / 2];
+    let noise =
+        noise.into_iter().filter_map(|node| element::nodes(element.domain(), element.counts()).nth(node));
+    lines[0].parameters(element, 0).chain(lines[1].parameters(element, 1)).chain(noise)
+}
+
+impl<T: Scalar> Residual<T> {
+    /// The residual of `discrete`, computed with the effort of `setting`.
+    pub fn new(
+        formulation: &dyn Formulation<T>,
+        setting: &Setting<T>,
+        discrete: &Discrete<T>,
+        sampling: Sampling,
+    ) -> Result<Self> {
+        let (space, stride) = (setting.space, sampling.stride(setting.space));
+        let lines = |index: usize| Lines::of(&space.regions()[index], index, stride);
+        let parameters: Vec<Vec<_>> = space
+            .regions()
+            .iter()
+            .enumerate()
+            .map(|(index, element)| samples(element, &lines(index)).collect())
+            .collect();
+        let points = Targets::on(space, |index| parameters[index].iter().copied());
+        let (operator, right) = bordered_equation(formulation, setting, &points)?;
+        let values = right - operator.product(discrete.unknowns.as_ref(), &setting.effort)?;
+        let is_flux = discrete.system.operator().rows_like_flux();
+        let (mut elements, mut first) = (Vec::new(), 0);
+        for (index, element) in space.regions().iter().enumerate() {
+            let of_equation = |equation: usize| {
+                let is_flux = is_flux[equation * space.dimension() + space.unknowns(index).start];
+                let stretch = |at| if is_flux { element.stretch(at) } else { 1.0 };
+                let stretches: Vec<_> = parameters[index].iter().copied().map(stretch).collect();
+                let first = equation * points.len() + first;
+                let values = Mat::from_fn(stretches.len(), values.ncols(), |i, j| {
+                    values[(first + i, j)] * stretches[i]
+                });
+                let stretches = element::nodes(element.domain(), element.counts()).map(stretch).collect();
+                Sampled::new(lines(index), &values, is_flux, stretches)
+            };
+            elements.push((0..discrete.densities.len()).map(of_equation).collect());
+            first += parameters[index].len();
+        }
+        Ok(Self { space: space.clone(), elements, stride, rows: is_flux.len() })
+    }
+
+    /// The right-hand sides that stand for the part of the residual that the space can answer.
+    pub fn projected(&self) -> Mat<T> {
+        let mut right = Mat::zeros(self.rows, self.elements[0][0].noise.len());
+        for (index, equations) in self.elements.iter().enumerate() {
+            for (equation, sampled) in equations.iter().enumerate() {
+                let first = equation * self.space.dimension() + self.space.unknowns(index).start;
+                for (node, stretch) in sampled.stretches.iter().enumerate() {
+                    for column in 0..right.ncols() {
+                        right[(first + node, column)] = sampled.low_modes(node, column) * stretch.recip();
+                    }
+                }
+            }
+        }
+        right
+    }
+}
+
+impl<T: Scalar> Sampled<T> {
+    /// From the `values` at the [`samples`].
+    fn new(lines: [Lines; 2], values: &Mat<T>, is_flux: bool, stretches: Vec<f64>) -> Self {
+        let (counts, mut first) = (lines.map(|lines| lines.points), 0);
+        let modes = [0, 1].map(|d| {
+            let (rule, run) = (Kronrod::get(counts[d]), counts[d] + 1);
+            let modes = Mat::from_fn(lines[d].sampled().len() * run, values.ncols(), |row, column| {
+                let (line, mode) =
+                    (&values.col_as_slice(column)[first + row / run * run..][..run], row % run);
+                let weighted = line.iter().zip(&rule.weights);
+                if mode == counts[d] {
+                    return weighted
+                        .map(|(value, weight)| weight * value.abs().powi(2))
+                        .sum::<f64>()
+                        .sqrt()
+                        .into();
+                }
+                weighted
+                    .zip(&rule.at_points)
+                    .map(|((&value, weight), modes)| value * (weight * modes[mode]))
+                    .sum()
+            });
+            first += modes.nrows();
+            modes
+        });
+        let noise =
+            |column: usize| values.col_as_slice(column)[first..].iter().map(|value| value.abs()).sum::<f64>();
+        let noise = (0..values.ncols()).map(|column| noise(column) / NOISE_POINTS as f64).collect();
+        Self { is_flux, stretches, modes, noise, lines }
+    }
+
+    /// The largest size of a `mode` on any line in direction `d`, summed over the columns with their `weights`.
+    pub fn largest(&self, d: usize, mode: usize, weights: &[f64]) -> f64 {
+        let rows = self.modes[d].row_iter().skip(mode).step_by(self.lines[d].points + 1);
+        rows.map(|row| row.iter().zip(weights).map(|(value, weight)| value.abs() * weight).sum())
+            .fold(0.0, f64::max)
+    }
+
+    /// Σ R_k·P_k over the modes of the space in both directions, at a collocation point.
+    fn low_modes(&self, node: usize, column: usize) -> T {
+        let place = [node % self.lines[0].points, node / self.lines[0].points];
+        let along = |d: usize| {
+            let polynomials = &Kronrod::get(self.lines[d].points).at_gauss[place[d]];
+            let first = self.lines[d].nearest(place[1 - d]) * (self.lines[d].points + 1);
+            self.modes[d].col_as_slice(column)[first..]
+                .iter()
+                .zip(polynomials)
+                .map(|(&mode, &value)| mode * value)
+                .sum::<T>()
+        };
+        along(0) + along(1)
+    }
+}

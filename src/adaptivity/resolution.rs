@@ -1,0 +1,135 @@
+//! Resolves beforehand what a residual could miss, because it is too narrow to reach any sample.
+//!
+//! An edge or a wire across a gap needs nothing here: its field falls off slowly, and shows on every scale.
+
+use rayon::prelude::*;
+use rstar::{RTree, primitives::GeomWithData};
+
+use super::detail::Details;
+use super::footprint::Footprint;
+use super::mesh::{Element, Mesh};
+use super::proximity::Neighbourhood;
+use crate::{Error, Point, Result};
+
+/// An element of another body, of size a and at distance d, has a field of width a + d. No element is longer than so
+/// many of those, so that several samples of the residual fall within it.
+const FIELD_WIDTHS: f64 = 4.0;
+/// Where the data have fine detail, no element is longer than so many times its distance from a probe. The dual
+/// solution is then smooth enough for the data's moments to stand for them.
+const PROBE_DISTANCES: f64 = 3.0;
+/// A probe on a step in the data is resolved to this share of its body.
+const FINEST_SHARE: f64 = 1e-7;
+/// Within reach of another body, a curved element bulges by at most so many decay lengths of the kernel.
+const MAX_BULGE: f64 = 4.0;
+/// Beside an edge an element spans at most so many decay lengths, so that its first sample is in the boundary layer.
+const MAX_LAYERS: f64 = 300.0;
+/// Each sweep halves an element once, and no size matters beyond so many.
+const MAX_SWEEPS: usize = 48;
+
+/// Halves the elements of `mesh` until they follow the other bodies, the kernel's `decay`, and the `details` of the
+/// data beside the `probes`.
+pub(super) fn resolve(
+    mesh: &mut Mesh,
+    decay: f64,
+    (details, probes): (&Details, &Neighbourhood),
+    tolerance: f64,
+    max_unknowns: usize,
+) -> Result<()> {
+    let has_others = mesh.patches.iter().any(|patch| patch.body() != mesh.patches[0].body());
+    for _ in 0..MAX_SWEEPS {
+        Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
+        if !has_others && decay == 0.0 && details.is_empty() {
+            break;
+        }
+        let scene = Arrangement::new(mesh, decay, tolerance);
+        let halvings = |(element, footprint): (&Element, &Footprint)| {
+            let mut longest = scene.longest(element, footprint);
+            if details.hides_in(element.patch, element.rectangle) {
+                let distance = footprint.distance(|point| probes.distance(point));
+                longest = longest.map(|length| {
+                    length.min((PROBE_DISTANCES * distance).max(FINEST_SHARE * scene.body_size(element)))
+                });
+            }
+            [0, 1].map(|d| footprint.lengths[d] > longest[d] && element.is_divisible(d))
+        };
+        let halvings: Vec<_> =
+            mesh.elements.par_iter().zip(&scene.footprints).with_min_len(16).map(halvings).collect();
+        if !halvings.as_flattened().contains(&true) {
+            break;
+        }
+        mesh.elements = mesh
+            .elements
+            .iter()
+            .zip(halvings)
+            .flat_map(|(element, halve)| mesh.halved(element, halve))
+            .collect();
+    }
+    Ok(())
+}
+
+/// The elements of a mesh, as they lie to each other.
+struct Arrangement<'a> {
+    mesh: &'a Mesh,
+    footprints: Vec<Footprint>,
+    /// The centre of each element, with its number.
+    centres: RTree<GeomWithData<[f64; 3], usize>>,
+    body_sizes: Vec<f64>,
+    decay: f64,
+    tolerance: f64,
+}
+
+impl<'a> Arrangement<'a> {
+    fn new(mesh: &'a Mesh, decay: f64, tolerance: f64) -> Self {
+        let footprint = |element: &Element| Footprint::new(&mesh.patches[element.patch], element.rectangle);
+        let footprints: Vec<_> = mesh.elements.par_iter().with_min_len(16).map(footprint).collect();
+        let centres = footprints
+            .iter()
+            .enumerate()
+            .map(|(index, footprint)| GeomWithData::new(footprint.centre().into(), index));
+        let mut bodies = vec![
+            crate::boundary::BoundingBox::EMPTY;
+            mesh.patches.iter().map(|patch| patch.body() + 1).max().unwrap_or(0)
+        ];
+        for (element, footprint) in mesh.elements.iter().zip(&footprints) {
+            let body = &mut bodies[mesh.patches[element.patch].body()];
+            *body = crate::boundary::BoundingBox::union([*body, footprint.bounds()]);
+        }
+        let body_sizes = bodies.iter().map(|body| body.diameter()).collect();
+        Self { mesh, centres: RTree::bulk_load(centres.collect()), footprints, body_sizes, decay, tolerance }
+    }
+
+    fn body(&self, element: &Element) -> usize {
+        self.mesh.patches[element.patch].body()
+    }
+
+    fn body_size(&self, element: &Element) -> f64 {
+        self.body_sizes[self.body(element)]
+    }
+
+    /// The most that `element` may measure in each direction.
+    fn longest(&self, element: &Element, footprint: &Footprint) -> [f64; 2] {
+        let reach = -self.tolerance.ln() / self.decay;
+        let (mut longest, mut is_reached) = (f64::INFINITY, false);
+        let radius = 2.0 * footprint.size();
+        for near in self.centres.locate_within_distance(footprint.centre().into(), radius * radius) {
+            let (other, theirs) = (&self.mesh.elements[near.data], &self.footprints[near.data]);
+            if self.body(other) == self.body(element) {
+                continue;
+            }
+            let (centre, size): (Point, _) = (theirs.centre(), theirs.size());
+            let distance = (footprint.distance(|point| (point - centre).norm()) - size).max(0.0);
+            // The share of its body's charge that it holds, times that of its potential which its image gives.
+            let influence = size / self.body_size(other) * size / (size + distance);
+            if distance < reach && influence > self.tolerance {
+                longest = longest.min(FIELD_WIDTHS * (size + distance));
+                is_reached = true;
+            }
+        }
+        [0, 1].map(|d| {
+            let length = footprint.lengths[d];
+            let bulges = is_reached && self.decay * length * footprint.turns[d] / 8.0 > MAX_BULGE;
+            let hides_layer = self.decay * length > MAX_LAYERS && self.mesh.touches_edge(element, d);
+            if bulges || hides_layer { 0.0 } else { longest }
+        })
+    }
+}

@@ -1,0 +1,72 @@
+//! Potentials at many points.
+//!
+//! The product is needed once, so the points get no skeletons and no entry is kept: each leaf of points sums
+//! the skeleton charges of its far clusters and integrates its near panels. Time and memory are linear in
+//! the number of points.
+
+use faer::{Mat, MatRef};
+
+use super::interaction::{Site, packed};
+use super::near::NearField;
+use super::partition::{Partition, Rows};
+use super::sources::{self, Upward};
+use super::{Integral, share, typical_rank};
+use crate::Scalar;
+use crate::cubature::Target;
+use crate::solver::algebra::multiply_add;
+
+/// The leaves that are evaluated between two reports of progress.
+const BATCH: usize = 512;
+
+/// Whether [`evaluate`] is faster than integrating over the whole surface for each point. Finding the
+/// skeletons costs about as much as that does for this many points.
+pub(crate) fn evaluation_pays(points: usize, tolerance: f64) -> bool {
+    points as f64 >= (35.0 * typical_rank(tolerance, 0.0)).max(2000.0)
+}
+
+/// The integral at each of `points`, for each column of `coefficients`.
+pub(crate) fn evaluate<T: Scalar>(
+    integral: &Integral<T>,
+    points: &[Target],
+    coefficients: MatRef<T>,
+    progress: &dyn Fn(f64),
+) -> Mat<T> {
+    let partition = Partition::new(integral.kernel.properties(), integral.space, points, Rows::Direct);
+    let bases = sources::bases(integral, &partition, points);
+    let moments = Upward::new(&partition.sources, &bases, coefficients);
+    let tree = &partition.targets;
+    let leaves: Vec<usize> =
+        (0..tree.clusters.len()).filter(|&t| tree.clusters[t].children.is_none()).collect();
+    let potentials = |leaf: usize| {
+        let (targets, mut near) =
+            (partition.points(points, leaf), NearField::new(integral, &partition, &bases));
+        let sites = packed(targets.iter().map(Site::from));
+        let mut field = Mat::zeros(targets.len(), coefficients.ncols());
+        for &source in tree.lineage(leaf).flat_map(|cluster| &partition.far[cluster]) {
+            near.interaction.add_potentials(
+                field.as_mut(),
+                &sites,
+                &bases[source].sites,
+                &moments.charges[source],
+            );
+        }
+        for &source in &partition.near[leaf] {
+            let coefficients = moments.sorted.get(partition.sources.unknowns(source), ..);
+            let mut rows = Mat::zeros(coefficients.nrows(), targets.len());
+            near.rows(&targets, source, |k, row| rows.col_as_slice_mut(k).copy_from_slice(row));
+            multiply_add(field.as_mut(), rows.transpose(), coefficients);
+        }
+        field
+    };
+    let mut out = Mat::zeros(points.len(), coefficients.ncols());
+    for (index, some) in leaves.chunks(BATCH).enumerate() {
+        progress((index * BATCH) as f64 / leaves.len() as f64);
+        for (&leaf, field) in some.iter().zip(share(some.len(), true, |k| potentials(some[k]))) {
+            tree.items(leaf)
+                .iter()
+                .zip(field.row_iter())
+                .for_each(|(&index, row)| out.row_mut(index).copy_from(row));
+        }
+    }
+    out
+}

@@ -1,0 +1,112 @@
+//! The single layer's remedy for interior resonances: small absorbers inside the bodies.
+//!
+//! The single layer Sψ gets the point sources Σ c_j U(·, z_j), with c_j = −iη·(Sψ)(z_j). If the sum vanishes
+//! outside, it is an interior field with zero boundary values that loses energy at each z_j, so all c_j vanish
+//! and it is an eigenfunction that vanishes at every z_j. With enough points in general position there is none.
+//! This is a modified Green's function in the sense of Jones (1974), with monopoles at several points.
+
+use std::f64::consts::PI;
+
+use super::medium::Medium;
+use crate::boundary::{Boundary, BoundingBox};
+use crate::scalar::{from_parts, parts};
+use crate::space::Region;
+use crate::surface::between;
+use crate::{Point, Result, Scalar};
+
+/// No chamber resonates below the ball of its volume, at k·radius = π. Absorbers come in at this share of that.
+const FIRST_RESONANCE: f64 = 0.8 * PI;
+/// Resonances lie as densely as a sphere's, whose multiplicities grow like k·diameter. So many absorbers go to
+/// each unit of that, and so many more.
+const PER_RADIAN: f64 = 1.5;
+const LEAST: usize = 4;
+/// The modes that cling to a surface of radius R reach to a depth of about so many times ∛(R/k²).
+const CLINGING_DEPTH: f64 = 2.5;
+/// No point lies deeper than this share of its chamber's radius. Each try that fails shortens the depth by it again.
+const DEEPEST: f64 = 0.75;
+const TRIES: i32 = 12;
+/// A point keeps this share of its depth from all of the surface, and is at least about so deep as the deepest:
+/// a source close to the surface would make the density rough.
+const CLEARANCE: f64 = 0.6;
+/// The candidates for each point that is wanted.
+const CANDIDATES: usize = 3;
+/// Irrational steps that spread the candidates over the area, over both parameters and in depth.
+const STEPS: [f64; 4] = [0.618_033_989, 0.754_877_666, 0.569_840_291, 0.414_213_562];
+
+/// Absorbers in each bounded chamber that is no part of the domain, and is large enough to resonate.
+pub(super) fn place<T: Scalar>(medium: &Medium<T>) -> Result<Vec<Point>> {
+    let (boundary, wavenumber) = (&medium.boundary, medium.kernel.properties().wavenumber.abs());
+    let mut points = Vec::new();
+    for (index, chamber) in boundary.chambers().iter().enumerate().skip(1) {
+        if parts::<T>() == 2
+            && !medium.fills[index]
+            && wavenumber * (0.75 / PI * chamber.volume).cbrt() > FIRST_RESONANCE
+        {
+            let area: f64 = walls(boundary, index).map(|patch| boundary.patches()[patch].area()).sum();
+            let count = LEAST + (PER_RADIAN * wavenumber * (area / PI).sqrt()) as usize;
+            points.extend(points_inside(boundary, index, count, wavenumber)?);
+        }
+    }
+    Ok(points)
+}
+
+/// iη, for a kernel of any strength. η is half a wavelength.
+pub(super) fn impedance<T: Scalar>(medium: &Medium<T>) -> T {
+    let length = PI / medium.kernel.properties().wavenumber;
+    from_parts::<T>(0.0, length * medium.conductivity) / medium.strength.unwrap_or(T::one())
+}
+
+/// The patches that part `chamber` from another.
+fn walls(boundary: &Boundary, chamber: usize) -> impl Iterator<Item = usize> {
+    let is_wall = move |&patch: &usize| {
+        boundary.patches()[patch].chambers().iter().filter(|&&side| side == chamber).count() == 1
+    };
+    (0..boundary.patches().len()).filter(is_wall)
+}
+
+/// About `count` points inside a bounded chamber: below points spread over its walls, as deep as its thickness
+/// allows but within reach of the modes of `wavenumber` that cling to the surface.
+pub(crate) fn points_inside(
+    boundary: &Boundary,
+    chamber: usize,
+    count: usize,
+    wavenumber: f64,
+) -> Result<Vec<Point>> {
+    let (patches, walls): (_, Vec<_>) = (boundary.patches(), walls(boundary, chamber).collect());
+    let area: f64 = walls.iter().map(|&patch| patches[patch].area()).sum();
+    let bounds = BoundingBox::union(
+        walls.iter().map(|&patch| boundary.bodies()[patches[patch].body()].bounding_box()),
+    );
+    let radius = 0.5 * bounds.diameter() / 3f64.sqrt();
+    let deepest = (DEEPEST * radius).min(CLINGING_DEPTH * (radius / wavenumber.powi(2)).cbrt());
+    let mut candidates = Vec::new();
+    for k in 1..=CANDIDATES * count {
+        let [of_area, of_u, of_v, of_depth] = STEPS.map(|step| (k as f64 * step).fract());
+        let mut left = of_area * area;
+        let passed = |&&patch: &&usize| {
+            left -= patches[patch].area();
+            left <= 0.0
+        };
+        let Some(&patch) = walls.iter().find(passed) else { continue };
+        let region = Region::whole(boundary, patch)?;
+        let [u, v] = region.domain();
+        // The middle of the patch keeps clear of its edges.
+        let foot = region.sample([between(u, 0.2 + 0.6 * of_u), between(v, 0.2 + 0.6 * of_v)]).0;
+        let inward = if patches[patch].chambers()[0] == chamber { -foot.normal } else { foot.normal };
+        let clear = |depth: f64| {
+            let point = foot.position + inward * depth;
+            let is_clear = boundary.closest(&point, CLEARANCE * depth).is_none();
+            (is_clear && boundary.chamber_containing(&point) == chamber).then_some((point, depth))
+        };
+        candidates.extend(
+            (0..TRIES).find_map(|tries| clear(deepest * (0.8 + 0.2 * of_depth) * DEEPEST.powi(tries))),
+        );
+    }
+    let least = CLEARANCE * candidates.iter().map(|candidate| candidate.1).fold(0.0, f64::max);
+    Ok(candidates
+        .iter()
+        .filter(|candidate| candidate.1 >= least)
+        .take(count)
+        .map(|candidate| candidate.0)
+        .collect())
+}

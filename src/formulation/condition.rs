@@ -1,0 +1,102 @@
+//! What is prescribed on a part of the boundary.
+
+use std::fmt;
+
+use crate::Scalar;
+use crate::boundary::{BoundingBox, Selection};
+use crate::space::SurfacePoint;
+
+type Data<'a, T> = Box<dyn Fn(&SurfacePoint) -> T + 'a>;
+type Detail<'a> = Box<dyn Fn(&BoundingBox, &BoundingBox) -> bool + 'a>;
+
+/// A boundary condition, and where it holds. The normal n always points out of the body.
+pub struct Condition<'a, T> {
+    kind: ConditionKind<'a, T>,
+    pub(crate) datum: Data<'a, T>,
+    pub(super) selection: Option<Selection>,
+    pub(crate) detail: Option<Detail<'a>>,
+}
+
+enum ConditionKind<'a, T> {
+    Dirichlet,
+    Neumann,
+    Robin(Data<'a, T>),
+}
+
+impl<'a, T: Scalar> Condition<'a, T> {
+    fn new(kind: ConditionKind<'a, T>, datum: impl Fn(&SurfacePoint) -> T + 'a) -> Self {
+        Self { kind, datum: Box::new(datum), selection: None, detail: None }
+    }
+
+    /// u = `datum`.
+    pub fn dirichlet(datum: impl Fn(&SurfacePoint) -> T + 'a) -> Self {
+        Self::new(ConditionKind::Dirichlet, datum)
+    }
+
+    /// ∂u/∂n = `datum`.
+    pub fn neumann(datum: impl Fn(&SurfacePoint) -> T + 'a) -> Self {
+        Self::new(ConditionKind::Neumann, datum)
+    }
+
+    /// ∂u/∂n + `coefficient`·u = `datum`.
+    pub fn robin(
+        coefficient: impl Fn(&SurfacePoint) -> T + 'a,
+        datum: impl Fn(&SurfacePoint) -> T + 'a,
+    ) -> Self {
+        Self::new(ConditionKind::Robin(Box::new(coefficient)), datum)
+    }
+
+    /// Holds on `selection` only. Without one, a condition covers all that the others leave.
+    #[must_use]
+    pub fn on(self, selection: Selection) -> Self {
+        Self { selection: Some(selection), ..self }
+    }
+
+    /// Tells where the data have fine detail: `may_hide(positions, normals)` says whether a few samples could miss
+    /// a peak or a step on a piece of surface within these boxes. [`Formula::may_hide`](crate::io::Formula::may_hide)
+    /// is such a function.
+    ///
+    /// Without it the data are searched by sampling, which can miss a detail narrower than a hundredth of its body.
+    #[must_use]
+    pub fn with_detail(self, may_hide: impl Fn(&BoundingBox, &BoundingBox) -> bool + 'a) -> Self {
+        Self { detail: Some(Box::new(may_hide)), ..self }
+    }
+
+    pub(crate) fn is_dirichlet(&self) -> bool {
+        matches!(self.kind, ConditionKind::Dirichlet)
+    }
+
+    pub(crate) fn is_neumann(&self) -> bool {
+        matches!(self.kind, ConditionKind::Neumann)
+    }
+
+    /// a and b in a·u + b·∂u/∂n = g.
+    pub(crate) fn coefficients(&self, point: &SurfacePoint) -> [T; 2] {
+        match &self.kind {
+            ConditionKind::Dirichlet => [T::one(), T::zero()],
+            ConditionKind::Neumann => [T::zero(), T::one()],
+            ConditionKind::Robin(coefficient) => [coefficient(point), T::one()],
+        }
+    }
+}
+
+impl<T> Condition<'_, T> {
+    /// As messages name it.
+    pub(crate) fn name(&self) -> String {
+        let kind = match self.kind {
+            ConditionKind::Dirichlet => "Dirichlet",
+            ConditionKind::Neumann => "Neumann",
+            ConditionKind::Robin(_) => "Robin",
+        };
+        match &self.selection {
+            Some(selection) => format!("the {kind} condition on {selection}"),
+            None => format!("the {kind} condition"),
+        }
+    }
+}
+
+impl<T> fmt::Debug for Condition<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name())
+    }
+}

@@ -1,0 +1,148 @@
+//! A formulation, solved on one trial space.
+//!
+//! In a floating chamber the potential has no level, and there is no solution unless the data have no net flux.
+//! So its conditions get an unknown constant, which takes up what rounding leaves of that flux, and the mean of
+//! the potential over its walls is set to 0.
+
+use std::time::Instant;
+
+use faer::{Mat, MatRef};
+
+use super::definition::Formulation;
+use super::setting::Setting;
+use crate::collocation::{Density, Phase, Timings};
+use crate::operator::{Assembled, Job, Layer, Operator, Targets};
+use crate::space::{TrialSpace, element};
+use crate::{Error, Result, Scalar};
+
+pub(crate) struct Discrete<T: Scalar> {
+    /// The potential in the domain, with its limit on the boundary.
+    pub potential: Layer<T>,
+    pub system: Assembled<T>,
+    /// A column for each right-hand side. Those of the potential come first.
+    pub unknowns: Mat<T>,
+    /// The unknown functions.
+    pub densities: Vec<Density<T>>,
+    /// The first unknown of each.
+    firsts: Vec<usize>,
+    pub iterations: usize,
+    pub timings: Timings,
+}
+
+impl<T: Scalar> Discrete<T> {
+    pub fn solve(formulation: &dyn Formulation<T>, setting: &Setting<T>) -> Result<Self> {
+        let Setting { posed, space, effort, .. } = setting;
+        let rows = Targets::count(space, effort.method.points);
+        Job::new([rows, space.dimension()], &[(space, &posed.medium.kernel)], effort).check()?;
+        let start = Instant::now();
+        let points = Targets::collocation(space, effort.method.points);
+        let potential = setting.limit(&formulation.potential(setting)?);
+        let (mut operator, mut right) = bordered_equation(formulation, setting, &points)?;
+        let (functions, width) = (operator.functions()?, operator.shape().1);
+        if functions.iter().any(|(_, own)| !own.is_same(space) && !own.is_same(&space.bounded())) {
+            return Err(fault("an unknown function is not on the setting's space".into()));
+        } else if potential.unknowns() + posed.floating.len() != width {
+            return Err(fault(format!(
+                "its potential has {} unknowns, and its equation {}",
+                potential.unknowns(),
+                width - posed.floating.len()
+            )));
+        } else if operator.shape().0 != functions.len() * rows || functions.is_empty() {
+            let (count, found) = (functions.len(), operator.shape().0);
+            return Err(fault(format!(
+                "its equation has {found} rows for {count} unknown functions at {rows} points"
+            )));
+        }
+        for constraints in formulation.constraints(setting)?.into_iter().chain(means(setting, &potential)?) {
+            operator = operator.above(constraints.widened(width));
+        }
+        let (constraints, numbers) =
+            (operator.shape().0 - functions.len() * rows, width - functions.len() * space.dimension());
+        if constraints != numbers {
+            return Err(fault(format!("it has {constraints} constraints for {numbers} unknown numbers")));
+        }
+        right.resize_with(operator.shape().0, right.ncols(), |_, _| T::zero());
+        let system = operator.assembled(effort)?;
+        let assembly = start.elapsed().as_secs_f64();
+
+        effort.method.report(Phase::Solution, 0.0, width);
+        let solved = system.solve(right.as_ref())?;
+        let density = |(first, space): (usize, TrialSpace)| {
+            let columns = solved.solution.subrows(first, space.dimension()).to_owned();
+            Density::new(space, columns)
+        };
+        Ok(Self {
+            potential,
+            system,
+            firsts: functions.iter().map(|function| function.0).collect(),
+            densities: functions.into_iter().map(density).collect(),
+            unknowns: solved.solution,
+            iterations: solved.iterations,
+            timings: Timings {
+                assembly,
+                solution: start.elapsed().as_secs_f64() - assembly,
+                evaluation: 0.0,
+            },
+        })
+    }
+
+    /// The size of what each unknown stands for. For a function that is its largest value on the element, which
+    /// the coefficients of a high degree far exceed. Each region must be one polynomial.
+    pub fn magnitudes(&self) -> Mat<f64> {
+        let mut sizes =
+            Mat::from_fn(self.unknowns.nrows(), self.unknowns.ncols(), |i, j| self.unknowns[(i, j)].abs());
+        for (density, first) in self.densities.iter().zip(&self.firsts) {
+            for (index, region) in density.space().regions().iter().enumerate() {
+                for column in 0..sizes.ncols() {
+                    let counts = region.counts();
+                    let values = element::to_values(density.on_region(index, column), counts);
+                    let largest = values.iter().map(|value| value.abs()).fold(0.0, f64::max);
+                    sizes.col_as_slice_mut(column)[*first..][density.space().unknowns(index)].fill(largest);
+                }
+            }
+        }
+        sizes
+    }
+
+    /// The unknowns of the formulation's own layers.
+    pub fn coefficients(&self) -> MatRef<'_, T> {
+        self.unknowns.subrows(0, self.potential.unknowns())
+    }
+}
+
+/// The equations at `points` and their right-hand sides, with the unknown constants of the floating chambers.
+pub(crate) fn bordered_equation<T: Scalar>(
+    formulation: &dyn Formulation<T>,
+    setting: &Setting<T>,
+    points: &Targets,
+) -> Result<(Operator<T>, Mat<T>)> {
+    let equation = formulation.equation(setting, points)?;
+    if equation.right.is_empty() {
+        return Err(fault(
+            "its equation leaves out the boundary conditions: see `Setting::condition`".into(),
+        ));
+    }
+    let (columns, floating) = (setting.posed.columns(), setting.posed.floating.len());
+    let mut right = Mat::zeros(equation.operator.shape().0, columns + floating);
+    for (first, values) in &equation.right {
+        right.as_mut().subrows_mut(*first, values.nrows()).copy_from(values);
+    }
+    let constants = Operator::from(right.subcols(columns, floating).to_owned());
+    Ok((equation.operator.beside(constants), right.subcols(0, columns).to_owned()))
+}
+
+/// The mean of the `potential` over the walls of each floating chamber.
+fn means<T: Scalar>(setting: &Setting<T>, potential: &Layer<T>) -> Result<Option<Operator<T>>> {
+    let (medium, floating) = (&setting.posed.medium, &setting.posed.floating);
+    if floating.is_empty() {
+        return Ok(None);
+    }
+    let group = |patch| floating.iter().position(|&chamber| chamber == medium.chamber_at(patch));
+    let groups: Vec<_> = (0..medium.boundary.patches().len()).map(group).collect();
+    let integrals = potential.integrals(&medium.boundary, &groups, floating.len(), &setting.effort)?;
+    Ok(Some(Operator::from(integrals) * medium.boundary.area().recip().into()))
+}
+
+fn fault(cause: String) -> Error {
+    Error::nonconforming("the formulation", cause)
+}

@@ -1,0 +1,27 @@
+//! Formulations: the integral equation by which a boundary value problem is solved.
+//!
+//! A [`Formulation`] writes the potential as a [`Layer`](crate::operator::Layer) of unknown densities, and states
+//! the equations for them. [`Problem`](crate::problem::Problem) does the rest, for ours as for a user's: spaces,
+//! compression, the estimate and the refinement. `examples/green_identity.rs` builds one in full.
+
+mod absorbers;
+mod brakhage_werner;
+mod check;
+mod condition;
+mod definition;
+mod discrete;
+mod medium;
+mod posed;
+mod setting;
+mod single_layer;
+
+pub(crate) use absorbers::points_inside;
+pub use brakhage_werner::BrakhageWerner;
+pub use check::check;
+pub use condition::Condition;
+pub use definition::Formulation;
+pub(crate) use discrete::{Discrete, bordered_equation};
+pub(crate) use medium::Medium;
+pub(crate) use posed::Posed;
+pub use setting::{Equation, Setting};
+pub use single_layer::SingleLayer;

@@ -1,0 +1,173 @@
+//! A boundary value problem: a medium, and a condition on every patch.
+
+use super::absorbers;
+use super::condition::Condition;
+use super::medium::Medium;
+use crate::boundary::Boundary;
+use crate::collocation::Method;
+use crate::kernel::strongly_singular;
+use crate::space::{CollocationPoints, Region, SurfacePoint};
+use crate::spline::KnotVector;
+use crate::{Error, Point, Result, Scalar};
+
+/// A Robin coefficient that is 0 at so many points in each direction of a patch is taken for a Neumann condition.
+const COEFFICIENT_SAMPLES: usize = 16;
+
+pub(crate) struct Posed<'a, T: Scalar> {
+    pub medium: Medium<T>,
+    pub conditions: &'a [Condition<'a, T>],
+    /// The condition of each patch.
+    pub labels: Vec<usize>,
+    /// Whether each body has a right-hand side of its own, with the datum on that body and 0 on the others.
+    pub is_by_body: bool,
+    /// The chambers of the domain in which nothing fixes the level of the potential.
+    pub floating: Vec<usize>,
+    /// Points in the chambers that are no part of the domain and may resonate.
+    pub absorbers: Vec<Point>,
+    /// Tells when to give up work on the data.
+    method: &'a Method<T>,
+}
+
+impl<'a, T: Scalar> Posed<'a, T> {
+    pub fn new(medium: Medium<T>, conditions: &'a [Condition<'a, T>], method: &'a Method<T>) -> Result<Self> {
+        let labels = labels(&medium.boundary, conditions)?;
+        let mut is_fixed = vec![!medium.conserves_flux; medium.fills.len()];
+        for (patch, &label) in labels.iter().enumerate() {
+            let condition = &conditions[label];
+            if !condition.is_dirichlet() {
+                check_flux_condition(&medium, patch)?;
+            }
+            is_fixed[medium.chamber_at(patch)] |= involves_value(&medium.boundary, patch, condition)?;
+        }
+        let floating =
+            (1..is_fixed.len()).filter(|&chamber| medium.fills[chamber] && !is_fixed[chamber]).collect();
+        Ok(Self {
+            absorbers: absorbers::place(&medium)?,
+            medium,
+            conditions,
+            labels,
+            is_by_body: false,
+            method,
+            floating,
+        })
+    }
+
+    /// Grades the boundary toward the lines where conditions meet, too.
+    pub fn grade_junctions(&mut self) {
+        if self.conditions.len() > 1 {
+            let is_fixed: Vec<_> =
+                self.labels.iter().map(|&label| self.conditions[label].is_dirichlet()).collect();
+            self.medium.boundary =
+                self.medium.boundary.graded_for(&self.labels, &is_fixed, &self.medium.fills);
+        }
+    }
+
+    pub fn condition(&self, patch: usize) -> &Condition<'a, T> {
+        &self.conditions[self.labels[patch]]
+    }
+
+    pub fn is_all_dirichlet(&self) -> bool {
+        self.conditions.iter().all(Condition::is_dirichlet)
+    }
+
+    /// The number of right-hand sides.
+    pub fn columns(&self) -> usize {
+        if self.is_by_body { self.medium.boundary.bodies().len() } else { 1 }
+    }
+
+    /// g at `point`, for one of the right-hand sides.
+    pub fn datum(&self, point: &SurfacePoint, column: usize) -> T {
+        if self.is_by_body && point.body != column {
+            T::zero()
+        } else {
+            (self.condition(point.location.patch).datum)(point)
+        }
+    }
+
+    /// A `value` of the data at `point`, unless it is not finite or the work must stop.
+    pub fn accept(&self, point: &SurfacePoint, value: T) -> Result<T> {
+        self.method.check_stop().and_then(|()| point.finite(value))
+    }
+
+    /// a and b at `point`, and the factor that brings a·u + b·∂u/∂n = g to the units of the potential.
+    pub fn coefficients(&self, point: &SurfacePoint) -> ([T; 2], f64) {
+        let [a, b] = self.condition(point.location.patch).coefficients(point);
+        ([a, b], (a.abs() + b.abs() / self.medium.resistance()).recip())
+    }
+}
+
+/// The condition of each patch.
+fn labels<T>(boundary: &Boundary, conditions: &[Condition<T>]) -> Result<Vec<usize>> {
+    let face = |patch: usize| format!("face {}", boundary.patches()[patch].face() + 1);
+    let mut labels = vec![None::<usize>; boundary.patches().len()];
+    let mut rest = None::<usize>;
+    for (index, condition) in conditions.iter().enumerate() {
+        let Some(selection) = &condition.selection else {
+            if rest.replace(index).is_some() {
+                return Err(Error::invalid(
+                    condition.name(),
+                    "only one condition can cover the rest; say where it holds",
+                ));
+            }
+            continue;
+        };
+        for patch in selection.patches(boundary)? {
+            if let Some(earlier) = labels[patch].replace(index) {
+                let cause = format!("it has both {} and {}", conditions[earlier].name(), condition.name());
+                return Err(Error::invalid(face(patch), cause));
+            }
+        }
+    }
+    if let Some(rest) = rest.filter(|_| !labels.contains(&None)) {
+        return Err(Error::invalid(
+            conditions[rest].name(),
+            "it has no effect: the other conditions cover every face",
+        ));
+    }
+    let uncovered = |patch| {
+        Error::invalid(face(patch), "it has no condition; add one without a selection, to cover the rest")
+    };
+    labels
+        .into_iter()
+        .enumerate()
+        .map(|(patch, label)| label.or(rest).ok_or_else(|| uncovered(patch)))
+        .collect()
+}
+
+/// Refuses a condition on the flux through `patch`, unless the domain lies on one side of it.
+fn check_flux_condition<T: Scalar>(medium: &Medium<T>, patch: usize) -> Result<()> {
+    let body = medium.boundary.bodies()[medium.boundary.patches()[patch].body()].name();
+    let cause = match medium.sides(patch) {
+        _ if medium.is_screen(patch) => {
+            "Neumann or Robin data on an open screen needs a hypersingular operator, which igabem does not have"
+        }
+        [false, false] if medium.is_interior => {
+            "it has a void, whose wall the domain does not touch; give that Dirichlet data"
+        }
+        [false, false] => {
+            "it lies inside another body, and Neumann data is posed outside; an interior problem takes it for an obstacle"
+        }
+        _ => return medium.strength.map(drop).ok_or_else(strongly_singular),
+    };
+    Err(Error::unsupported(body, cause))
+}
+
+/// Whether `condition` says anything of u itself on `patch`.
+fn involves_value<T: Scalar>(boundary: &Boundary, patch: usize, condition: &Condition<T>) -> Result<bool> {
+    if condition.is_dirichlet() || condition.is_neumann() {
+        return Ok(condition.is_dirichlet());
+    }
+    let region = Region::whole(boundary, patch)?;
+    let line = |interval| {
+        Ok::<_, Error>(CollocationPoints::Gauss.abscissae(&KnotVector::clamped(
+            COEFFICIENT_SAMPLES - 1,
+            interval,
+            1,
+        )?))
+    };
+    let domain = region.domain();
+    let (us, vs) = (line(&domain[0])?, line(&domain[1])?);
+    Ok(us
+        .iter()
+        .any(|&u| vs.iter().any(|&v| condition.coefficients(&region.sample([u, v]).0)[0] != T::zero())))
+}

@@ -1,0 +1,178 @@
+//! An operator whose entries are computed, with its solver.
+
+use std::{fmt, sync::OnceLock};
+
+use faer::{Mat, MatRef};
+
+use super::blocks::Operator;
+use super::method::Method;
+use super::parts::Parts;
+use super::preconditioner::Inverse;
+use super::solvers::{Solvers, Transposable};
+use crate::compression::Compressed;
+use crate::precompiled::precompiled;
+use crate::solver::algebra::product;
+use crate::solver::{LinearOperator, Solved};
+use crate::{Error, Result, Scalar};
+
+/// An [`Operator`] whose entries are computed, dense or compressed. As a [`LinearOperator`] it suits any solver.
+pub struct Assembled<T: Scalar> {
+    pub(super) operator: Operator<T>,
+    pub(super) parts: Parts<T>,
+    pub(super) store: Store<T>,
+    pub(super) solvers: Solvers<T>,
+    pub(super) method: Method<T>,
+    pub(super) tolerance: f64,
+    /// Built when a solver first asks for it.
+    pub(super) preconditioner: OnceLock<Option<Inverse<T>>>,
+    pub(super) kept_and_left: [u64; 2],
+    pub(super) seconds: f64,
+}
+
+pub(super) enum Store<T> {
+    /// All parts together, row after row.
+    Dense(Vec<T>),
+    /// Each of the integrals.
+    Compressed(Vec<Compressed<T>>),
+}
+
+impl<T: Scalar> Assembled<T> {
+    /// Solves for each column of `right`, with the method's solver or else the fastest. A direct solver
+    /// factorises once, for any number of calls.
+    ///
+    /// # Errors
+    /// If the shapes do not fit, the matrix is singular or the iteration stalls.
+    pub fn solve(&self, right: MatRef<T>) -> Result<Solved<T>> {
+        self.solve_to(right, self.tolerance)
+    }
+
+    /// The same to another `tolerance`.
+    pub(crate) fn solve_to(&self, right: MatRef<T>, tolerance: f64) -> Result<Solved<T>> {
+        precompiled!(solve as fn(&Assembled<T>, MatRef<T>, f64) -> Result<Solved<T>>)(self, right, tolerance)
+    }
+
+    /// Solves with the transpose of a square operator.
+    pub(crate) fn solve_transposed(&self, right: MatRef<T>, tolerance: f64) -> Result<Mat<T>> {
+        let solution = self.solvers.solve_transposed(self, right, tolerance);
+        self.method.check_stop().and(solution)
+    }
+
+    /// What it was made from.
+    pub(crate) fn operator(&self) -> &Operator<T> {
+        &self.operator
+    }
+
+    fn inverse(&self) -> Option<&Inverse<T>> {
+        let built = self.preconditioner.get().unwrap_or_else(|| {
+            // Built outside the lock: a thread that waits for parallel work may take up another solve.
+            let built = Inverse::new(&self.operator, &self.parts);
+            self.preconditioner.get_or_init(|| built)
+        });
+        built.as_ref()
+    }
+
+    /// Of the singular and nearly singular integrals, the share that the paper's rule left to Gauss and Duffy.
+    /// `None` for a rule that leaves none to another.
+    pub fn gauss_share(&self) -> Option<f64> {
+        let [kept, left] = self.kept_and_left;
+        (kept + left > 0).then(|| left as f64 / (kept + left) as f64)
+    }
+
+    /// The time that assembly took.
+    pub(crate) fn seconds(&self) -> f64 {
+        self.seconds
+    }
+}
+
+fn solve<T: Scalar>(system: &Assembled<T>, right: MatRef<T>, tolerance: f64) -> Result<Solved<T>> {
+    let solved = system.solvers.solve(system, right, tolerance);
+    let solved = system.method.check_stop().and(solved)?;
+    if solved.solution.shape() != (system.operator.shape[1], right.ncols())
+        || !solved.solution.is_all_finite()
+    {
+        return Err(Error::nonconforming("the solver", "its solution has the wrong shape or is not finite"));
+    }
+    Ok(solved)
+}
+
+impl<T: Scalar> LinearOperator<T> for Assembled<T> {
+    fn shape(&self) -> (usize, usize) {
+        self.operator.shape()
+    }
+
+    fn apply(&self, x: MatRef<T>) -> Mat<T> {
+        precompiled!(apply as fn(&Assembled<T>, MatRef<T>) -> Mat<T>)(self, x)
+    }
+
+    fn dense(&self) -> Option<MatRef<'_, T>> {
+        let (Store::Dense(entries), [rows, columns]) = (&self.store, self.operator.shape) else {
+            return None;
+        };
+        Some(MatRef::from_row_major_slice(entries, rows, columns))
+    }
+
+    fn precondition(&self, x: MatRef<T>) -> Mat<T> {
+        precompiled!(precondition as fn(&Assembled<T>, MatRef<T>) -> Mat<T>)(self, x)
+    }
+}
+
+fn apply<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
+    let [rows, columns] = system.operator.shape;
+    let matrices = match &system.store {
+        Store::Dense(entries) => return product(MatRef::from_row_major_slice(entries, rows, columns), x),
+        Store::Compressed(matrices) => matrices,
+    };
+    let mut image = Mat::zeros(rows, x.ncols());
+    for (part, matrix) in system.parts.integrals.iter().zip(matrices) {
+        part.scatter(0, matrix.apply(&*part.kernel, part.unknowns(x)).as_ref(), image.as_mut());
+    }
+    system.parts.add_cheap_products(image.as_mut(), x);
+    image
+}
+
+fn precondition<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
+    if system.method.must_stop() {
+        return spoilt(x);
+    }
+    system.inverse().map_or_else(|| x.to_owned(), |inverse| inverse.apply(&system.parts, x))
+}
+
+/// What makes an iteration give up at once.
+fn spoilt<T: Scalar>(x: MatRef<T>) -> Mat<T> {
+    Mat::full(x.nrows(), x.ncols(), f64::NAN.into())
+}
+
+impl<T: Scalar> Transposable<T> for Assembled<T> {
+    fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
+        let [rows, columns] = self.operator.shape;
+        let matrices = match &self.store {
+            Store::Dense(entries) => {
+                return product(MatRef::from_column_major_slice(entries, columns, rows), y);
+            }
+            Store::Compressed(matrices) => matrices,
+        };
+        let mut image = Mat::zeros(columns, y.ncols());
+        for (part, matrix) in self.parts.integrals.iter().zip(matrices) {
+            let weighted =
+                Mat::from_fn(part.rows.len(), y.ncols(), |i, j| part.weights[i] * y[(part.rows[i], j)]);
+            let mut place = image.as_mut().subrows_mut(part.first_column, part.space.dimension());
+            place += matrix.apply_transposed(&*part.kernel, weighted.as_ref());
+        }
+        self.parts.locals.iter().for_each(|local| local.add_transposed_product(image.as_mut(), y));
+        self.parts.explicit.iter().for_each(|block| block.add_transposed_product(image.as_mut(), y));
+        image
+    }
+
+    fn precondition_transposed(&self, y: MatRef<T>) -> Mat<T> {
+        if self.method.must_stop() {
+            return spoilt(y);
+        }
+        self.inverse().map_or_else(|| y.to_owned(), |inverse| inverse.apply_transposed(&self.parts, y))
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Assembled<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Assembled").field("shape", &self.operator.shape()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,140 @@
+//! Computes the entries of an operator, on the route that suits it.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+use faer::{Mat, MatRef};
+
+use super::assembled::{Assembled, Store};
+use super::blocks::{Entries, Operator, Submatrix};
+use super::dense;
+use super::memory::Job;
+use super::method::{Effort, Method, Phase};
+use super::parts::{Integrals, Parts, Rules};
+use super::route::Route;
+use super::solvers::Solvers;
+use crate::compression::{Blueprint, Forecast, Integral};
+use crate::precompiled::precompiled;
+use crate::{Error, Result, Scalar, scalar};
+
+/// The tolerance of a skeleton over that of the product. It bounds the worst entry, and a product averages many.
+const SKELETON_SLACK: f64 = 2.0;
+/// In a square system, so many rows that are no collocation points are constraints, and are stored whole.
+const MAX_CONSTRAINTS: usize = 2000;
+/// The share of the spare memory that stored couplings may take.
+const ROOM_FOR_COUPLINGS: f64 = 0.5;
+
+impl<T: Scalar> Operator<T> {
+    /// Computes the operator to `tolerance`, with the cubature and the storage of `method`.
+    ///
+    /// # Errors
+    /// If its parts do not fit together, an integral is not finite, or the memory does not suffice.
+    pub fn assemble(&self, tolerance: f64, method: &Method<T>) -> Result<Assembled<T>> {
+        Error::check_tolerance(tolerance)?;
+        self.assembled(&Effort::new(tolerance, usize::from(self.shape[0] == self.shape[1]), method))
+    }
+
+    pub(crate) fn assembled(&self, effort: &Effort<T>) -> Result<Assembled<T>> {
+        precompiled!(assemble as fn(&Operator<T>, &Effort<T>) -> Result<Assembled<T>>)(self, effort)
+    }
+
+    /// The entries of an operator with few rows, by the Gauss rule.
+    pub(crate) fn entries(&self, effort: &Effort<T>) -> Result<Mat<T>> {
+        let parts = Parts::new(self)?;
+        let rules: Vec<_> = parts.integrals.iter().map(|part| part.gauss(effort.gauss)).collect();
+        let rules = parts.integrals.iter().zip(&rules).map(|(part, rule)| part.rules(rule, effort.method));
+        let entries = dense::entries(self, &parts, &rules.collect::<Result<Vec<_>>>()?, &|_| {})?;
+        effort.method.check_stop()?;
+        Ok(MatRef::from_row_major_slice(&entries, self.shape[0], self.shape[1]).to_owned())
+    }
+}
+
+fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Assembled<T>> {
+    effort.method.check_stop()?;
+    let (start, [rows, columns]) = (Instant::now(), operator.shape);
+    let progress = |fraction| effort.method.report(Phase::Assembly, fraction, columns);
+    progress(0.0);
+    let mut parts = Parts::new(operator)?;
+    let spaces: Vec<_> =
+        parts.integrals.iter().map(|integrals| (&integrals.space, &integrals.kernel)).collect();
+    let job = Job::new([rows, columns], &spaces, effort);
+    let mut route = Route::choose(&job)?;
+    if rows == columns {
+        store_constraints(&mut parts, effort)?;
+    }
+    let (mut blueprints, mut room) = (Vec::new(), 0.0);
+    if route == Route::Compressed {
+        let plan = |part: &Integrals<T>| {
+            Blueprint::new(part.kernel.properties(), &part.space, &part.sites, effort.tolerance)
+        };
+        blueprints = parts.integrals.iter().map(plan).collect();
+        let forecast: Forecast = blueprints.iter().map(Blueprint::forecast).sum();
+        route = Route::fastest(&job, &forecast, 1.0)?;
+        // A complex kernel costs several times as much to evaluate as to read from memory.
+        if scalar::parts::<T>() == 2 {
+            let spare = (job.allowed - job.compressed(&forecast)) / size_of::<T>() as f64;
+            room = ROOM_FOR_COUPLINGS * spare / blueprints.len() as f64;
+        }
+    }
+    let rules = parts
+        .integrals
+        .iter()
+        .map(|part| part.rules(effort.cubature(), effort.method))
+        .collect::<Result<Vec<_>>>()?;
+    let store = if route == Route::Compressed {
+        let compress = |((part, rules), blueprint): ((&Integrals<T>, &Rules<T>), Blueprint)| {
+            let tolerance = SKELETON_SLACK * effort.tolerance;
+            let integral = Integral { kernel: &*part.kernel, space: &part.space, rules, tolerance };
+            let matrix = blueprint.build(&integral, &part.sites, room, &progress);
+            let fault = |row: usize| {
+                Error::invalid(
+                    operator.describe_row(part.rows[row]),
+                    "the kernel is not finite near this point",
+                )
+            };
+            matrix.faulty_row().map(fault).map_or(Ok(matrix), Err)
+        };
+        Store::Compressed(
+            parts.integrals.iter().zip(&rules).zip(blueprints).map(compress).collect::<Result<_>>()?,
+        )
+    } else {
+        Store::Dense(dense::entries(operator, &parts, &rules, &progress)?)
+    };
+    effort.method.check_stop()?;
+    let counts = rules.into_iter().flatten().map(|rule| rule.kept_and_left());
+    let kept_and_left = counts.fold([0, 0], |[kept, left], more| [kept + more[0], left + more[1]]);
+    Ok(Assembled {
+        operator: operator.clone(),
+        parts,
+        store,
+        solvers: Solvers::new(route, &job),
+        method: effort.method.clone(),
+        tolerance: effort.tolerance,
+        preconditioner: OnceLock::new(),
+        kept_and_left,
+        seconds: start.elapsed().as_secs_f64(),
+    })
+}
+
+/// Turns the integrals in the few rows that are no collocation points into explicit blocks.
+fn store_constraints<T: Scalar>(parts: &mut Parts<T>, effort: &Effort<T>) -> Result<()> {
+    let is_constraint = |part: &mut Integrals<T>| {
+        part.targets.abscissae().is_empty() && part.targets.len() <= MAX_CONSTRAINTS
+    };
+    for part in parts.integrals.extract_if(.., is_constraint) {
+        let columns = part.space.dimension();
+        let mut entries = vec![T::zero(); part.sites.len() * columns];
+        part.integrate(&part.rules(&effort.gauss, effort.method)?, &part.sites, &mut entries, columns);
+        for ((&row, &weight), entries) in
+            part.rows.iter().zip(&part.weights).zip(entries.chunks_exact(columns))
+        {
+            let entries = Entries::Matrix(Arc::new(Mat::from_fn(1, columns, |_, j| entries[j])));
+            parts.explicit.push(Submatrix {
+                first: [row, part.first_column],
+                weights: vec![weight],
+                entries,
+            });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,101 @@
+//! Every entry of an operator, by blocks of rows.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::blocks::Operator;
+use super::parts::{Integrals, Parts, Rules};
+use crate::{Error, Result, Scalar};
+
+/// About so many rows share the nodes of the cubature. It does not depend on the threads, so neither do the entries.
+const ROWS: usize = 400;
+
+/// The entries of `operator`, row after row, with the `rules` for each of its integrals.
+pub(super) fn entries<T: Scalar>(
+    operator: &Operator<T>,
+    parts: &Parts<T>,
+    rules: &[Rules<T>],
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Vec<T>> {
+    let [height, width] = operator.shape;
+    let mut entries = vec![T::zero(); height * width];
+    if entries.is_empty() {
+        return Ok(entries);
+    }
+    let size = height.div_ceil(height.div_ceil(ROWS).next_multiple_of(2));
+    let done = AtomicUsize::new(0);
+    let blocks = entries.par_chunks_mut(size * width).with_max_len(1).enumerate();
+    blocks.try_for_each(|(index, entries)| {
+        // Fresh pages that are read before they are written fault twice.
+        entries.fill(T::zero());
+        let mut band = Band { rows: index * size..index * size + entries.len() / width, width, entries };
+        parts.integrals.iter().zip(rules).for_each(|(integrals, rules)| band.add_integrals(integrals, rules));
+        band.add_others(parts);
+        if let Some(row) = band.faulty_row() {
+            return Err(Error::invalid(
+                operator.describe_row(row),
+                "the kernel's integrals for this point are not finite",
+            ));
+        }
+        let done = done.fetch_add(band.rows.len(), Ordering::Relaxed) + band.rows.len();
+        progress(done as f64 / height as f64);
+        Ok(())
+    })?;
+    Ok(entries)
+}
+
+/// Some consecutive rows.
+struct Band<'a, T> {
+    rows: Range<usize>,
+    width: usize,
+    entries: &'a mut [T],
+}
+
+impl<T: Scalar> Band<'_, T> {
+    /// The entries from `row` and `column` on.
+    fn from(&mut self, row: usize, column: usize) -> &mut [T] {
+        &mut self.entries[(row - self.rows.start) * self.width + column..]
+    }
+
+    fn add_integrals(&mut self, integrals: &Integrals<T>, rules: &Rules<T>) {
+        let [start, end] =
+            [self.rows.start, self.rows.end].map(|end| integrals.rows.partition_point(|&row| row < end));
+        let (rows, sites, weights) =
+            (&integrals.rows[start..end], &integrals.sites[start..end], &integrals.weights[start..end]);
+        let Some((&first, &last)) = rows.first().zip(rows.last()) else { return };
+        if last - first + 1 == rows.len() && weights.iter().all(|&weight| weight == T::one()) {
+            let stride = self.width;
+            return integrals.integrate(rules, sites, self.from(first, integrals.first_column), stride);
+        }
+        let columns = integrals.space.dimension();
+        let mut plain = vec![T::zero(); rows.len() * columns];
+        integrals.integrate(rules, sites, &mut plain, columns);
+        for ((&row, &weight), plain) in rows.iter().zip(weights).zip(plain.chunks_exact(columns)) {
+            let entries = self.from(row, integrals.first_column);
+            entries.iter_mut().zip(plain).for_each(|(entry, &value)| *entry += weight * value);
+        }
+    }
+
+    fn add_others(&mut self, parts: &Parts<T>) {
+        for local in &parts.locals {
+            local.for_each_entry(self.rows.clone(), |row, column, value| self.from(row, column)[0] += value);
+        }
+        for block in &parts.explicit {
+            let shared = self.rows.start.max(block.rows().start)..self.rows.end.min(block.rows().end);
+            if !shared.is_empty() {
+                for (row, values) in shared.clone().zip(block.explicit_rows(shared).row_iter()) {
+                    let entries = self.from(row, block.first[1]);
+                    entries.iter_mut().zip(values.iter()).for_each(|(entry, &value)| *entry += value);
+                }
+            }
+        }
+    }
+
+    fn faulty_row(&self) -> Option<usize> {
+        // Without an early exit, the test vectorises.
+        let is_finite = |row: &[T]| row.iter().fold(true, |finite, entry| finite & entry.is_finite());
+        self.entries.chunks_exact(self.width).position(|row| !is_finite(row)).map(|row| self.rows.start + row)
+    }
+}

@@ -1,0 +1,158 @@
+//! Predicts the memory of a job before any of it is allocated.
+
+use std::fs::read_to_string;
+
+use super::method::Effort;
+use crate::boundary::BoundingBox;
+use crate::compression::{Forecast, typical_rank};
+use crate::kernel::Shared;
+use crate::solver::Gmres;
+use crate::space::{Region, TrialSpace};
+use crate::surface::{Surface, between};
+use crate::{Error, Scalar};
+
+/// Jobs below this size are taken to fit any machine, which spares them reading its limits.
+const SMALL: f64 = 32e6;
+/// The points, trees and preconditioner take about this many bytes for each row.
+const BYTES_PER_ROW: f64 = 2000.0;
+/// The prepared cubature takes about this many bytes for each element.
+const BYTES_PER_ELEMENT: f64 = 4000.0;
+/// A solve holds about so many vectors for each right-hand side, and GMRES so many more.
+const WORK_VECTORS: f64 = 6.0;
+const KRYLOV_VECTORS: f64 = 45.0;
+/// A row of a compressed operator on an even mesh has the near entries of about so many elements or functions.
+const NEAR_ELEMENTS: f64 = 9.0;
+const NEAR_FUNCTIONS: f64 = 900.0;
+/// Its transfer matrices hold about so many times the typical rank, and its couplings so many times its square.
+const TRANSFERS_PER_RANK: f64 = 6.0;
+const COUPLINGS_PER_SQUARED_RANK: f64 = 0.4;
+
+/// The sizes that decide how much memory and time a system takes.
+pub(crate) struct Job<'a, T: Scalar> {
+    pub effort: &'a Effort<'a, T>,
+    pub rows: f64,
+    pub columns: f64,
+    pub right_sides: f64,
+    /// The pieces on which both the surface and the trial functions are smooth.
+    pub elements: f64,
+    /// The mean number of functions on an element.
+    overlap: f64,
+    /// The radians by which a wave advances across the model.
+    pub phase: f64,
+    /// The bytes that the job may take.
+    pub allowed: f64,
+    /// Whether that is the limit that was set, and not the machine's.
+    by_choice: bool,
+}
+
+impl<'a, T: Scalar> Job<'a, T> {
+    const NUMBER: f64 = size_of::<T>() as f64;
+
+    /// The job for a matrix of `shape` with integrals of these kernels against these spaces.
+    pub fn new(
+        shape: [usize; 2],
+        integrals: &[(&TrialSpace, &Shared<T>)],
+        effort: &'a Effort<'a, T>,
+    ) -> Self {
+        let regions = || integrals.iter().flat_map(|(space, _)| space.regions());
+        let pieces = |region: &Region| (region.cuts(0).len() - 1) * (region.cuts(1).len() - 1);
+        let on_element =
+            |region: &Region| region.knots().iter().map(|basis| basis.degree() + 1).product::<usize>();
+        let functions: usize = regions().map(Region::dimension).sum();
+        let wavenumbers = integrals.iter().map(|(_, kernel)| kernel.properties().wavenumber.abs());
+        let wavenumber = wavenumbers.fold(0.0, f64::max);
+        let mut job = Self {
+            effort,
+            rows: shape[0] as f64,
+            columns: shape[1] as f64,
+            right_sides: effort.right_sides.max(1) as f64,
+            elements: regions().map(pieces).sum::<usize>() as f64,
+            overlap: regions().map(|region| region.dimension() * on_element(region)).sum::<usize>() as f64
+                / functions.max(1) as f64,
+            phase: if wavenumber > 0.0 { wavenumber * diameter(regions()) } else { 0.0 },
+            allowed: effort.method.max_memory.map_or(f64::INFINITY, |bytes| bytes as f64),
+            by_choice: true,
+        };
+        if let Some(machine) =
+            (job.direct() > SMALL).then(available).flatten().filter(|&bytes| bytes < job.allowed)
+        {
+            (job.allowed, job.by_choice) = (machine, false);
+        }
+        job
+    }
+
+    /// What every route needs.
+    fn base(&self) -> f64 {
+        self.rows * (BYTES_PER_ROW + WORK_VECTORS * self.right_sides * Self::NUMBER)
+            + self.elements * BYTES_PER_ELEMENT
+    }
+
+    /// The Krylov vectors of a typical solve, and the work vectors of a product.
+    fn iteration(&self) -> f64 {
+        let vector = self.rows * Self::NUMBER;
+        (KRYLOV_VECTORS * self.right_sides * vector)
+            .min(1.5 * Gmres::BASIS_BYTES as f64)
+            .max(KRYLOV_VECTORS * vector)
+    }
+
+    /// The bytes for the matrix and its factors.
+    pub fn direct(&self) -> f64 {
+        self.base() + 2.0 * self.rows * self.columns * Self::NUMBER
+    }
+
+    /// The bytes for the matrix and GMRES.
+    pub fn iterative(&self) -> f64 {
+        self.base() + self.rows * self.columns * Self::NUMBER + self.iteration()
+    }
+
+    /// The bytes for a compressed operator without its couplings, and GMRES.
+    pub fn compressed(&self, forecast: &Forecast) -> f64 {
+        self.base() + (forecast.near + forecast.transfers) * Self::NUMBER + self.iteration()
+    }
+
+    /// What a compressed operator takes on an even mesh of a smooth surface.
+    pub fn typical_forecast(&self) -> Forecast {
+        let rank = typical_rank(self.effort.tolerance, 0.0);
+        let per_row = |numbers: f64| self.rows * numbers.min(self.columns);
+        Forecast {
+            near: per_row(NEAR_FUNCTIONS.max(NEAR_ELEMENTS * self.overlap)),
+            transfers: per_row(TRANSFERS_PER_RANK * rank),
+            couplings: per_row(COUPLINGS_PER_SQUARED_RANK * rank * rank),
+        }
+    }
+
+    /// The error for a job that needs so many bytes, with the `changes` that would help beside a smaller space.
+    pub fn refusal(&self, needed: f64, changes: &str) -> Error {
+        let limit =
+            if self.by_choice { "raise the memory limit" } else { "free some of the machine's memory" };
+        let advice =
+            format!("{changes}use fewer than {} unknowns or a looser tolerance, or {limit}", self.columns);
+        Error::Memory { needed: needed as u64, allowed: self.allowed as u64, advice }
+    }
+}
+
+/// The size of the box around a coarse grid on each of the `regions`.
+fn diameter<'a>(regions: impl Iterator<Item = &'a Region>) -> f64 {
+    let grid = |region: &'a Region| {
+        let [u, v] =
+            region.domain().map(|interval| [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| between(interval, share)));
+        u.into_iter().flat_map(move |u| v.map(|v| region.surface().position([u, v])))
+    };
+    BoundingBox::around(regions.flat_map(grid)).diameter()
+}
+
+/// The bytes that this process could still get, where Linux tells: the least of the machine's free memory,
+/// its container's limit and its own.
+fn available() -> Option<f64> {
+    let number = |path: &str, label: &str| -> Option<f64> {
+        read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+    };
+    let own = |label| 1024.0 * number("/proc/self/status", label).unwrap_or(0.0);
+    let limits = [
+        number("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes),
+        number("/sys/fs/cgroup/memory.max", "").map(|bytes| bytes - own("VmRSS:")),
+        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "").map(|bytes| bytes - own("VmRSS:")),
+        number("/proc/self/limits", "Max address space").map(|bytes| bytes - own("VmSize:")),
+    ];
+    limits.into_iter().flatten().reduce(f64::min)
+}

@@ -1,0 +1,241 @@
+//! Sorts the blocks of an operator by how they are computed, and lets integrals share a pass of the cubature.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use faer::{Mat, MatMut, MatRef};
+use rayon::prelude::*;
+
+use super::blocks::{Entries, Operator, Submatrix};
+use super::local::Local;
+use super::method::Method;
+use super::targets::Targets;
+use super::term::{Influence, Slope, Term};
+use crate::cubature::{self, BlockRule, Cubature, GaussCubature, Prepared, Target};
+use crate::kernel::{Shared, Sum};
+use crate::solver::algebra::multiply_add;
+use crate::space::{Location, TrialSpace};
+use crate::{Error, Result, Scalar};
+
+/// Weights whose ratios agree to this are taken as proportional. They differ by the rounding of a few products.
+const PROPORTIONAL: f64 = 1e-15;
+/// The rows of an explicit block that are computed at a time, so that it is never held whole.
+const EXPLICIT_ROWS: usize = 1024;
+
+/// The sum that an operator is.
+pub(super) struct Parts<T> {
+    pub integrals: Vec<Integrals<T>>,
+    pub locals: Vec<Local<T>>,
+    /// Blocks whose entries need no cubature.
+    pub explicit: Vec<Submatrix<T>>,
+}
+
+/// One kernel against one space, in some rows.
+pub(super) struct Integrals<T> {
+    pub kernel: Shared<T>,
+    pub space: TrialSpace,
+    pub first_column: usize,
+    /// Rising. Each has a target and a weight.
+    pub rows: Vec<usize>,
+    pub sites: Vec<Target>,
+    pub weights: Vec<T>,
+    /// All targets of its block.
+    pub targets: Targets,
+    /// Whether screens go without dipoles, if it has any.
+    spares_screens: Option<bool>,
+}
+
+pub(super) type Rules<'a, T> = Vec<Box<dyn BlockRule<T> + 'a>>;
+
+impl<T: Scalar> Parts<T> {
+    pub fn new(operator: &Operator<T>) -> Result<Self> {
+        operator.functions()?;
+        let mut parts = Self { integrals: Vec::new(), locals: Vec::new(), explicit: Vec::new() };
+        for block in
+            operator.blocks.iter().filter(|block| block.weights.iter().any(|&weight| weight != T::zero()))
+        {
+            match &block.entries {
+                Entries::Term(Term::Integral(influence, space), targets) => {
+                    parts.add(Integrals::new(block, influence, space, targets)?);
+                }
+                Entries::Term(Term::Local(jump, space), targets) => {
+                    parts.locals.push(Local::new(
+                        block.first,
+                        &block.weights,
+                        jump.as_ref(),
+                        space,
+                        targets,
+                    )?);
+                }
+                _ => parts.explicit.push(block.clone()),
+            }
+        }
+        Ok(parts)
+    }
+
+    fn add(&mut self, new: Integrals<T>) {
+        for old in &mut self.integrals {
+            let Some(ratio) = old.ratio(&new) else { continue };
+            old.kernel = Arc::new(Sum([(T::one(), old.kernel.clone()), (ratio, new.kernel)]));
+            if old.spares_screens.is_none() {
+                (old.space, old.spares_screens) = (new.space, new.spares_screens);
+            }
+            return;
+        }
+        self.integrals.push(new);
+    }
+
+    /// Adds to `out` the product of the local and the explicit parts with `x`.
+    pub fn add_cheap_products(&self, mut out: MatMut<T>, x: MatRef<T>) {
+        self.locals.iter().for_each(|local| local.add_product(out.as_mut(), x));
+        self.explicit.iter().for_each(|block| block.add_product(out.as_mut(), x));
+    }
+}
+
+impl<T: Scalar> Integrals<T> {
+    fn new(
+        block: &Submatrix<T>,
+        influence: &Influence<T>,
+        space: &TrialSpace,
+        targets: &Targets,
+    ) -> Result<Self> {
+        let active = || (0..targets.len()).filter(|&index| block.weights[index] != T::zero());
+        let patches = space.by_patch();
+        // A place on another boundary says nothing about this one.
+        let relocated = |site: Target| {
+            let is_own = |at: &Location| {
+                patches.get(&at.patch).is_none_or(|patch| patch.passes_through(at.parameter, &site.position))
+            };
+            Target { location: site.location.filter(is_own), ..site }
+        };
+        let sites: Vec<_> = active().map(|index| relocated(targets.sites()[index])).collect();
+        let on_surface = sites.iter().any(|site| site.location.is_some());
+        if influence.has_dipoles() && influence.needs_target_normal() && on_surface {
+            return Err(Error::unsupported(
+                "kernel",
+                "it uses both normals, and hypersingular integrals have no rule",
+            ));
+        }
+        let lacks_normal = |site: &Target| site.normal.norm_squared() == 0.0;
+        if influence.slope != Slope::None
+            && targets.surface_points().is_empty()
+            && sites.iter().any(lacks_normal)
+        {
+            return Err(Error::invalid("targets", "a derivative needs their normals: use `with_normals`"));
+        }
+        Ok(Self {
+            kernel: influence.kernel(),
+            space: if influence.spares_screens { space.without_dipoles_on_screens() } else { space.clone() },
+            first_column: block.first[1],
+            rows: active().map(|index| block.first[0] + index).collect(),
+            sites,
+            weights: active().map(|index| block.weights[index]).collect(),
+            targets: targets.clone(),
+            spares_screens: influence.has_dipoles().then_some(influence.spares_screens),
+        })
+    }
+
+    /// The factor by which `other` can join this one's kernel, if there is one.
+    fn ratio(&self, other: &Self) -> Option<T> {
+        let ratio = other.weights[0] / self.weights[0];
+        let fits = |(&own, &theirs): (&T, &T)| (own * ratio - theirs).abs() <= PROPORTIONAL * theirs.abs();
+        let joins = self.first_column == other.first_column
+            && self.targets.is_same(&other.targets)
+            && self.rows == other.rows
+            && self.spares_screens.zip(other.spares_screens).is_none_or(|(own, theirs)| own == theirs)
+            && self.weights.iter().zip(&other.weights).all(fits);
+        joins.then_some(ratio)
+    }
+
+    /// The `rule`, made fit for targets that come close to the surface.
+    pub fn gauss(&self, rule: GaussCubature) -> GaussCubature {
+        rule.approaching(self.targets.approach().powi(self.kernel.properties().derivatives() as i32))
+    }
+
+    /// `cubature`, prepared on each region. Once the `method` must stop, the rules do nothing.
+    pub fn rules<'a>(&'a self, cubature: &'a dyn Cubature<T>, method: &'a Method<T>) -> Result<Rules<'a, T>> {
+        let prepare = |region| -> Prepared<'a, T> {
+            method.check_stop()?;
+            Ok(Box::new(Stoppable { rule: cubature.prepare(&*self.kernel, region)?, method }))
+        };
+        self.space.regions().par_iter().map(prepare).collect()
+    }
+
+    /// Adds the integrals for `sites`, without their weights, to rows of `entries` that are `stride` apart.
+    pub fn integrate(&self, rules: &Rules<T>, sites: &[Target], entries: &mut [T], stride: usize) {
+        for (index, (region, rule)) in self.space.regions().iter().zip(rules).enumerate() {
+            let entries = &mut entries[self.space.unknowns(index).start..];
+            rule.integrate(sites, &mut cubature::Block::strided(entries, stride, region.window()));
+        }
+    }
+
+    /// The part of `x` that it acts on.
+    pub fn unknowns<'x>(&self, x: MatRef<'x, T>) -> MatRef<'x, T> {
+        x.subrows(self.first_column, self.space.dimension())
+    }
+
+    /// Adds to `out` the weighted `values` for the sites from the `first` on.
+    pub fn scatter(&self, first: usize, values: MatRef<T>, mut out: MatMut<T>) {
+        for j in 0..values.ncols() {
+            let places = self.rows[first..].iter().zip(&self.weights[first..]);
+            places
+                .zip(values.col(j).iter())
+                .for_each(|((&row, &weight), &value)| out[(row, j)] += weight * value);
+        }
+    }
+}
+
+struct Stoppable<'a, T: Scalar> {
+    rule: Box<dyn BlockRule<T> + 'a>,
+    method: &'a Method<T>,
+}
+
+impl<T: Scalar> BlockRule<T> for Stoppable<'_, T> {
+    fn integrate(&self, targets: &[Target], block: &mut cubature::Block<'_, T>) {
+        if !self.method.must_stop() {
+            self.rule.integrate(targets, block);
+        }
+    }
+
+    fn kept_and_left(&self) -> [u64; 2] {
+        self.rule.kept_and_left()
+    }
+}
+
+impl<T: Scalar> Submatrix<T> {
+    /// Some of the operator's `rows` of an explicit block, with their weights.
+    pub fn explicit_rows(&self, rows: Range<usize>) -> Mat<T> {
+        let own = rows.start - self.first[0]..rows.end - self.first[0];
+        let plain = match &self.entries {
+            Entries::Matrix(matrix) => matrix.get(own.clone(), ..).to_owned(),
+            Entries::Term(Term::Sources(influence, points), targets) => {
+                influence.fields(points, &targets.sites()[own.clone()])
+            }
+            Entries::Term(..) => Mat::full(own.len(), 1, T::one()),
+        };
+        Mat::from_fn(own.len(), plain.ncols(), |i, j| self.weights[own.start + i] * plain[(i, j)])
+    }
+
+    /// Adds to `out` the product of an explicit block with `x`.
+    pub fn add_product(&self, mut out: MatMut<T>, x: MatRef<T>) {
+        for start in self.rows().step_by(EXPLICIT_ROWS) {
+            let rows = start..self.rows().end.min(start + EXPLICIT_ROWS);
+            let entries = self.explicit_rows(rows.clone());
+            multiply_add(
+                out.as_mut().get_mut(rows, ..),
+                entries.as_ref(),
+                x.subrows(self.first[1], entries.ncols()),
+            );
+        }
+    }
+
+    /// Adds to `out` the product of an explicit block's transpose with `y`.
+    pub fn add_transposed_product(&self, out: MatMut<T>, y: MatRef<T>) {
+        let entries = self.explicit_rows(self.rows());
+        multiply_add(
+            out.subrows_mut(self.first[1], entries.ncols()),
+            entries.transpose(),
+            y.get(self.rows(), ..),
+        );
+    }
+}

@@ -1,0 +1,231 @@
+//! An approximate inverse of any square operator, read off its blocks.
+//!
+//! At each collocation point, every equation is paired with one unknown function, on which it acts as a multiple
+//! of the identity or as a single layer. [`Preconditioner`] inverts that much for each function. Further unknowns
+//! and their constraints border the system, and are eliminated through their Schur complement.
+
+use faer::{Mat, MatRef};
+
+use super::blocks::{Entries, Operator};
+use super::parts::Parts;
+use super::targets::Targets;
+use super::term::{Slope, Term};
+use crate::Scalar;
+use crate::compression::{Leading, Preconditioner};
+use crate::solver::algebra::{multiply_add, product};
+use crate::solver::eliminate;
+use crate::space::TrialSpace;
+
+pub(super) struct Inverse<T> {
+    functions: Vec<FunctionInverse<T>>,
+    border: Option<Border<T>>,
+}
+
+/// The inverse for one unknown function.
+struct FunctionInverse<T> {
+    first_column: usize,
+    /// The equation that determines it at each point.
+    rows: Vec<usize>,
+    inverse: Preconditioner<T>,
+}
+
+struct Border<T> {
+    /// The constraints.
+    rows: Vec<usize>,
+    /// For each of them, the unknowns that change it by 1 and leave all other rows about as they are.
+    responses: Mat<T>,
+}
+
+/// How one equation acts on one function, at each collocation point.
+type Actions<'a, T> = Vec<Option<Leading<'a, T>>>;
+
+impl<T: Scalar> Inverse<T> {
+    /// `None` unless there is one equation at the collocation points for each unknown function.
+    pub fn new(operator: &Operator<T>, parts: &Parts<T>) -> Option<Self> {
+        let (functions, equations) = (operator.functions().ok()?, equations(operator));
+        let points = &equations.first()?.1;
+        let interpolate = |space: &TrialSpace| {
+            let fits = |(region, [u, v]): (&crate::space::Region, &[Vec<f64>; 2])| {
+                region.counts() == [u.len(), v.len()]
+            };
+            space.dimension() == points.len() && space.regions().iter().zip(points.abscissae()).all(fits)
+        };
+        if functions.len() != equations.len()
+            || operator.shape[0] != operator.shape[1]
+            || !functions.iter().all(|function| interpolate(&function.1))
+            || equations.iter().any(|equation| equation.1.len() != points.len())
+        {
+            return None;
+        }
+        let of_equation = |&(row, _): &(usize, Targets)| {
+            functions
+                .iter()
+                .map(|&(column, _)| actions(operator, parts, [row, column], points.len()))
+                .collect()
+        };
+        let actions: Vec<Vec<Actions<T>>> = equations.iter().map(of_equation).collect();
+        let mut chosen = vec![(Vec::new(), Vec::new()); functions.len()];
+        for point in 0..points.len() {
+            for (function, equation) in pairing(&actions, &functions, point)?.into_iter().enumerate() {
+                chosen[function].0.push(equations[equation].0 + point);
+                chosen[function].1.push(actions[equation][function][point]?);
+            }
+        }
+        let invert = |((first, space), (rows, leading)): (&(usize, TrialSpace), (Vec<usize>, Vec<_>))| {
+            Some(FunctionInverse {
+                first_column: *first,
+                rows,
+                inverse: Preconditioner::new(&leading, space, points.abscissae())?,
+            })
+        };
+        let mut inverse = Self {
+            functions: functions.iter().zip(chosen).map(invert).collect::<Option<_>>()?,
+            border: None,
+        };
+        let others = |firsts: Vec<usize>| -> Vec<usize> {
+            let is_covered =
+                |index: &usize| firsts.iter().any(|&first| (first..first + points.len()).contains(index));
+            (0..operator.shape[0]).filter(|index| !is_covered(index)).collect()
+        };
+        let rows = others(equations.iter().map(|equation| equation.0).collect());
+        let columns = others(functions.iter().map(|function| function.0).collect());
+        if !rows.is_empty() {
+            inverse.border = Some(inverse.border(parts, rows, &columns, operator.shape[0])?);
+        }
+        Some(inverse)
+    }
+
+    fn border(
+        &self,
+        parts: &Parts<T>,
+        rows: Vec<usize>,
+        columns: &[usize],
+        size: usize,
+    ) -> Option<Border<T>> {
+        let mut free = Mat::zeros(size, columns.len());
+        columns.iter().enumerate().for_each(|(k, &column)| free[(column, k)] = T::one());
+        free -= self.apply(parts, explicit_product(parts, free.as_ref()).as_ref());
+        let image = explicit_product(parts, free.as_ref());
+        let complement = Mat::from_fn(rows.len(), columns.len(), |i, k| image[(rows[i], k)]);
+        let responses = eliminate(complement.transpose(), free.transpose()).transpose().to_owned();
+        responses.is_all_finite().then_some(Border { rows, responses })
+    }
+
+    pub fn apply(&self, parts: &Parts<T>, x: MatRef<T>) -> Mat<T> {
+        let mut out = Mat::zeros(x.nrows(), x.ncols());
+        for FunctionInverse { first_column, rows, inverse } in &self.functions {
+            let values = Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)]);
+            out.as_mut().subrows_mut(*first_column, rows.len()).copy_from(inverse.apply(values.as_ref()));
+        }
+        if let Some(Border { rows, responses }) = &self.border {
+            let image = explicit_product(parts, out.as_ref());
+            let misfit = Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)] - image[(rows[i], j)]);
+            multiply_add(out.as_mut(), responses.as_ref(), misfit.as_ref());
+        }
+        out
+    }
+
+    pub fn apply_transposed(&self, parts: &Parts<T>, y: MatRef<T>) -> Mat<T> {
+        let (mut out, mut y) = (Mat::zeros(y.nrows(), y.ncols()), y.to_owned());
+        if let Some(Border { rows, responses }) = &self.border {
+            let multipliers = product(responses.transpose(), y.as_ref());
+            rows.iter()
+                .zip(multipliers.row_iter())
+                .for_each(|(&row, values)| out.row_mut(row).copy_from(values));
+            let opposite = -&out;
+            parts
+                .explicit
+                .iter()
+                .for_each(|block| block.add_transposed_product(y.as_mut(), opposite.as_ref()));
+        }
+        for FunctionInverse { first_column, rows, inverse } in &self.functions {
+            let weights = inverse.apply_transposed(y.subrows(*first_column, rows.len()));
+            rows.iter().zip(weights.row_iter()).for_each(|(&row, values)| out.row_mut(row).copy_from(values));
+        }
+        out
+    }
+}
+
+/// The border is all explicit.
+fn explicit_product<T: Scalar>(parts: &Parts<T>, x: MatRef<T>) -> Mat<T> {
+    let mut image = Mat::zeros(x.nrows(), x.ncols());
+    parts.explicit.iter().for_each(|block| block.add_product(image.as_mut(), x));
+    image
+}
+
+/// The first row and the points of each equation that is collocated.
+fn equations<T: Scalar>(operator: &Operator<T>) -> Vec<(usize, Targets)> {
+    let mut equations: Vec<(usize, Targets)> = Vec::new();
+    for block in &operator.blocks {
+        if let Entries::Term(_, targets) = &block.entries
+            && !targets.abscissae().is_empty()
+            && equations.iter().all(|equation| equation.0 != block.first[0])
+        {
+            equations.push((block.first[0], targets.clone()));
+        }
+    }
+    equations
+}
+
+/// The leading part of the block of `count` rows that starts at `first`.
+fn actions<'a, T: Scalar>(
+    operator: &'a Operator<T>,
+    parts: &Parts<T>,
+    first: [usize; 2],
+    count: usize,
+) -> Actions<'a, T> {
+    let mut factors = vec![T::zero(); count];
+    let locals = parts.locals.iter().filter(|local| local.first_column == first[1]);
+    for point in locals.flat_map(|local| &local.points) {
+        if let Some(factor) = point.row.checked_sub(first[0]).and_then(|index| factors.get_mut(index)) {
+            *factor += point.factor;
+        }
+    }
+    let mut actions: Actions<T> = factors
+        .into_iter()
+        .map(|factor| (factor != T::zero()).then_some(Leading::Identity(factor)))
+        .collect();
+    for block in operator.blocks.iter().filter(|block| block.first == first) {
+        if let Entries::Term(Term::Integral(influence, _), _) = &block.entries
+            && !influence.dipoles
+            && influence.slope == Slope::None
+        {
+            for (action, &weight) in
+                actions.iter_mut().zip(&block.weights).filter(|(_, weight)| **weight != T::zero())
+            {
+                action.get_or_insert(Leading::Single(weight, &*influence.base));
+            }
+        }
+    }
+    actions
+}
+
+/// For each function, the equation that determines it at `point`.
+///
+/// Equations without a single layer, such as boundary conditions, choose first. They prefer a function like a flux,
+/// which leaves the potential to an equation of the second kind.
+fn pairing<T: Scalar>(
+    actions: &[Vec<Actions<T>>],
+    functions: &[(usize, TrialSpace)],
+    point: usize,
+) -> Option<Vec<usize>> {
+    let is_single = |action: &Actions<T>| matches!(action[point], Some(Leading::Single(..)));
+    let mut order: Vec<usize> = (0..actions.len()).collect();
+    order.sort_by_key(|&equation| {
+        (
+            actions[equation].iter().any(is_single),
+            actions[equation].iter().filter(|action| action[point].is_some()).count(),
+        )
+    });
+    let mut pairing = vec![None; functions.len()];
+    for equation in order {
+        let free = (0..functions.len())
+            .filter(|&function| pairing[function].is_none() && actions[equation][function][point].is_some());
+        let rank = |&function: &usize| {
+            (is_single(&actions[equation][function]), functions[function].1.regions()[0].is_bounded())
+        };
+        let function = free.min_by_key(rank)?;
+        pairing[function] = Some(equation);
+    }
+    pairing.into_iter().collect()
+}

@@ -1,0 +1,97 @@
+//! The product with an operator that is needed once, as in evaluating a potential. No entry is kept.
+
+use faer::{Mat, MatRef};
+use rayon::prelude::*;
+
+use super::blocks::Operator;
+use super::method::{Effort, Method, Phase, Storage};
+use super::parts::{Integrals, Parts, Rules};
+use crate::compression::{Integral, evaluate, evaluation_pays};
+use crate::cubature::Target;
+use crate::precompiled::precompiled;
+use crate::solver::algebra::product;
+use crate::{Error, Result, Scalar};
+
+/// The most targets that are treated together, and the bytes that each then takes in trees and samples.
+const BATCH: usize = 1 << 20;
+const BYTES_PER_TARGET: u64 = 400;
+/// The share of a memory limit that a batch may take.
+const BATCHES_PER_LIMIT: u64 = 8;
+/// Without compression, a thread holds about so many entries, in so many rows.
+const ENTRIES_AT_ONCE: usize = 1 << 22;
+const ROWS_AT_ONCE: [usize; 2] = [8, 256];
+
+impl<T: Scalar> Operator<T> {
+    /// The product with each column of `x`, to `tolerance`. Time and memory are linear in the number of rows.
+    ///
+    /// It always uses the Gauss rule. The `method` gives the storage, the memory limit and the observer.
+    ///
+    /// # Errors
+    /// If the shapes do not fit, or a kernel has no finite value at a target.
+    pub fn apply(&self, x: MatRef<T>, tolerance: f64, method: &Method<T>) -> Result<Mat<T>> {
+        Error::check_tolerance(tolerance)?;
+        self.product(x, &Effort::new(tolerance, 0, method))
+    }
+
+    pub(crate) fn product(&self, x: MatRef<T>, effort: &Effort<T>) -> Result<Mat<T>> {
+        precompiled!(once as fn(&Operator<T>, MatRef<T>, &Effort<T>) -> Result<Mat<T>>)(self, x, effort)
+    }
+}
+
+fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> Result<Mat<T>> {
+    let (parts, [rows, columns]) = (Parts::new(operator)?, operator.shape);
+    if x.nrows() != columns {
+        return Err(Error::invalid(
+            "coefficients",
+            format!("{} are given for {columns} unknowns", x.nrows()),
+        ));
+    }
+    let mut out = Mat::zeros(rows, x.ncols());
+    let by_limit =
+        effort.method.max_memory.map(|bytes| (bytes / BATCHES_PER_LIMIT / BYTES_PER_TARGET) as usize);
+    let batch = by_limit.unwrap_or(BATCH).clamp(ROWS_AT_ONCE[1], BATCH);
+    for integrals in &parts.integrals {
+        let gauss = integrals.gauss(effort.gauss);
+        let rules = integrals.rules(&gauss, effort.method)?;
+        for (index, sites) in integrals.sites.chunks(batch).enumerate() {
+            let progress = |share: f64| {
+                let done = (index * batch) as f64 + share * sites.len() as f64;
+                effort.method.report(Phase::Evaluation, done / integrals.sites.len() as f64, columns);
+            };
+            progress(0.0);
+            let (Integrals { kernel, space, .. }, tolerance) = (integrals, gauss.tolerance());
+            let values = if effort.method.storage != Storage::Dense && evaluation_pays(sites.len(), tolerance)
+            {
+                evaluate(
+                    &Integral { kernel: &**kernel, space, rules: &rules, tolerance },
+                    sites,
+                    integrals.unknowns(x),
+                    &progress,
+                )
+            } else {
+                directly(integrals, &rules, sites, integrals.unknowns(x))
+            };
+            integrals.scatter(index * batch, values.as_ref(), out.as_mut());
+        }
+    }
+    effort.method.check_stop()?;
+    parts.add_cheap_products(out.as_mut(), x);
+    match (0..rows).find(|&row| !out.row(row).is_all_finite()) {
+        Some(row) => Err(Error::invalid(operator.describe_row(row), "the kernel is not finite there")),
+        None => Ok(out),
+    }
+}
+
+/// The integrals over the whole surface, for each of the `sites`.
+fn directly<T: Scalar>(integrals: &Integrals<T>, rules: &Rules<T>, sites: &[Target], x: MatRef<T>) -> Mat<T> {
+    let columns = x.nrows();
+    let size = (ENTRIES_AT_ONCE / columns).clamp(ROWS_AT_ONCE[0], ROWS_AT_ONCE[1]);
+    let block = |entries: &mut Vec<T>, sites: &[Target]| {
+        entries.clear();
+        entries.resize(sites.len() * columns, T::zero());
+        integrals.integrate(rules, sites, entries, columns);
+        product(MatRef::from_row_major_slice(entries, sites.len(), columns), x)
+    };
+    let blocks: Vec<_> = sites.par_chunks(size).map_init(Vec::new, block).collect();
+    Mat::from_fn(sites.len(), x.ncols(), |i, j| blocks[i / size][(i % size, j)])
+}

@@ -1,0 +1,150 @@
+//! Integrals of a layer over parts of the boundary, such as charges, fluxes and mean values.
+//!
+//! The order of integration is exchanged: ∫_G ∫ U(x, y) ψ(y) dy dx = ∫ Ω(y) ψ(y) dy, with Ω(y) = ∫_G U(x, y) dx.
+//! For a flux Ω is the solid angle of G. It is smooth across the sides of the elements, where the layer is not.
+
+use std::sync::Arc;
+
+use faer::Mat;
+
+use super::layer::{Layer, Summand};
+use super::method::Effort;
+use super::targets::Targets;
+use super::term::{Influence, Term};
+use crate::boundary::Boundary;
+use crate::cubature::Target;
+use crate::kernel::{Transposed, strongly_singular};
+use crate::space::{CollocationPoints, Quadrature, Region, TrialSpace};
+use crate::{Error, Result, Scalar};
+
+/// The points that an element gets in each direction beyond its functions, to follow the product with Ω.
+const EXTRA_POINTS: usize = 2;
+
+impl<T: Scalar> Layer<T> {
+    /// The map from the unknowns to the integrals over each of `count` groups of patches. `groups` names the
+    /// group of each patch of `boundary`.
+    pub(crate) fn integrals(
+        &self,
+        boundary: &Boundary,
+        groups: &[Option<usize>],
+        count: usize,
+        effort: &Effort<T>,
+    ) -> Result<Mat<T>> {
+        self.fault.map_or(Ok(()), |fault| Err(Error::invalid("operator", fault)))?;
+        let mut rows = Mat::zeros(count, self.width);
+        for summand in &self.summands {
+            let members: Vec<_> = (0..groups.len())
+                .filter_map(|patch| {
+                    Some(Member { patch, group: groups[patch]?, factor: summand.factor_on(Some(patch)) })
+                })
+                .filter(|member| member.factor != T::zero())
+                .collect();
+            if !members.is_empty() {
+                let block = Groups { boundary, members, count, effort }.integrals(summand)?;
+                let mut place = rows.as_mut().subcols_mut(summand.first, block.ncols());
+                place += block;
+            }
+        }
+        Ok(rows)
+    }
+}
+
+/// A patch on which a term counts, with its factor there.
+struct Member<T> {
+    patch: usize,
+    group: usize,
+    factor: T,
+}
+
+struct Groups<'a, T: Scalar> {
+    boundary: &'a Boundary,
+    /// By rising patch.
+    members: Vec<Member<T>>,
+    count: usize,
+    effort: &'a Effort<'a, T>,
+}
+
+impl<T: Scalar> Groups<'_, T> {
+    fn integrals(&self, summand: &Summand<T>) -> Result<Mat<T>> {
+        match &summand.term {
+            Term::Integral(influence, space) => {
+                self.against(space, EXTRA_POINTS, |points| self.seen_from(influence, points))
+            }
+            Term::Local(jump, space) => {
+                let extra = if jump.is_some() { EXTRA_POINTS } else { 0 };
+                self.against(space, extra, |points| self.indicators(jump.as_ref(), points))
+            }
+            Term::Sources(influence, points) => {
+                let sources = Targets::from_sites(points.iter().map(|&point| Target::from(point)).collect());
+                Ok(self.seen_from(influence, &sources)?.transpose().to_owned())
+            }
+            Term::Constant => {
+                let mut areas = Mat::zeros(self.count, 1);
+                for Member { patch, group, factor } in &self.members {
+                    areas[(*group, 0)] += *factor * self.boundary.patches()[*patch].area();
+                }
+                Ok(areas)
+            }
+        }
+    }
+
+    /// ∫ f ψ dy for each function ψ of `space`, where `functions` gives an f for each group at some points.
+    fn against(
+        &self,
+        space: &TrialSpace,
+        extra: usize,
+        functions: impl Fn(&Targets) -> Result<Mat<T>>,
+    ) -> Result<Mat<T>> {
+        let rule = Quadrature::new(space, extra, self.effort.tolerance)?;
+        let points = Targets::collocation(&rule.space, CollocationPoints::Gauss);
+        let values = functions(&points)?;
+        let mut integrals = Mat::zeros(self.count, space.dimension());
+        for (element, &parent) in rule.parents.iter().enumerate() {
+            let first = space.unknowns(parent).start;
+            for node in rule.space.unknowns(element) {
+                let at = points.surface_points()[node].location.parameter;
+                for group in (0..self.count).filter(|&group| values[(node, group)] != T::zero()) {
+                    let value = values[(node, group)] * rule.weights[node];
+                    let add = |function, spline: f64| integrals[(group, first + function)] += value * spline;
+                    space.regions()[parent].for_each_function(at, add);
+                }
+            }
+        }
+        Ok(integrals)
+    }
+
+    /// Ω for each group, at `sources`.
+    fn seen_from(&self, influence: &Influence<T>, sources: &Targets) -> Result<Mat<T>> {
+        let patches = self.members.iter().map(|member| Region::whole(self.boundary, member.patch));
+        let constants = TrialSpace::from_regions(patches.collect::<Result<Vec<_>>>()?)?.bounded();
+        let mut factors = Mat::zeros(self.members.len(), self.count);
+        self.members
+            .iter()
+            .enumerate()
+            .for_each(|(index, member)| factors[(index, member.group)] = member.factor);
+        let mut solid_angle = Layer::single(Transposed(influence.kernel()), &constants).at(sources);
+        if influence.spares_screens {
+            let on_closed = |point: &crate::space::SurfacePoint| {
+                f64::from(self.boundary.bodies()[point.body].is_closed()).into()
+            };
+            solid_angle =
+                solid_angle.scale_rows(&sources.surface_points().iter().map(on_closed).collect::<Vec<T>>());
+        }
+        solid_angle.product(factors.as_ref(), self.effort)
+    }
+
+    /// For each group, its factor times the `jump` at those of the `points` that lie on it.
+    fn indicators(&self, jump: Option<&Influence<T>>, points: &Targets) -> Result<Mat<T>> {
+        let kernel: Option<Arc<_>> = jump.map(Influence::kernel);
+        let mut values = Mat::zeros(points.len(), self.count);
+        for (node, point) in points.surface_points().iter().enumerate() {
+            if let Ok(index) = self.members.binary_search_by_key(&point.location.patch, |member| member.patch)
+            {
+                let Member { group, factor, .. } = self.members[index];
+                values[(node, group)] =
+                    kernel.as_ref().map_or(factor, |kernel| factor * kernel.jump(&point.position));
+            }
+        }
+        if values.is_all_finite() { Ok(values) } else { Err(strongly_singular()) }
+    }
+}

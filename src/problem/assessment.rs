@@ -1,0 +1,306 @@
+//! Bounds the errors of all that was asked for, on one space of a refinement.
+//!
+//! The totals, and a few of the points and directions, are *watched*: each gets its dual solution, and so a bound.
+//! The other points are covered by a model of the residual's near field. Before a run is called converged, one more
+//! solve with the residual as its datum gives the error at all of them to first order, and any that fails is watched
+//! from then on.
+
+use std::time::Instant;
+
+use faer::{Mat, MatRef};
+
+use super::ledger::{Ledger, append};
+use super::probes::typical_points;
+use super::questions::Questions;
+use super::step::Step;
+use super::task::{Task, Wanted};
+use crate::adaptivity::{Assessment, Care, Details, Neighbourhood, Projected, Residual, Sampling, Weighted};
+use crate::collocation::Method;
+use crate::cubature::{GaussCubature, Target};
+use crate::formulation::{Discrete, Setting};
+use crate::operator::Effort;
+use crate::solver::algebra::product;
+use crate::space::{TrialSpace, element};
+use crate::{Point, Result, Scalar};
+
+/// Up to so many points, or directions, are all watched. Of more, so many are at first, and at most so many.
+const FEW: usize = 6;
+const FIRST_WATCHED: usize = 3;
+const MAX_WATCHED: usize = 16;
+/// With nothing asked for, the potential is watched at so many points.
+const WITNESSES: usize = 4;
+/// The tolerances of compression and iteration, of the data's moments, and of the residual, over the cubature's.
+/// The last must be well below 1, or the residual would share the errors that it is to show.
+const ITERATION_SHARE: f64 = 0.3;
+const MOMENTS_SHARE: f64 = 0.03;
+const RESIDUAL_SHARE: f64 = 0.2;
+/// The tolerance of the solves that serve the estimate alone.
+const DUAL_TOLERANCE: f64 = 1e-4;
+const CORRECTION_TOLERANCE: f64 = 1e-2;
+/// The whole error at a point over its part of first order, at most. The rest has the near field's model.
+const FIRST_ORDER_MARGIN: f64 = 2.0;
+
+/// The results that are watched, over all spaces of one refinement.
+pub(super) struct Watch {
+    points: Vec<usize>,
+    directions: Vec<usize>,
+    witnesses: Vec<Target>,
+    /// The points that were not watched at first.
+    others: Option<Neighbourhood>,
+    /// Whether the direction of the largest far field has been looked for.
+    knows_peak: bool,
+}
+
+impl Watch {
+    pub fn new<T: Scalar>(task: &Task<T>) -> Result<Self> {
+        let Questions { points, directions, .. } = &task.questions;
+        let positions = || points.sites().iter().map(|site| site.position);
+        let watched = far_apart(&positions().collect::<Vec<_>>());
+        let others =
+            positions().enumerate().filter(|(index, _)| !watched.contains(index)).map(|other| other.1);
+        let is_idle =
+            points.is_empty() && directions.is_empty() && !matches!(task.wanted, Wanted::Charges(_));
+        Ok(Self {
+            others: (watched.len() < points.len()).then(|| Neighbourhood::new(others)),
+            points: watched,
+            directions: far_apart(&directions.iter().map(|site| site.normal.into()).collect::<Vec<_>>()),
+            witnesses: if is_idle {
+                typical_points(&task.posed.medium, WITNESSES)?.into_iter().map(Target::from).collect()
+            } else {
+                Vec::new()
+            },
+            knows_peak: directions.len() <= FEW,
+        })
+    }
+
+    /// Solves `task` on `space`, and bounds the errors. They are checked at all points if they meet `tolerance`.
+    pub fn solve<T: Scalar>(
+        &mut self,
+        task: &Task<T>,
+        (space, care): (&TrialSpace, Care),
+        (details, method): (&Details, &Method<T>),
+        tolerance: f64,
+    ) -> Result<(Step<T>, Assessment)> {
+        let data = Projected::new(&task.posed, details, space, MOMENTS_SHARE * care.cubature)?;
+        let datum = |element, point: &_, column| data.datum(element, point, column);
+        let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
+        let effort = |tolerance: f64| Effort::new(tolerance, task.posed.columns(), method);
+        let gauss = GaussCubature::within(care.cubature).draft();
+        let discrete = Discrete::solve(
+            &*task.formulation,
+            &with(Effort { gauss, ..effort(ITERATION_SHARE * care.cubature) }),
+        )?;
+
+        let start = Instant::now();
+        let sampling = if task.is_lone_conductor() { Sampling::Poll } else { Sampling::Census };
+        let checking = with(effort(RESIDUAL_SHARE * care.cubature));
+        let residual = Residual::new(&*task.formulation, &checking, &discrete, sampling)?;
+        let setting = with(effort(care.evaluation));
+        let (mut step, totals) = Step::new(task, &setting, &discrete)?;
+        let solved = Candidate {
+            task,
+            setting: &setting,
+            discrete: &discrete,
+            residual: &residual,
+            totals: totals.as_ref(),
+        };
+        if !std::mem::replace(&mut self.knows_peak, true) {
+            self.watch_peak(&solved, &step)?;
+        }
+        let mut assessment = self.assess(&solved, &mut step)?;
+        while assessment.error <= tolerance && step.answers.is_none() {
+            let (error, worst) = self.check_all(&solved, &mut step)?;
+            if error > tolerance && self.points.len() + self.directions.len() < MAX_WATCHED {
+                self.add(&task.questions, worst);
+                assessment = self.assess(&solved, &mut step)?;
+            } else {
+                assessment.error = assessment.error.max(error);
+            }
+        }
+        step.timings.evaluation = start.elapsed().as_secs_f64();
+        Ok((step, assessment))
+    }
+
+    /// The far field is measured against its largest value, so that is watched.
+    fn watch_peak<T: Scalar>(&mut self, solved: &Candidate<T>, step: &Step<T>) -> Result<()> {
+        let all: Vec<usize> = (0..solved.task.questions.directions.len()).collect();
+        let questions = solved.task.questions.select(&[], &all, &[]);
+        let ledger = step.representation.evaluate(
+            &questions,
+            step.coefficients.as_ref(),
+            1,
+            &solved.setting.effort,
+        )?;
+        let peak = all
+            .into_iter()
+            .max_by(|&a, &b| ledger.values[(a, 0)].abs().total_cmp(&ledger.values[(b, 0)].abs()));
+        self.directions.extend(peak.filter(|peak| !self.directions.contains(peak)));
+        Ok(())
+    }
+
+    /// The point or the direction that `row` of a ledger of all `questions` is about.
+    fn subject(questions: &Questions, row: usize) -> Subject {
+        let [potentials, gradients, _] = questions.counts();
+        match row.checked_sub(potentials) {
+            None => Subject::Point(row),
+            Some(row) if row < gradients => Subject::Point(row / 3),
+            Some(row) => Subject::Direction(row - gradients),
+        }
+    }
+
+    fn add(&mut self, questions: &Questions, row: usize) {
+        match Self::subject(questions, row) {
+            Subject::Point(index) => self.points.push(index),
+            Subject::Direction(index) => self.directions.push(index),
+        }
+    }
+
+    /// The bounds for what is watched, and the near field at the other points.
+    fn assess<T: Scalar>(&self, solved: &Candidate<T>, step: &mut Step<T>) -> Result<Assessment> {
+        let Candidate { task, setting, discrete, residual, totals } = *solved;
+        let watched = task.questions.select(&self.points, &self.directions, &self.witnesses);
+        let (mut rows, answers) =
+            step.representation.rows(&watched, step.coefficients.as_ref(), &setting.effort)?;
+        let is_all = task.questions.points.len() <= FEW
+            && task.questions.directions.len() <= FEW
+            && self.witnesses.is_empty();
+        step.answers = is_all.then(|| answers.clone());
+        let ledger = answers.with_rows(step.totals.as_ref());
+        append(&mut rows, totals);
+
+        let weighted = Weighted::new(residual, solved.duals(rows.as_ref(), &ledger)?.as_ref());
+        let [bounds, noise] = weighted.bounds();
+        step.bounds = Some(bounds.get(ledger.totals(), ..).to_owned());
+        let yardstick = &step.yardstick;
+        let worst = |errors: &Mat<f64>| yardstick.worst(&ledger, &|[i, j]| errors[(i, j)]);
+        let bound = worst(&bounds);
+        let magnitudes =
+            product(sizes(rows.as_ref()).as_ref(), discrete.magnitudes().subrows(0, rows.ncols()));
+        let rounding = if watched.gradients > 0 { watched.points.rounding() } else { 0.0 };
+        let cancellation = worst(&magnitudes);
+        let evaluation = cancellation * setting.effort.gauss.tolerance() + rounding;
+
+        let nearby = self.others.as_ref().map_or(Vec::new(), |others| {
+            let of_state = |state: &super::ledger::Voltages| {
+                state.relative.iter().map(|voltage| voltage.abs()).collect()
+            };
+            let weights: Vec<f64> =
+                yardstick.state.as_ref().map_or(vec![1.0; task.posed.columns()], of_state);
+            let weights: Vec<f64> =
+                weights.iter().map(|weight| weight / yardstick.potential.max(f64::MIN_POSITIVE)).collect();
+            others.errors(residual, &task.posed.medium, watched.gradients > 0, &weights)
+        });
+        let nearest = nearby.iter().map(|[u, v]| u + v).fold(0.0, f64::max);
+        let importance = yardstick.importance(&ledger, bounds.as_ref(), bound);
+        Ok(Assessment {
+            error: bound.max(nearest) + evaluation,
+            noise: worst(&noise),
+            evaluation,
+            cancellation,
+            indicators: weighted
+                .indicators(importance.as_ref(), &discrete.densities)
+                .with_nearby(bound, &nearby),
+        })
+    }
+
+    /// Answers all questions. Gives the worst error of those that are not watched, and its row.
+    fn check_all<T: Scalar>(&self, solved: &Candidate<T>, step: &mut Step<T>) -> Result<(f64, usize)> {
+        let (questions, [rows, columns]) =
+            (&solved.task.questions, [step.coefficients.nrows(), step.coefficients.ncols()]);
+        let change = solved
+            .discrete
+            .system
+            .solve_to(solved.residual.projected().as_ref(), CORRECTION_TOLERANCE)?
+            .solution;
+        let both = Mat::from_fn(rows, 2 * columns, |i, j| {
+            if j < columns { step.coefficients[(i, j)] } else { change[(i, j - columns)] }
+        });
+        let both =
+            step.representation.evaluate(questions, both.as_ref(), columns, &solved.setting.effort)?.values;
+        let answers = Ledger::from_rows(both.subcols(0, columns).to_owned(), questions.counts());
+        let mut worst = (0.0, 0);
+        step.yardstick.criteria(&answers, &mut |row, terms| {
+            let error = FIRST_ORDER_MARGIN
+                * terms.map(|([i, j], factor)| factor * both[(i, columns + j)].abs()).sum::<f64>();
+            let is_watched = match Self::subject(questions, row) {
+                Subject::Point(index) => self.points.contains(&index),
+                Subject::Direction(index) => self.directions.contains(&index),
+            };
+            if error > worst.0 && !is_watched {
+                worst = (error, row);
+            }
+        });
+        step.answers = Some(answers);
+        Ok(worst)
+    }
+}
+
+enum Subject {
+    Point(usize),
+    Direction(usize),
+}
+
+/// A solution, while its linear system is still at hand.
+#[derive(Clone, Copy)]
+struct Candidate<'a, T: Scalar> {
+    task: &'a Task<'a, T>,
+    /// With the effort for results.
+    setting: &'a Setting<'a, T>,
+    discrete: &'a Discrete<T>,
+    residual: &'a Residual<T>,
+    /// The map from the unknowns to the totals.
+    totals: MatRef<'a, T>,
+}
+
+impl<T: Scalar> Candidate<'_, T> {
+    /// The dual solution of each result in `ledger`, which the `rows` give. That of a charge is a density itself.
+    fn duals(&self, rows: MatRef<T>, ledger: &Ledger<T>) -> Result<Mat<T>> {
+        let is_self_dual = self.task.is_self_dual();
+        let (size, sought) =
+            (self.discrete.unknowns.nrows(), if is_self_dual { ledger.totals().start } else { rows.nrows() });
+        let right =
+            Mat::from_fn(size, sought, |i, j| if i < rows.ncols() { rows[(j, i)] } else { T::zero() });
+        let mut duals = if sought > 0 {
+            self.discrete.system.solve_transposed(right.as_ref(), DUAL_TOLERANCE)?
+        } else {
+            right
+        };
+        duals.resize_with(size, rows.nrows(), |_, _| T::zero());
+        let (density, space) = (&self.discrete.densities[0], self.setting.space);
+        for (index, region) in space.regions().iter().enumerate().filter(|_| is_self_dual) {
+            let counts = region.counts();
+            let weights: Vec<f64> = element::weighted_nodes(region.domain(), counts)
+                .map(|(at, weight)| weight * region.sample(at).1)
+                .collect();
+            for body in 0..rows.nrows() - sought {
+                let values = element::to_values(density.on_region(index, body), counts);
+                let place = &mut duals.col_as_slice_mut(sought + body)[space.unknowns(index)];
+                place
+                    .iter_mut()
+                    .zip(values.iter().zip(&weights))
+                    .for_each(|(dual, (&value, &weight))| *dual = value * weight);
+            }
+        }
+        Ok(duals)
+    }
+}
+
+fn sizes<T: Scalar>(values: MatRef<T>) -> Mat<f64> {
+    Mat::from_fn(values.nrows(), values.ncols(), |i, j| values[(i, j)].abs())
+}
+
+/// The numbers of all `points` if they are few, and else of some that are far from each other.
+fn far_apart(points: &[Point]) -> Vec<usize> {
+    if points.len() <= FEW {
+        return (0..points.len()).collect();
+    }
+    let mut chosen = vec![0];
+    while chosen.len() < FIRST_WATCHED {
+        let distance = |index: usize| {
+            chosen.iter().map(|&other| (points[index] - points[other]).norm()).fold(f64::INFINITY, f64::min)
+        };
+        let others = (0..points.len()).filter(|index| !chosen.contains(index));
+        chosen.extend(others.max_by(|&a, &b| distance(a).total_cmp(&distance(b))));
+    }
+    chosen
+}

@@ -1,0 +1,122 @@
+//! A problem's boundary, medium and accuracy.
+
+use std::{fmt, sync::Arc};
+
+use crate::Scalar;
+use crate::boundary::Boundary;
+use crate::collocation::Method;
+use crate::formulation::Formulation;
+use crate::kernel::{GroundPlane, Kernel};
+use crate::space::TrialSpace;
+
+/// A boundary in a medium, and how accurately to solve on it.
+///
+/// The kernel is the medium's fundamental solution. The problem picks the integral equation that suits each
+/// kind of data, and refines a trial space until the estimated error of what was asked for meets the tolerance.
+///
+/// ```
+/// use igabem::boundary::{Boundary, shapes};
+/// use igabem::{kernel::Laplace, problem::Problem};
+///
+/// let disk = Boundary::new(shapes::disk(1.0)?)?;
+/// let capacitance = Problem::new(&disk, Laplace).tolerance(1e-8).capacitance()?;
+/// assert!(capacitance.report().converged);
+/// assert!((capacitance.matrix()[(0, 0)] - std::f64::consts::FRAC_2_PI).abs() < 1e-8);
+/// # Ok::<(), igabem::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Problem<T: Scalar> {
+    pub(super) boundary: Boundary,
+    pub(super) kernel: Arc<dyn Kernel<Scalar = T>>,
+    pub(super) ground: Option<GroundPlane>,
+    pub(super) is_interior: bool,
+    pub(super) formulation: Option<Arc<dyn Formulation<T>>>,
+    pub(super) space: Option<TrialSpace>,
+    pub(super) tolerance: Option<f64>,
+    pub(super) max_unknowns: Option<usize>,
+    pub(super) method: Method<T>,
+}
+
+impl<T: Scalar> Problem<T> {
+    /// The problem outside `boundary` with the single-layer `kernel`.
+    pub fn new(boundary: &Boundary, kernel: impl Kernel<Scalar = T> + 'static) -> Self {
+        Self {
+            boundary: boundary.clone(),
+            kernel: Arc::new(kernel),
+            ground: None,
+            is_interior: false,
+            formulation: None,
+            space: None,
+            tolerance: None,
+            max_unknowns: None,
+            method: Method::default(),
+        }
+    }
+
+    /// The error to stay below, 1e-4 by default. Each result is measured against:
+    ///
+    /// | Result | Scale |
+    /// |---|---|
+    /// | potential | the largest boundary value U of the potential |
+    /// | gradient | its own length, or U over the model's radius if that is larger |
+    /// | far field | its largest value |
+    /// | flux | the largest flux, or that which U drives across the model if that is larger |
+    /// | capacitance C_ij | √(C_ii·C_jj) |
+    /// | floating voltage | the largest voltage |
+    ///
+    /// On a fixed [`space`](Self::space) it bounds only the errors of cubature, compression and iteration,
+    /// and its default is 1e-10.
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Solves on this space and does not refine.
+    #[must_use]
+    pub fn space(self, space: TrialSpace) -> Self {
+        Self { space: Some(space), ..self }
+    }
+
+    /// Ends the refinement at so many unknowns. The default is twelve times the first space, at least 40,000
+    /// and at most 400,000.
+    #[must_use]
+    pub fn max_unknowns(self, unknowns: usize) -> Self {
+        Self { max_unknowns: Some(unknowns), ..self }
+    }
+
+    /// Adds an infinite plane at potential 0, which all bodies must lie on one side of.
+    #[must_use]
+    pub fn ground_plane(self, plane: GroundPlane) -> Self {
+        Self { ground: Some(plane), ..self }
+    }
+
+    /// The cubature, the solver and the other parts of the engine.
+    #[must_use]
+    pub fn method(self, method: Method<T>) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Poses the problem inside the closed bodies. A body within another is an obstacle in it.
+    #[must_use]
+    pub fn interior(self) -> Self {
+        Self { is_interior: true, ..self }
+    }
+
+    /// Solves by this integral equation, in place of the one that suits the conditions.
+    #[must_use]
+    pub fn formulation(self, formulation: impl Formulation<T> + 'static) -> Self {
+        Self { formulation: Some(Arc::new(formulation)), ..self }
+    }
+}
+
+impl<T: Scalar> fmt::Debug for Problem<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { ground, tolerance, method, .. } = self;
+        let mut fields = f.debug_struct("Problem");
+        fields
+            .field("ground", ground)
+            .field("tolerance", tolerance)
+            .field("method", method)
+            .finish_non_exhaustive()
+    }
+}

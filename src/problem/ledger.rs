@@ -1,0 +1,163 @@
+//! Results in one table, and what their errors are measured against.
+
+use std::ops::Range;
+
+use faer::{Mat, MatRef};
+use nalgebra::DMatrix;
+
+use crate::Scalar;
+
+/// A row for each potential, three for each gradient, and one for each far field and each total, in that order.
+/// There is a column for each right-hand side.
+#[derive(Clone, Debug)]
+pub(super) struct Ledger<T> {
+    pub values: Mat<T>,
+    /// The rows of the first three kinds.
+    counts: [usize; 3],
+}
+
+impl<T: Scalar> Ledger<T> {
+    pub fn new(blocks: [Mat<T>; 3]) -> Self {
+        let (counts, [potentials, gradients, far_field]) = (blocks.each_ref().map(Mat::nrows), blocks);
+        Self { values: potentials, counts }.with_rows(gradients.as_ref()).with_rows(far_field.as_ref())
+    }
+
+    pub fn from_rows(values: Mat<T>, counts: [usize; 3]) -> Self {
+        Self { values, counts }
+    }
+
+    /// With more `rows` at the end.
+    pub fn with_rows(mut self, rows: MatRef<T>) -> Self {
+        append(&mut self.values, rows);
+        self
+    }
+
+    pub fn potentials(&self) -> Range<usize> {
+        0..self.counts[0]
+    }
+
+    pub fn gradients(&self) -> Range<usize> {
+        self.counts[0]..self.counts[0] + self.counts[1]
+    }
+
+    pub fn far_field(&self) -> Range<usize> {
+        self.gradients().end..self.counts.iter().sum()
+    }
+
+    /// Charges or fluxes.
+    pub fn totals(&self) -> Range<usize> {
+        self.far_field().end..self.values.nrows()
+    }
+
+    /// The sum of the columns in `row`, each times its weight.
+    pub fn combined(&self, row: usize, weights: &[T]) -> T {
+        self.values.row(row).iter().zip(weights).map(|(&value, &weight)| value * weight).sum()
+    }
+}
+
+pub(super) fn append<T: Scalar>(matrix: &mut Mat<T>, rows: MatRef<T>) {
+    let first = matrix.nrows();
+    matrix.resize_with(first + rows.nrows(), matrix.ncols(), |i, j| rows[(i - first, j)]);
+}
+
+/// What the tolerance is relative to.
+#[derive(Clone, Debug)]
+pub(super) struct Yardstick {
+    /// The largest boundary value of the potential.
+    pub potential: f64,
+    /// The least that a gradient, the far field and a flux are measured against.
+    pub gradient: f64,
+    pub far_field: f64,
+    pub flux: f64,
+    /// Whether the totals are the charges of conductors.
+    pub has_charges: bool,
+    /// The one state of the conductors that is wanted, if that is known.
+    pub state: Option<Voltages>,
+}
+
+/// The voltages of conductors in equilibrium.
+#[derive(Clone, Debug)]
+pub(super) struct Voltages {
+    /// Each over the largest.
+    pub relative: Vec<f64>,
+    /// By how much each changes with an error in the charge of each: 0 unless both float.
+    pub response: DMatrix<f64>,
+}
+
+/// An error in the sense of the tolerance: the sum of some entries of a ledger's errors, each times a factor.
+pub(super) type Criterion<'a> = &'a mut dyn Iterator<Item = ([usize; 2], f64)>;
+
+impl Yardstick {
+    /// Calls `visit` with each criterion for the results in `ledger`, and the first row that it is about.
+    pub fn criteria<T: Scalar>(&self, ledger: &Ledger<T>, visit: &mut dyn FnMut(usize, Criterion)) {
+        let inverse = |scale: f64| scale.max(f64::MIN_POSITIVE.sqrt()).recip();
+        let each_column = || (0..ledger.values.ncols()).map(|column| vec![(column, 1.0)]).collect();
+        let of_state = |state: &Voltages| vec![state.relative.iter().copied().enumerate().collect()];
+        let combinations: Vec<Vec<(usize, f64)>> = self.state.as_ref().map_or_else(each_column, of_state);
+        for columns in &combinations {
+            let size = |row: usize| {
+                columns.iter().map(|&(column, weight)| ledger.values[(row, column)] * weight).sum::<T>().abs()
+            };
+            let mut measure = |rows: Range<usize>, scale: f64| {
+                let terms = |row| {
+                    columns
+                        .iter()
+                        .map(move |&(column, weight)| ([row, column], weight.abs() * inverse(scale)))
+                };
+                visit(rows.start, &mut rows.clone().flat_map(terms));
+            };
+            ledger.potentials().for_each(|row| measure(row..row + 1, self.potential));
+            for rows in ledger.gradients().step_by(3).map(|row| row..row + 3) {
+                measure(rows.clone(), rows.map(size).fold(0.0, f64::hypot).max(self.gradient));
+            }
+            let fluxes = if self.has_charges { 0..0 } else { ledger.totals() };
+            for (rows, least) in [(ledger.far_field(), self.far_field), (fluxes, self.flux)] {
+                let largest = rows.clone().map(size).fold(least, f64::max);
+                rows.for_each(|row| measure(row..row + 1, largest));
+            }
+        }
+        if !self.has_charges {
+            return;
+        }
+        // The matrix is the mean of the computed one and its transpose.
+        let (first, count) = (ledger.totals().start, ledger.totals().len());
+        let entry = move |i: usize, j: usize, factor: f64| {
+            [([first + i, j], 0.5 * factor), ([first + j, i], 0.5 * factor)]
+        };
+        let own = |i: usize| ledger.values[(first + i, i)].abs().sqrt();
+        for (i, j) in (0..count).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            visit(first + i, &mut entry(i, j, inverse(own(i) * own(j))).into_iter());
+        }
+        for (state, body) in self.state.iter().flat_map(|state| (0..count).map(move |body| (state, body))) {
+            let charges = (0..count).filter(|&i| state.response[(body, i)] != 0.0);
+            let terms = |i: usize| {
+                (0..count)
+                    .flat_map(move |j| entry(i, j, (state.response[(body, i)] * state.relative[j]).abs()))
+            };
+            visit(first + body, &mut charges.flat_map(terms));
+        }
+    }
+
+    /// The worst criterion for these `errors` of the results in `ledger`.
+    pub fn worst<T: Scalar>(&self, ledger: &Ledger<T>, errors: &dyn Fn([usize; 2]) -> f64) -> f64 {
+        let mut worst = 0.0f64;
+        self.criteria(ledger, &mut |_, terms| {
+            worst = worst.max(terms.map(|(entry, factor)| factor * errors(entry)).sum())
+        });
+        worst
+    }
+
+    /// How much each of the `errors` matters: its factors in all criteria, which count by the square of their
+    /// share in the `worst`.
+    pub fn importance<T: Scalar>(&self, ledger: &Ledger<T>, errors: MatRef<f64>, worst: f64) -> Mat<f64> {
+        let (mut importance, mut all) = (Mat::zeros(errors.nrows(), errors.ncols()), Vec::new());
+        self.criteria(ledger, &mut |_, terms| {
+            all.clear();
+            all.extend(terms);
+            let error: f64 = all.iter().map(|&([i, j], factor)| factor * errors[(i, j)]).sum();
+            let weight = if worst > 0.0 { (error / worst).powi(2) } else { 0.0 };
+            all.iter().for_each(|&([i, j], factor)| importance[(i, j)] += weight * factor);
+        });
+        importance
+    }
+}

@@ -1,0 +1,138 @@
+//! From the unknowns of a formulation to potentials, gradients and the far field.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use faer::{Mat, MatRef};
+
+use super::ledger::Ledger;
+use super::long_waves::Monopole;
+use super::questions::Questions;
+use crate::collocation::Storage;
+use crate::formulation::Medium;
+use crate::kernel::{FarField, Pair, wave_rate};
+use crate::operator::{Effort, Layer, Operator, Targets};
+use crate::scalar::from_parts;
+use crate::solver::algebra::product;
+use crate::space::{Region, describe};
+use crate::{Error, Result, Scalar, Vector};
+
+/// A point at which the change of variable has less than this stretch lies on an edge.
+const ON_AN_EDGE: f64 = 1e-8;
+
+/// The solution of a problem, in terms of some unknowns.
+#[derive(Clone)]
+pub(super) struct Representation<T: Scalar> {
+    pub medium: Medium<T>,
+    /// With its limit on the boundary.
+    pub potential: Layer<T>,
+    /// Whether it solves the problem inside the bodies too.
+    pub reaches_all: bool,
+    /// The total charge, where the far field cannot afford to sum it.
+    pub monopole: Option<Monopole<T>>,
+}
+
+impl<T: Scalar> Representation<T> {
+    /// The answers to `questions`, for each column of `coefficients`. Those from the column `changes` on are
+    /// changes of the unknowns, and get changes of the answers.
+    pub fn evaluate(
+        &self,
+        questions: &Questions,
+        coefficients: MatRef<T>,
+        changes: usize,
+        effort: &Effort<T>,
+    ) -> Result<Ledger<T>> {
+        let [potentials, gradients, far_field] = self.operators(questions)?;
+        // All directions share one position, which no tree can part.
+        let direct = effort.method.clone().storage(Storage::Dense);
+        let blocks = [
+            potentials.product(coefficients, effort)?,
+            gradients.product(coefficients, effort)?,
+            far_field.product(coefficients, &Effort { method: &direct, ..*effort })?,
+        ];
+        self.completed(questions, Ledger::new(blocks), changes)
+    }
+
+    /// For a few `questions`: the map from the unknowns to the answers, and those for the `coefficients`.
+    pub fn rows(
+        &self,
+        questions: &Questions,
+        coefficients: MatRef<T>,
+        effort: &Effort<T>,
+    ) -> Result<(Mat<T>, Ledger<T>)> {
+        let [potentials, gradients, far_field] = self.operators(questions)?;
+        let rows = potentials.above(gradients).above(far_field).entries(effort)?;
+        let ledger = Ledger::from_rows(product(rows.as_ref(), coefficients), questions.counts());
+        Ok((rows, self.completed(questions, ledger, coefficients.ncols())?))
+    }
+
+    fn operators(&self, questions: &Questions) -> Result<[Operator<T>; 3]> {
+        let Questions { points, gradients, directions } = questions;
+        self.check_off_edges(points)?;
+        let none = || Operator::from(Mat::zeros(0, self.potential.unknowns()));
+        let slope = || self.potential.directional_derivative(self.medium.boundary.bounding_box().centre());
+        Ok([
+            self.potential.at(points),
+            if *gradients == 0 {
+                none()
+            } else {
+                slope().at(&points.select(0..*gradients, &[]).along_axes())
+            },
+            if directions.is_empty() {
+                none()
+            } else {
+                self.far_field(&Targets::from_sites(directions.clone()))?
+            },
+        ])
+    }
+
+    /// The jump of a double layer at an edge is not that of a face.
+    fn check_off_edges(&self, points: &Targets) -> Result<()> {
+        for site in points.sites().iter().filter(|_| self.potential.has_dipoles()) {
+            if let Some(location) = site.location
+                && Region::whole(&self.medium.boundary, location.patch)?.stretch(location.parameter)
+                    < ON_AN_EDGE
+            {
+                let cause = "it lies on an edge, where this formulation has no value; move it onto a face";
+                return Err(Error::invalid(describe(&site.position), cause));
+            }
+        }
+        Ok(())
+    }
+
+    fn far_field(&self, directions: &Targets) -> Result<Operator<T>> {
+        let (medium, centre) = (&self.medium, self.medium.boundary.bounding_box().centre());
+        let pair = Pair::new(centre + Vector::new(0.36, 0.48, 0.8) * medium.resistance(), centre);
+        if self.potential.kernels().any(|kernel| kernel.value(&pair) != medium.kernel.value(&pair)) {
+            return Err(Error::unsupported(
+                "the far field",
+                "the formulation has a kernel that is not the problem's",
+            ));
+        }
+        let rate = wave_rate(&*medium.free_kernel, "the far field")?;
+        let kernel = FarField::new(rate, self.monopole.as_ref().map(|monopole| monopole.centre));
+        let layers = self.potential.clone().with_kernel(&medium.imaged(Arc::new(kernel))).at(directions);
+        let Some(Monopole { row, .. }) = &self.monopole else { return Ok(layers) };
+        let factors = self.monopole_patterns(directions.sites())?;
+        Ok(layers + Mat::from_fn(factors.len(), row.ncols(), |i, j| factors[i] * row[(0, j)]).into())
+    }
+
+    /// The far field of a unit charge at the monopole's centre.
+    fn monopole_patterns(&self, directions: &[crate::cubature::Target]) -> Result<Vec<T>> {
+        let Some(monopole) = &self.monopole else { return Ok(Vec::new()) };
+        let rate = wave_rate(&*self.medium.free_kernel, "the far field")?;
+        let patterns = directions
+            .iter()
+            .map(|site| (-rate * site.normal.dot(&monopole.centre.coords)).exp() / (4.0 * PI));
+        Ok(patterns.map(|pattern| from_parts(pattern.re, pattern.im)).collect())
+    }
+
+    /// Adds to the first `columns` of `ledger` what does not depend on the unknowns.
+    fn completed(&self, questions: &Questions, mut ledger: Ledger<T>, columns: usize) -> Result<Ledger<T>> {
+        let known = self.monopole.as_ref().map_or(T::zero(), |monopole| monopole.known);
+        for (row, pattern) in ledger.far_field().zip(self.monopole_patterns(&questions.directions)?) {
+            (0..columns).for_each(|column| ledger.values[(row, column)] += pattern * known);
+        }
+        Ok(ledger)
+    }
+}

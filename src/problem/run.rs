@@ -1,0 +1,218 @@
+//! Solves a task on a fixed space or on ever better ones, and reports how that went.
+
+use std::f64::consts::TAU;
+
+use faer::Mat;
+
+use super::assessment::Watch;
+use super::ledger::Ledger;
+use super::questions::Placement;
+use super::report::{Refinement, Report};
+use super::step::Step;
+use super::task::{Task, Wanted};
+use super::totals::Flux;
+use crate::adaptivity::{self, Details, Neighbourhood, Projected, Request, Verdict};
+use crate::collocation::{Method, Timings};
+use crate::formulation::{Discrete, Setting};
+use crate::operator::Effort;
+use crate::space::{CollocationPoints, Region, SurfacePoint, TrialSpace};
+use crate::{Result, Scalar};
+
+/// Fewer unknowns than this to a wavelength, in one direction, cannot follow a wave to a percent.
+const PER_WAVELENGTH: f64 = 4.0;
+/// No cubature is more accurate than this.
+const ROUNDING: f64 = 1e-14;
+
+/// All that a run has found.
+#[derive(Clone)]
+pub(super) struct Outcome<T: Scalar> {
+    pub step: Step<T>,
+    pub ledger: Ledger<T>,
+    pub placement: Placement,
+    /// The data at the points where the potential is prescribed.
+    pub given: Mat<T>,
+    /// Which of the totals are finite fluxes.
+    pub fluxes: Vec<bool>,
+    pub method: Method<T>,
+    pub tolerance: f64,
+    pub report: Report,
+}
+
+impl<T: Scalar> Task<'_, T> {
+    pub fn run(self) -> Result<Outcome<T>> {
+        let (problem, tolerance) = (self.problem, self.tolerance);
+        let mut report = Report { warnings: problem.boundary.warnings().to_vec(), ..Report::default() };
+        // A result that is at hand is evaluated whatever happens.
+        let mut method = problem.method.clone();
+        method.stop = None;
+        let Verdict { mut step, estimate, shortfall } = match &problem.space {
+            Some(space) => self.on_fixed_space(space, &mut report)?,
+            None => self.by_refinement(&method, &mut report)?,
+        };
+        step.timings = Timings::default();
+        let ledger = step.ledger(&self, &method)?;
+        report.timings.add(step.timings);
+        report.warnings.extend(self.remarks());
+        report.warnings.extend(
+            shortfall.iter().map(|reason| format!("the tolerance {tolerance:e} was not reached: {reason}")),
+        );
+        let is_finite = |flux: &Flux<T>| !matches!(flux, Flux::Infinite { .. });
+        Ok(Outcome {
+            given: self.given()?,
+            fluxes: if let Wanted::Fluxes(fluxes) = &self.wanted {
+                fluxes.iter().map(is_finite).collect()
+            } else {
+                Vec::new()
+            },
+            report: Report {
+                unknowns: step.density.space().dimension(),
+                converged: shortfall.is_none(),
+                error_estimate: estimate,
+                potential_scale: step.yardstick.potential,
+                flux_scale: if self.probes.fluxes {
+                    step.totals.norm_max().max(step.yardstick.flux)
+                } else {
+                    0.0
+                },
+                iterations: step.iterations,
+                gauss_share: step.gauss_share,
+                seconds: self.start.elapsed().as_secs_f64(),
+                ..report
+            },
+            placement: self.placement,
+            step,
+            ledger,
+            method,
+            tolerance,
+        })
+    }
+
+    /// Whether the method's cubature lacks an error bound that meets the tolerance.
+    fn has_unbounded_rule(&self) -> bool {
+        self.problem
+            .method
+            .cubature
+            .as_ref()
+            .is_some_and(|rule| rule.tolerance().is_none_or(|own| own > self.tolerance))
+    }
+
+    fn on_fixed_space(&self, space: &TrialSpace, report: &mut Report) -> Result<Verdict<Step<T>>> {
+        report.warnings.extend(self.too_coarse(space));
+        report.warnings.extend(
+            self.has_unbounded_rule()
+                .then(|| "the tolerance does not bound the error of the chosen cubature".into()),
+        );
+        let step = self.solve_once(space, &Details::default(), self.tolerance.max(ROUNDING))?;
+        self.record(&step, None, report);
+        Ok(Verdict {
+            step,
+            estimate: None,
+            shortfall: (self.tolerance < ROUNDING).then(|| "it is below what rounding allows".into()),
+        })
+    }
+
+    /// With the problem's own method, and with no estimate.
+    fn solve_once(&self, space: &TrialSpace, details: &Details, tolerance: f64) -> Result<Step<T>> {
+        let data = Projected::new(&self.posed, details, space, tolerance)?;
+        let effort = Effort::new(tolerance, self.posed.columns(), &self.problem.method);
+        let setting = Setting {
+            posed: &self.posed,
+            space,
+            effort,
+            datum: &|region, point, column| data.datum(region, point, column),
+        };
+        Ok(Step::new(self, &setting, &Discrete::solve(&*self.formulation, &setting)?)?.0)
+    }
+
+    /// The estimate needs Gauss's points, and a rule with an error bound. Other choices solve on the last space
+    /// once more, and their difference adds to the estimate.
+    fn by_refinement(&self, unstoppable: &Method<T>, report: &mut Report) -> Result<Verdict<Step<T>>> {
+        let Task { problem, tolerance, details, .. } = self;
+        let mut steering = problem.method.clone().points(CollocationPoints::Auto);
+        let other_rule = steering.cubature.take_if(|_| self.has_unbounded_rule()).is_some();
+        let other_points =
+            !matches!(problem.method.points, CollocationPoints::Auto | CollocationPoints::Gauss);
+        let near_details = self.questions.points.sites().iter().filter(|_| !details.is_empty());
+        let request = Request {
+            boundary: &self.posed.medium.boundary,
+            kernel: problem.kernel.properties(),
+            tolerance: *tolerance,
+            max_unknowns: problem.max_unknowns,
+            is_shape_alone: self.is_lone_conductor(),
+            details,
+            probes: &Neighbourhood::new(near_details.map(|site| site.position)),
+        };
+        let mut watch = Watch::new(self)?;
+        let mut verdict = adaptivity::refine(&request, |space, care| {
+            let (step, assessment) = watch.solve(self, (space, care), (details, &steering), *tolerance)?;
+            self.record(&step, Some(assessment.error), report);
+            Ok((step, assessment))
+        })?;
+        if (other_rule || other_points) && !problem.method.must_stop() {
+            let mut step = self.solve_once(verdict.step.density.space(), details, verdict.step.tolerance)?;
+            let (steered, own) = (verdict.step.ledger(self, unstoppable)?, step.ledger(self, unstoppable)?);
+            let difference =
+                step.yardstick.worst(&own, &|[i, j]| (own.values[(i, j)] - steered.values[(i, j)]).abs());
+            let estimate = verdict.estimate.map(|estimate| estimate + difference);
+            self.record(&step, estimate, report);
+            let choice = if other_rule { "cubature is" } else { "collocation points are" };
+            let missed = estimate
+                .is_some_and(|estimate| estimate > *tolerance)
+                .then(|| format!("the chosen {choice} too coarse for it"));
+            verdict = Verdict { step, estimate, shortfall: verdict.shortfall.or(missed) };
+        }
+        Ok(verdict)
+    }
+
+    fn record(&self, step: &Step<T>, error_estimate: Option<f64>, report: &mut Report) {
+        let (unknowns, seconds) = (step.density.space().dimension(), self.start.elapsed().as_secs_f64());
+        report.timings.add(step.timings);
+        report.history.push(Refinement { unknowns, error_estimate, iterations: step.iterations, seconds });
+    }
+
+    /// The data at the probes that lie where the potential is prescribed.
+    fn given(&self) -> Result<Mat<T>> {
+        let mut values = Mat::zeros(self.placement.given.len(), self.posed.columns());
+        for (row, &(index, location)) in self.placement.given.iter().enumerate() {
+            let point =
+                Region::whole(&self.posed.medium.boundary, location.patch)?.sample(location.parameter).0;
+            let point = SurfacePoint { position: self.probes.points[index], ..point };
+            for column in 0..values.ncols() {
+                values[(row, column)] = point.finite(self.posed.datum(&point, column))?;
+            }
+        }
+        Ok(values)
+    }
+
+    /// The warnings for results that have no value.
+    fn remarks(&self) -> Vec<String> {
+        let mut remarks = Vec::from_iter(self.placement.warning());
+        let fluxes = if let Wanted::Fluxes(fluxes) = &self.wanted { &fluxes[..] } else { &[] };
+        for (condition, flux) in self.posed.conditions.iter().zip(fluxes) {
+            if let Flux::Infinite { other } = *flux {
+                let (own, other) = (condition.name(), self.posed.conditions[other].name());
+                remarks.push(format!(
+                    "the flux through {own} is infinite: the potential jumps where it meets {other}"
+                ));
+            }
+        }
+        remarks
+    }
+
+    /// The warning for a space that cannot follow the wave.
+    fn too_coarse(&self, space: &TrialSpace) -> Option<String> {
+        let wavenumber = self.problem.kernel.properties().wavenumber.abs();
+        let density = |region: &Region, d: usize| {
+            let wavelengths = wavenumber * region.course(region.domain(), d).length / TAU;
+            (region.knots()[d].dimension() as f64 / wavelengths, region.patch())
+        };
+        let regions = space.regions().iter().filter(|_| wavenumber > 0.0);
+        let (least, patch) = regions
+            .flat_map(|region| [density(region, 0), density(region, 1)])
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (least < PER_WAVELENGTH).then(|| {
+            let name = self.problem.boundary.patches()[patch].name();
+            format!("the space is too coarse for the wavelength: {name} has {least:.1} unknowns to a wavelength and needs at least {PER_WAVELENGTH}")
+        })
+    }
+}

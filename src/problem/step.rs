@@ -1,0 +1,155 @@
+//! The solve on one trial space, with its results.
+
+use faer::Mat;
+
+use super::ledger::{Ledger, Voltages, Yardstick};
+use super::long_waves::Monopole;
+use super::representation::Representation;
+use super::task::{Task, Wanted};
+use super::totals::{self, Flux};
+use crate::collocation::{Density, Method, Timings};
+use crate::cubature::Target;
+use crate::formulation::{Discrete, Setting};
+use crate::operator::{Effort, Targets};
+use crate::solver::algebra::product;
+use crate::space::{CollocationPoints, TrialSpace};
+use crate::{Result, Scalar};
+
+/// The potential's scale is its largest value at about so many collocation points, to this accuracy.
+const SCALE_SAMPLES: usize = 48;
+const SCALE_TOLERANCE: f64 = 1e-3;
+/// Inside, a potential that varies by less than this share of its level is measured as if it varied by that.
+const LEAST_VARIATION: f64 = 1e-3;
+
+/// What is kept of a solve.
+#[derive(Clone)]
+pub(super) struct Step<T: Scalar> {
+    pub representation: Representation<T>,
+    /// Of the potential, with a column for each right-hand side.
+    pub coefficients: Mat<T>,
+    pub density: Density<T>,
+    /// The charges or the fluxes.
+    pub totals: Mat<T>,
+    /// Bounds on their errors, if the space was chosen by refinement.
+    pub bounds: Option<Mat<f64>>,
+    pub yardstick: Yardstick,
+    /// The answers to all questions, once they are known.
+    pub answers: Option<Ledger<T>>,
+    /// The tolerance with which to evaluate.
+    pub tolerance: f64,
+    pub iterations: usize,
+    pub gauss_share: Option<f64>,
+    pub timings: Timings,
+}
+
+impl<T: Scalar> Step<T> {
+    /// What follows from the `discrete` solution in `setting`, and the map from its unknowns to the totals.
+    pub fn new(task: &Task<T>, setting: &Setting<T>, discrete: &Discrete<T>) -> Result<(Self, Mat<T>)> {
+        let (medium, coefficients) = (&task.posed.medium, discrete.coefficients());
+        let monopole = task.long_wave.map(|(rate, flux)| Monopole::new(setting, rate, flux)).transpose()?;
+        let rows = match &task.wanted {
+            Wanted::Probes => Mat::zeros(0, coefficients.nrows()),
+            Wanted::Fluxes(fluxes) => totals::flux_rows(setting, &*task.formulation, task.is_plain, fluxes)?,
+            Wanted::Charges(_) if task.is_plain => {
+                totals::charge_rows(setting, &discrete.potential.charges())?
+            }
+            Wanted::Charges(_) => {
+                let strength = medium.strength.unwrap_or(T::one());
+                totals::charge_rows(setting, &(task.formulation.flux(setting)? * -strength.recip()))?
+            }
+        };
+        let mut totals = product(rows.as_ref(), coefficients);
+        if let Wanted::Fluxes(fluxes) = &task.wanted {
+            for (row, flux) in fluxes.iter().enumerate() {
+                if let Flux::Known(flux) = flux {
+                    totals[(row, 0)] = *flux;
+                }
+            }
+        }
+        let state = match &task.wanted {
+            Wanted::Charges(Some(conductors)) => Voltages::new(totals.as_ref(), conductors),
+            _ => None,
+        };
+        let step = Self {
+            representation: Representation {
+                medium: medium.clone(),
+                potential: discrete.potential.clone(),
+                reaches_all: task.reaches_all(),
+                monopole,
+            },
+            coefficients: coefficients.to_owned(),
+            density: discrete.densities[0].clone(),
+            totals,
+            bounds: None,
+            yardstick: Yardstick { state, ..yardstick(task, setting, discrete)? },
+            answers: None,
+            tolerance: setting.effort.tolerance,
+            iterations: discrete.iterations,
+            gauss_share: discrete.system.gauss_share(),
+            timings: discrete.timings,
+        };
+        Ok((step, rows))
+    }
+
+    /// The answers to all questions of `task`, with the totals.
+    pub fn ledger(&mut self, task: &Task<T>, method: &Method<T>) -> Result<Ledger<T>> {
+        let answers = match self.answers.take() {
+            Some(answers) => answers,
+            None => {
+                let (start, effort) = (std::time::Instant::now(), Effort::new(self.tolerance, 0, method));
+                let answers = self.representation.evaluate(
+                    &task.questions,
+                    self.coefficients.as_ref(),
+                    self.coefficients.ncols(),
+                    &effort,
+                )?;
+                self.timings.evaluation += start.elapsed().as_secs_f64();
+                answers
+            }
+        };
+        Ok(answers.with_rows(self.totals.as_ref()))
+    }
+}
+
+fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discrete<T>) -> Result<Yardstick> {
+    let (posed, medium) = (&task.posed, &task.posed.medium);
+    let samples = scale_samples(setting.space);
+    let values = if posed.is_all_dirichlet() {
+        samples.sample(|point| posed.datum(point, 0))?
+    } else {
+        let effort = Effort::new(SCALE_TOLERANCE, 0, setting.effort.method);
+        let sites: Vec<Target> = samples.sites().to_vec();
+        discrete.potential.at(&Targets::from_sites(sites)).product(discrete.coefficients(), &effort)?
+    };
+    let largest = |from: T| values.col(0).iter().map(|&value| (value - from).abs()).fold(0.0, f64::max);
+    let potential = task.largest_datum.max(largest(T::zero()));
+    let diameter = 2.0 * medium.radius();
+    let flux = if medium.is_interior {
+        let filled = medium.boundary.chambers().iter().zip(&medium.fills).filter(|(_, fills)| **fills);
+        let volume: f64 = filled.map(|(chamber, _)| chamber.volume).sum();
+        largest(values[(0, 0)]).max(LEAST_VARIATION * potential) * volume / (diameter * diameter)
+    } else {
+        potential * diameter
+    };
+    Ok(Yardstick {
+        potential,
+        gradient: potential / medium.radius(),
+        far_field: 0.0,
+        flux: flux * medium.conductivity,
+        has_charges: matches!(task.wanted, Wanted::Charges(_)),
+        state: None,
+    })
+}
+
+/// Some collocation points, from all over `space`.
+fn scale_samples(space: &TrialSpace) -> Targets {
+    // An odd stride does not keep to one line of an element with an even number of points.
+    let stride = space.dimension().div_ceil(SCALE_SAMPLES) | 1;
+    Targets::on(space, |index| {
+        let [u, v] =
+            space.regions()[index].knots().each_ref().map(|basis| CollocationPoints::Auto.abscissae(basis));
+        let first = space.unknowns(index).start;
+        let chosen = (0..u.len() * v.len()).filter(move |point| (first + point).is_multiple_of(stride));
+        chosen.map(move |point| [u[point % u.len()], v[point / u.len()]])
+    })
+}

@@ -1,0 +1,141 @@
+//! Results that are integrals over the boundary: the charge of each body, or the flux through each condition.
+
+use faer::Mat;
+
+use crate::adaptivity::Details;
+use crate::formulation::{Formulation, Posed, Setting};
+use crate::operator::Layer;
+use crate::space::{Region, SurfacePoint};
+use crate::{Error, Result, Scalar};
+
+/// The data's own integrals are this much more accurate than the tolerance.
+const DATA_SHARE: f64 = 0.03;
+/// The accuracy to which the size of the data is needed.
+const ROUGHLY: f64 = 0.01;
+/// Data that differ by this share of their size, where two conditions meet, have a step there.
+const STEP: f64 = 1e-9;
+
+/// The flux through one condition.
+#[derive(Clone, Copy)]
+pub(super) enum Flux<T> {
+    /// It follows from the solution.
+    Sought,
+    /// It is the integral of the datum.
+    Known(T),
+    /// Its Dirichlet data and those of the other condition have a step where they meet.
+    Infinite { other: usize },
+}
+
+/// The flux through each condition, as far as it is known before the solve.
+pub(super) fn fluxes<T: Scalar>(
+    posed: &Posed<T>,
+    details: &Details,
+    largest: f64,
+    tolerance: f64,
+) -> Result<Vec<Flux<T>>> {
+    let mut fluxes = vec![Flux::Sought; posed.conditions.len()];
+    for (index, condition) in
+        posed.conditions.iter().enumerate().filter(|(_, condition)| condition.is_neumann())
+    {
+        let holds = |patch: usize| posed.labels[patch] == index;
+        fluxes[index] =
+            Flux::Known(integral(posed, details, &holds, &*condition.datum, DATA_SHARE * tolerance)?);
+    }
+    let boundary = &posed.medium.boundary;
+    for joint in boundary.joints() {
+        let [first, second] = joint.patches.map(|patch| posed.labels[patch]);
+        if first != second
+            && posed.conditions[first].is_dirichlet()
+            && posed.conditions[second].is_dirichlet()
+        {
+            let datum = |patch: usize| {
+                let region = Region::whole(boundary, patch)?;
+                let foot = boundary.closest_on(&joint.point, f64::INFINITY, |other| other == patch);
+                let point =
+                    region.sample(foot.map_or(region.domain().map(|ends| ends[0]), |foot| foot.parameter)).0;
+                Ok::<_, Error>(posed.datum(&SurfacePoint { position: joint.point, ..point }, 0))
+            };
+            if (datum(joint.patches[0])? - datum(joint.patches[1])?).abs() > STEP * largest {
+                fluxes[first] = Flux::Infinite { other: second };
+                fluxes[second] = Flux::Infinite { other: first };
+            }
+        }
+    }
+    Ok(fluxes)
+}
+
+/// Refuses Neumann data that feed a floating chamber, or drain it, by more than `tolerance` of all that passes.
+pub(super) fn check_balance<T: Scalar>(posed: &Posed<T>, details: &Details, tolerance: f64) -> Result<()> {
+    let medium = &posed.medium;
+    for &chamber in &posed.floating {
+        let holds = |patch: usize| medium.chamber_at(patch) == chamber;
+        let outflow = |point: &SurfacePoint| {
+            posed.datum(point, 0) * if medium.sides(point.location.patch)[0] { 1.0 } else { -1.0 }
+        };
+        let net = integral(posed, details, &holds, &outflow, DATA_SHARE * tolerance)?;
+        let gross = integral(posed, details, &holds, &|point| outflow(point).abs().into(), ROUGHLY)?;
+        if net.abs() > 0.1 * tolerance * gross.abs() {
+            let name = |body: usize| medium.boundary.bodies()[body].name().to_owned();
+            let place = medium.boundary.chambers()[chamber].body.map_or("a void".into(), name);
+            let net = if net.im() == 0.0 {
+                format!("{:?}", net.re() as f32)
+            } else {
+                format!("{:?}{:+?}i", net.re() as f32, net.im() as f32)
+            };
+            let cause = format!(
+                "the Neumann data have a net flux of {net} out of it, so there is no solution; make that 0, \
+                 or give a face a Dirichlet or Robin condition"
+            );
+            return Err(Error::invalid(place, cause));
+        }
+    }
+    Ok(())
+}
+
+/// ∫ `function` dS over the patches on which `holds` is true.
+pub(super) fn integral<T: Scalar>(
+    posed: &Posed<T>,
+    details: &Details,
+    holds: &dyn Fn(usize) -> bool,
+    function: &dyn Fn(&SurfacePoint) -> T,
+    tolerance: f64,
+) -> Result<T> {
+    let accepted = |point: &SurfacePoint| posed.accept(point, function(point));
+    let of_patch =
+        |patch| details.integral(&Region::whole(&posed.medium.boundary, patch)?, &accepted, tolerance);
+    (0..posed.labels.len()).filter(|&patch| holds(patch)).map(of_patch).sum()
+}
+
+/// The map from the unknowns to the charge of each body.
+pub(super) fn charge_rows<T: Scalar>(setting: &Setting<T>, charges: &Layer<T>) -> Result<Mat<T>> {
+    let boundary = setting.boundary();
+    let bodies: Vec<_> = boundary.patches().iter().map(|patch| Some(patch.body())).collect();
+    charges.integrals(boundary, &bodies, boundary.bodies().len(), &setting.effort)
+}
+
+/// The map from the unknowns to each of the `fluxes` that is sought. `is_plain` says that the potential is a single
+/// layer and nothing else.
+pub(super) fn flux_rows<T: Scalar>(
+    setting: &Setting<T>,
+    formulation: &dyn Formulation<T>,
+    is_plain: bool,
+    fluxes: &[Flux<T>],
+) -> Result<Mat<T>> {
+    let Posed { medium, labels, .. } = setting.posed;
+    let groups: Vec<_> =
+        labels.iter().map(|&label| matches!(fluxes[label], Flux::Sought).then_some(label)).collect();
+    let patches = medium.boundary.patches();
+    let is_whole_and_outermost = |patch: usize| {
+        let first = medium.boundary.bodies()[patches[patch].body()].patches()[0];
+        labels[patch] == labels[first] && patches[patch].chambers()[1] == 0
+    };
+    let by_gauss_law = is_plain
+        && medium.conserves_flux
+        && !medium.is_interior
+        && (0..patches.len()).all(is_whole_and_outermost);
+    let flux = match medium.strength.filter(|_| by_gauss_law) {
+        Some(strength) => formulation.potential(setting)?.charges() * -strength,
+        None => formulation.flux(setting)?,
+    };
+    flux.integrals(&medium.boundary, &groups, fluxes.len(), &setting.effort)
+}

@@ -1,0 +1,96 @@
+//! Integrals over the boundary of functions that are smooth on each element.
+//!
+//! ∫ f(t) w(t) dt is taken as Σ Wᵢ f(tᵢ) at the Gauss points tᵢ of each element, with Wᵢ = ∫ Lᵢ w dt for the
+//! Lagrange polynomials Lᵢ. So the weight w of [`Region::sample`], which is no polynomial, is integrated to the
+//! tolerance however few points f gets.
+
+use rayon::prelude::*;
+
+use super::region::Region;
+use super::trial::TrialSpace;
+use crate::Result;
+use crate::gauss::gauss;
+use crate::spline::MAX_DEGREE;
+use crate::surface::{Rectangle, between, halves, rectangles};
+
+/// The nodes that two rules for the weights have beyond the points of the element. Their difference is the error.
+const MARGINS: [usize; 2] = [2, 5];
+/// A piece whose weights have not settled after so many quarterings has a singular point, of no weight by then.
+const MAX_QUARTERINGS: usize = 12;
+/// Below this relative error the two rules differ by rounding.
+const ROUNDING: f64 = 3e-14;
+
+/// Points and weights for the elements of a trial space.
+pub(crate) struct Quadrature {
+    /// One polynomial on each element, whose collocation points are the points.
+    pub space: TrialSpace,
+    /// For each element, the region that it is part of.
+    pub parents: Vec<usize>,
+    pub weights: Vec<f64>,
+}
+
+impl Quadrature {
+    /// The rule with `extra` more points in each direction than the elements of `space` have functions.
+    pub fn new(space: &TrialSpace, extra: usize, tolerance: f64) -> Result<Self> {
+        let (mut elements, mut parents) = (Vec::new(), Vec::new());
+        for (index, region) in space.regions().iter().enumerate() {
+            let degrees = region.knots().each_ref().map(|basis| (basis.degree() + extra).min(MAX_DEGREE));
+            for element in rectangles(&region.knots().each_ref().map(|basis| basis.breaks())) {
+                elements.push(region.polynomial(element, degrees)?);
+                parents.push(index);
+            }
+        }
+        let of_element = |element| weights(element, tolerance.max(ROUNDING));
+        let weights = elements.par_iter().with_min_len(8).flat_map_iter(of_element).collect();
+        Ok(Self { space: TrialSpace::from_regions(elements)?, parents, weights })
+    }
+}
+
+fn weights(element: &Region, tolerance: f64) -> Vec<f64> {
+    let mut sums = vec![0.0; element.dimension()];
+    let mut open: Vec<_> = element.pieces().map(|piece| (piece, 0)).collect();
+    let mut first_size = 0.0f64;
+    while let Some((piece, quarterings)) = open.pop() {
+        let [coarse, fine] = MARGINS.map(|margin| moments(element, piece, margin));
+        let change: f64 = coarse.iter().zip(&fine).map(|(coarse, fine)| (coarse - fine).abs()).sum();
+        first_size = first_size.max(fine.iter().sum());
+        if change > tolerance * first_size && quarterings < MAX_QUARTERINGS {
+            let quarters = halves(piece, 0).into_iter().flat_map(|half| halves(half, 1));
+            open.extend(quarters.map(|quarter| (quarter, quarterings + 1)));
+        } else {
+            sums.iter_mut().zip(fine).for_each(|(sum, moment)| *sum += moment);
+        }
+    }
+    sums
+}
+
+/// ∫ Lᵢ w dt over `piece`, by a Gauss rule with `margin` more nodes than the element has points.
+fn moments(element: &Region, piece: Rectangle, margin: usize) -> Vec<f64> {
+    let counts = element.counts();
+    let [along_u, along_v] = [0, 1].map(|d| -> Vec<(f64, Vec<f64>)> {
+        let points: Vec<_> =
+            gauss(counts[d]).nodes.iter().map(|x| between(element.domain()[d], 0.5 + 0.5 * x)).collect();
+        let weighted =
+            |(t, weight): (f64, f64)| (t, lagrange(&points, t).map(|value| value * weight).collect());
+        gauss(counts[d] + margin).on(piece[d][0], piece[d][1]).map(weighted).collect()
+    });
+    let (mut sums, mut line) = (vec![0.0; element.dimension()], vec![0.0; counts[0]]);
+    for (v, factors_v) in &along_v {
+        line.fill(0.0);
+        for (u, factors_u) in &along_u {
+            let weight = element.sample([*u, *v]).1;
+            line.iter_mut().zip(factors_u).for_each(|(sum, factor)| *sum += factor * weight);
+        }
+        for (sums, factor) in sums.chunks_exact_mut(counts[0]).zip(factors_v) {
+            sums.iter_mut().zip(&line).for_each(|(sum, part)| *sum += factor * part);
+        }
+    }
+    sums
+}
+
+/// Each Lagrange polynomial of the `points` at `t`.
+fn lagrange(points: &[f64], t: f64) -> impl Iterator<Item = f64> {
+    points.iter().map(move |own| {
+        points.iter().filter(|other| *other != own).map(|other| (t - other) / (own - other)).product()
+    })
+}
