@@ -8,7 +8,7 @@ use crate::boundary::BoundingBox;
 use crate::formulation::Posed;
 use crate::space::{Region, SurfacePoint, element};
 use crate::surface::{Rectangle, between, rectangles};
-use crate::{Point, Result, Scalar, Vector};
+use crate::{Result, Scalar, Vector};
 
 /// The first cells are at most this share of their body across, and their normals turn by at most this angle.
 const FIRST_SHARE: f64 = 1.0 / 6.0;
@@ -24,6 +24,8 @@ const MAX_CELLS: usize = 400;
 const MAX_LEVELS: usize = 36;
 /// An element that is so many times as large as a cell can miss what that cell just shows.
 const HIDING_AREA: f64 = 12.0;
+/// The same for a peak in a Robin coefficient, and for a step in it.
+const COEFFICIENT_AREAS: [f64; 2] = [4.0, 200.0];
 /// Samples on a cell's border are moved inward by this share, since a pole has no normal.
 const INSET: f64 = 1e-9;
 
@@ -42,6 +44,8 @@ pub(super) struct Suspect {
     pub cell: Rectangle,
     /// Whether its parts hide nothing. If not, it is on a step or a singular line.
     pub is_resolved: bool,
+    /// Whether the coefficient of a Robin condition varies on it.
+    is_in_coefficient: bool,
 }
 
 impl Suspect {
@@ -51,7 +55,11 @@ impl Suspect {
             let ([start, end], [low, high]) = (self.cell[d], other.cell[d]);
             (low - end).max(start - high) <= 0.5 * (end - start)
         };
-        self.is_resolved && 2.0 * area(other.cell) < area(self.cell) && is_close(0) && is_close(1)
+        self.is_resolved
+            && !self.is_in_coefficient
+            && 2.0 * area(other.cell) < area(self.cell)
+            && is_close(0)
+            && is_close(1)
     }
 }
 
@@ -62,12 +70,14 @@ pub(super) fn area([u, v]: Rectangle) -> f64 {
 impl Details {
     pub fn search<T: Scalar>(posed: &Posed<T>) -> Result<Self> {
         let (boundary, mut details) = (&posed.medium.boundary, Self::default());
-        let any_normal = BoundingBox { min: Point::from([-1.0; 3]), max: Point::from([1.0; 3]) };
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
                 (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
             let mut search = Hunt { region: Region::whole(boundary, index)?, posed, largest: 0.0 };
-            let is_plain = condition.detail.as_ref().is_some_and(|may_hide| !may_hide(&bounds, &any_normal));
+            let is_plain = condition
+                .detail
+                .as_ref()
+                .is_some_and(|may_hide| !may_hide(&bounds, &BoundingBox::UNIT_VECTORS));
             details.spots.push(if is_plain {
                 Vec::new()
             } else {
@@ -99,6 +109,15 @@ impl Details {
     pub(super) fn hides_in(&self, patch: usize, rectangle: Rectangle) -> bool {
         self.within(patch, rectangle)
             .any(|spot| !spot.is_resolved || HIDING_AREA * area(spot.cell) <= area(rectangle))
+    }
+
+    /// Whether they could miss something in the coefficient of a Robin condition, for which no moments can stand.
+    /// Of a step it is enough that they see some part.
+    pub(super) fn hides_coefficient_in(&self, patch: usize, rectangle: Rectangle) -> bool {
+        let hiding = |spot: &Suspect| {
+            area(spot.cell) * if spot.is_resolved { COEFFICIENT_AREAS[0] } else { COEFFICIENT_AREAS[1] }
+        };
+        self.within(patch, rectangle).any(|spot| spot.is_in_coefficient && hiding(spot) < area(rectangle))
     }
 }
 
@@ -134,11 +153,18 @@ impl<T: Scalar> Hunt<'_, T> {
                         suspects.push(part);
                     }
                 }
-                spots.extend((suspects.len() == before).then_some(Suspect { cell, is_resolved: true }));
+                spots.extend((suspects.len() == before).then(|| self.spot(cell, true)));
             }
         }
-        spots.extend(suspects.into_iter().map(|cell| Suspect { cell, is_resolved: false }));
+        spots.extend(suspects.into_iter().map(|cell| self.spot(cell, false)));
         Ok(spots.iter().filter(|spot| !spots.iter().any(|other| spot.surrounds(other))).copied().collect())
+    }
+
+    fn spot(&self, cell: Rectangle, is_resolved: bool) -> Suspect {
+        let coefficient = |at| self.posed.coefficients(&self.region.sample(at).0);
+        let ([middle, _], scale) = coefficient(cell.map(|ends| between(ends, 0.5)));
+        let varies = |at| (coefficient(at).0[0] - middle).abs() * scale > MISFIT;
+        Suspect { cell, is_resolved, is_in_coefficient: element::nodes(cell, [SAMPLES / 2; 2]).any(varies) }
     }
 
     fn is_suspect(&mut self, cell: Rectangle) -> Result<bool> {
@@ -161,14 +187,22 @@ impl<T: Scalar> Hunt<'_, T> {
         // Chebyshev's extrema reach the border, so that no step passes between two cells.
         let shares: Vec<f64> =
             element::extrema(SAMPLES).map(|x| (0.5 + 0.5 * x).clamp(first, last)).collect();
-        let values = (0..SAMPLES * SAMPLES)
-            .map(|k| value(&at([shares[k % SAMPLES], shares[k / SAMPLES]])))
-            .collect::<Result<Vec<T>>>()?;
-        let profiles = element::profiles(&element::extrema_to_legendre(&values, [SAMPLES; 2]), [SAMPLES; 2]);
-        let misfit: f64 = profiles.iter().map(|sizes| sizes[SAMPLES - 1] + sizes[SAMPLES - 2]).sum();
-        let variation: f64 = profiles.iter().flat_map(|sizes| &sizes[1..]).sum();
-        Ok(misfit > (MISFIT * variation).max(NEGLIGIBLE * self.largest))
+        let points: Vec<_> =
+            (0..SAMPLES * SAMPLES).map(|k| at([shares[k % SAMPLES], shares[k / SAMPLES]])).collect();
+        let data = points.iter().map(value).collect::<Result<Vec<T>>>()?;
+        let coefficients = || points.iter().map(|point| condition.coefficients(point)[0]).collect::<Vec<T>>();
+        let least_coefficient = NEGLIGIBLE / self.posed.medium.resistance();
+        Ok(misfits(&data, NEGLIGIBLE * self.largest)
+            || condition.is_robin() && misfits(&coefficients(), least_coefficient))
     }
+}
+
+/// Whether no polynomial fits the `values` on a cell, to a small share of their variation or to `negligible`.
+fn misfits<T: Scalar>(values: &[T], negligible: f64) -> bool {
+    let profiles = element::profiles(&element::extrema_to_legendre(values, [SAMPLES; 2]), [SAMPLES; 2]);
+    let misfit: f64 = profiles.iter().map(|sizes| sizes[SAMPLES - 1] + sizes[SAMPLES - 2]).sum();
+    let variation: f64 = profiles.iter().flat_map(|sizes| &sizes[1..]).sum();
+    misfit > (MISFIT * variation).max(negligible).max(NEGLIGIBLE * profiles[0][0])
 }
 
 fn halved(cell: Rectangle, halve: [bool; 2]) -> Vec<Rectangle> {

@@ -129,7 +129,7 @@ pub(super) fn refined(
     }
     let children = |(element, changes): (&Element, &[Change; 2])| {
         let degrees = [0, 1].map(|d| degree(element, d, &changes[d]));
-        mesh.halved(&Element { degrees, ..*element }, changes.map(|change| change.halve))
+        mesh.halved(&Element { degrees, ..*element }, changes.map(|change| change.halve), true)
     };
     Mesh {
         elements: mesh.elements.iter().zip(&changes).flat_map(children).collect(),

@@ -41,6 +41,10 @@ const SMALL_SPACE: usize = 640;
 /// Beyond this degree, halving toward the corner competes.
 const MAX_FORESEEN_DEGREE: usize = 9;
 
+/// The share of an element that is cut off at an edge. Toward a singularity the best meshes are geometric, with a
+/// ratio near 0.2; this leaves room for a feature that lies elsewhere.
+const EDGE_PART: f64 = 0.3;
+
 /// An interval below this share of its parameters has too few digits to be halved.
 const INDIVISIBLE: f64 = 1e-9;
 
@@ -118,11 +122,24 @@ impl Mesh {
         self.patches[element.patch].is_edge_among(direction, element.rectangle[direction])
     }
 
-    /// The parts of `element` after halving it in some directions.
-    pub fn halved(&self, element: &Element, halve: [bool; 2]) -> impl Iterator<Item = Element> + use<> {
+    /// The parts of `element` after halving it in some directions. If they are to be `graded`, the part at an edge
+    /// of the surface is the smaller one.
+    pub fn halved(
+        &self,
+        element: &Element,
+        halve: [bool; 2],
+        graded: bool,
+    ) -> impl Iterator<Item = Element> + use<> {
         let cuts = [0, 1].map(|d| {
             let [start, end] = element.rectangle[d];
-            let middle = halve[d].then(|| halving(&self.patches[element.patch], d, [start, end]));
+            let patch = &self.patches[element.patch];
+            let middle = halve[d].then(|| {
+                match [start, end].map(|side| graded && patch.is_edge_among(d, [side; 2])) {
+                    [true, false] => between([start, end], EDGE_PART),
+                    [false, true] => between([end, start], EDGE_PART),
+                    _ => halving(patch, d, [start, end]),
+                }
+            });
             [Some(start), middle, Some(end)].into_iter().flatten().collect()
         });
         let element = *element;

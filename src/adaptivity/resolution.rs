@@ -44,7 +44,11 @@ pub(super) fn resolve(
         let scene = Arrangement::new(mesh, decay, tolerance);
         let halvings = |(element, footprint): (&Element, &Footprint)| {
             let mut longest = scene.longest(element, footprint);
-            if details.hides_in(element.patch, element.rectangle) {
+            if details.hides_coefficient_in(element.patch, element.rectangle) {
+                longest = longest.map(|length| {
+                    length.min((0.5 * footprint.size()).max(FINEST_SHARE * scene.body_size(element)))
+                });
+            } else if details.hides_in(element.patch, element.rectangle) {
                 let distance = footprint.distance(|point| probes.distance(point));
                 longest = longest.map(|length| {
                     length.min((PROBE_DISTANCES * distance).max(FINEST_SHARE * scene.body_size(element)))
@@ -61,7 +65,7 @@ pub(super) fn resolve(
             .elements
             .iter()
             .zip(halvings)
-            .flat_map(|(element, halve)| mesh.halved(element, halve))
+            .flat_map(|(element, halve)| mesh.halved(element, halve, false))
             .collect();
     }
     Ok(())

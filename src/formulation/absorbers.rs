@@ -33,9 +33,9 @@ const CANDIDATES: usize = 3;
 /// Irrational steps that spread the candidates over the area, over both parameters and in depth.
 const STEPS: [f64; 4] = [0.618_033_989, 0.754_877_666, 0.569_840_291, 0.414_213_562];
 
-/// Absorbers in each bounded chamber that is no part of the domain, and is large enough to resonate.
-pub(super) fn place<T: Scalar>(medium: &Medium<T>) -> Result<Vec<Point>> {
-    let (boundary, wavenumber) = (&medium.boundary, medium.kernel.properties().wavenumber.abs());
+/// Absorbers in each bounded chamber that is no part of the domain, and is large enough to resonate at `wavenumber`.
+pub(super) fn place<T: Scalar>(medium: &Medium<T>, wavenumber: f64) -> Result<Vec<Point>> {
+    let (boundary, wavenumber) = (&medium.boundary, wavenumber.abs());
     let mut points = Vec::new();
     for (index, chamber) in boundary.chambers().iter().enumerate().skip(1) {
         if parts::<T>() == 2
@@ -52,7 +52,7 @@ pub(super) fn place<T: Scalar>(medium: &Medium<T>) -> Result<Vec<Point>> {
 
 /// iη, for a kernel of any strength. η is half a wavelength.
 pub(super) fn impedance<T: Scalar>(medium: &Medium<T>) -> T {
-    let length = PI / medium.kernel.properties().wavenumber;
+    let length = PI / medium.measured_wavenumber;
     from_parts::<T>(0.0, length * medium.conductivity) / medium.strength.unwrap_or(T::one())
 }
 

@@ -52,7 +52,7 @@ impl<'a, T: Scalar> Condition<'a, T> {
         Self { selection: Some(selection), ..self }
     }
 
-    /// Tells where the data have fine detail: `may_hide(positions, normals)` says whether a few samples could miss
+    /// Tells where the datum or the coefficient has fine detail: `may_hide(positions, normals)` says whether a few samples could miss
     /// a peak or a step on a piece of surface within these boxes. [`Formula::may_hide`](crate::io::Formula::may_hide)
     /// is such a function.
     ///
@@ -68,6 +68,10 @@ impl<'a, T: Scalar> Condition<'a, T> {
 
     pub(crate) fn is_neumann(&self) -> bool {
         matches!(self.kind, ConditionKind::Neumann)
+    }
+
+    pub(crate) fn is_robin(&self) -> bool {
+        matches!(self.kind, ConditionKind::Robin(_))
     }
 
     /// a and b in a·u + b·∂u/∂n = g.

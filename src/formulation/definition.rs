@@ -51,6 +51,16 @@ pub trait Formulation<T: Scalar>: Send + Sync {
         Ok(setting.flux_of(&self.potential(setting)?))
     }
 
+    /// u on the boundary, if that is an unknown itself: a layer that is 0 off the boundary. It then has values on
+    /// edges too. The default is none, and takes the limit of the potential.
+    ///
+    /// # Errors
+    /// As [`Self::potential`].
+    fn boundary_value(&self, setting: &Setting<T>) -> Result<Option<Layer<T>>> {
+        let _ = setting;
+        Ok(None)
+    }
+
     /// Rows that must give 0, one for each unknown that is not part of a function.
     ///
     /// # Errors

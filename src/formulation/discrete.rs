@@ -36,7 +36,11 @@ impl<T: Scalar> Discrete<T> {
         Job::new([rows, space.dimension()], &[(space, &posed.medium.kernel)], effort).check()?;
         let start = Instant::now();
         let points = Targets::collocation(space, effort.method.points);
-        let potential = setting.limit(&formulation.potential(setting)?);
+        let (inside, on_boundary) = (formulation.potential(setting)?, formulation.boundary_value(setting)?);
+        let potential = match on_boundary {
+            Some(value) => inside.times(&vec![T::zero(); posed.labels.len()]) + value,
+            None => setting.limit(&inside),
+        };
         let (mut operator, mut right) = bordered_equation(formulation, setting, &points)?;
         let (functions, width) = (operator.functions()?, operator.shape().1);
         if functions.iter().any(|(_, own)| !own.is_same(space) && !own.is_same(&space.bounded())) {

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::boundary::Boundary;
-use crate::kernel::{GroundPlane, Image, Pair, Shared, conserves_flux, strength};
+use crate::kernel::{GroundPlane, Image, Kernel, Pair, Shared, conserves_flux, strength};
 use crate::space::describe;
 use crate::{Error, Point, Result, Scalar, Vector};
 
@@ -12,6 +12,11 @@ use crate::{Error, Point, Result, Scalar, Vector};
 const GROUND_CLEARANCE: f64 = 1e-9;
 /// The kernel's amplitude is read at this share of the length over which it changes.
 const CLOSE: f64 = 1e-3;
+
+/// A direction in which no kernel is special.
+const OBLIQUE: Vector = Vector::new(0.36, 0.48, 0.8);
+/// A kernel that differs from its mirror image by more than this has no image.
+const SYMMETRIC: f64 = 1e-9;
 
 /// The domain of a problem, with its kernel.
 #[derive(Clone)]
@@ -30,6 +35,8 @@ pub(crate) struct Medium<T> {
     pub conserves_flux: bool,
     /// A flux over the gradient that drives it: 1, unless the conormal has another size.
     pub conductivity: f64,
+    /// How fast the kernel's phase turns beside its source, whether it declares that or not.
+    pub measured_wavenumber: f64,
 }
 
 impl<T: Scalar> Medium<T> {
@@ -53,8 +60,11 @@ impl<T: Scalar> Medium<T> {
         let (centre, size) = (bounds.centre(), boundary.bounding_box().diameter());
         let strength = strength(&**kernel, &centre);
         let distance = CLOSE * size.min(kernel.properties().rate().recip());
-        let amplitude = kernel.value(&Pair::new(centre + Vector::new(0.36, 0.48, 0.8) * distance, centre))
-            * (4.0 * PI * distance);
+        let beside = |distance: f64| {
+            kernel.value(&Pair::new(centre + OBLIQUE * distance, centre)) * (4.0 * PI * distance)
+        };
+        let (amplitude, turn) = (beside(distance), beside(2.0 * distance) / beside(distance));
+        ground.map_or(Ok(()), |plane| check_image(&**kernel, plane, &centre))?;
         Ok(Self {
             boundary: boundary.clone(),
             free_kernel: kernel.clone(),
@@ -63,6 +73,7 @@ impl<T: Scalar> Medium<T> {
             is_interior,
             fills: domain(boundary, is_interior)?,
             strength,
+            measured_wavenumber: turn.im().atan2(turn.re()) / distance,
             conserves_flux: conserves_flux(&**kernel, &centre, size),
             conductivity: strength
                 .map(|strength| strength.abs() / amplitude.abs())
@@ -148,6 +159,24 @@ fn domain(boundary: &Boundary, is_interior: bool) -> Result<Vec<bool>> {
         }
         _ => Ok(fills),
     }
+}
+
+/// Refuses a kernel whose image in `plane` does not cancel it there.
+fn check_image<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, plane: GroundPlane, source: &Point) -> Result<()> {
+    let mut target = source + OBLIQUE * plane.height(source);
+    target[plane.axis] = plane.level;
+    let [own, image] = [*source, plane.mirror(source)].map(|source| kernel.value(&Pair::new(target, source)));
+    let rounding = 1e3
+        * f64::EPSILON
+        * source.coords.amax()
+        * (kernel.properties().rate() + plane.height(source).abs().recip());
+    if (own - image).abs() > (SYMMETRIC + rounding) * own.abs() {
+        return Err(Error::unsupported(
+            "ground plane",
+            "the kernel is not symmetric about it, so an image cannot ground it",
+        ));
+    }
+    Ok(())
 }
 
 fn check_ground(boundary: &Boundary, plane: GroundPlane) -> Result<()> {

@@ -3,7 +3,7 @@
 use super::absorbers;
 use super::condition::Condition;
 use super::medium::Medium;
-use crate::boundary::Boundary;
+use crate::boundary::{Boundary, BoundingBox};
 use crate::collocation::Method;
 use crate::kernel::strongly_singular;
 use crate::space::{CollocationPoints, Region, SurfacePoint};
@@ -41,8 +41,12 @@ impl<'a, T: Scalar> Posed<'a, T> {
         }
         let floating =
             (1..is_fixed.len()).filter(|&chamber| medium.fills[chamber] && !is_fixed[chamber]).collect();
+        // With Dirichlet data alone, a wave that is not declared keeps the plain single layer and its values inside.
+        let declared = medium.kernel.properties().wavenumber;
+        let is_declared = declared != 0.0 || conditions.iter().all(Condition::is_dirichlet);
+        let wavenumber = if is_declared { declared } else { medium.measured_wavenumber };
         Ok(Self {
-            absorbers: absorbers::place(&medium)?,
+            absorbers: absorbers::place(&medium, wavenumber)?,
             medium,
             conditions,
             labels,
@@ -64,6 +68,16 @@ impl<'a, T: Scalar> Posed<'a, T> {
 
     pub fn condition(&self, patch: usize) -> &Condition<'a, T> {
         &self.conditions[self.labels[patch]]
+    }
+
+    /// Whether the boundary is graded toward any side.
+    pub fn has_edges(&self) -> bool {
+        self.medium
+            .boundary
+            .patches()
+            .iter()
+            .flat_map(|patch| patch.surface().gradings())
+            .any(|grading| grading.exponents() != [1, 1])
     }
 
     pub fn is_all_dirichlet(&self) -> bool {
@@ -152,10 +166,14 @@ fn check_flux_condition<T: Scalar>(medium: &Medium<T>, patch: usize) -> Result<(
     Err(Error::unsupported(body, cause))
 }
 
-/// Whether `condition` says anything of u itself on `patch`.
+/// Whether `condition` may say anything of u itself on `patch`.
 fn involves_value<T: Scalar>(boundary: &Boundary, patch: usize, condition: &Condition<T>) -> Result<bool> {
-    if condition.is_dirichlet() || condition.is_neumann() {
+    if !condition.is_robin() {
         return Ok(condition.is_dirichlet());
+    }
+    let bounds = boundary.bodies()[boundary.patches()[patch].body()].bounding_box();
+    if condition.detail.as_ref().is_some_and(|may_hide| may_hide(&bounds, &BoundingBox::UNIT_VECTORS)) {
+        return Ok(true);
     }
     let region = Region::whole(boundary, patch)?;
     let line = |interval| {

@@ -110,7 +110,13 @@ fn condition<T: Scalar>(
     let (mut of_value, mut of_flux) = (Vec::new(), Vec::new());
     for (row, point) in points.surface_points().iter().enumerate() {
         let ([a, b], scale) = posed.coefficients(point);
-        of_value.push(point.finite(a)? * scale);
+        if !a.is_finite() {
+            return Err(Error::invalid(
+                point.describe(),
+                "the coefficient of the Robin condition is not finite there",
+            ));
+        }
+        of_value.push(a * scale);
         of_flux.push(b * scale);
         right.row_mut(row).iter_mut().for_each(|datum| *datum = *datum * scale);
     }

@@ -17,7 +17,7 @@ use crate::operator::{Layer, Operator, Targets};
 use crate::precompiled::precompiled;
 use crate::{Result, Scalar};
 
-/// The single layer u = Sψ of the paper, for any conditions. It is the default.
+/// The single layer u = Sψ of the paper, for any conditions. It is the default where no other suits better.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SingleLayer;
 

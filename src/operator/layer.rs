@@ -113,7 +113,9 @@ impl<T: Scalar> Layer<T> {
 
     /// The derivative along the target's normal at points off the surface, for a boundary around `centre`.
     pub(crate) fn directional_derivative(&self, centre: Point) -> Self {
-        self.differentiated(Slope::Direction(centre))
+        let mut off_surface = self.clone();
+        off_surface.summands.retain(|summand| !matches!(summand.term, Term::Local(..)));
+        off_surface.differentiated(Slope::Direction(centre))
     }
 
     fn differentiated(&self, slope: Slope) -> Self {
@@ -175,8 +177,13 @@ impl<T: Scalar> Layer<T> {
         Self { summands: self.summands.iter().filter_map(density).collect(), ..*self }
     }
 
-    pub(crate) fn has_dipoles(&self) -> bool {
-        self.summands.iter().any(|summand| summand.term.influence().is_some_and(Influence::has_dipoles))
+    /// Whether its value on `patch` holds a double layer.
+    pub(crate) fn has_dipoles_on(&self, patch: usize) -> bool {
+        let counts = |summand: &&Summand<T>| summand.factor_on(Some(patch)) != T::zero();
+        self.summands
+            .iter()
+            .filter(counts)
+            .any(|summand| summand.term.influence().is_some_and(Influence::has_dipoles))
     }
 
     /// The number of unknowns.

@@ -85,7 +85,9 @@ impl Watch {
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
         let effort = |tolerance: f64| Effort::new(tolerance, task.posed.columns(), method);
-        let gauss = GaussCubature::within(care.cubature).draft();
+        let gauss = GaussCubature::within(care.cubature);
+        // The high modes of a charge density matter little, and those of a double layer or a flux do.
+        let gauss = if task.is_plain && task.posed.is_all_dirichlet() { gauss.draft() } else { gauss };
         let discrete = Discrete::solve(
             &*task.formulation,
             &with(Effort { gauss, ..effort(ITERATION_SHARE * care.cubature) }),

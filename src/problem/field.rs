@@ -119,13 +119,15 @@ impl<T: Scalar> Field<T> {
         &self.fluxes
     }
 
-    /// The rising numbers of the points that lie [outside the domain](Probes::skipping_outside). Their potentials
+    /// The rising numbers of the points that lie [outside the domain](Probes::skipping_outside), or on a
+    /// corner where the formulation has no value. Their potentials
     /// and gradients are 0.
     pub fn outside(&self) -> &[usize] {
         &self.outside
     }
 
-    /// The first unknown function of the formulation: the density of the single layer, or of the combined field.
+    /// The first unknown function of the formulation: the density of the single layer or of the combined field, or
+    /// in the [direct](crate::formulation::Direct) one the potential on the boundary, with the sign of its side.
     pub fn density(&self) -> &Density<T> {
         &self.density
     }
@@ -152,8 +154,8 @@ impl<T: Scalar> Evaluate<T> for Combined<T> {
         if probes.fluxes && field.fluxes.is_empty() {
             return Err(Error::invalid("fluxes", "they must be asked for with the solve"));
         }
-        let (start, Representation { medium, reaches_all, .. }) = (Instant::now(), &self.representation);
-        let (questions, placement) = Questions::new(medium, probes, *reaches_all, &|_| false)?;
+        let (start, Representation { medium, reach, .. }) = (Instant::now(), &self.representation);
+        let (questions, placement) = Questions::new(medium, probes, *reach, &|_| false)?;
         let effort = Effort::new(self.tolerance, 0, &self.method);
         let ledger = self.representation.evaluate(&questions, self.coefficients.as_ref(), 1, &effort)?;
         let mut field = Field { potentials: Vec::new(), gradients: Vec::new(), ..field.clone() };

@@ -2,6 +2,7 @@
 
 mod assessment;
 mod capacitance;
+mod choice;
 mod compare;
 mod conductors;
 mod datum;

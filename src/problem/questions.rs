@@ -3,15 +3,19 @@
 use rayon::prelude::*;
 
 use super::probes::{Probes, unit};
+use crate::boundary::Boundary;
 use crate::cubature::Target;
 use crate::formulation::Medium;
 use crate::kernel::wave_rate;
 use crate::operator::Targets;
-use crate::space::Location;
-use crate::{Error, Result, Scalar, Vector};
+use crate::space::{Location, Region, describe};
+use crate::{Error, Point, Result, Scalar, Vector};
 
 /// A kernel that is smooth everywhere is integrated for a target so many diameters away.
 const DISTANT: f64 = 1e4;
+
+/// A point within this share of the model's size lies on a face.
+const TOUCHING: f64 = 1e-12;
 
 /// Where a potential is to be evaluated.
 #[derive(Clone)]
@@ -30,7 +34,18 @@ pub(super) struct Placement {
     pub asked: Vec<usize>,
     /// Those at which the potential is prescribed.
     pub given: Vec<(usize, Location)>,
+    /// Those without a value, and whether one of them lies on a corner of the surface.
     pub outside: Vec<usize>,
+    has_corner: bool,
+}
+
+/// Where a solution has values, beside its domain and the faces.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// Inside the bodies, as that of Dirichlet data by a single layer has.
+    pub into_bodies: bool,
+    /// On corners. A single layer has none: its trial functions are too singular there.
+    pub corners: bool,
 }
 
 impl Placement {
@@ -39,50 +54,52 @@ impl Placement {
 
     /// The warning for the points outside.
     pub fn warning(&self) -> Option<String> {
+        let place = if self.has_corner {
+            "outside the problem's domain or on a corner"
+        } else {
+            "outside the problem's domain"
+        };
         let subject = match self.outside[..] {
             [] => return None,
-            [only] => format!("point {} lies outside the problem's domain, and has", only + 1),
-            [first, ..] => format!(
-                "{} points, from point {} on, lie outside the problem's domain, and have",
-                self.outside.len(),
-                first + 1
-            ),
+            [only] => format!("point {} lies {place}, and has", only + 1),
+            [first, ..] => {
+                format!("{} points, from point {} on, lie {place}, and have", self.outside.len(), first + 1)
+            }
         };
         Some(format!("{subject} {}", Self::NO_VALUE))
     }
 }
 
 impl Questions {
-    /// Places `probes`. A solution that `reaches_all` has values inside the bodies too, and on the patches that
-    /// `is_given` names the potential needs no solve.
+    /// Places `probes` for a solution of this `reach`. On the patches that `is_given` names, the potential needs no solve.
     pub fn new<T: Scalar>(
         medium: &Medium<T>,
         probes: &Probes,
-        reaches_all: bool,
-        is_given: &dyn Fn(usize) -> bool,
+        reach: Reach,
+        is_given: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<(Self, Placement)> {
         let all = Targets::at(&medium.boundary, &probes.points)?;
-        let check = |site: &Target| {
-            if site.location.is_some() { Ok(()) } else { medium.check_point(&site.position, reaches_all) }
+        let fate = |site: &Target| match site.location {
+            Some(location) => on_surface(&medium.boundary, &site.position, location, reach, is_given),
+            None => medium.check_point(&site.position, reach.into_bodies).map(|()| None),
         };
-        let is_inside: Vec<bool> =
-            all.sites().par_iter().with_min_len(256).map(|site| check(site).is_ok()).collect();
-        if let Some(index) =
-            is_inside.iter().position(|&is_inside| !is_inside).filter(|_| !probes.skips_outside)
-        {
-            check(&all.sites()[index]).map_err(|error| error.at(format!("point {}", index + 1)))?;
+        let fates: Vec<Option<Option<Location>>> =
+            all.sites().par_iter().with_min_len(256).map(|site| fate(site).ok()).collect();
+        if let Some(index) = fates.iter().position(Option::is_none).filter(|_| !probes.skips_outside) {
+            fate(&all.sites()[index]).map_err(|error| error.at(format!("point {}", index + 1)))?;
         }
         if probes.gradient {
             all.check_off_surface("the gradient")?;
         }
         let mut placement = Placement::default();
-        for (index, (site, is_inside)) in all.sites().iter().zip(is_inside).enumerate() {
-            match site.location.filter(|location| is_given(location.patch)) {
-                Some(location) => placement.given.push((index, location)),
-                None if is_inside => placement.asked.push(index),
+        for (index, fate) in fates.into_iter().enumerate() {
+            match fate {
+                Some(Some(location)) => placement.given.push((index, location)),
+                Some(None) => placement.asked.push(index),
                 None => placement.outside.push(index),
             }
         }
+        placement.has_corner = placement.outside.iter().any(|&index| all.sites()[index].location.is_some());
         let points = if placement.asked.len() == all.len() {
             all
         } else {
@@ -105,6 +122,29 @@ impl Questions {
     pub fn counts(&self) -> [usize; 3] {
         [self.points.len(), 3 * self.gradients, self.directions.len()]
     }
+}
+
+/// Where the potential is given at the point `position` of the surface, on its own patch or on one that meets it
+/// there. `None` if it has to be solved for.
+fn on_surface(
+    boundary: &Boundary,
+    position: &Point,
+    location: Location,
+    reach: Reach,
+    is_given: impl Fn(usize) -> bool,
+) -> Result<Option<Location>> {
+    if is_given(location.patch) {
+        return Ok(Some(location));
+    }
+    let touching = boundary.precision().max(TOUCHING * boundary.bounding_box().diameter());
+    if let Some(foot) = boundary.closest_on(position, touching, is_given) {
+        return Ok(Some(Location { patch: foot.patch, parameter: foot.parameter }));
+    }
+    if !reach.corners && Region::whole(boundary, location.patch)?.is_corner(location.parameter) {
+        let cause = "it lies on a corner, where a single layer has no value; move it onto a face";
+        return Err(Error::invalid(describe(position), cause));
+    }
+    Ok(None)
 }
 
 fn directions<T: Scalar>(medium: &Medium<T>, directions: &[Vector]) -> Result<Vec<Target>> {

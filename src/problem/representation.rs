@@ -7,7 +7,7 @@ use faer::{Mat, MatRef};
 
 use super::ledger::Ledger;
 use super::long_waves::Monopole;
-use super::questions::Questions;
+use super::questions::{Questions, Reach};
 use crate::collocation::Storage;
 use crate::formulation::Medium;
 use crate::kernel::{FarField, Pair, wave_rate};
@@ -26,8 +26,7 @@ pub(super) struct Representation<T: Scalar> {
     pub medium: Medium<T>,
     /// With its limit on the boundary.
     pub potential: Layer<T>,
-    /// Whether it solves the problem inside the bodies too.
-    pub reaches_all: bool,
+    pub reach: Reach,
     /// The total charge, where the far field cannot afford to sum it.
     pub monopole: Option<Monopole<T>>,
 }
@@ -88,8 +87,9 @@ impl<T: Scalar> Representation<T> {
 
     /// The jump of a double layer at an edge is not that of a face.
     fn check_off_edges(&self, points: &Targets) -> Result<()> {
-        for site in points.sites().iter().filter(|_| self.potential.has_dipoles()) {
+        for site in points.sites() {
             if let Some(location) = site.location
+                && self.potential.has_dipoles_on(location.patch)
                 && Region::whole(&self.medium.boundary, location.patch)?.stretch(location.parameter)
                     < ON_AN_EDGE
             {

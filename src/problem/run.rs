@@ -188,11 +188,17 @@ impl<T: Scalar> Task<'_, T> {
     fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::from_iter(self.placement.warning());
         let fluxes = if let Wanted::Fluxes(fluxes) = &self.wanted { &fluxes[..] } else { &[] };
-        for (condition, flux) in self.posed.conditions.iter().zip(fluxes) {
+        for (index, flux) in fluxes.iter().enumerate() {
             if let Flux::Infinite { other } = *flux {
-                let (own, other) = (condition.name(), self.posed.conditions[other].name());
+                let name = |index: usize| self.posed.conditions[index].name();
+                let place = if other == index {
+                    "between two of its faces".into()
+                } else {
+                    format!("where it meets {}", name(other))
+                };
                 remarks.push(format!(
-                    "the flux through {own} is infinite: the potential jumps where it meets {other}"
+                    "the flux through {} is infinite: the potential jumps {place}",
+                    name(index)
                 ));
             }
         }

@@ -74,7 +74,7 @@ impl<T: Scalar> Step<T> {
             representation: Representation {
                 medium: medium.clone(),
                 potential: discrete.potential.clone(),
-                reaches_all: task.reaches_all(),
+                reach: task.reach,
                 monopole,
             },
             coefficients: coefficients.to_owned(),

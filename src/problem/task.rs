@@ -2,17 +2,17 @@
 
 use std::{sync::Arc, time::Instant};
 
+use super::choice::Choice;
 use super::conductors::Conductor;
 use super::datum;
 use super::definition::Problem;
 use super::probes::Probes;
-use super::questions::{Placement, Questions};
+use super::questions::{Placement, Questions, Reach};
 use super::totals::{self, Flux};
 use crate::adaptivity::Details;
-use crate::cubature::Cubature;
-use crate::formulation::{BrakhageWerner, Condition, Formulation, Medium, Posed, SingleLayer};
-use crate::kernel::{CombinedField, strongly_singular};
-use crate::space::Region;
+use crate::formulation::{Condition, Formulation, Medium, Posed};
+use crate::kernel::strongly_singular;
+use crate::space::CollocationPoints;
 use crate::{Complex64, Error, Result, Scalar};
 
 /// The default tolerance of a refinement, and of the work on a fixed space.
@@ -34,6 +34,7 @@ pub(super) struct Task<'a, T: Scalar> {
     pub formulation: Arc<dyn Formulation<T>>,
     /// Whether that is the single layer, with no absorbers.
     pub is_plain: bool,
+    pub reach: Reach,
     pub probes: &'a Probes,
     pub questions: Questions,
     pub placement: Placement,
@@ -64,20 +65,34 @@ impl<'a, T: Scalar> Task<'a, T> {
         }
         let medium = Medium::new(&problem.boundary, &problem.kernel, problem.ground, problem.is_interior)?;
         let mut posed = Posed::new(medium, conditions, &problem.method)?;
+        if problem.method.points == CollocationPoints::Greville
+            && !posed.is_all_dirichlet()
+            && posed.has_edges()
+        {
+            let cause =
+                "Greville's lie on edges, where a flux has no value; use the improved ones or the default";
+            return Err(Error::unsupported("collocation points", cause));
+        }
         posed.is_by_body = matches!(wanted, Wanted::Charges(_));
         match &problem.space {
             Some(space) => space.check_on(&problem.boundary)?,
             None => posed.grade_junctions(),
         }
-        let is_plain = problem.formulation.is_none() && posed.absorbers.is_empty();
-        let reaches_all = is_plain && posed.is_all_dirichlet() && !problem.is_interior;
-        let (questions, placement) = Questions::new(&posed.medium, probes, reaches_all, &|patch| {
-            posed.condition(patch).is_dirichlet()
-        })?;
         let largest_datum = if posed.is_by_body { 1.0 } else { datum::largest(&posed)? };
         let needs_details = !is_fixed || probes.fluxes || !posed.floating.is_empty();
         let details = if needs_details { Details::search(&posed)? } else { Details::default() };
         let largest_datum = largest_datum.max(details.largest);
+        let needs_steps = probes.fluxes || problem.is_interior && !posed.is_all_dirichlet();
+        let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
+        let choice = Choice::new(problem, &posed, probes.fluxes, !steps.is_empty())?;
+        let is_plain = choice == Choice::SingleLayer && posed.absorbers.is_empty();
+        let reach = Reach {
+            into_bodies: is_plain && posed.is_all_dirichlet() && !problem.is_interior,
+            corners: matches!(choice, Choice::Direct | Choice::Own),
+        };
+        let is_given: Vec<bool> =
+            (0..posed.labels.len()).map(|patch| posed.condition(patch).is_dirichlet()).collect();
+        let (questions, placement) = Questions::new(&posed.medium, probes, reach, &|patch| is_given[patch])?;
         totals::check_balance(&posed, &details, tolerance)?;
         let wanted = match wanted {
             Wanted::Charges(_) if probes.fluxes => {
@@ -85,16 +100,17 @@ impl<'a, T: Scalar> Task<'a, T> {
             }
             Wanted::Probes if probes.fluxes => {
                 posed.medium.strength.ok_or_else(strongly_singular)?;
-                Wanted::Fluxes(totals::fluxes(&posed, &details, largest_datum, tolerance)?)
+                Wanted::Fluxes(totals::fluxes(&posed, &details, &steps, is_plain, tolerance)?)
             }
             wanted => wanted,
         };
-        let formulation = formulation(problem, &posed, probes)?;
+        let formulation = choice.formulation(problem);
         Ok(Self {
             problem,
             posed,
             formulation,
             is_plain,
+            reach,
             probes,
             questions,
             placement,
@@ -119,36 +135,4 @@ impl<'a, T: Scalar> Task<'a, T> {
             && self.problem.ground.is_none()
             && self.questions.points.is_empty()
     }
-
-    /// Whether the solution holds inside the bodies too, as that of Dirichlet data by a single layer does.
-    pub fn reaches_all(&self) -> bool {
-        self.is_plain && self.posed.is_all_dirichlet() && !self.problem.is_interior
-    }
-}
-
-/// The problem's own formulation, or else the single layer. Outside bodies that could resonate, Dirichlet data get
-/// the combined field instead, which needs fewer iterations, if nothing stands in its way.
-fn formulation<T: Scalar>(
-    problem: &Problem<T>,
-    posed: &Posed<T>,
-    probes: &Probes,
-) -> Result<Arc<dyn Formulation<T>>> {
-    if let Some(own) = &problem.formulation {
-        return Ok(own.clone());
-    }
-    let suits = !posed.absorbers.is_empty() && posed.is_all_dirichlet() && !problem.is_interior;
-    if !suits || probes.fluxes || posed.medium.strength.is_none() {
-        return Ok(Arc::new(SingleLayer));
-    }
-    // A rule for single layers alone, such as the paper's, refuses it.
-    let (combined, region) =
-        (CombinedField::new(problem.kernel.clone(), T::one()), Region::whole(&problem.boundary, 0)?);
-    let refuses = |rule: &Arc<dyn Cubature<T>>| {
-        matches!(rule.prepare(&combined, &region), Err(Error::Unsupported { .. }))
-    };
-    Ok(if problem.method.cubature.as_ref().is_some_and(refuses) {
-        Arc::new(SingleLayer)
-    } else {
-        Arc::new(BrakhageWerner)
-    })
 }

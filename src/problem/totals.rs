@@ -6,14 +6,15 @@ use crate::adaptivity::Details;
 use crate::formulation::{Formulation, Posed, Setting};
 use crate::operator::Layer;
 use crate::space::{Region, SurfacePoint};
+use crate::surface::between;
 use crate::{Error, Result, Scalar};
 
 /// The data's own integrals are this much more accurate than the tolerance.
 const DATA_SHARE: f64 = 0.03;
 /// The accuracy to which the size of the data is needed.
 const ROUGHLY: f64 = 0.01;
-/// Data that differ by this share of their size, where two conditions meet, have a step there.
-const STEP: f64 = 1e-9;
+/// Data that differ by less than this share of their size have no step, whatever the tolerance is.
+const LEAST_STEP: f64 = 1e-9;
 
 /// The flux through one condition.
 #[derive(Clone, Copy)]
@@ -22,7 +23,7 @@ pub(super) enum Flux<T> {
     Sought,
     /// It is the integral of the datum.
     Known(T),
-    /// Its Dirichlet data and those of the other condition have a step where they meet.
+    /// Its Dirichlet data and those of the other condition, which may be itself, have a step where they meet.
     Infinite { other: usize },
 }
 
@@ -30,7 +31,8 @@ pub(super) enum Flux<T> {
 pub(super) fn fluxes<T: Scalar>(
     posed: &Posed<T>,
     details: &Details,
-    largest: f64,
+    steps: &[[usize; 2]],
+    is_plain: bool,
     tolerance: f64,
 ) -> Result<Vec<Flux<T>>> {
     let mut fluxes = vec![Flux::Sought; posed.conditions.len()];
@@ -41,27 +43,56 @@ pub(super) fn fluxes<T: Scalar>(
         fluxes[index] =
             Flux::Known(integral(posed, details, &holds, &*condition.datum, DATA_SHARE * tolerance)?);
     }
-    let boundary = &posed.medium.boundary;
-    for joint in boundary.joints() {
-        let [first, second] = joint.patches.map(|patch| posed.labels[patch]);
-        if first != second
-            && posed.conditions[first].is_dirichlet()
-            && posed.conditions[second].is_dirichlet()
-        {
-            let datum = |patch: usize| {
-                let region = Region::whole(boundary, patch)?;
-                let foot = boundary.closest_on(&joint.point, f64::INFINITY, |other| other == patch);
-                let point =
-                    region.sample(foot.map_or(region.domain().map(|ends| ends[0]), |foot| foot.parameter)).0;
-                Ok::<_, Error>(posed.datum(&SurfacePoint { position: joint.point, ..point }, 0))
-            };
-            if (datum(joint.patches[0])? - datum(joint.patches[1])?).abs() > STEP * largest {
-                fluxes[first] = Flux::Infinite { other: second };
-                fluxes[second] = Flux::Infinite { other: first };
-            }
-        }
+    // Within a condition the flux has a principal value at a step, but only Gauss's law finds it.
+    for &[first, second] in
+        steps.iter().filter(|[first, second]| first != second || !obeys_gauss_law(posed, is_plain))
+    {
+        fluxes[first] = Flux::Infinite { other: second };
+        fluxes[second] = Flux::Infinite { other: first };
     }
     Ok(fluxes)
+}
+
+/// The pairs of Dirichlet conditions, or twice the same, whose data have a step where two faces meet. `largest` is
+/// the size of those data.
+pub(super) fn steps<T: Scalar>(posed: &Posed<T>, largest: f64, tolerance: f64) -> Result<Vec<[usize; 2]>> {
+    let (boundary, mut steps) = (&posed.medium.boundary, Vec::new());
+    let patches =
+        (0..posed.labels.len()).map(|patch| Region::whole(boundary, patch)).collect::<Result<Vec<_>>>()?;
+    let middles: Vec<_> =
+        patches.iter().map(|patch| patch.sample(patch.domain().map(|ends| between(ends, 0.5))).0).collect();
+    for joint in boundary.joints() {
+        let labels = joint.patches.map(|patch| posed.labels[patch]);
+        let differ = |points: [SurfacePoint; 2]| {
+            let [first, second] =
+                points.map(|point| posed.datum(&SurfacePoint { position: joint.point, ..point }, 0));
+            (first - second).abs() > (DATA_SHARE * tolerance).max(LEAST_STEP) * largest
+        };
+        let at_joint = |patch: usize| {
+            let foot = boundary.closest_on(&joint.point, f64::INFINITY, |other| other == patch);
+            foot.map_or(middles[patch], |foot| patches[patch].sample(foot.parameter).0)
+        };
+        // Data that depend on the position alone are told by the cheap first test.
+        if labels.iter().all(|&label| posed.conditions[label].is_dirichlet())
+            && !steps.contains(&labels)
+            && differ(joint.patches.map(|patch| middles[patch]))
+            && differ(joint.patches.map(at_joint))
+        {
+            steps.push(labels);
+        }
+    }
+    Ok(steps)
+}
+
+/// Whether the flux through each condition is the charge within it. `is_plain` says that the potential is a single
+/// layer and nothing else.
+fn obeys_gauss_law<T: Scalar>(Posed { medium, labels, .. }: &Posed<T>, is_plain: bool) -> bool {
+    let patches = medium.boundary.patches();
+    let is_whole_and_outermost = |patch: usize| {
+        let first = medium.boundary.bodies()[patches[patch].body()].patches()[0];
+        labels[patch] == labels[first] && patches[patch].chambers()[1] == 0
+    };
+    is_plain && medium.conserves_flux && !medium.is_interior && (0..patches.len()).all(is_whole_and_outermost)
 }
 
 /// Refuses Neumann data that feed a floating chamber, or drain it, by more than `tolerance` of all that passes.
@@ -124,16 +155,7 @@ pub(super) fn flux_rows<T: Scalar>(
     let Posed { medium, labels, .. } = setting.posed;
     let groups: Vec<_> =
         labels.iter().map(|&label| matches!(fluxes[label], Flux::Sought).then_some(label)).collect();
-    let patches = medium.boundary.patches();
-    let is_whole_and_outermost = |patch: usize| {
-        let first = medium.boundary.bodies()[patches[patch].body()].patches()[0];
-        labels[patch] == labels[first] && patches[patch].chambers()[1] == 0
-    };
-    let by_gauss_law = is_plain
-        && medium.conserves_flux
-        && !medium.is_interior
-        && (0..patches.len()).all(is_whole_and_outermost);
-    let flux = match medium.strength.filter(|_| by_gauss_law) {
+    let flux = match medium.strength.filter(|_| obeys_gauss_law(setting.posed, is_plain)) {
         Some(strength) => formulation.potential(setting)?.charges() * -strength,
         None => formulation.flux(setting)?,
     };

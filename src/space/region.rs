@@ -239,6 +239,13 @@ impl Region {
             || offset <= AGREEMENT * size([between(u, 0.37), between(v, 0.61)])
     }
 
+    /// Whether two sides toward which the patch is graded meet at `at`, to the rounding of a position.
+    pub(crate) fn is_corner(&self, at: Parameter) -> bool {
+        /// With the exponent 3, the change of variable has about this slope 1e-12 from its end.
+        const FLAT: f64 = 1e-7;
+        self.maps(at).iter().all(|map| map[1] < FLAT)
+    }
+
     /// Whether the region holds `location`.
     pub(crate) fn holds(&self, Location { patch, parameter }: Location) -> bool {
         self.patch == patch && self.domain().iter().zip(parameter).all(|(&[a, b], t)| a <= t && t <= b)

@@ -16,6 +16,28 @@ fn fluxes_come_in_the_order_dirichlet_neumann_robin() {
 }
 
 #[test]
+fn a_narrow_peak_in_a_robin_coefficient_is_found() {
+    // 1 − u solves the same problem with the peak in the datum too.
+    let peak = "30*exp(-1e3*((x-.36)^2+(y-.48)^2+(z-.8)^2))";
+    let solve = |datum: &str| {
+        json(&format!(r#"solve sphere --interior --robin "1+{peak} : {datum}" --at .3,.4,.7 --tol 1e-2"#))
+    };
+    let complement = solve(peak)["potentials"][0].as_f64().unwrap();
+    assert!(complement > 0.04);
+    assert_near(&solve("1")["potentials"][0], 1.0 - complement, 1e-2);
+}
+
+#[test]
+fn narrow_data_are_found_between_all_points() {
+    // The Poisson integrals of a Gaussian of width 0.05, and of a cap of radius 0.063.
+    let bump =
+        r#"solve sphere --dirichlet "1+exp(-((x-.36)^2+(y-.48)^2+(z-.8)^2)/0.05^2)" --at .378,.504,.84"#;
+    assert_near(&json(bump)["potentials"][0], 1.1953023, 2e-4);
+    let cap = r#"solve sphere --dirichlet "(1+tanh(1e9*(.36*x+.48*y+.8*z-0.998)))/2" --at .396,.528,.88 --tol 1e-3"#;
+    assert_near(&json(cap)["potentials"][0], 0.1590909, 1e-3);
+}
+
+#[test]
 fn a_grid_may_cross_a_body() {
     let line = "solve sphere --neumann nx --at 2,0,0 --at 0,0,0 --at .5,0,0 --gradient";
     let answer = json(line);

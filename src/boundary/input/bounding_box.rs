@@ -23,6 +23,10 @@ impl BoundingBox {
         max: Point::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY),
     };
 
+    /// The box that holds every normal.
+    pub(crate) const UNIT_VECTORS: Self =
+        Self { min: Point::new(-1.0, -1.0, -1.0), max: Point::new(1.0, 1.0, 1.0) };
+
     /// The middle of the box.
     pub fn centre(&self) -> Point {
         nalgebra::center(&self.min, &self.max)

@@ -122,6 +122,36 @@ fn a_floating_shell_takes_the_potential_of_the_charge_inside() {
 }
 
 #[test]
+fn a_small_floating_body_takes_the_potential_of_its_place() {
+    let (problem, conductors) = (
+        Problem::new(&model("sphere sphere:radius=1e-5,at=1.1,0,0"), Laplace),
+        [Conductor::Voltage(1.0), Conductor::Charge(0.0)],
+    );
+    let state = problem
+        .tolerance(1e-6)
+        .capacitance_for(&conductors, &Probes::default())
+        .unwrap()
+        .state(&conductors)
+        .unwrap();
+    assert!(state.field.report().converged);
+    assert_relative_eq!(state.potentials[1], 1.0 / 1.1, epsilon = 1e-6);
+}
+
+#[test]
+fn a_hard_body_scatters_the_longest_waves_as_rayleigh_says() {
+    for k in [1e-5, 1e-12] {
+        let back = Probes::default().with_far_field([-Vector::z()]);
+        let field = Problem::new(&model("sphere"), Helmholtz::new(k).unwrap())
+            .scatter(Vector::z(), Wall::Hard, &back)
+            .unwrap();
+        assert!(
+            field.report().converged
+                && (field.far_field()[0] / (k * k) + 5.0 / 6.0).norm() < 1e-4 * 5.0 / 6.0
+        );
+    }
+}
+
+#[test]
 fn several_screens_give_a_matrix_that_is_symmetric_to_its_accuracy() {
     let screens = model("plate disk:radius=0.7,rotate=1,0,0,40,at=0.3,0.2,1 saddle:at=0,0,-2");
     let found = Problem::new(&screens, Laplace).tolerance(1e-5).capacitance().unwrap();

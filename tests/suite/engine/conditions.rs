@@ -210,6 +210,31 @@ fn a_screen_has_the_flux_of_both_its_sides_and_a_step_an_infinite_one() {
 }
 
 #[test]
+fn a_corner_has_the_right_value_or_none() {
+    let corners = at(&[[1.0; 3], [1.0, 0.0, 0.0]]).skipping_outside();
+    let ends = [
+        Condition::dirichlet(|_| 1.0).on(Selection::plane(2, 1.0)),
+        Condition::neumann(|point| point.normal.z),
+    ];
+    assert_solves(&inside("cube", 1e-3).solve(&ends, &corners).unwrap(), &[1.0, 0.0], &[1.0, -1.0], 1e-3);
+    let outside = Problem::new(&model("cube"), Laplace).tolerance(1e-2).solve(&ends, &corners).unwrap();
+    assert_eq!((outside.potentials()[0], outside.outside()), (1.0, &[1][..]));
+    refused(outside.at(&Probes::at([Point::new(1.0, 1.0, 1.0)])), "on a corner");
+}
+
+#[test]
+fn double_layers_have_gradients() {
+    let probes = Probes::at([Point::new(0.1, 0.2, 0.3)]).with_gradient();
+    let field = inside("sphere", 1e-4).neumann(|point| point.normal.y, &probes).unwrap();
+    assert!((field.gradients()[0] - Vector::y()).norm() < 1e-4);
+    let (i, above) = (Complex64::I, Probes::at([Point::new(0.0, 0.0, 2.0)]).with_gradient());
+    let field = Problem::new(&model("sphere"), Helmholtz::new(3.0).unwrap())
+        .tolerance(1e-3)
+        .dirichlet(|_| (3.0 * i).exp(), &above);
+    assert!((field.unwrap().gradients()[0].z - (6.0 * i).exp() * (1.5 * i - 0.25)).norm() < 2e-3);
+}
+
+#[test]
 fn a_field_answers_new_points_and_lists_those_outside_if_asked() {
     let problem = Problem::new(&model("sphere"), Laplace).tolerance(1e-6);
     let field = problem.neumann(|point| point.normal.x, &Probes::default()).unwrap();

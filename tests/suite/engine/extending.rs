@@ -76,6 +76,24 @@ fn a_wave_without_its_four_pi_solves_by_the_combined_field() {
     assert_solves(&field, &[exact(&probe)], &[], 1e-3);
 }
 
+/// exp(iπr)/r, and nothing more.
+struct Undeclared;
+
+impl Kernel for Undeclared {
+    type Scalar = Complex64;
+
+    fn value(&self, pair: &Pair) -> Complex64 {
+        Complex64::cis(PI * pair.distance()) / pair.distance()
+    }
+}
+
+#[test]
+fn a_wave_that_does_not_declare_its_wavenumber_passes_a_resonance() {
+    let (slope, probes) = (Complex64::new(1.0, -PI), Probes::at([Point::new(0.0, 0.0, 2.0)]));
+    let field = Problem::new(&model("sphere"), Undeclared).tolerance(1e-3).neumann(|_| slope, &probes);
+    assert_solves(&field.unwrap(), &[0.5.into()], &[], 1e-3);
+}
+
 /// The kernel of ∇·(C∇u) = 0, which declares its conormal or not.
 struct Crystal(bool);
 
@@ -110,6 +128,8 @@ fn an_anisotropic_kernel_takes_neumann_data_along_its_conormal() {
     let total = -4.0 * PI * CONDUCTIVITY.determinant().sqrt();
     assert_solves(&field, &[Crystal(true).value(&pair(&probe))], &[total], 1e-3);
     refused(problem(false).neumann(flux, &Probes::default()), "conormal");
+    let plane = igabem::kernel::GroundPlane::new(0, -2.0).unwrap();
+    refused(problem(true).ground_plane(plane).capacitance(), "not symmetric");
 }
 
 /// Gauss and Duffy, but blind to normals if it is told so. It notes the dipoles that it sees on each patch.
@@ -181,6 +201,7 @@ impl Formulation<f64> for FixedJump {
 #[test]
 fn our_formulations_conform_and_a_wrong_jump_does_not() {
     formulation::check::<f64>(&SingleLayer).unwrap();
+    formulation::check::<f64>(&formulation::Direct).unwrap();
     formulation::check::<Complex64>(&BrakhageWerner).unwrap();
     refused(formulation::check::<f64>(&BrakhageWerner), "refuses every problem");
     refused(formulation::check(&FixedJump), "with Neumann conditions outside a cube");

@@ -83,13 +83,18 @@ impl Conditions {
     /// Those of `--dirichlet` in their order, then of `--neumann`, then of `--robin`, each with its name.
     pub fn all<T: Number>(&self) -> (Vec<Condition<'_, T>>, Vec<String>) {
         let dirichlet = self.dirichlet.iter().map(|own| {
-            located(Condition::dirichlet(function(&own.data)), "Dirichlet", &own.data, &own.selection)
+            located(Condition::dirichlet(function(&own.data)), "Dirichlet", [&own.data], &own.selection)
         });
         let neumann = self.neumann.iter().map(|own| {
-            located(Condition::neumann(function(&own.data)), "Neumann", &own.data, &own.selection)
+            located(Condition::neumann(function(&own.data)), "Neumann", [&own.data], &own.selection)
         });
         let robin = self.robin.iter().map(|Located { data: Robin { coefficient, datum }, selection }| {
-            located(Condition::robin(function(coefficient), function(datum)), "Robin", datum, selection)
+            located(
+                Condition::robin(function(coefficient), function(datum)),
+                "Robin",
+                [coefficient, datum],
+                selection,
+            )
         });
         dirichlet.chain(neumann).chain(robin).unzip()
     }
@@ -99,13 +104,15 @@ fn function<T: Number>(formula: &Formula) -> impl Fn(&SurfacePoint) -> T {
     |point| T::of(formula, &point.position, &point.normal)
 }
 
-fn located<'a, T: Number>(
+fn located<'a, T: Number, const N: usize>(
     condition: Condition<'a, T>,
     kind: &str,
-    datum: &'a Formula,
+    formulas: [&'a Formula; N],
     selection: &Option<Selection>,
 ) -> (Condition<'a, T>, String) {
-    let condition = condition.with_detail(|positions, normals| datum.may_hide(positions, normals));
+    let condition = condition.with_detail(move |positions, normals| {
+        formulas.iter().any(|formula| formula.may_hide(positions, normals))
+    });
     match selection {
         Some(selection) => (condition.on(selection.clone()), format!("{kind} on {selection}")),
         None => (condition, kind.into()),
