@@ -108,12 +108,18 @@ impl<'a> Header<'a> {
             is_among(&name.stem, ANGLES) || (!may_be_title && is_among(&name.stem, LABELS))
         };
         let is_height = names[margin + 2].words().any(|word| is_among(word, HEIGHTS));
+        let are_symbols = names.iter().all(|name| name.stem.chars().count() <= 1);
+        let is_misplaced =
+            |place: usize| axis_of(&names[margin + place].stem).is_some_and(|axis| axis != place);
         let cause = match (axes(&names), names.iter().find(is_other)) {
             (Axes::Lacking(found), _) if !(is_height && found[..2] == [Some(margin), Some(margin + 1)]) => {
                 let lacking = found.iter().zip(["x", "y", "z"]).find(|(column, _)| column.is_none());
                 format!("the header names no column {}", lacking.map_or("z", |(_, axis)| axis))
             }
             (_, Some(other)) => format!("the column {} is no Cartesian coordinate", quoted(&other.stem)),
+            _ if (!may_be_title || are_symbols) && (0..3).any(is_misplaced) => {
+                "the header names one coordinate, and out of its place".to_owned()
+            }
             _ => {
                 let header = Self::new(row, separator, &names, columns);
                 // In a title, brackets hold other things than units.

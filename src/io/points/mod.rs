@@ -68,6 +68,7 @@ pub fn parse_points(bytes: &[u8], unit: Option<Unit>) -> Result<Vec<Point>> {
             return Err(Error::invalid(row, cause));
         } else if !is_point(&row) {
             units.check_late_mention(row, unit)?;
+            preamble::check_late_header(header, row)?;
         }
     }
     let rows = rows.filter(is_point);

@@ -18,7 +18,7 @@ pub(super) struct ColumnName {
 }
 
 impl ColumnName {
-    /// Takes the unit from `x [mm]`, `x (mm)`, `x/mm`, `x in mm`, `x_mm` and `Xmm`.
+    /// Takes the unit from `x [mm]`, `x (mm)`, `x/mm`, `x in mm`, `x_mm`, `Xmm` and `mm_x`.
     pub fn new(cell: &str) -> Self {
         let name = cell.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
         let bracket = name.find(['(', '[', '{']).filter(|&at| {
@@ -30,7 +30,7 @@ impl ColumnName {
         if let Some((stem, unit)) = marked.or_else(|| name.rsplit_once(" in ")) {
             return Self { stem: stem.trim_end_matches([' ', '_']).to_owned(), unit: StatedUnit::new(unit) };
         }
-        let apart = name.rsplit_once([' ', '_', '.', '-', ',']);
+        let apart = name.rsplit_once([' ', '_', '.', '-', ',', ':', '<']);
         // `xm` may be a midpoint, and `xin` an entrance.
         let joined = name.rfind(['x', 'y', 'z']).map(|at| name.split_at(at + 1));
         let joined =
@@ -42,12 +42,19 @@ impl ColumnName {
         apart
             .and_then(with_unit)
             .or_else(|| joined.and_then(with_unit))
-            .unwrap_or(Self { stem: name, unit: None })
+            .unwrap_or_else(|| Self { unit: unit_within(&name), stem: name.clone() })
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> + Clone {
         words_of(&self.stem)
     }
+}
+
+/// The unit among the parts of a name such as `mm_x` or `x_mm_pos`.
+fn unit_within(name: &str) -> Option<StatedUnit> {
+    let mut parts = name.split('_').filter(|part| !is_among(part, "m in mi"));
+    parts.clone().find_map(axis_of)?;
+    parts.find_map(|part| StatedUnit::of_word(part).filter(|unit| matches!(unit, StatedUnit::Known(_))))
 }
 
 fn words_of(text: &str) -> impl Iterator<Item = &str> + Clone {

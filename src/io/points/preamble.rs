@@ -2,7 +2,7 @@
 
 use super::cells::Separator;
 use super::header::Header;
-use super::rows::{Row, is_missing_value};
+use super::rows::{Row, is_error_value, is_missing_value};
 use super::units::{StatedUnit, TableUnits};
 use crate::io::text::parse_number;
 use crate::{Error, Result};
@@ -18,8 +18,12 @@ pub(super) fn take<'a>(rows: &mut (impl Iterator<Item = Row<'a>> + Clone)) -> Ve
     let mut preamble = Vec::new();
     let mut header: Option<Header> = None;
     while let Some(row) = rows.clone().next().filter(|_| preamble.len() < PREAMBLE_ROWS) {
-        let words = row.without_remark().filter(|_| header.is_none()).unwrap_or(row).words();
-        let is_value = |word: &&str| parse_number(word).is_some() || (is_missing_value(word) && *word != "-");
+        // A second error value is no remark.
+        let shorter = row.without_remark().filter(|shorter| shorter.is_marked() == row.is_marked());
+        let words = shorter.filter(|_| header.is_none()).unwrap_or(row).words();
+        let is_value = |word: &&str| {
+            parse_number(word).is_some() || is_error_value(word) || (is_missing_value(word) && *word != "-")
+        };
         let numbers = words.iter().filter(|word| is_value(word)).count();
         // A comment may have numbers among its names, as COMSOL's have.
         if let Some(found) = listing(row).filter(|_| numbers < 3 || row.is_marked()) {
@@ -28,6 +32,11 @@ pub(super) fn take<'a>(rows: &mut (impl Iterator<Item = Row<'a>> + Clone)) -> Ve
             if header.as_ref().is_some_and(|header| is_labelled_point(header, row)) {
                 break;
             }
+        } else if header.is_none()
+            && is_misspelt_point(row)
+            && rows.clone().nth(1).and_then(listing).is_none()
+        {
+            break;
         } else if numbers > 0 {
             let is_numeric =
                 2 * numbers > words.len() || (words.first().is_some_and(is_value) && words.len() <= 3);
@@ -45,13 +54,57 @@ pub(super) fn take<'a>(rows: &mut (impl Iterator<Item = Row<'a>> + Clone)) -> Ve
     preamble
 }
 
-/// Whether `row`, which starts like a comment, has numbers in the columns of x, y and z.
+/// Whether `row` has three cells that are meant for numbers, as `(1,2,3)`, `1/2 1/3 2` and `1mm,2mm,3mm` have.
+fn is_misspelt_point(row: Row) -> bool {
+    let is_meant = |cell: &&str| {
+        let letters = cell.trim_matches(|c: char| !c.is_alphabetic());
+        let is_unit = || cell.ends_with(letters) && StatedUnit::of_word(letters).is_some();
+        cell.trim_start_matches(['(', '[', '{', '+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+            && !cell.contains(':')
+            && (["", "e", "E"].contains(&letters) || is_unit())
+    };
+    Separator::ALL
+        .into_iter()
+        .map(|separator| separator.split(row.text))
+        .any(|cells| cells.len() == 3 && cells.iter().all(is_meant))
+}
+
+/// Whether `row`, which starts like a comment, has numbers in the columns of x, y and z. One of them may be faulty,
+/// unless blanks separate them.
 pub(super) fn is_labelled_point(header: &Header, row: Row) -> bool {
     let cells = header.separator.split(row.text);
     let is_number = |cell: &&str| parse_number(&cell.replace(',', ".")).is_some();
+    let numbers = header.columns.iter().filter(|&&column| cells.get(column).is_some_and(is_number)).count();
+    let is_divided = header.separator != Separator::Blanks && !row.content().starts_with(' ');
     header.allows_marked_labels()
         && cells.len() <= header.named.len()
-        && header.columns.iter().all(|&column| cells.get(column).is_some_and(is_number))
+        && numbers >= if is_divided { 2 } else { 3 }
+}
+
+/// Fails if `row`, a comment among the points, lists the columns in another order than the one in force.
+pub(super) fn check_late_header(header: Option<&Header>, row: Row) -> Result<()> {
+    let (columns, width) = header.map_or(([0, 1, 2], 3), |header| (header.columns, header.named.len()));
+    if !row.text.contains(['z', 'Z']) {
+        return Ok(());
+    }
+    match Header::listing(row, Some(width)) {
+        Ok(Some(late)) if late.named.len() == width && late.columns != columns => Err(Error::invalid(
+            row,
+            "the order of the columns changes below the first point: keep to one order",
+        )),
+        _ => Ok(()),
+    }
+}
+
+/// Fails if `row` is COMSOL's remark that the table has one or two coordinates.
+fn check_dimension(row: Row) -> Result<()> {
+    match row.words()[..] {
+        ["Dimension:" | "Dimension", count @ ("1" | "2")] => Err(Error::invalid(
+            row,
+            format!("the table has the dimension {count} and no column z; a point needs x, y and z"),
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// The header among the `rows` above the `first` point. A plain row goes before a comment, a list of names before a
@@ -69,7 +122,8 @@ pub(super) fn header_among<'a>(rows: &[Row<'a>], first: Row) -> Result<Option<He
     rows.sort_by_key(Row::is_marked);
     let listings = rows.iter().map(|&row| Header::listing(row, Some(cells)));
     let sentences = rows.iter().filter(|_| cells == 3).map(|&row| Header::sentence(row));
-    listings.chain(sentences).chain(renaming).find_map(Result::transpose).transpose()
+    let dimensions = rows.iter().map(|&row| check_dimension(row).map(|()| None));
+    listings.chain(sentences).chain(dimensions).chain(renaming).find_map(Result::transpose).transpose()
 }
 
 /// The units that the `rows` state. Fails if one of them, below the `header`, seems meant for a point.

@@ -1,10 +1,13 @@
 //! A table's text into rows.
 
 use crate::io::limits;
+use crate::io::text::parse_number;
 
 /// What spreadsheets write for a value that they could not compute. Some are translated.
-const ERROR_VALUES: [&str; 10] =
-    ["#N/A", "#NV", "#DIV/0", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!", "#SPILL!"];
+const ERROR_VALUES: [&str; 12] = [
+    "#N/A", "#N/B", "#N/D", "#NV", "#DIV/0", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!",
+    "#SPILL!",
+];
 /// What other programs write for a missing value.
 const MISSING_VALUES: [&str; 8] = ["na", "n/a", "null", "none", "nil", "missing", "-", "?"];
 
@@ -70,16 +73,31 @@ pub(super) fn is_missing_value(word: &str) -> bool {
         || MISSING_VALUES.iter().any(|missing| missing.eq_ignore_ascii_case(word))
 }
 
+/// Whether `word` has the form of a spreadsheet's error value in any language, as `#VALEUR!` and `#¿NOMBRE?` have.
+pub(super) fn is_error_value(word: &str) -> bool {
+    word.starts_with('#') && word.ends_with(['!', '?']) && !word.contains(char::is_lowercase)
+}
+
+/// Whether `text` starts with an error value, or with the `####` of a narrow column, and goes on with another value.
+fn starts_with_failed_cell(text: &str) -> bool {
+    let Some((first, rest)) = text.split_once([',', ';', '\t']) else { return false };
+    let is_narrow = first.len() > 2 && first.bytes().all(|byte| byte == b'#');
+    let next = rest.trim_start().split(is_separator).next().unwrap_or_default();
+    (is_narrow || (is_error_value(first) && !first.contains(' ')))
+        && (parse_number(next).is_some() || is_error_value(next) || is_missing_value(next))
+}
+
 impl<'a> Row<'a> {
     /// Whether the row starts as a comment does. A spreadsheet's error value, such as `#N/A`, does not.
     pub fn is_marked(&self) -> bool {
         let text = self.text.trim_start();
-        text.starts_with(['#', '%']) && !is_missing_value(text)
+        text.starts_with("//")
+            || (text.starts_with(['#', '%']) && !is_missing_value(text) && !starts_with_failed_cell(text))
     }
 
     /// The text without the mark of a comment.
     pub fn content(&self) -> &'a str {
-        if self.is_marked() { self.text.trim_start().trim_start_matches(['#', '%']) } else { self.text }
+        if self.is_marked() { self.text.trim_start().trim_start_matches(['#', '%', '/']) } else { self.text }
     }
 
     /// The row without the comment at its end, if it has one. A percent sign alone belongs to its number.
@@ -97,6 +115,9 @@ impl<'a> Row<'a> {
         let labels = ["total", "totals", "grand total", "sum", "average", "mean"];
         let first =
             self.text.split([',', ';', '\t', ':']).next().unwrap_or_default().trim_matches([' ', '"']);
+        // Where blanks alone separate, the numbers are still attached.
+        let is_spaced = !self.text.contains([',', ';', '\t']);
+        let first = if is_spaced { first.trim_end_matches(|c: char| !c.is_alphabetic()) } else { first };
         labels.iter().any(|label| label.eq_ignore_ascii_case(first))
     }
 

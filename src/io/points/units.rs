@@ -36,7 +36,7 @@ pub(super) enum StatedUnit {
 impl StatedUnit {
     /// `text`, in a place that is meant for a unit; `None` if it says that there is none.
     pub fn new(text: &str) -> Option<Self> {
-        let text = text.trim_matches(|c: char| c.is_whitespace() || "[](){}.".contains(c));
+        let text = text.trim_matches(|c: char| c.is_whitespace() || "[](){}<>.".contains(c));
         let text = text.strip_prefix("in ").unwrap_or(text);
         let unknown = || Self::Unknown(text.to_owned());
         (!["", "-", "1"].contains(&text)).then(|| length(text).map_or_else(unknown, Self::Known))
@@ -62,7 +62,7 @@ fn length(name: &str) -> Option<Unit> {
 enum Mention {
     /// As in `Length unit: mm` and `coordinates in mm`.
     OfCoordinates(StatedUnit),
-    /// As in `gap in mm`, which may or may not hold for the coordinates.
+    /// As in `gap in mm` and `Einheit: mm`, which may or may not hold for the coordinates.
     OfSomething(Unit),
 }
 
@@ -83,10 +83,15 @@ fn mention(row: Row) -> Option<Mention> {
             return Some(Mention::OfCoordinates(unit));
         }
     }
+    let assigned = || match StatedUnit::of_word(text.rsplit_once([':', '='])?.1)? {
+        StatedUnit::Known(unit) => Some(Mention::OfSomething(unit)),
+        StatedUnit::Unknown(_) => None,
+    };
     let is_about_coordinates = |at: usize| at == 0 || words[..at].iter().any(|word| is_among(word, SUBJECTS));
     let mut pairs = words.array_windows().enumerate().filter(|(_, [first, _])| *first == "in");
-    let (at, unit) =
-        pairs.rfind(|(_, [_, name])| StatedUnit::of_word(name).is_some()).map(|(at, pair)| (at, pair[1]))?;
+    let Some((at, &[_, unit])) = pairs.rfind(|(_, [_, name])| StatedUnit::of_word(name).is_some()) else {
+        return assigned();
+    };
     match StatedUnit::of_word(unit)? {
         StatedUnit::Known(unit) if !is_about_coordinates(at) => Some(Mention::OfSomething(unit)),
         unit @ StatedUnit::Known(_) => Some(Mention::OfCoordinates(unit)),
