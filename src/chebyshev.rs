@@ -3,7 +3,7 @@
 use std::{f64::consts::PI, sync::OnceLock};
 
 /// The most nodes that an interpolant may have.
-pub(crate) const MAX_NODES: usize = 36;
+pub(crate) const MAX_NODES: usize = 32;
 
 /// Interpolation at the zeros of a Chebyshev polynomial.
 pub(crate) struct Interpolation {

@@ -52,10 +52,15 @@ pub(crate) struct Chain {
 
 impl Chain {
     fn derivatives(&self, t: f64, order: usize) -> [Vector; 4] {
-        let index = self.starts.partition_point(|&start| start <= t).clamp(1, self.segments.len()) - 1;
+        let mut rest = t;
+        let mut index = 0;
+        while index + 1 < self.segments.len() && rest >= self.segments[index].width() {
+            rest -= self.segments[index].width();
+            index += 1;
+        }
         let Segment { curve, range } = &self.segments[index];
         let sense = (range[1] - range[0]).signum();
-        let [c0, c1, c2, c3] = curve.derivatives(range[0] + sense * (t - self.starts[index]), order);
+        let [c0, c1, c2, c3] = curve.derivatives(range[0] + sense * rest, order);
         [c0, c1 * sense, c2, c3 * sense]
     }
 }

@@ -1,11 +1,12 @@
 //! Searches in one variable, and in lists.
 
-use crate::surface::between;
-
 /// The rising `ends`, with each span divided into equal steps: `total` or more in all, and `each` or more in one.
 pub(super) fn subdivided(ends: &[f64], total: usize, each: usize) -> Vec<f64> {
     let steps = total.div_ceil(ends.len() - 1).max(each);
-    let divide = |&span: &[f64; 2]| (0..steps).map(move |k| between(span, k as f64 / steps as f64));
+    let divide = |&[start, end]: &[f64; 2]| {
+        let step = (end - start) / steps as f64;
+        (0..steps).map(move |k| start + step * k as f64)
+    };
     ends.array_windows().flat_map(divide).chain(ends.last().copied()).collect()
 }
 

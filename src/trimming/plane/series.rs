@@ -1,7 +1,9 @@
 //! Plane curves as Chebyshev series.
 
+use std::f64::consts::PI;
+
 use super::spot::Spot;
-use crate::chebyshev::Interpolation;
+use crate::chebyshev::polynomials;
 use crate::chebyshev::series::{clenshaw, derivative};
 use crate::surface::between;
 
@@ -15,21 +17,22 @@ pub(in crate::trimming) struct ChebyshevCurve {
 
 impl ChebyshevCurve {
     /// The interpolant of `curve` at `count` Chebyshev points, none of which is an end of `range`.
+    ///
+    /// The nodes and the sums round otherwise than those of `chebyshev::Interpolation`. The last bit decides between
+    /// layouts of equal cost, so a change here changes the patches of many faces.
     pub fn interpolating(range: [f64; 2], count: usize, mut curve: impl FnMut(f64) -> Spot) -> Self {
-        let interpolation = Interpolation::get(count);
-        let values: Vec<Spot> =
-            interpolation.nodes.iter().map(|x| curve(between(range, 0.5 * (1.0 + x)))).collect();
+        let mut coefficients = vec![Spot::zeros(); count];
         // Differences from one value keep their digits far from the origin.
-        let coefficient = |degree: usize| {
-            interpolation
-                .row(degree)
-                .iter()
-                .zip(&values)
-                .map(|(&weight, value)| (value - values[0]) * weight)
-                .sum()
-        };
-        let mut coefficients: Vec<Spot> = (0..count).map(coefficient).collect();
-        coefficients[0] += values[0];
+        let mut anchor = None;
+        for node in 0..count {
+            let x = -(PI * (node as f64 + 0.5) / count as f64).cos();
+            let value = curve(between(range, 0.5 * (1.0 + x)));
+            let weighted = (value - *anchor.get_or_insert(value)) * (2.0 / count as f64);
+            for (coefficient, [polynomial, _]) in coefficients.iter_mut().zip(polynomials(x)) {
+                *coefficient += weighted * polynomial;
+            }
+        }
+        coefficients[0] = coefficients[0] * 0.5 + anchor.unwrap_or_default();
         Self::new(range, coefficients)
     }
 
