@@ -4,6 +4,8 @@ use super::cells::Separator;
 use super::decimals::Decimals;
 use super::header::Header;
 use super::rows::Row;
+use super::units::TableUnits;
+use crate::boundary::Unit;
 use crate::io::text::parse_number;
 use crate::{Error, Point, Result};
 
@@ -17,6 +19,8 @@ pub(super) struct TableColumns {
     needed: usize,
     /// The number of empty cells with which a row starts.
     margin: usize,
+    /// The cells that hold units.
+    units: Vec<usize>,
 }
 
 impl TableColumns {
@@ -31,6 +35,7 @@ impl TableColumns {
                 continue;
             };
             let mut columns = Self::new(separator, header.columns, header.named.len(), 0);
+            columns.units.clone_from(&header.unit_columns);
             if separator == Separator::Blanks {
                 // An empty cell leaves no trace between blanks, and the numbers after it would move up.
                 let numeric =
@@ -45,7 +50,7 @@ impl TableColumns {
 
     fn new(separator: Separator, coordinates: [usize; 3], width: usize, margin: usize) -> Self {
         let needed = 1 + coordinates.into_iter().fold(0, usize::max);
-        Self { separator, coordinates, width, needed, margin }
+        Self { separator, coordinates, width, needed, margin, units: Vec::new() }
     }
 
     /// The columns if runs of tabs only align them. A first column may lack a name, unless a comment's mark is there.
@@ -53,7 +58,8 @@ impl TableColumns {
         let counts = |column: &usize| header.named[*column] || (*column == 0 && !header.row.is_marked());
         let before = |column: usize| (0..column).filter(counts).count();
         let width = before(header.named.len());
-        Self { needed: width, ..Self::new(Separator::Blanks, header.columns.map(before), width, 0) }
+        let units = header.unit_columns.iter().copied().map(before).collect();
+        Self { needed: width, units, ..Self::new(Separator::Blanks, header.columns.map(before), width, 0) }
     }
 
     /// The point in `row`, which may end with a comment.
@@ -61,6 +67,23 @@ impl TableColumns {
         self.whole_row(row, decimals).or_else(|error| match row.without_remark() {
             Some(shorter) => self.whole_row(shorter, decimals).map_err(|_| error),
             None => Err(error),
+        })
+    }
+
+    /// Fails if a column of units in `rows` contradicts the `stated` unit, or else that of the `model`.
+    pub fn check_units<'a>(
+        &self,
+        rows: &(impl Iterator<Item = Row<'a>> + Clone),
+        stated: &TableUnits,
+        model: Option<Unit>,
+    ) -> Result<()> {
+        // No table needs more than one for each coordinate and a few values; more would make the work quadratic.
+        self.units.iter().take(8).try_for_each(|&column| {
+            let cell = |row: Row<'a>| {
+                Some((self.separator.split(row.text).get(column)?.split(['#', '%']).next()?, row))
+            };
+            let adjoins = self.coordinates.iter().any(|coordinate| coordinate + 1 == column);
+            stated.check_column(rows.clone().filter_map(cell), adjoins, model)
         })
     }
 

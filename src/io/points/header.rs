@@ -1,9 +1,9 @@
 //! The row that says which columns are x, y and z.
 
 use super::cells::Separator;
-use super::names::{Axes, Certainty, ColumnName, axes, axis_of};
+use super::names::{Axes, Certainty, ColumnName, TIMES, axes, axis_of};
 use super::rows::Row;
-use super::units::{StatedUnit, is_among};
+use super::units::{StatedUnit, is_among, names_units};
 use crate::io::text::quoted;
 use crate::{Error, Result};
 
@@ -30,12 +30,19 @@ pub(super) struct Header<'a> {
     /// Whether each column has a name.
     pub named: Vec<bool>,
     pub units: [Option<StatedUnit>; 3],
+    /// The columns whose cells are units.
+    pub unit_columns: Vec<usize>,
+    /// Whether the name of x, y or z has a factor.
+    pub has_factor: bool,
 }
 
 impl<'a> Header<'a> {
     fn new(row: Row<'a>, separator: Separator, names: &[ColumnName], columns: [usize; 3]) -> Self {
         let named = names.iter().map(|name| !name.stem.is_empty()).collect();
-        Self { row, separator, columns, named, units: columns.map(|column| names[column].unit.clone()) }
+        let units = columns.map(|column| names[column].unit.clone());
+        let unit_columns = (0..names.len()).filter(|&column| names_units(names[column].words())).collect();
+        let has_factor = columns.iter().any(|&column| names[column].has_factor);
+        Self { row, separator, columns, named, units, unit_columns, has_factor }
     }
 
     /// `row` as a list of names that include x, y and z. A row of data has so many `cells`, if that is known.
@@ -140,6 +147,29 @@ impl<'a> Header<'a> {
     }
 }
 
+/// Fails if `row` names east, north and a height in another order: surveyors take either of the two for x.
+pub(super) fn check_compass(row: Row) -> Result<()> {
+    for separator in Separator::ALL {
+        let mut names = names(row, separator, Some(3));
+        names.retain(|name| !name.stem.is_empty());
+        let place = |known| names.iter().position(|name| name.words().any(|word| is_among(word, known)));
+        let (Some(east), Some(north)) =
+            (place("e east easting eastings"), place("n north northing northings"))
+        else {
+            continue;
+        };
+        // `North East corner` is a title, and north, east and down are the x, y and z of navigation.
+        let is_survey = place(HEIGHTS).or(place("z u el rl depth northing northings")).is_some();
+        let is_list = names.len() == 3 && east != north && !names.iter().any(is_prose);
+        if is_survey && is_list && [east, north] != [0, 1] {
+            let cause =
+                "it is not clear whether north or east is x: name the columns x, y and z, as in `y,x,z`";
+            return Err(Error::invalid(row, cause));
+        }
+    }
+    Ok(())
+}
+
 fn doubt(row: Row) -> Error {
     let cause = "it is not clear whether this gives the order of the columns: add a header, such as `x,y,z`";
     Error::invalid(row, cause)
@@ -158,16 +188,19 @@ fn names(row: Row, separator: Separator, cells: Option<usize>) -> Vec<ColumnName
     }
     let mut names: Vec<String> = Vec::new();
     let mut is_open = false;
+    let mut follows_sign = false;
     for &word in &words {
         let is_bare_unit = cells != Some(words.len()) && StatedUnit::of_word(word).is_some();
+        let is_attached = word.starts_with(['(', '[', '/']) || word.starts_with(TIMES);
         match names.last_mut() {
-            Some(name) if is_open || word.starts_with(['(', '[', '/']) || is_bare_unit => {
+            Some(name) if is_open || follows_sign || is_attached || is_bare_unit => {
                 name.push(' ');
                 name.push_str(word);
             }
             _ => names.push(word.to_owned()),
         }
-        is_open = word == "/" || ((is_open || word.contains(['(', '['])) && !word.contains([')', ']']));
+        follows_sign = word == "/" || word.strip_prefix(TIMES) == Some("");
+        is_open = (is_open || word.contains(['(', '['])) && !word.contains([')', ']']);
     }
     names.iter().map(|name| ColumnName::new(name)).collect()
 }

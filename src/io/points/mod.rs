@@ -73,7 +73,8 @@ pub fn parse_points(bytes: &[u8], unit: Option<Unit>) -> Result<Vec<Point>> {
     }
     let rows = rows.filter(is_point);
     let first = rows.clone().next().ok_or_else(no_row)?;
-    let mut points = points_in(rows.clone(), first, header, count - above.len())?;
+    let (mut points, columns) = points_in(rows.clone(), first, header, count - above.len())?;
+    columns.check_units(&rows, &units, unit)?;
     if let Some(total) = rows.last().filter(|row| points.len() > 1 && row.is_total()) {
         return Err(Error::invalid(
             total,
@@ -86,14 +87,14 @@ pub fn parse_points(bytes: &[u8], unit: Option<Unit>) -> Result<Vec<Point>> {
     Ok(points)
 }
 
-/// The points in at most `count` `rows`, under the first division into columns that suits them all. Otherwise the
+/// The points in at most `count` `rows`, and the first division into columns that suits them all. Otherwise the
 /// error is that of the division which got furthest, or which the header or the `first` row suggests.
 fn points_in<'a>(
     rows: impl Iterator<Item = Row<'a>> + Clone,
     first: Row<'a>,
     header: Option<&Header>,
     count: usize,
-) -> Result<Vec<Point>> {
+) -> Result<(Vec<Point>, TableColumns)> {
     let suggested = header.map(|header| header.separator).filter(|separator| separator.divides(first.text));
     let suggested = suggested.unwrap_or_else(|| Separator::likely(first.text));
     let mut points = Vec::with_capacity(count);
@@ -105,7 +106,7 @@ fn points_in<'a>(
             .clone()
             .try_for_each(|row| columns.point(row, &mut decimals).map(|point| points.push(point)))
         {
-            Ok(()) => return decimals.check(columns.separator).map(|()| points),
+            Ok(()) => return decimals.check(columns.separator).map(|()| (points, columns)),
             Err(error) => failures.push(((points.len(), columns.separator == suggested), error)),
         }
     }

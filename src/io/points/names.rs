@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::units::{StatedUnit, is_among};
+use super::units::{StatedUnit, is_among, lower_case};
 
 /// Words that make a name that of a position.
 const POSITIONS: &str = "p pos position positions coord coords coordinate coordinates loc location point points \
@@ -10,17 +10,23 @@ const POSITIONS: &str = "p pos position positions coord coords coordinate coordi
 /// Words that make it that of another vector.
 const FIELDS: &str = "n normal normals grad gradient e b h d j u v f vel velocity field force dir direction";
 
+/// Signs of multiplication.
+pub(super) const TIMES: [char; 3] = ['*', '×', '·'];
+
 /// The name of a column.
 pub(super) struct ColumnName {
     /// In lower case, and without the unit.
     pub stem: String,
     pub unit: Option<StatedUnit>,
+    /// Whether it is multiplied or divided by a number.
+    pub has_factor: bool,
 }
 
 impl ColumnName {
     /// Takes the unit from `x [mm]`, `x (mm)`, `x/mm`, `x in mm`, `x_mm`, `Xmm` and `mm_x`.
     pub fn new(cell: &str) -> Self {
-        let name = cell.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
+        let name = lower_case(&cell.split_whitespace().collect::<Vec<_>>().join(" "));
+        let has_factor = has_factor(&name);
         let bracket = name.find(['(', '[', '{']).filter(|&at| {
             // `Points[0]` and `Position (X)` have no unit.
             let inner = name[at + 1..].trim_end_matches([')', ']', '}']);
@@ -28,7 +34,11 @@ impl ColumnName {
         });
         let marked = bracket.map(|at| name.split_at(at)).or_else(|| name.split_once('/'));
         if let Some((stem, unit)) = marked.or_else(|| name.rsplit_once(" in ")) {
-            return Self { stem: stem.trim_end_matches([' ', '_']).to_owned(), unit: StatedUnit::new(unit) };
+            return Self {
+                stem: stem.trim_end_matches([' ', '_']).to_owned(),
+                unit: StatedUnit::new(unit),
+                has_factor,
+            };
         }
         let apart = name.rsplit_once([' ', '_', '.', '-', ',', ':', '<']);
         // `xm` may be a midpoint, and `xin` an entrance.
@@ -37,17 +47,30 @@ impl ColumnName {
             joined.filter(|(_, unit)| !is_among(unit, "m in mi") && unit.starts_with(char::is_alphabetic));
         let with_unit = |(stem, unit): (&str, &str)| {
             let stem = stem.strip_suffix("_in").unwrap_or(stem).trim_end().to_owned();
-            Some(Self { stem, unit: Some(StatedUnit::of_word(unit)?) })
+            Some(Self { stem, unit: Some(StatedUnit::of_word(unit)?), has_factor })
         };
-        apart
-            .and_then(with_unit)
-            .or_else(|| joined.and_then(with_unit))
-            .unwrap_or_else(|| Self { unit: unit_within(&name), stem: name.clone() })
+        apart.and_then(with_unit).or_else(|| joined.and_then(with_unit)).unwrap_or_else(|| Self {
+            unit: unit_within(&name),
+            stem: name.clone(),
+            has_factor,
+        })
     }
 
     pub fn words(&self) -> impl Iterator<Item = &str> + Clone {
         words_of(&self.stem)
     }
+}
+
+/// Whether `name` is like `x*1000`, `1e3 × x` or `x/1000`. A number in brackets is part of a unit.
+fn has_factor(name: &str) -> bool {
+    let outside: String = name.split(['(', '[', '{', ')', ']', '}']).step_by(2).collect();
+    let (product, divisor) = outside.split_once('/').unwrap_or((&outside, ""));
+    let is_number =
+        |text: &str| text.trim_start_matches([' ', '-', '.']).starts_with(|c: char| c.is_ascii_digit());
+    // `grid 10*10` is a title.
+    let is_name = |text: &str| !text.split(' ').any(is_number);
+    (product.split(TIMES).any(is_number) && product.split(TIMES).any(is_name))
+        || divisor.trim().parse::<f64>().is_ok_and(|number| number != 1.0)
 }
 
 /// The unit among the parts of a name such as `mm_x` or `x_mm_pos`.
@@ -121,7 +144,9 @@ fn families(names: &[ColumnName]) -> Families {
         let mut join = |certainty, key: String, axis: usize| {
             families.entry((certainty, key)).or_default()[axis].push(column);
         };
-        if let Some(axis) = name.words().next().and_then(axis_of) {
+        // The `e` of `1e3*x` is no word.
+        let first = name.words().find(|&word| !(name.has_factor && word == "e"));
+        if let Some(axis) = first.and_then(axis_of) {
             join(Certainty::Leading, String::new(), axis);
         }
         for (at, mark) in name.stem.match_indices(['x', 'y', 'z', '0', '1', '2', '3']) {

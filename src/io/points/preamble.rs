@@ -1,7 +1,7 @@
 //! What stands above the numbers: a title, comments, the names of the columns, their units.
 
 use super::cells::Separator;
-use super::header::Header;
+use super::header::{Header, check_compass};
 use super::rows::{Row, is_error_value, is_missing_value};
 use super::units::{StatedUnit, TableUnits};
 use crate::io::text::parse_number;
@@ -122,8 +122,8 @@ pub(super) fn header_among<'a>(rows: &[Row<'a>], first: Row) -> Result<Option<He
     rows.sort_by_key(Row::is_marked);
     let listings = rows.iter().map(|&row| Header::listing(row, Some(cells)));
     let sentences = rows.iter().filter(|_| cells == 3).map(|&row| Header::sentence(row));
-    let dimensions = rows.iter().map(|&row| check_dimension(row).map(|()| None));
-    listings.chain(sentences).chain(dimensions).chain(renaming).find_map(Result::transpose).transpose()
+    let checks = rows.iter().map(|&row| check_dimension(row).and(check_compass(row)).map(|()| None));
+    listings.chain(sentences).chain(checks).chain(renaming).find_map(Result::transpose).transpose()
 }
 
 /// The units that the `rows` state. Fails if one of them, below the `header`, seems meant for a point.
@@ -132,6 +132,11 @@ pub(super) fn units<'a>(rows: &[Row<'a>], header: Option<&Header<'a>>) -> Result
     for &row in rows {
         let separator = header.map_or_else(|| Separator::likely(row.content()), |header| header.separator);
         if let Some(header) = header.filter(|header| header.row.line == row.line) {
+            if header.has_factor {
+                let cause = "the name of a coordinate has a factor, which is not applied: scale the numbers, or \
+                             state their unit, as in `x [mm]`";
+                return Err(Error::invalid(row, cause));
+            }
             // In `x y z in mm` the unit is that of a name; in `Points in mm: x y z` it is not.
             if header.units.iter().all(Option::is_none) && header.named.len() == 3 {
                 units.take_mention(row)?;

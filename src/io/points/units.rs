@@ -6,7 +6,8 @@ use crate::io::text::quoted;
 use crate::{Error, Result};
 
 /// Units that tables have and models do not, in metres.
-const FURTHER: [(&str, f64); 7] = [
+const FURTHER: [(&str, f64); 8] = [
+    ("Mm", MEGAMETRE),
     ("yd", 0.9144),
     ("yard", 0.9144),
     ("thou", 2.54e-5),
@@ -15,6 +16,10 @@ const FURTHER: [(&str, f64); 7] = [
     ("angstrom", 1e-10),
     ("ångström", 1e-10),
 ];
+/// `Mm` is recognised only to be refused, since it may also be a capitalised `mm`.
+const MEGAMETRE: f64 = 1e6;
+/// Names of a column that holds units.
+const UNIT_NAMES: &str = "unit units lengthunit uom einheit unité unidad";
 /// Words that are known for units even without brackets, and are not converted.
 const UNCONVERTED: &str = "px pixel pixels deg degrees rad au bohr fm furlong furlongs lambda wavelengths";
 /// What a sentence that gives the unit of the coordinates speaks of.
@@ -24,6 +29,22 @@ const SUBJECTS: &str = "length lengths coordinate coordinates coords position po
 /// Whether `word` is among the `words`, which blanks separate.
 pub(super) fn is_among(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known == word)
+}
+
+/// `text` in lower case, but for the word `Mm`.
+pub(super) fn lower_case(text: &str) -> String {
+    let is_break = |c: char| !c.is_alphabetic();
+    let lower = |word: &str| {
+        if word.trim_end_matches(is_break) == "Mm" { word.to_owned() } else { word.to_lowercase() }
+    };
+    text.split_inclusive(is_break).map(lower).collect()
+}
+
+/// Whether a column whose name has these `words` may hold the unit of the coordinates.
+pub(super) fn names_units<'a>(mut words: impl Iterator<Item = &'a str> + Clone) -> bool {
+    words.clone().any(|word| is_among(word, UNIT_NAMES))
+        && words
+            .all(|word| [UNIT_NAMES, SUBJECTS, "of measure coord pos"].iter().any(|all| is_among(word, all)))
 }
 
 /// A unit as a table names it.
@@ -50,11 +71,11 @@ impl StatedUnit {
 
 /// The unit of this name, in the singular or the plural.
 fn length(name: &str) -> Option<Unit> {
-    let name = name.to_lowercase().replace('μ', "µ");
+    let name = lower_case(name).replace('μ', "µ");
     let singulars = ["s", "es"].map(|ending| name.strip_suffix(ending).filter(|stem| stem.len() > 2));
     [Some(name.as_str())].into_iter().chain(singulars).flatten().find_map(|name| {
         let further = || Unit::from_metres(FURTHER.iter().find(|unit| unit.0 == name)?.1).ok();
-        name.parse().ok().or_else(further)
+        further().or_else(|| name.parse().ok())
     })
 }
 
@@ -68,7 +89,7 @@ enum Mention {
 
 /// The unit that `row` mentions.
 fn mention(row: Row) -> Option<Mention> {
-    let text = row.content().to_lowercase().replace(['(', '['], " in ");
+    let text = lower_case(row.content()).replace(['(', '['], " in ");
     let words: Vec<_> = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     if let Some(at) = words.iter().position(|word| is_among(word, "unit units lengthunit"))
         && (at == 0 || is_among(words[at - 1], SUBJECTS) || words[at - 1] == "the")
@@ -146,6 +167,37 @@ impl<'a> TableUnits<'a> {
         }
     }
 
+    /// Fails if one of the `cells` of a column of units has another unit of length than the one in force. Unless it
+    /// `adjoins` the coordinates, the column is about something else if they have a unit of their own.
+    pub fn check_column<'b>(
+        &self,
+        cells: impl Iterator<Item = (&'b str, Row<'b>)>,
+        adjoins: bool,
+        model: Option<Unit>,
+    ) -> Result<()> {
+        let mut in_force: Vec<_> = self.columns.iter().flatten().map(|(unit, _)| unit.clone()).collect();
+        if in_force.is_empty() {
+            in_force.extend(model.map(StatedUnit::Known));
+        } else if !adjoins {
+            return Ok(());
+        }
+        for (cell, row) in cells {
+            let is_length = |unit: &StatedUnit| matches!(unit, StatedUnit::Known(_));
+            let Some(unit) = StatedUnit::of_word(cell).filter(is_length) else { continue };
+            if in_force.is_empty() {
+                in_force.push(unit);
+            } else if !in_force.contains(&unit) {
+                let cause = format!(
+                    "{} stands in a column of units, which is not applied to the points: remove the column, and \
+                     state one unit in the header, as in `x [mm]`",
+                    quoted(cell)
+                );
+                return Err(Error::invalid(row, cause));
+            }
+        }
+        Ok(())
+    }
+
     /// The factors that convert x, y and z to the unit of the `model`. `last` is the axis in the last column.
     pub fn scales(mut self, model: Option<Unit>, last: usize) -> Result<[f64; 3]> {
         let stated: Vec<_> = self.columns.iter().flatten().cloned().collect();
@@ -174,6 +226,10 @@ impl<'a> TableUnits<'a> {
         let mut scales = [1.0; 3];
         for (scale, column) in scales.iter_mut().zip(&self.columns) {
             match column {
+                Some((StatedUnit::Known(unit), row)) if unit.metres() == MEGAMETRE => {
+                    let cause = "`Mm` may mean megametres or millimetres: write `mm`, or convert to `km`";
+                    return Err(Error::invalid(row, cause));
+                }
                 Some((StatedUnit::Known(unit), _)) => *scale = unit.metres() / model.metres(),
                 Some((StatedUnit::Unknown(name), row)) => {
                     let cause = format!(

@@ -172,6 +172,7 @@ fn every_way_to_state_a_unit_is_followed() {
         "mm,mm,mm",
         "# x y z in mm",
         "# x y z mm",
+        "# x / mm y / mm z / mm",
         "# x [ mm ] y [ mm ] z [ mm ]",
         "# Coordinates x, y, z in mm",
         "# units: mm",
@@ -250,4 +251,72 @@ fn no_row_or_unit_is_passed_over_in_silence() {
         assert_refused(in_metres(table), &parts);
     }
     assert_refused(parse_points(b"x [m],y [cm],z [m]\n1,2,3", None), &["line 1", "differ in their units"]);
+}
+
+#[test]
+fn a_column_of_units_must_agree_with_the_unit_in_force() {
+    for (table, line) in [
+        ("x,y,z,unit\n1000,2000,3000,mm", "line 2"),
+        ("x y z Units\n1 2 3 m\n4000 5000 6000 mm", "line 3"),
+        ("Length unit;x;y;z\nmm;1000;2000;3000", "line 2"),
+        ("x\t\ty\t\tz\t\tunit\n1000\t2000\t3000\tmm", "line 2"),
+        ("x [cm],y [cm],z [cm],unit\n1000,2000,3000,mm # first", "line 2"),
+    ] {
+        assert_refused(in_metres(table), &[line, "`mm", "column of units"]);
+    }
+    assert_refused(parse_points(b"x,y,z,unit\n1,2,3,m\n4,5,6,mm", None), &["line 3", "column of units"]);
+    assert!(parse_points(b"x,y,z,unit\n1,2,3,mm\n4,5,6,mm", None).is_ok());
+    for table in [
+        "x,y,z,unit\n1,2,3,m",
+        "x,y,z,value,unit\n1,2,3,9,V",
+        "x,y,z,gap,gap_unit\n1,2,3,9,mm",
+        "x [m],y [m],z [m],gap,unit\n1,2,3,9,mm",
+        "x_mm,y_mm,z_mm,unit\n1000,2000,3000,mm",
+    ] {
+        assert_counts_up(table, 1);
+    }
+}
+
+#[test]
+fn a_factor_in_the_name_of_a_coordinate_is_refused() {
+    for header in [
+        "x*1000,y*1000,z*1000",
+        "x,y,1e3*z",
+        "x/1000,y/1000,z/1000",
+        "x × 10^3 [m],y × 10^3 [m],z × 10^3 [m]",
+        "# x * 1000 y * 1000 z * 1000",
+    ] {
+        let table = format!("{header}\n1,2,3");
+        assert_refused(in_metres(&table), &["line 1", "factor"]);
+        assert_refused(parse_points(table.as_bytes(), None), &["line 1", "factor"]);
+    }
+    for table in ["x*,y*,z*\n1,2,3", "x,y,z,V*1000\n1,2,3,9", "Grid 10*10, lid, top\n1,2,3"] {
+        assert_counts_up(table, 1);
+    }
+}
+
+#[test]
+fn megametres_are_not_taken_for_millimetres() {
+    for header in ["x [Mm],y [Mm],z [Mm]", "x_Mm,y_Mm,z_Mm", "x,y,z\nMm,Mm,Mm", "# coordinates in Mm"] {
+        assert_refused(in_metres(&format!("{header}\n1,2,3")), &["`Mm`", "megametres"]);
+    }
+    for header in ["X [MM],Y [MM],Z [MM]", "x [mm],y [mm],z [mm]", "xMm,yMm,zMm"] {
+        assert_counts_up(&format!("{header}\n1000,2000,3000"), 1);
+    }
+}
+
+#[test]
+fn north_before_east_is_refused() {
+    for header in [
+        "Northing,Easting,Elevation",
+        "Northing (m),Easting (m),Elevation (m)",
+        "# Northing Easting Elevation",
+        "N,E,Z\n# first survey",
+        "up,east,north",
+    ] {
+        assert_refused(in_metres(&format!("{header}\n1,2,3")), &["line 1", "north or east"]);
+    }
+    for header in ["Easting,Northing,Elevation", "north,east,down", "North East corner"] {
+        assert_counts_up(&format!("{header}\n1,2,3"), 1);
+    }
 }
