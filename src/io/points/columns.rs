@@ -9,6 +9,9 @@ use crate::boundary::Unit;
 use crate::io::text::parse_number;
 use crate::{Error, Point, Result};
 
+/// One column of units for each coordinate, and some for values. Checking them all would make the work quadratic.
+const CHECKED_UNIT_COLUMNS: usize = 8;
+
 /// One way to divide every row.
 pub(super) struct TableColumns {
     pub separator: Separator,
@@ -77,8 +80,7 @@ impl TableColumns {
         stated: &TableUnits,
         model: Option<Unit>,
     ) -> Result<()> {
-        // No table needs more than one for each coordinate and a few values; more would make the work quadratic.
-        self.units.iter().take(8).try_for_each(|&column| {
+        self.units.iter().take(CHECKED_UNIT_COLUMNS).try_for_each(|&column| {
             let cell = |row: Row<'a>| {
                 Some((self.separator.split(row.text).get(column)?.split(['#', '%']).next()?, row))
             };
