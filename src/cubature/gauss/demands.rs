@@ -13,11 +13,14 @@ const LOW_MODES: f64 = 0.3;
 
 /// What the tolerance and the kernel ask of the rules.
 pub(super) struct Demands {
-    /// −ln of the tolerance.
+    pub tolerance: f64,
+    /// −ln of that, and more for a kernel with derivatives.
     pub budget: f64,
     /// The relative error of the polynomials that stand in for the surface.
     pub fidelity: f64,
     pub kernel: Properties,
+    /// Its [`Properties::rate`].
+    pub rate: f64,
     /// The share of the budget that the trial functions' highest modes get.
     high_modes: f64,
 }
@@ -26,7 +29,7 @@ impl Demands {
     pub fn new(tolerance: f64, fidelity: f64, is_draft: bool, kernel: Properties) -> Self {
         let budget = -tolerance.ln() + BUDGET_PER_DERIVATIVE * kernel.derivatives() as f64;
         let high_modes = if is_draft { (DRAFT_BUDGET / -tolerance.ln()).min(1.0) } else { 1.0 };
-        Self { budget, fidelity, kernel, high_modes }
+        Self { tolerance, budget, fidelity, kernel, rate: kernel.rate(), high_modes }
     }
 
     /// The Gauss order for an integrand whose factors alone would need the orders `kernel` and `trial`.
@@ -36,10 +39,17 @@ impl Demands {
     }
 }
 
+/// The exponent's bias, 1023, less half of the most by which log₂(1 + m) exceeds the mantissa m.
+const BIAS: f64 = 1022.957;
+
 /// The natural logarithm to within 0.03, from the bits.
 #[inline]
 pub(super) fn rough_ln(x: f64) -> f64 {
-    /// The exponent's bias, 1023, less half of the most by which log₂(1 + m) exceeds the mantissa m.
-    const BIAS: f64 = 1022.957;
-    (x.to_bits() as f64 / (1u64 << 52) as f64 - BIAS) * std::f64::consts::LN_2
+    (x.abs().to_bits() as i64 as f64 / (1u64 << 52) as f64 - BIAS) * std::f64::consts::LN_2
+}
+
+/// The inverse of [`rough_ln`].
+#[inline]
+pub(super) fn rough_exp(x: f64) -> f64 {
+    f64::from_bits(((x / std::f64::consts::LN_2 + BIAS) * (1u64 << 52) as f64) as i64 as u64)
 }

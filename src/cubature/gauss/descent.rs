@@ -10,6 +10,7 @@ use super::duffy::{Apex, Fan};
 use super::extent::{Extent, WHOLE};
 use super::mapping::Span;
 use super::nodes::Nodes;
+use super::sinh::{Plain, Sinh};
 use super::sums::Sums;
 use crate::cubature::{Block, Target};
 use crate::kernel::{Derivative, Kernel, Pairs, Sites, Values};
@@ -29,6 +30,13 @@ const MOST_NODES_IN_BATCH: usize = 64;
 
 /// What placing a rule costs, in nodes times targets. Fewer targets join those of a higher order.
 const PLACING: usize = 1200;
+
+/// A target gets the sinh rule within this share of a piece's size. The halves' nodes are shared, so few targets get it
+/// from farther off: by the second share over their number.
+const SINH_REACH: f64 = 0.03;
+const SINH_REACH_ALONE: f64 = 1.0;
+/// A piece that is so many times as long as wide is halved across if that makes it fit for the sinh rule.
+const SLENDER: f64 = 2.0;
 
 /// A target on its way down.
 #[derive(Clone, Copy)]
@@ -158,10 +166,11 @@ impl<T: Scalar> Descent<'_, '_, T> {
         }
         self.singular(piece, extent);
         self.regular(piece, &orders);
+        let direction = self.nearly_singular(piece, extent, top);
 
         let near = top..self.workspace.items.len();
         if !near.is_empty() {
-            for half in halves(piece, extent.split_direction()).into_iter().rev() {
+            for half in halves(piece, direction).into_iter().rev() {
                 let extent = self.sample(half);
                 self.visit(half, &extent, near.clone());
             }
@@ -179,6 +188,34 @@ impl<T: Scalar> Descent<'_, '_, T> {
                 }
             }
         }
+    }
+
+    /// Gives the sinh rule to those targets from `first` on that it serves at less cost than halving, and takes them
+    /// off the stack. Returns the direction in which to halve the piece for the others.
+    fn nearly_singular(&mut self, piece: Rectangle, extent: &Extent, first: usize) -> usize {
+        let count = self.workspace.items.len() - first;
+        let reach = extent.size() * (SINH_REACH + SINH_REACH_ALONE / count.max(1) as f64);
+        let (mut plain, mut kept) = (None, first);
+        for index in first..first + count {
+            let item = self.workspace.items[index];
+            if extent.distance_squared(&item.position) < reach * reach
+                && let Ok(plain) =
+                    plain.get_or_insert_with(|| Plain::new(self.cell, piece, extent, self.demands))
+            {
+                let clearance = self.kernel.clearance(&self.targets[item.row as usize].position);
+                let apex = item.apex.map(|apex| self.workspace.apexes[apex as usize].coordinates);
+                let rule = Sinh::new(plain, item.position, apex, clearance);
+                if rule.is_some_and(|rule| rule.fill(&mut self.workspace.nodes)) {
+                    self.across_nodes(&[item]);
+                    continue;
+                }
+            }
+            self.workspace.items[kept] = item;
+            kept += 1;
+        }
+        self.workspace.items.truncate(kept);
+        let is_slender = |&d: &usize| SLENDER * extent.trends[d].length < extent.size();
+        plain.and_then(Result::err).filter(is_slender).unwrap_or_else(|| extent.split_direction())
     }
 
     /// Applies Gauss rules to the tiers, nearest first, with small ones joined to the one before.

@@ -23,8 +23,10 @@ const MAX_OVERHANG: f64 = 0.04;
 /// The most radians of a wave, or lengths of decay, over half a piece: about two wavelengths, which the nodes of
 /// one ray can follow.
 const MAX_PHASE: f64 = 12.0;
-/// A triangle whose height is below this share of the piece has no area but for rounding.
-const FLATTEST: f64 = 1e-15;
+/// A triangle is left out if its height is the rounding of the cell's coordinates, or so small a share of the piece,
+/// in tolerances. Its nodes would be so near the apex that a double layer is all rounding there.
+const FLATTEST: f64 = 1e-14;
+const NEGLIGIBLE_SHARE: f64 = 1e-3;
 /// Added to squared distances, as a share of the squared coordinates, so that a sample at the apex gives the ratio 1.
 const SOFTENING: f64 = 1e-24;
 
@@ -43,7 +45,7 @@ const DISTORTION_FLOOR: f64 = 0.01;
 /// Another singularity of the kernel at c half-lengths of the piece leaves the ellipse ρ = 1 + c times this.
 const ELLIPSE_PER_CLEARANCE: f64 = 1.5;
 /// Nodes per radian of a wave over a half-length. Gauss rules need ½ in the limit, and more on a short line.
-const NODES_PER_RADIAN: f64 = 0.7;
+pub(super) const NODES_PER_RADIAN: f64 = 0.7;
 /// Nodes per degree of the trial functions along a ray, where the degrees of both directions add. It is below the ½
 /// that would be exact, as a ray crosses only a part of the piece.
 const RAY_NODES_PER_DEGREE: f64 = 0.4;
@@ -56,7 +58,7 @@ const STRETCH_PER_RANGE: f64 = 0.06;
 /// A target that lies on the cell.
 #[derive(Clone, Copy)]
 pub(super) struct Apex {
-    coordinates: [f64; 2],
+    pub coordinates: [f64; 2],
     /// On the surrogate, so that it agrees with the nodes around it.
     pub position: Vector,
     tangents: [Vector; 2],
@@ -86,10 +88,9 @@ impl Apex {
         samples: &Nodes,
         demands: &Demands,
     ) -> Option<f64> {
-        let phase = demands.kernel.wavenumber.hypot(demands.kernel.decay) * extent.size();
-        let resolved =
-            phase < MAX_PHASE && self.clearance > extent.size() && extent.orders([WIDTH; 2]).is_some();
-        if !resolved || self.tangents[0].cross(&self.tangents[1]).norm_squared() == 0.0 {
+        if !is_resolved(extent, self.clearance, demands)
+            || self.tangents[0].cross(&self.tangents[1]).norm_squared() == 0.0
+        {
             return None;
         }
         let distortion = rough_ln(dispatch!(largest_ratio(self, piece, samples))).max(0.0);
@@ -101,7 +102,7 @@ impl Apex {
         let [lead, cross] = [direction, 1 - direction].map(|d| self.coordinates[d]);
         let height = fan.piece[direction][end] - lead;
         let share = height.abs() / (fan.piece[direction][1] - fan.piece[direction][0]);
-        if share < FLATTEST {
+        if height.abs() < FLATTEST || share < NEGLIGIBLE_SHARE * fan.demands.tolerance {
             return false;
         }
         // On the tangent plane the base point t is at a distance ∝ √((t − foot)² + spread²).
@@ -111,7 +112,7 @@ impl Apex {
         let [low, high] = fan.piece[1 - direction].map(|side| ((side - cross - foot) / spread).asinh());
         let [rays, lines] = fan.orders(direction, high - low, share, self.clearance);
 
-        nodes.start(direction, lines);
+        nodes.start(direction);
         let mut base = [[0.0; 2]; MAX_NODES];
         let area = if end == 0 { -height } else { height };
         for (slot, (w, weight)) in base.iter_mut().zip(gauss(lines).on(low, high)) {
@@ -127,12 +128,27 @@ impl Apex {
         {
             let radii = x.map(|x| 0.5 * (x + 1.0));
             let weights: [f64; WIDTH] = std::array::from_fn(|lane| 0.5 * weights[lane] * radii[lane]);
-            nodes.lead.push(Pack(radii.map(|r| lead + r * height)));
+            nodes.open(Pack(radii.map(|r| lead + r * height)));
             nodes.cross.extend(base[..lines].iter().map(|[t, _]| Pack(radii.map(|r| cross + r * t))));
             nodes.weights.extend(base[..lines].iter().map(|[_, weight]| Pack(weights.map(|w| w * weight))));
         }
         true
     }
+}
+
+/// Whether one rule can follow the surface and the kernel on a piece, but for the singularity at a target that has
+/// this `clearance`.
+pub(super) fn is_resolved(extent: &Extent, clearance: f64, demands: &Demands) -> bool {
+    let phase = demands.rate * extent.size();
+    phase < MAX_PHASE && clearance > extent.size() && extent.orders([WIDTH; 2]).is_some()
+}
+
+/// ln ρ of the ellipse that is left about a line from the target: by the next zero of the distance on a piece with this
+/// `distortion`, and by the kernel's other singularities.
+pub(super) fn free_ellipse(distortion: f64, extent: &Extent, clearance: f64) -> f64 {
+    let vanishing = 1.0 + VANISHING_REACH / (distortion + DISTORTION_FLOOR).powf(VANISHING_POWER);
+    // A singularity at x on the line of the interval [0, 1] leaves the ellipse ρ ≈ 4x − 2.
+    rough_ln((4.0 * vanishing - 2.0).min(1.0 + ELLIPSE_PER_CLEARANCE * clearance / extent.size()))
 }
 
 /// What the four triangles about an apex share.
@@ -150,11 +166,8 @@ impl Fan<'_> {
         let kernel = &self.demands.kernel;
         let weight = if kernel.derivatives() > 0 { 0.0 } else { rough_ln(share * (1.0 + range)).min(0.0) };
         let budget = (self.extent.budget - DUFFY_CREDIT + weight).max(LEAST_BUDGET);
-        let vanishing = 1.0 + VANISHING_REACH / (self.distortion + DISTORTION_FLOOR).powf(VANISHING_POWER);
-        // A singularity at x on the line of the interval [0, 1] leaves the ellipse ρ ≈ 4x − 2.
-        let clear = rough_ln(1.0 + ELLIPSE_PER_CLEARANCE * clearance / self.extent.size());
-        let bend = rough_ln(4.0 * vanishing - 2.0).min(clear);
-        let waves = |length: f64| NODES_PER_RADIAN * kernel.wavenumber.hypot(kernel.decay) * length;
+        let bend = free_ellipse(self.distortion, self.extent, clearance);
+        let waves = |length: f64| NODES_PER_RADIAN * self.demands.rate * length;
         let ellipse = bend.min(lead.smoothness).min(cross.smoothness);
         let rays =
             self.demands.order(0.5 * budget / ellipse, RAY_NODES_PER_DEGREE * (lead.degree + cross.degree))

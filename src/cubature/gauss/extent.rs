@@ -28,7 +28,7 @@ pub(super) const SAMPLES: [f64; WIDTH] = {
 };
 
 /// Favours u where the two directions are alike, so that rounding does not choose.
-const TIE: f64 = 1.0137;
+pub(super) const TIE: f64 = 1.0137;
 
 /// A piece this much smaller than its cell adds nothing but rounding, so it gets no digits and is not halved.
 const NEGLIGIBLE_SIZE: f64 = 1e-13;
@@ -117,8 +117,8 @@ impl Extent {
         nodes: &mut Nodes,
     ) -> Self {
         let halves = piece.map(|[start, end]| 0.5 * (end - start));
-        nodes.start(0, WIDTH);
-        nodes.lead.push(Pack(SAMPLES.map(|x| piece[0][0] + halves[0] * (x + 1.0))));
+        nodes.start(0);
+        nodes.open(Pack(SAMPLES.map(|x| piece[0][0] + halves[0] * (x + 1.0))));
         nodes.cross.extend(SAMPLES.map(|x| Pack([piece[1][0] + halves[1] * (x + 1.0); WIDTH])));
         nodes.weights.resize(WIDTH, Pack([1.0; WIDTH]));
         nodes.place(mapping, false);

@@ -58,6 +58,19 @@ pub(super) struct Axis {
     pub measure: Vec<f64>,
     /// The degree of the trial functions.
     pub degree: usize,
+    /// The ends of the patch toward which it is graded.
+    pub edges: Vec<Edge>,
+}
+
+/// An end of a patch at which the change of variable is flat. It may lie outside the cell.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    /// In the cell's coordinate, and in the surrogate's.
+    pub at: f64,
+    pub image: f64,
+    /// 1 if the patch lies above it, and −1 if below.
+    pub inward: f64,
+    pub exponent: f64,
 }
 
 impl Axis {
@@ -78,13 +91,22 @@ impl Axis {
         to_surrogate.iter_mut().for_each(|power| *power /= width);
         let span_half = 0.5 * (span.interval[1] - span.interval[0]);
         let offset = (interval[0] - span.interval[0]) - (span.interval[1] - interval[1]);
-        Self {
+        let mut axis = Self {
             interval,
             to_span: [0.5 * offset / span_half, half / span_half],
             to_surrogate,
             measure,
             degree: span.count - 1,
+            edges: Vec::new(),
+        };
+        let exponents = region.surface().gradings()[direction].exponents();
+        for (end, inward, exponent) in [(start, 1.0, exponents[0]), (end, -1.0, exponents[1])] {
+            if exponent > 1 {
+                let at = axis.coordinate(end);
+                axis.edges.push(Edge { at, image: axis.warp(at)[0], inward, exponent: exponent as f64 });
+            }
         }
+        axis
     }
 
     /// Whether the cell covers `parameter`, up to rounding.
@@ -102,6 +124,7 @@ impl Axis {
     }
 
     /// The surrogate's coordinate of the cell's coordinate `x`, and its derivative.
+    #[inline(always)]
     pub fn warp(&self, x: f64) -> [f64; 2] {
         self.to_surrogate
             .iter()

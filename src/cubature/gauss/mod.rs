@@ -2,7 +2,8 @@
 //!
 //! Each element is cut into cells on which polynomials stand in for the surface (`surrogate`, `cell`). A
 //! target far from a piece of a cell gets a Gauss rule whose orders follow from its distance (`extent`), a
-//! target on it gets Duffy's rule (`duffy`), and any other is handed to the halves of the piece (`descent`).
+//! target on it gets Duffy's rule (`duffy`), and one very near it or beside an edge the sinh rule (`sinh`). Any other is
+//! handed to the halves of the piece (`descent`).
 //! All rules are summed one direction after the other (`sums`).
 
 mod cell;
@@ -12,6 +13,7 @@ mod duffy;
 mod extent;
 mod mapping;
 mod nodes;
+mod sinh;
 mod sums;
 mod surrogate;
 
@@ -27,7 +29,7 @@ use demands::Demands;
 use descent::{Descent, Workspace};
 use mapping::Span;
 
-/// Gauss rules by distance, subdivision nearby and Duffy's rule at the singularity. It serves every kernel.
+/// Gauss rules by distance, subdivision or a sinh substitution nearby, and Duffy's rule at the singularity. It serves every kernel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GaussCubature {
     tolerance: f64,

@@ -1,7 +1,9 @@
 //! The nodes of one rule on a cell, and their places in space.
 //!
-//! Every rule here has a lead direction, whose few coordinates fill the lanes. Each lane has the same
-//! number of lines in the other direction, at coordinates that are shared (Gauss) or its own (Duffy).
+//! Every rule here has a lead direction, whose few coordinates fill the lanes. The lanes of a pack have the same
+//! number of lines in the other direction, at coordinates that are shared (Gauss) or their own (Duffy, sinh).
+
+use std::ops::Range;
 
 use super::mapping::Mapping;
 use super::surrogate::{MAX_COUNT, Series};
@@ -10,40 +12,58 @@ use crate::kernel::Sites;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat_mut, room};
 use crate::surface::Rectangle;
 
+/// The packs that [`restrict`] needs: the polynomials of one direction, and four coefficients for each degree of the other.
+pub(super) const RESTRICTION: usize = 5 * MAX_COUNT;
+
 #[derive(Default)]
 pub(super) struct Nodes {
     pub direction: usize,
-    pub lines: usize,
     /// The coordinates in the lead direction.
     pub lead: Vec<Pack>,
-    /// The coordinates in the other direction: for each pack of `lead`, `lines` packs.
+    /// The coordinates in the other direction: for each pack of `lead`, a pack on each line.
     pub cross: Vec<Pack>,
+    /// For each pack of `lead`, where its lines start in `cross`.
+    starts: Vec<usize>,
     /// In the order of `cross`.
     pub weights: Vec<Pack>,
     /// In the order of `cross`, relative to the surrogate's anchor.
     pub sites: Sites,
-    scratch: Vec<Pack>,
+    pub scratch: Vec<Pack>,
 }
 
 impl Nodes {
     /// Starts a rule without nodes.
-    pub fn start(&mut self, direction: usize, lines: usize) {
-        (self.direction, self.lines) = (direction, lines);
+    pub fn start(&mut self, direction: usize) {
+        self.direction = direction;
         self.lead.clear();
+        self.starts.clear();
         self.cross.clear();
         self.weights.clear();
+    }
+
+    /// Adds a pack of coordinates in the lead direction. The lines that are added next belong to it.
+    #[inline(always)]
+    pub fn open(&mut self, lead: Pack) {
+        self.lead.push(lead);
+        self.starts.push(self.cross.len());
+    }
+
+    /// The lines of a `pack`, as places in `cross`.
+    #[inline(always)]
+    pub fn lines(&self, pack: usize) -> Range<usize> {
+        self.starts[pack]..self.starts.get(pack + 1).map_or(self.cross.len(), |&end| end)
     }
 
     /// The tensor Gauss rule with `orders` on `piece`. Spare lanes get no weight.
     pub fn gauss(&mut self, piece: Rectangle, orders: [usize; 2], direction: usize) {
         let [start, end] = piece[direction];
         let [low, high] = piece[1 - direction];
-        self.start(direction, orders[1 - direction]);
+        self.start(direction);
         let mut along = gauss(orders[direction]).on(start, end);
         for _ in 0..orders[direction].div_ceil(WIDTH) {
             let nodes: [_; WIDTH] = std::array::from_fn(|_| along.next().unwrap_or((start, 0.0)));
-            self.lead.push(Pack(nodes.map(|node| node.0)));
-            for (x, weight) in gauss(self.lines).on(low, high) {
+            self.open(Pack(nodes.map(|node| node.0)));
+            for (x, weight) in gauss(orders[1 - direction]).on(low, high) {
                 self.cross.push(Pack([x; WIDTH]));
                 self.weights.push(Pack(nodes.map(|node| node.1 * weight)));
             }
@@ -56,17 +76,17 @@ impl Nodes {
         dispatch!(place(self, mapping, with_normals));
     }
 
-    /// Copies the sites and weights of the first `count` lanes, line by line.
+    /// Copies the sites and weights of the first `count` lanes of a Gauss rule, line by line.
     pub fn compact(&self, count: usize, fields: usize, sites: &mut Sites, weights: &mut Vec<Pack>) {
-        let total = count * self.lines;
+        let lines = self.lines(0).len();
+        let total = count * lines;
         sites.set_len(total);
         let copy = |from: &[Pack], to: &mut Vec<Pack>| {
             // Whole packs are written; the spare lanes of one line are overwritten by the next.
             let to = flat_mut(room(to, total.div_ceil(WIDTH) + 1));
-            for line in 0..self.lines {
+            for line in 0..lines {
                 for pack in 0..self.lead.len() {
-                    to[line * count + pack * WIDTH..][..WIDTH]
-                        .copy_from_slice(&from[pack * self.lines + line].0);
+                    to[line * count + pack * WIDTH..][..WIDTH].copy_from_slice(&from[pack * lines + line].0);
                 }
             }
         };
@@ -100,7 +120,7 @@ pub(super) fn combine<L: Lanes>(zero: L, inputs: &[Pack], tiles: &[[f64; 4]]) ->
 
 /// Sums `series` along the lead direction, which leaves four packs of coefficients per degree of the other.
 #[inline(always)]
-fn restrict<'a, L: Lanes>(
+pub(super) fn restrict<'a, L: Lanes>(
     series: &Series,
     direction: usize,
     x: L,
@@ -136,14 +156,12 @@ fn evaluate<L: Lanes>(terms: &[[Pack; 4]], x: L) -> [L; 4] {
 fn place<L: Lanes>(zero: L, nodes: &mut Nodes, mapping: &Mapping, with_normals: bool) {
     let lead = &mapping.axes[nodes.direction];
     let cross = &mapping.axes[1 - nodes.direction];
-    // The polynomials of one direction, and four coefficients for each degree of the other.
-    let scratch = room(&mut nodes.scratch, 5 * MAX_COUNT);
-    let [x, y, z, nx, ny, nz] = &mut nodes.sites.fields;
-    for (pack, along) in nodes.lead.iter().enumerate() {
-        let along = zero.load(along);
+    for pack in 0..nodes.lead.len() {
+        let (along, lines) = (zero.load(&nodes.lead[pack]), nodes.lines(pack));
+        let scratch = room(&mut nodes.scratch, RESTRICTION);
+        let [x, y, z, nx, ny, nz] = &mut nodes.sites.fields;
         let warped = along.polynomial(&lead.to_surrogate);
         let measure = along.polynomial(&lead.measure);
-        let lines = pack * nodes.lines..(pack + 1) * nodes.lines;
         let terms = restrict(&mapping.surrogate.shape, nodes.direction, warped, scratch);
         for line in lines.clone() {
             let at = zero.load(&nodes.cross[line]);

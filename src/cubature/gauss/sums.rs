@@ -119,11 +119,12 @@ fn across_nodes<L: Lanes>(
     for (pack, splines) in splines.chunks_exact_mut(padded).enumerate() {
         moments.fill(Pack::default());
         // Four lines at a time: their recurrences overlap, and the moments are stored a quarter as often.
-        for first in (0..nodes.lines).step_by(4) {
+        let lines = nodes.lines(pack);
+        for first in lines.clone().step_by(4) {
             let [mut twice, mut previous, mut current] = [[zero; 4]; 3];
             for k in 0..4 {
-                if first + k < nodes.lines {
-                    let line = pack * nodes.lines + first + k;
+                let line = first + k;
+                if line < lines.end {
                     let x = zero.load(&nodes.cross[line]).polynomial(&to_span);
                     current[k] = zero.load(&values[line]) * zero.load(&nodes.weights[line]);
                     (twice[k], previous[k]) = (x + x, x * current[k]);

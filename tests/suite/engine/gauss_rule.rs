@@ -1,11 +1,14 @@
 //! The Gauss and Duffy rule against identities and against itself at a finer tolerance.
 
+use std::f64::consts::PI;
+
 use igabem::boundary::Boundary;
-use igabem::collocation::Collocation;
+use igabem::collocation::{Collocation, Method, Storage};
 use igabem::faer::Mat;
 use igabem::kernel::{DoubleLayer, Kernel, Laplace};
-use igabem::solver::Lu;
-use igabem::space::{Continuity, TrialSpace};
+use igabem::operator::{Layer, Targets};
+use igabem::solver::{LinearOperator, Lu};
+use igabem::space::{CollocationPoints, Continuity, TrialSpace};
 
 use super::cases::{ellipsoid_shape, model};
 
@@ -55,4 +58,46 @@ fn the_error_follows_the_tolerance() {
             );
         }
     }
+}
+
+/// The row of `layer` for each of the `points`.
+fn rows(layer: Layer<f64>, points: &Targets, tolerance: f64) -> Mat<f64> {
+    let method = Method::default().storage(Storage::Dense);
+    layer.at(points).assemble(tolerance, &method).unwrap().dense().unwrap().to_owned()
+}
+
+#[test]
+fn a_uniform_rectangle_has_its_potential_beside_edges_and_corners() {
+    // ∫∫ 1/r over a rectangle, from the primitive at its corners.
+    let primitive = |x: f64, y: f64, z: f64| {
+        let term = |a: f64, b: f64| if a == 0.0 { 0.0 } else { a * (b / a.hypot(z)).asinh() };
+        term(x, y) + term(y, x) - z * (x * y).atan2(z * x.hypot(y).hypot(z))
+    };
+    let block = model("cube:size=1,30,0.2");
+    let space = TrialSpace::uniform(&block, 0).unwrap().bounded();
+    let points = Targets::collocation(&TrialSpace::uniform(&block, 12).unwrap(), CollocationPoints::Gauss);
+    let bottom = (0..6).find(|&patch| space.regions()[patch].sample([0.5; 2]).0.normal.z < -0.5).unwrap();
+    for tolerance in [1e-4, 1e-7, 1e-10] {
+        let found = rows(Layer::single(Laplace, &space), &points, tolerance);
+        for (row, point) in found.row_iter().zip(points.surface_points()) {
+            let corner = |x: f64, y: f64| {
+                primitive(x - point.position.x, y - point.position.y, point.position.z.abs())
+            };
+            let exact =
+                (corner(1.0, 30.0) - corner(0.0, 30.0) - corner(1.0, 0.0) + corner(0.0, 0.0)) / (4.0 * PI);
+            assert!((row[bottom] - exact).abs() <= tolerance * row.norm_max(), "{point:?} at {tolerance:e}");
+        }
+    }
+}
+
+#[test]
+fn a_double_layer_bears_a_target_that_rounding_keeps_off_the_middle() {
+    // The middle one of seven Gauss points is 6e-17 from the line along which the element is halved.
+    let saddle = model("saddle");
+    let space = TrialSpace::uniform(&saddle, 6).unwrap();
+    let points = Targets::collocation(&space, CollocationPoints::Gauss);
+    let [coarse, fine] =
+        [1e-5, 1e-10].map(|tolerance| rows(Layer::double(Laplace, &space), &points, tolerance));
+    // The error is measured against the jump of ½, which joins these rows in an equation.
+    assert!((coarse - &fine).norm_max() <= 1e-5 * 0.5);
 }
