@@ -111,7 +111,8 @@ impl<T: Scalar + Precision<Wide = T>, Single: Precision<Wide = T>> Factorisation
         right: MatRef<T>,
         tolerance: f64,
     ) -> Result<Solved<T>> {
-        self.solve_either(stored("LU", operator)?, true, right, tolerance)
+        // A residual that is merely small can leave the weights of small elements and high modes all rounding.
+        self.solve_either(stored("LU", operator)?, true, right, tolerance.min(REFINED))
     }
 }
 
