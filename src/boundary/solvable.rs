@@ -122,6 +122,25 @@ impl Boundary {
         &self.survey.joints
     }
 
+    /// For each patch, by direction and end, whether that side is on the rim of its face, or a crease in it.
+    #[cfg(feature = "cad")]
+    pub(crate) fn rim_sides(&self) -> Vec<[[bool; 2]; 2]> {
+        let mut sides = vec![[[false; 2]; 2]; self.patches().len()];
+        for dihedral in self.survey.dihedrals.iter() {
+            let (side, wedge) = (dihedral.side, dihedral.wedges[1]);
+            let goes_on = self.patches()[wedge.neighbour].face() == self.patches()[side.patch].face()
+                && (wedge.angle - std::f64::consts::PI).abs() <= exponent::NEGLIGIBLE_KINK;
+            sides[side.patch][side.direction][side.end] |= !goes_on;
+        }
+        sides
+    }
+
+    /// Whether it has not given up the change of variable.
+    #[cfg(feature = "cad")]
+    pub(crate) fn is_graded(&self) -> bool {
+        self.is_graded
+    }
+
     /// The point of the boundary that is nearest to `point`, if it is `within` that distance, which may be
     /// infinite. The smaller the distance, the less is searched.
     pub fn closest(&self, point: &Point, within: f64) -> Option<Closest> {

@@ -29,7 +29,7 @@ use crate::Result;
 /// bodies that touch or cross, and warns of them.
 #[derive(Clone)]
 pub struct Survey {
-    faces: usize,
+    geometry: Arc<Geometry>,
     pub(super) patches: Vec<Patch>,
     pub(super) bodies: Vec<Body>,
     edges: Vec<Edge>,
@@ -100,7 +100,7 @@ impl Survey {
         let dihedrals = joint::dihedrals(&patches, &bodies, &stations);
         exponent::grade(&mut patches, &dihedrals, precision);
         Ok(Self {
-            faces: faces.len(),
+            geometry: Arc::new(geometry.clone()),
             edges: features::edges(&patches, &bodies, &stations, &tolerances),
             poles: features::poles(&patches),
             precision,
@@ -120,7 +120,13 @@ impl Survey {
 
     /// The number of faces of the geometry.
     pub fn faces(&self) -> usize {
-        self.faces
+        self.geometry.faces.len()
+    }
+
+    /// What was surveyed.
+    #[cfg(feature = "cad")]
+    pub(crate) fn geometry(&self) -> &Geometry {
+        &self.geometry
     }
 
     /// The name, body, size and place of each face.

@@ -14,6 +14,7 @@ mod overlay;
 mod piece;
 mod plane;
 mod search;
+mod shadows;
 mod spline_curve;
 mod unfold;
 

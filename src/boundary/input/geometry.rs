@@ -14,6 +14,8 @@ pub struct Face {
     /// How messages refer to the face, such as `face #12` or `patch 3`.
     pub(crate) name: String,
     pub(crate) patches: Vec<Arc<dyn Surface>>,
+    /// So many of them, from the first on, lie opposite another face across a narrow gap, and the others beside it.
+    pub(crate) shaded: usize,
     /// The placed solid that the file assigns the face to. It tells touching solids apart.
     pub(crate) solid: Option<usize>,
     /// How far the face's rim may lie from its neighbours', as the reader measured it; 0 if unknown.
@@ -29,7 +31,7 @@ impl Face {
     }
 
     pub(crate) fn from_patches(name: impl Into<String>, patches: Vec<Arc<dyn Surface>>) -> Self {
-        Self { name: name.into(), patches, solid: None, gap: 0.0, part: 0 }
+        Self { name: name.into(), patches, shaded: 0, solid: None, gap: 0.0, part: 0 }
     }
 
     /// How messages refer to the face.

@@ -29,6 +29,8 @@ pub struct Patch {
     /// By direction and end, whether the side comes from splitting the face.
     pub(in crate::boundary) cuts: [[bool; 2]; 2],
     closed: [bool; 2],
+    /// Whether it is the part of its face that lies opposite another, across a narrow gap.
+    pub(in crate::boundary) is_shaded: bool,
 }
 
 impl Patch {
@@ -117,6 +119,7 @@ impl Patch {
             poles,
             cuts: [[false; 2]; 2],
             closed,
+            is_shaded: false,
         };
         Ok(Some((patch, cells)))
     }

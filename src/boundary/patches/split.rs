@@ -38,7 +38,7 @@ pub fn split(faces: &[Face]) -> Result<(Vec<Patch>, Vec<Cell>)> {
 
 fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
     let mut patches = Vec::new();
-    for whole in &face.patches {
+    for (place, whole) in face.patches.iter().enumerate() {
         let ends = checked_span_ends(whole.as_ref()).map_err(|error| error.at(&face.name))?;
         let cuts = cuts(whole.as_ref(), &ends).map_err(|error| error.at(&face.name))?;
         let domain = whole.domain();
@@ -51,6 +51,7 @@ fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
             // Repeated control points leave spans of no area, which carry no charge.
             if let Some((mut patch, cells)) = Patch::new(surface, face, index)? {
                 patch.cuts = [0, 1].map(|d| [0, 1].map(|end| part[d][end] != domain[d][end]));
+                patch.is_shaded = place < face.shaded;
                 patches.push((patch, cells));
             }
         }

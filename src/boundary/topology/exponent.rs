@@ -8,7 +8,7 @@ use crate::boundary::patches::patch::Patch;
 use crate::surface::{between, oriented};
 
 /// Kinks below this angle, five degrees, leave the density as good as smooth.
-const NEGLIGIBLE_KINK: f64 = 5.0 * PI / 180.0;
+pub const NEGLIGIBLE_KINK: f64 = 5.0 * PI / 180.0;
 /// The degree for which the exponents are chosen.
 const TYPICAL_DEGREE: f64 = 6.0;
 /// The exponent q is taken to cost an error of COST · COST_GROWTH^q in the rest of the patch.
@@ -20,7 +20,8 @@ const HIGHEST: usize = 4;
 const HIGHEST_IF_BLURRED: usize = 2;
 /// The exponent at the tip of a cone.
 const AT_TIP: usize = 2;
-/// The exponent where the datum may jump. The density has a logarithm there, which becomes τ² log τ.
+/// The exponent where the datum may jump, and at the outline of a shadow. The density has a logarithm there, or nearly so,
+/// which becomes τ² log τ.
 const AT_JUMP: usize = 3;
 /// With exponent 3, collocation points come about this close to an edge, in widths of their patch.
 const CLOSEST_POINT: f64 = 2e-5;
@@ -48,7 +49,11 @@ pub fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f64) {
             .flat_map(|dihedral| dihedral.wedges.map(|wedge| (wedge.angle, dihedral.length)))
             .collect();
         let highest = highest_exponent(&patches[side.patch], side.direction, precision);
-        exponents[side.patch][side.direction][side.end] = best_exponent(&angles, highest);
+        let own = &patches[side.patch];
+        let mut neighbours = along.iter().map(|dihedral| &patches[dihedral.wedges[1].neighbour]);
+        let is_shadow = neighbours.any(|other| other.face == own.face && other.is_shaded != own.is_shaded);
+        let least = if is_shadow { AT_JUMP.min(highest) } else { 1 };
+        exponents[side.patch][side.direction][side.end] = best_exponent(&angles, highest).max(least);
     }
     for side in PatchSide::all(patches.len()).filter(|&side| is_tip(patches, side)) {
         exponents[side.patch][side.direction][side.end] = AT_TIP;

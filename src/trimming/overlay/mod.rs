@@ -9,7 +9,7 @@
 
 mod arcs;
 
-use arcs::{ArcTree, COINCIDENT, spot_at, tangent_at};
+use arcs::{ArcTree, COINCIDENT, ShortArc, spot_at, tangent_at};
 
 use super::curve::Segment;
 use super::face::{Loop, MAX_EDGES, Role};
@@ -50,19 +50,8 @@ pub(crate) fn overlay(domain: Rectangle, trims: Vec<Loop>) -> Result<Overlay> {
     };
 
     let meetings = arcs.meetings()?;
-    let mut stops: Vec<_> = rings.iter().map(|ring| vec![vec![0.0, 1.0]; ring.len()]).collect();
-    for &(arc, share) in meetings.iter().flatten() {
-        stops[arc.ring][arc.member].push(share);
-    }
-    let parts: Vec<Vec<Segment>> = (rings.iter().zip(stops))
-        .map(|(ring, stops)| {
-            ring.iter().zip(stops).flat_map(|(segment, stops)| divided(segment, stops)).collect()
-        })
-        .collect();
-    Error::check_limit("parts of the trims", parts.iter().map(Vec::len).sum(), MAX_EDGES)?;
-    let numbered =
-        parts.iter().enumerate().flat_map(|(ring, parts)| parts.iter().map(move |part| (ring, part)));
-    let rim: Vec<_> = numbered.filter_map(|(ring, part)| RimPart::of(ring, part, is_in_face)).collect();
+    let parts = parts_between(&rings, &meetings)?;
+    let rim = rim_of(&parts, is_in_face);
     if rim.is_empty() {
         return Err(Error::invalid("trims", "they leave nothing of the surface"));
     }
@@ -78,6 +67,58 @@ pub(crate) fn overlay(domain: Rectangle, trims: Vec<Loop>) -> Result<Overlay> {
     }
     let parameter = with_equal_sides(head_to_tail(rim), domain);
     Ok(Overlay { loops: vec![Loop { parameter, role: Role::Outer, ..Loop::default() }], on_left: Some(true) })
+}
+
+/// The rim of a part of a face.
+pub(super) struct Outline {
+    /// Cycle after cycle, with the part on their left.
+    pub segments: Vec<Segment>,
+    /// Roughly its area, and the length of its rim that is not the face's own.
+    pub area: f64,
+    pub shadow_length: f64,
+}
+
+/// The part of a face that lies within some shadows, and the rest. The first of the `rings` is the face's rim.
+pub(super) fn shaded_and_lit(rings: &[Vec<Segment>]) -> Result<[Outline; 2]> {
+    /// The chords that stand for a part of a ring.
+    const CHORDS: usize = 16;
+    let arcs = ArcTree::new(rings)?;
+    let parts = parts_between(rings, &arcs.meetings()?)?;
+    Ok([true, false].map(|is_shaded| {
+        let rim = rim_of(&parts, |spot| {
+            let around: Vec<usize> = arcs.rings_around(spot).collect();
+            around.contains(&0) && (around.len() > 1) == is_shaded
+        });
+        let (rim, mut area, mut shadow_length) = (distinct(&rim), 0.0, 0.0);
+        for (part, chord) in rim.iter().flat_map(|part| (0..CHORDS).map(move |chord| (part, chord))) {
+            let [start, end] = [chord, chord + 1].map(|k| spot_at(&part.segment, k as f64 / CHORDS as f64));
+            area += 0.5 * start.perp(&end);
+            shadow_length += if part.ring > 0 { (end - start).norm() } else { 0.0 };
+        }
+        Outline { segments: head_to_tail(rim), area, shadow_length }
+    }))
+}
+
+/// For each of the `rings`, its parts between the `meetings`.
+fn parts_between(rings: &[Vec<Segment>], meetings: &[[(&ShortArc, f64); 2]]) -> Result<Vec<Vec<Segment>>> {
+    let mut stops: Vec<_> = rings.iter().map(|ring| vec![vec![0.0, 1.0]; ring.len()]).collect();
+    for &(arc, share) in meetings.iter().flatten() {
+        stops[arc.ring][arc.member].push(share);
+    }
+    let parts: Vec<Vec<Segment>> = (rings.iter().zip(stops))
+        .map(|(ring, stops)| {
+            ring.iter().zip(stops).flat_map(|(segment, stops)| divided(segment, stops)).collect()
+        })
+        .collect();
+    Error::check_limit("parts of the trims", parts.iter().map(Vec::len).sum(), MAX_EDGES)?;
+    Ok(parts)
+}
+
+/// Those of the `parts` of each ring that bound the face.
+fn rim_of(parts: &[Vec<Segment>], is_in_face: impl Fn(Spot) -> bool) -> Vec<RimPart> {
+    let numbered =
+        parts.iter().enumerate().flat_map(|(ring, parts)| parts.iter().map(move |part| (ring, part)));
+    numbered.filter_map(|(ring, part)| RimPart::of(ring, part, &is_in_face)).collect()
 }
 
 /// The rectangle round a loop of the parameter plane.

@@ -55,7 +55,7 @@ impl Capacitance {
         let Self { scene, requests, setup, .. } = &self;
         let controls = setup.start()?;
         let mut outputs = requests.outputs(&scene.model)?;
-        let boundary = scene.boundary()?;
+        let boundary = setup.boundary(scene)?;
         let points = requests.points.read(boundary.unit())?;
         let conductors = self.conductors(&boundary)?;
         let problem = setup.apply(scene.problem(&boundary, Laplace)?, &boundary, &controls)?;

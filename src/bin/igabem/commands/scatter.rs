@@ -81,7 +81,7 @@ impl Scatter {
         refuse_idle(&[("--view", requests.view.is_some())], "on a polar plot")?;
         let controls = setup.start()?;
         let mut outputs = requests.outputs(&scene.model)?;
-        let boundary = scene.boundary()?;
+        let boundary = setup.boundary(scene)?;
         let points = requests.points.read(boundary.unit())?;
         let problem =
             setup.apply(scene.problem(&boundary, Helmholtz::new(self.wavenumber)?)?, &boundary, &controls)?;

@@ -60,7 +60,7 @@ impl Solve {
         let Self { scene, requests, setup, .. } = self;
         let controls = setup.start()?;
         let mut outputs = requests.outputs(&scene.model)?;
-        let boundary = scene.boundary()?;
+        let boundary = setup.boundary(scene)?;
         let points = requests.points.read(boundary.unit())?;
         let problem = setup.apply(scene.problem(&boundary, kernel)?, &boundary, &controls)?;
         let problem = if self.interior { problem.interior() } else { problem };

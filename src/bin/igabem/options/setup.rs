@@ -103,6 +103,16 @@ impl Setup {
         Ok((self.machine.start()?, Stop::after(self.accuracy.max_seconds)))
     }
 
+    /// The boundary of `scene`. For a refinement, its faces are cut along the shadows across narrow gaps.
+    pub fn boundary(&self, scene: &Scene) -> Result<Boundary> {
+        let boundary = scene.boundary()?;
+        #[cfg(feature = "cad")]
+        if self.accuracy.degree.is_none() && self.accuracy.refine.is_none() {
+            return Ok(boundary.with_shadows());
+        }
+        Ok(boundary)
+    }
+
     /// `problem`, to be solved as the options say.
     pub fn apply<T: Scalar>(
         &self,
