@@ -28,6 +28,9 @@ const ROUGH: f64 = 3e-3;
 /// Noise that explains all of an indicator leaves this share of it, which is then refined last.
 const BENEATH_NOISE: f64 = 0.1;
 
+/// Samples that lack the noise are charged with so many times its mean, about as much as it adds to those that have it.
+const UNSEEN_NOISE: f64 = 2.0;
+
 /// A residual with the dual solutions of some results.
 pub(crate) struct Weighted<'a, T> {
     residual: &'a Residual<T>,
@@ -90,7 +93,9 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                 shares.fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
             // In a poll, each share is uncertain by about its own size.
             let uncertainty = if self.residual.stride > 1 { f64::sqrt(squares) } else { 0.0 };
-            [sum + uncertainty, elements.clone().map(|index| self.noise(index, entry)).sum()]
+            let noise: f64 = elements.clone().map(|index| self.noise(index, entry)).sum();
+            let unseen = if self.residual.is_of_averages { UNSEEN_NOISE * noise } else { 0.0 };
+            [sum + uncertainty + unseen, noise]
         };
         let entries: Vec<[f64; 2]> = (0..self.results * columns).into_par_iter().map(of_entry).collect();
         [0, 1].map(|kind| Mat::from_fn(self.results, columns, |i, j| entries[j * self.results + i][kind]))

@@ -20,6 +20,12 @@ pub(super) struct Kronrod {
     /// The first n Legendre polynomials of mean square 1 at each new point, and at each Gauss point.
     pub at_points: Vec<Vec<f64>>,
     pub at_gauss: Vec<Vec<f64>>,
+    /// From values at the Gauss points to those of their polynomial at the new points.
+    pub interpolation: DMatrix<f64>,
+    /// From values at the new points, of what vanishes at the Gauss points, to those of its projection there.
+    pub projection: DMatrix<f64>,
+    /// The product of both.
+    pub folding: DMatrix<f64>,
 }
 
 impl Kronrod {
@@ -40,7 +46,22 @@ impl Kronrod {
         let exactness = DMatrix::from_fn(all.len(), all.len(), |k, point| values(all[point], k + 1)[k]);
         let weights = solve(exactness, DVector::from_fn(all.len(), |k, _| f64::from(k == 0)));
         let table = |points: &[f64]| points.iter().map(|&x| values(x, count)).collect();
-        Self { weights: weights[..=count].to_vec(), at_points: table(&points), at_gauss: table(old), points }
+        let (at_points, at_gauss): (Vec<Vec<f64>>, Vec<Vec<f64>>) = (table(&points), table(old));
+        let product = |new: usize, old: usize| {
+            at_points[new].iter().zip(&at_gauss[old]).map(|(a, b)| a * b).sum::<f64>()
+        };
+        let interpolation =
+            DMatrix::from_fn(count + 1, count, |j, i| 0.5 * gauss(count).weights[i] * product(j, i));
+        let projection = DMatrix::from_fn(count, count + 1, |i, j| weights[j] * product(j, i));
+        Self {
+            folding: &projection * &interpolation,
+            interpolation,
+            projection,
+            weights: weights[..=count].to_vec(),
+            at_points,
+            at_gauss,
+            points,
+        }
     }
 }
 

@@ -6,7 +6,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::mesh::{CORNER_POWER, Element, Mesh};
+use super::mates::mates;
+use super::mesh::{CORNER_POWER, Element, Mesh, Part};
 
 const MAX_DEGREE: usize = 14;
 /// The most that one refinement adds to a degree.
@@ -72,16 +73,20 @@ struct Change {
     leaves: f64,
     rise: usize,
     halve: bool,
+    /// Whether the density is rough, so that a part is cut off at each edge.
+    is_rough: bool,
 }
 
-/// The mesh that is expected to leave the error `aim`, within `max_unknowns`.
+/// The mesh that is expected to leave the error `aim`, within `max_unknowns`. It `keeps_matching` along edges, or not.
 pub(super) fn refined(
     mesh: &Mesh,
     Indicators(indicators): &Indicators,
     aim: f64,
     max_unknowns: usize,
+    keeps_matching: bool,
 ) -> Mesh {
-    let mut changes = vec![[Change { leaves: 1.0, rise: 0, halve: false }; 2]; indicators.len()];
+    let unchanged = |Indicator { is_rough, .. }| Change { leaves: 1.0, rise: 0, halve: false, is_rough };
+    let mut changes: Vec<_> = indicators.iter().map(|both| both.map(unchanged)).collect();
     let mut open: f64 = indicators.as_flattened().iter().map(|indicator| indicator.error).sum();
     let (mut settled, mut unknowns) = (0.0, mesh.unknowns());
     let limit = max_unknowns.min(MAX_GROWTH[0] * unknowns + MAX_GROWTH[1]);
@@ -91,7 +96,7 @@ pub(super) fn refined(
     let next = |index: usize, d: usize, before: &[Change; 2]| {
         let (element, mut after) = (&mesh.elements[index], *before);
         after[d] = step(element, has_corner[index], d, &indicators[index][d], before[d])?;
-        Some((after[d], size(element, &after) - size(element, before)))
+        Some((after[d], size(mesh, element, &after) - size(mesh, element, before)))
     };
     let entry = |index: usize, d: usize, before: &[Change; 2]| {
         let ((after, cost), Indicator { error, nearby, .. }) =
@@ -127,14 +132,38 @@ pub(super) fn refined(
             None => settled += indicator.error * after.leaves,
         }
     }
-    let children = |(element, changes): (&Element, &[Change; 2])| {
-        let degrees = [0, 1].map(|d| degree(element, d, &changes[d]));
-        mesh.halved(&Element { degrees, ..*element }, changes.map(|change| change.halve), true)
+    let changed = |changes: &[[Change; 2]]| {
+        let children = |(element, changes): (&Element, &[Change; 2])| {
+            element.cut([0, 1].map(|d| parts(mesh, element, d, &changes[d])))
+        };
+        Mesh {
+            elements: mesh.elements.iter().zip(changes).flat_map(children).collect(),
+            patches: mesh.patches.clone(),
+        }
     };
-    Mesh {
-        elements: mesh.elements.iter().zip(&changes).flat_map(children).collect(),
-        patches: mesh.patches.clone(),
+    let matching = keeps_matching.then(|| changed(&matched(mesh, changes.clone())));
+    matching.filter(|mesh| mesh.unknowns() <= max_unknowns).unwrap_or_else(|| changed(&changes))
+}
+
+/// The `changes`, with more of them so that elements which match along an edge go on doing so. The charges on its two
+/// sides can be large and opposite, and what one side cannot follow of the other's is all residual.
+fn matched(mesh: &Mesh, mut changes: Vec<[Change; 2]>) -> Vec<[Change; 2]> {
+    let (pairs, mut is_settled) = (mates(mesh), false);
+    while !std::mem::replace(&mut is_settled, true) {
+        for pair in &pairs {
+            let halve = pair.iter().any(|&(index, d)| changes[index][d].halve);
+            let is_rough = pair.iter().any(|&(index, d)| changes[index][d].is_rough);
+            let [first, second] =
+                pair.map(|(index, d)| mesh.elements[index].degrees[d] + changes[index][d].rise);
+            for &(index, d) in pair {
+                let (change, rise) =
+                    (&mut changes[index][d], first.max(second) - mesh.elements[index].degrees[d]);
+                is_settled &= (change.rise, change.halve, change.is_rough) == (rise, halve, is_rough);
+                *change = Change { rise, halve, is_rough, ..*change };
+            }
+        }
     }
+    changes
 }
 
 /// The change after one more step in direction `d`, if another is possible in this refinement.
@@ -160,12 +189,19 @@ fn step(
     (degree < MAX_DEGREE).then_some(Change { leaves, rise: change.rise + 1, ..change })
 }
 
-/// The degree in direction `d` after `change`.
-fn degree(element: &Element, d: usize, change: &Change) -> usize {
-    let degree = element.degrees[d] + change.rise;
-    if change.halve { degree - degree.saturating_sub(KEPT_DEGREE) / 3 } else { degree }
+/// The parts of `element` in direction `d` after `change`.
+fn parts(mesh: &Mesh, element: &Element, d: usize, change: &Change) -> Vec<Part> {
+    let mut changed = *element;
+    changed.degrees[d] += change.rise;
+    if !change.halve {
+        return changed.whole(d);
+    }
+    changed.degrees[d] -= changed.degrees[d].saturating_sub(KEPT_DEGREE) / 3;
+    mesh.graded(&changed, d, change.is_rough)
 }
 
-fn size(element: &Element, changes: &[Change; 2]) -> usize {
-    (0..2).map(|d| (degree(element, d, &changes[d]) + 1) << usize::from(changes[d].halve)).product()
+fn size(mesh: &Mesh, element: &Element, changes: &[Change; 2]) -> usize {
+    let count =
+        |d: usize| parts(mesh, element, d, &changes[d]).iter().map(|part| part.degree + 1).sum::<usize>();
+    count(0) * count(1)
 }

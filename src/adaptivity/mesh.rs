@@ -44,6 +44,11 @@ const MAX_FORESEEN_DEGREE: usize = 9;
 /// The share of an element that is cut off at an edge. Toward a singularity the best meshes are geometric, with a
 /// ratio near 0.2; this leaves room for a feature that lies elsewhere.
 const EDGE_PART: f64 = 0.3;
+/// The same at each end of an element that spans from edge to edge.
+const BOTH_EDGES_PART: f64 = 0.2;
+/// Such a part keeps this share of the degree, but no less than the second number.
+const EDGE_DEGREE_SHARE: f64 = 0.7;
+const EDGE_DEGREE: usize = 4;
 
 /// An interval below this share of its parameters has too few digits to be halved.
 const INDIVISIBLE: f64 = 1e-9;
@@ -55,7 +60,29 @@ pub(super) struct Element {
     pub degrees: [usize; 2],
 }
 
+/// A part of an element in one direction.
+#[derive(Clone, Copy)]
+pub(super) struct Part {
+    interval: [f64; 2],
+    pub degree: usize,
+}
+
 impl Element {
+    pub fn whole(&self, d: usize) -> Vec<Part> {
+        vec![Part { interval: self.rectangle[d], degree: self.degrees[d] }]
+    }
+
+    /// The elements that these parts in u and v make of it.
+    pub fn cut(&self, [along_u, along_v]: [Vec<Part>; 2]) -> impl Iterator<Item = Self> + use<> {
+        let patch = self.patch;
+        let element = move |u: Part, v: Part| Self {
+            patch,
+            rectangle: [u.interval, v.interval],
+            degrees: [u.degree, v.degree],
+        };
+        along_v.into_iter().flat_map(move |v| along_u.clone().into_iter().map(move |u| element(u, v)))
+    }
+
     pub fn unknowns(&self) -> usize {
         (self.degrees[0] + 1) * (self.degrees[1] + 1)
     }
@@ -122,28 +149,35 @@ impl Mesh {
         self.patches[element.patch].is_edge_among(direction, element.rectangle[direction])
     }
 
-    /// The parts of `element` after halving it in some directions. If they are to be `graded`, the part at an edge
-    /// of the surface is the smaller one.
-    pub fn halved(
-        &self,
-        element: &Element,
-        halve: [bool; 2],
-        graded: bool,
-    ) -> impl Iterator<Item = Element> + use<> {
-        let cuts = [0, 1].map(|d| {
-            let [start, end] = element.rectangle[d];
-            let patch = &self.patches[element.patch];
-            let middle = halve[d].then(|| {
-                match [start, end].map(|side| graded && patch.is_edge_among(d, [side; 2])) {
-                    [true, false] => between([start, end], EDGE_PART),
-                    [false, true] => between([end, start], EDGE_PART),
-                    _ => halving(patch, d, [start, end]),
-                }
-            });
-            [Some(start), middle, Some(end)].into_iter().flatten().collect()
-        });
-        let element = *element;
-        rectangles(&cuts).into_iter().map(move |rectangle| Element { rectangle, ..element })
+    /// The parts of `element` after halving it in some directions.
+    pub fn halved(&self, element: &Element, halve: [bool; 2]) -> impl Iterator<Item = Element> + use<> {
+        element.cut([0, 1].map(|d| if halve[d] { self.halves(element, d) } else { element.whole(d) }))
+    }
+
+    fn halves(&self, element: &Element, d: usize) -> Vec<Part> {
+        let [start, end] = element.rectangle[d];
+        let middle = halving(&self.patches[element.patch], d, [start, end]);
+        [[start, middle], [middle, end]].map(|interval| Part { interval, degree: element.degrees[d] }).into()
+    }
+
+    /// The parts of `element` in direction `d`, for a density that is not smooth there. A narrow one is cut off at each
+    /// edge of the surface, with a lower degree, as in the geometric meshes of hp-methods. Without edges it is halved,
+    /// and so it is between two unless the density `is_rough`.
+    pub fn graded(&self, element: &Element, d: usize, is_rough: bool) -> Vec<Part> {
+        let ([start, end], degree) = (element.rectangle[d], element.degrees[d]);
+        let at = |share: f64| between([start, end], share);
+        let inner = |interval| Part { interval, degree };
+        let lower = ((EDGE_DEGREE_SHARE * degree as f64).round() as usize).max(degree.min(EDGE_DEGREE));
+        let outer = |interval| Part { interval, degree: lower };
+        match [start, end].map(|side| self.patches[element.patch].is_edge_among(d, [side; 2])) {
+            [true, false] => vec![outer([start, at(EDGE_PART)]), inner([at(EDGE_PART), end])],
+            [false, true] => vec![inner([start, at(1.0 - EDGE_PART)]), outer([at(1.0 - EDGE_PART), end])],
+            [true, true] if is_rough => {
+                let [low, high] = [at(BOTH_EDGES_PART), at(1.0 - BOTH_EDGES_PART)];
+                vec![outer([start, low]), inner([low, high]), outer([high, end])]
+            }
+            _ => self.halves(element, d),
+        }
     }
 
     pub fn unknowns(&self) -> usize {

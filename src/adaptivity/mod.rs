@@ -2,21 +2,24 @@
 //!
 //! The space consists of single polynomials on rectangles (`mesh`).
 //!
-//! 1. What is known beforehand is resolved: small bodies, the kernel's lengths (`resolution`), and the fine detail
-//!    of the data, which is searched for (`detail`) and enters by its moments (`projection`).
+//! 1. What is known beforehand is resolved: small bodies, the kernel's lengths (`resolution`), edges at narrow gaps
+//!    (`fringes`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments (`projection`).
 //! 2. After each solve, the true residual is sampled between the collocation points (`residual`). Weighted by the
 //!    dual solution of a result, it bounds that result's error (`estimate`; Becker and Rannacher, 2001). What it
 //!    does to nearby points that have no dual solution is modelled (`proximity`).
 //! 3. The elements that give most for their unknowns get a higher degree or are halved (`marking`), until the
-//!    bound meets the tolerance (`refinement`).
+//!    bound meets the tolerance (`refinement`). Once elements may not match, the equations hold in the mean (`lattice`).
 
 mod decay;
 mod detail;
 mod estimate;
 mod footprint;
+mod fringes;
 mod kronrod;
+mod lattice;
 mod lines;
 mod marking;
+mod mates;
 mod mesh;
 mod moments;
 mod projection;
@@ -27,6 +30,7 @@ mod resolution;
 
 pub(crate) use detail::Details;
 pub(crate) use estimate::Weighted;
+pub(crate) use lattice::Lattice;
 pub(crate) use lines::Sampling;
 pub(crate) use projection::Projected;
 pub(crate) use proximity::Neighbourhood;

@@ -1,6 +1,7 @@
 //! Solve, estimate, mark and refine, until the tolerance is met or cannot be.
 
 use super::detail::Details;
+use super::fringes;
 use super::marking::{self, Indicators};
 use super::mesh::Mesh;
 use super::proximity::Neighbourhood;
@@ -8,7 +9,7 @@ use super::resolution;
 use crate::boundary::Boundary;
 use crate::kernel::Properties;
 use crate::space::TrialSpace;
-use crate::{Error, Result};
+use crate::{Error, Point, Result};
 
 /// The most spaces that are tried, and how many in a row may fail to halve the estimate. A narrow gap needs one
 /// for each halving of its width before the estimate begins to fall.
@@ -36,15 +37,23 @@ const NOISE_SHARE: f64 = 0.08;
 const NOISE_DOMINATES: f64 = 0.25;
 /// Then the cubature's tolerance falls by at least and at most this factor.
 const TIGHTENING: [f64; 2] = [4.0, 1000.0];
+/// From one space to the next it grows by at most this factor: the noise of a finer space can be far greater.
+const MAX_LOOSENING: f64 = 5.0;
+/// A result replaces that of a coarser space unless its estimate is so many times as large.
+const SETBACK: f64 = 2.0;
 
 /// What is asked of an adaptive run.
 pub(crate) struct Request<'a> {
     pub boundary: &'a Boundary,
     pub kernel: Properties,
+    /// The distance of a point from the ground plane, as the kernel gives it.
+    pub clearance: &'a (dyn Fn(&Point) -> f64 + Sync),
     pub tolerance: f64,
     pub max_unknowns: Option<usize>,
     /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
     pub is_shape_alone: bool,
+    /// Whether the boundary has edges or gaps, at which elements can come close without matching.
+    pub is_crowded: bool,
     pub details: &'a Details,
     /// Where results are wanted.
     pub probes: &'a Neighbourhood,
@@ -57,6 +66,8 @@ pub(crate) struct Care {
     pub cubature: f64,
     /// That of the integrals which give the results.
     pub evaluation: f64,
+    /// Whether the equations are to hold in the mean over a [`Lattice`](super::Lattice).
+    pub is_oversampled: bool,
 }
 
 /// How good the results on one space are, in the sense of the tolerance.
@@ -71,7 +82,7 @@ pub(crate) struct Assessment {
     pub indicators: Indicators,
 }
 
-/// The last step of an adaptive run.
+/// The best step of an adaptive run.
 pub(crate) struct Verdict<S> {
     pub step: S,
     pub estimate: Option<f64>,
@@ -87,27 +98,28 @@ pub(crate) fn refine<S>(
     let goal = Attainable::new(request);
     let mut mesh = Mesh::new(request.boundary, goal.error, request.kernel.wavenumber.abs())?;
     let [least_limit, most_limit] = DEFAULT_LIMITS;
-    let known = (request.details, request.probes);
-    resolution::resolve(
-        &mut mesh,
-        request.kernel.decay,
-        known,
-        goal.error,
-        request.max_unknowns.unwrap_or(most_limit),
-    )?;
+    let (known, plain_elements) = ((request.details, request.probes), mesh.elements.len());
+    let first_limit = request.max_unknowns.unwrap_or(most_limit);
+    resolution::resolve(&mut mesh, request.kernel.decay, known, goal.error, first_limit)?;
+    fringes::resolve(&mut mesh, request.boundary, request.clearance, first_limit)?;
     let limit =
         request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
     let may_be_last = request.is_shape_alone && mesh.foresee_corners(goal.error, limit);
     let cubature = goal.error.clamp(if may_be_last { CUBATURE[0] } else { FIRST_CUBATURE }, CUBATURE[1]);
-    let mut care = Care { cubature, evaluation: NOISE_SHARE * AIM * cubature };
-    let (mut step, mut assessment) = solve(&mesh.space()?, care)?;
+    // A poll of the residual costs so much less than a lattice that it is kept until collocation fails.
+    let is_at_risk =
+        |mesh: &Mesh| request.is_crowded && !request.is_shape_alone && mesh.elements.len() > plain_elements;
+    let mut care =
+        Care { cubature, evaluation: NOISE_SHARE * AIM * cubature, is_oversampled: is_at_risk(&mesh) };
+    let (step, mut assessment) = solve(&mesh.space()?, care)?;
+    let mut best = (step, assessment.error);
     let (mut errors, mut last_cause) = (vec![assessment.error], Cause::Space);
     loop {
-        let (estimate, cause) = (assessment.error.max(goal.geometry).max(ROUNDING), assessment.cause());
+        let (estimate, cause) = (best.1.max(goal.geometry).max(ROUNDING), assessment.cause());
         let end =
-            |step: S, shortfall: Option<String>| Ok(Verdict { step, estimate: Some(estimate), shortfall });
+            |(step, _), shortfall: Option<String>| Ok(Verdict { step, estimate: Some(estimate), shortfall });
         if estimate <= request.tolerance {
-            return end(step, None);
+            return end(best, None);
         }
         let is_rounding = match cause {
             Cause::Space => false,
@@ -115,30 +127,37 @@ pub(crate) fn refine<S>(
             Cause::Evaluation => care.evaluation <= FINEST_EVALUATION || last_cause == cause,
         };
         if let Some(reason) = goal.shortfall(&errors, is_rounding) {
-            return end(step, Some(reason));
+            return end(best, Some(reason));
         }
         let (aim, unknowns) = (goal.next_aim(assessment.error), mesh.unknowns());
         care = match cause {
-            Cause::Evaluation => Care::new(&assessment, care.cubature, AIM * goal.error),
+            Cause::Evaluation => care.next(&assessment, 1.0, AIM * goal.error),
             Cause::Noise => {
                 let needed = assessment.noise / (NOISE_SHARE * AIM * goal.error);
-                Care::new(&assessment, care.cubature / needed.clamp(TIGHTENING[0], TIGHTENING[1]), aim)
+                care.next(&assessment, needed.clamp(TIGHTENING[0], TIGHTENING[1]).recip(), aim)
             }
             Cause::Space => {
-                mesh = marking::refined(&mesh, &assessment.indicators, aim, limit);
+                mesh = marking::refined(&mesh, &assessment.indicators, aim, limit, !request.is_shape_alone);
                 if mesh.unknowns() <= unknowns {
-                    return end(step, Some(format!("it would take more than the limit of {limit} unknowns")));
+                    return end(best, Some(format!("it would take more than the limit of {limit} unknowns")));
                 }
-                Care::new(&assessment, care.cubature * NOISE_SHARE * aim / assessment.noise, aim)
+                care.next(&assessment, (NOISE_SHARE * aim / assessment.noise).min(MAX_LOOSENING), aim)
             }
         };
+        let has_risen = errors.windows(2).any(|pair| pair[1] > pair[0]);
+        care.is_oversampled |= is_at_risk(&mesh) || request.is_crowded && has_risen;
+        let step;
         (step, assessment) = match solve(&mesh.space()?, care) {
-            Err(Error::Stopped) => return end(step, Some("the run was stopped".into())),
+            Err(Error::Stopped) => return end(best, Some("the run was stopped".into())),
             Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
-                return end(step, Some(format!("with {} unknowns, {error}", mesh.unknowns())));
+                return end(best, Some(format!("with {} unknowns, {error}", mesh.unknowns())));
             }
             result => result?,
         };
+        // A coarse space can underrate its error, so a finer one that is not much worse is preferred.
+        if assessment.error <= SETBACK * best.1 {
+            best = (step, assessment.error);
+        }
         errors.push(assessment.error);
         last_cause = cause;
     }
@@ -165,13 +184,13 @@ impl Assessment {
 }
 
 impl Care {
-    /// The care for the next space, with the `cubature` that the noise allows.
-    fn new(assessment: &Assessment, cubature: f64, aim: f64) -> Self {
+    /// The care for the next space, where the noise allows a `factor` on the cubature's tolerance.
+    fn next(self, assessment: &Assessment, factor: f64, aim: f64) -> Self {
         // The rule's tolerance bounds its worst entry, and a density averages many. But noise that was not seen is
         // no licence.
-        let cubature = cubature.min(aim / AIM).clamp(CUBATURE[0], CUBATURE[1]);
+        let cubature = (factor * self.cubature).min(aim / AIM).clamp(CUBATURE[0], CUBATURE[1]);
         let evaluation = NOISE_SHARE * aim.min(cubature * TIGHTENING[0]) / assessment.cancellation.max(1.0);
-        Self { cubature, evaluation: evaluation.max(FINEST_EVALUATION) }
+        Self { cubature, evaluation: evaluation.max(FINEST_EVALUATION), ..self }
     }
 }
 

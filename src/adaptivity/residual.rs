@@ -5,12 +5,17 @@
 //! themselves it would vanish but for the errors of cubature, compression and iteration, so two of them measure
 //! that noise.
 //!
+//! An oversampled system has these samples already, on its [`lattice`]. What they miss of their own interpolant then
+//! stands for the residual: that is the difference between the rules of Gauss and Kronrod, which overstates the error of
+//! the latter. Only the noise is computed anew.
+//!
 //! A row that holds a flux grows toward an edge as the density does. It is multiplied by the stretch m′·m′ of the
 //! change of variable, which makes it smooth.
 
-use faer::Mat;
+use faer::{Mat, MatRef};
 
 use super::kronrod::Kronrod;
+use super::lattice;
 use super::lines::{Lines, Sampling};
 use crate::formulation::{Discrete, Formulation, Setting, bordered_equation};
 use crate::operator::Targets;
@@ -28,6 +33,8 @@ pub(crate) struct Residual<T> {
     pub(super) elements: Vec<Vec<Sampled<T>>>,
     /// One in how many lines a poll took; 1 in a census.
     pub(super) stride: usize,
+    /// Whether the samples are the system's own, and so lack its noise.
+    pub(super) is_of_averages: bool,
     /// The rows of the linear system.
     rows: usize,
 }
@@ -43,13 +50,30 @@ pub(super) struct Sampled<T> {
     pub lines: [Lines; 2],
 }
 
-/// The points of the `lines` in u, then of those in v, then of the noise.
-fn samples<'a>(element: &'a Region, lines: &'a [Lines; 2]) -> impl Iterator<Item = Parameter> + 'a {
+/// The collocation points of `element` at which the noise is measured.
+fn noise_nodes(element: &Region) -> [usize; NOISE_POINTS] {
     let [u, v] = element.counts();
-    let noise: [usize; NOISE_POINTS] = [v / 2 * u, (v - 2) * u + u / 2];
-    let noise =
-        noise.into_iter().filter_map(|node| element::nodes(element.domain(), element.counts()).nth(node));
-    lines[0].parameters(element, 0).chain(lines[1].parameters(element, 1)).chain(noise)
+    [v / 2 * u, (v - 2) * u + u / 2]
+}
+
+/// The points of the `lines` in u, then of those in v, if there are any, and then of the noise.
+fn samples(element: &Region, lines: Option<[Lines; 2]>) -> Vec<Parameter> {
+    let noise = noise_nodes(element).map(|node| element::nodes(element.domain(), element.counts()).nth(node));
+    let on_lines =
+        lines.into_iter().flat_map(|[u, v]| u.parameters(element, 0).chain(v.parameters(element, 1)));
+    on_lines.chain(noise.into_iter().flatten()).collect()
+}
+
+/// The residual at all the [`samples`] of an `element`, from the system's `own` on its lattice and a `check` of that.
+fn from_lattice<T: Scalar>(element: &Region, own: MatRef<T>, check: MatRef<T>) -> Mat<T> {
+    let (counts, nodes) = (element.counts(), noise_nodes(element));
+    let (mut values, first) = (lattice::missed(counts, own), lattice::between(counts));
+    values.resize_with(first + NOISE_POINTS, own.ncols(), |i, j| {
+        let node = nodes[i - first];
+        let unsolved: T = lattice::average(counts, node).map(|(k, weight)| own[(k, j)] * weight).sum();
+        check[(i - first, j)] - own[(first + node, j)] + unsolved
+    });
+    values
 }
 
 impl<T: Scalar> Residual<T> {
@@ -62,33 +86,47 @@ impl<T: Scalar> Residual<T> {
     ) -> Result<Self> {
         let (space, stride) = (setting.space, sampling.stride(setting.space));
         let lines = |index: usize| Lines::of(&space.regions()[index], index, stride);
-        let parameters: Vec<Vec<_>> = space
-            .regions()
-            .iter()
-            .enumerate()
-            .map(|(index, element)| samples(element, &lines(index)).collect())
+        let known = discrete.sampled_residual.as_ref();
+        let parameters: Vec<_> = (0..space.regions().len())
+            .map(|index| samples(&space.regions()[index], known.is_none().then(|| lines(index))))
             .collect();
         let points = Targets::on(space, |index| parameters[index].iter().copied());
         let (operator, right) = bordered_equation(formulation, setting, &points)?;
         let values = right - operator.product(discrete.unknowns.as_ref(), &setting.effort)?;
         let is_flux = discrete.system.operator().rows_like_flux();
-        let (mut elements, mut first) = (Vec::new(), 0);
+        let (mut elements, mut first, mut first_known) = (Vec::new(), 0, 0);
         for (index, element) in space.regions().iter().enumerate() {
+            let on_lattice: Vec<_> = known.iter().flat_map(|_| lattice::parameters(element)).collect();
             let of_equation = |equation: usize| {
                 let is_flux = is_flux[equation * space.dimension() + space.unknowns(index).start];
                 let stretch = |at| if is_flux { element.stretch(at) } else { 1.0 };
-                let stretches: Vec<_> = parameters[index].iter().copied().map(stretch).collect();
-                let first = equation * points.len() + first;
-                let values = Mat::from_fn(stretches.len(), values.ncols(), |i, j| {
-                    values[(first + i, j)] * stretches[i]
-                });
+                let part = |all: &Mat<T>, first: usize, parameters: &[Parameter]| {
+                    let stretches: Vec<_> = parameters.iter().copied().map(stretch).collect();
+                    let first = equation * all.nrows() / discrete.densities.len() + first;
+                    Mat::from_fn(stretches.len(), all.ncols(), |i, j| all[(first + i, j)] * stretches[i])
+                };
+                let mut values = part(&values, first, &parameters[index]);
+                if let Some(known) = known {
+                    values = from_lattice(
+                        element,
+                        part(known, first_known, &on_lattice).as_ref(),
+                        values.as_ref(),
+                    );
+                }
                 let stretches = element::nodes(element.domain(), element.counts()).map(stretch).collect();
                 Sampled::new(lines(index), &values, is_flux, stretches)
             };
             elements.push((0..discrete.densities.len()).map(of_equation).collect());
             first += parameters[index].len();
+            first_known += on_lattice.len();
         }
-        Ok(Self { space: space.clone(), elements, stride, rows: is_flux.len() })
+        Ok(Self {
+            space: space.clone(),
+            elements,
+            stride,
+            is_of_averages: known.is_some(),
+            rows: is_flux.len(),
+        })
     }
 
     /// The right-hand sides that stand for the part of the residual that the space can answer.
@@ -111,28 +149,10 @@ impl<T: Scalar> Residual<T> {
 impl<T: Scalar> Sampled<T> {
     /// From the `values` at the [`samples`].
     fn new(lines: [Lines; 2], values: &Mat<T>, is_flux: bool, stretches: Vec<f64>) -> Self {
-        let (counts, mut first) = (lines.map(|lines| lines.points), 0);
-        let modes = [0, 1].map(|d| {
-            let (rule, run) = (Kronrod::get(counts[d]), counts[d] + 1);
-            let modes = Mat::from_fn(lines[d].sampled().len() * run, values.ncols(), |row, column| {
-                let (line, mode) =
-                    (&values.col_as_slice(column)[first + row / run * run..][..run], row % run);
-                let weighted = line.iter().zip(&rule.weights);
-                if mode == counts[d] {
-                    return weighted
-                        .map(|(value, weight)| weight * value.abs().powi(2))
-                        .sum::<f64>()
-                        .sqrt()
-                        .into();
-                }
-                weighted
-                    .zip(&rule.at_points)
-                    .map(|((&value, weight), modes)| value * (weight * modes[mode]))
-                    .sum()
-            });
-            first += modes.nrows();
-            modes
-        });
+        let counts = lines.map(|lines| lines.sampled().len() * (lines.points + 1));
+        let on_lines = [values.subrows(0, counts[0]), values.subrows(counts[0], counts[1])];
+        let modes = [0, 1].map(|d| modes(on_lines[d], lines[d].points));
+        let first = counts[0] + counts[1];
         let noise =
             |column: usize| values.col_as_slice(column)[first..].iter().map(|value| value.abs()).sum::<f64>();
         let noise = (0..values.ncols()).map(|column| noise(column) / NOISE_POINTS as f64).collect();
@@ -160,4 +180,17 @@ impl<T: Scalar> Sampled<T> {
         };
         along(0) + along(1)
     }
+}
+
+/// From `values` at the Kronrod points of some lines of so many `points`: on each, R_0 to R_(n−1) and the root mean square.
+fn modes<T: Scalar>(values: MatRef<T>, points: usize) -> Mat<T> {
+    let (rule, run) = (Kronrod::get(points), points + 1);
+    Mat::from_fn(values.nrows(), values.ncols(), |row, column| {
+        let (line, mode) = (values.col(column).subrows(row / run * run, run), row % run);
+        let weighted = line.iter().zip(&rule.weights);
+        if mode == points {
+            return weighted.map(|(value, weight)| weight * value.abs().powi(2)).sum::<f64>().sqrt().into();
+        }
+        weighted.zip(&rule.at_points).map(|((&value, weight), modes)| value * (weight * modes[mode])).sum()
+    })
 }

@@ -1,6 +1,7 @@
 //! Resolves beforehand what a residual could miss, because it is too narrow to reach any sample.
 //!
-//! An edge or a wire across a gap needs nothing here: its field falls off slowly, and shows on every scale.
+//! An edge or a wire across a gap needs nothing on the other side: its field falls off slowly, and shows on every scale.
+//! Where both sides have an edge, their charges screen each other, and only the [fringe](super::fringes) is left.
 
 use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
@@ -9,6 +10,7 @@ use super::detail::Details;
 use super::footprint::Footprint;
 use super::mesh::{Element, Mesh};
 use super::proximity::Neighbourhood;
+use crate::boundary::BoundingBox;
 use crate::{Error, Point, Result};
 
 /// An element of another body, of size a and at distance d, has a field of width a + d. No element is longer than so
@@ -23,8 +25,10 @@ const FINEST_SHARE: f64 = 1e-7;
 const MAX_BULGE: f64 = 4.0;
 /// Beside an edge an element spans at most so many decay lengths, so that its first sample is in the boundary layer.
 const MAX_LAYERS: f64 = 300.0;
+/// A direction waits while it is shorter than this share of the other. A wedge is so halved along its length alone.
+const WAITING_SHARE: f64 = 0.7;
 /// Each sweep halves an element once, and no size matters beyond so many.
-const MAX_SWEEPS: usize = 48;
+const MAX_SWEEPS: usize = 96;
 
 /// Halves the elements of `mesh` until they follow the other bodies, the kernel's `decay`, and the `details` of the
 /// data beside the `probes`.
@@ -54,7 +58,10 @@ pub(super) fn resolve(
                     length.min((PROBE_DISTANCES * distance).max(FINEST_SHARE * scene.body_size(element)))
                 });
             }
-            [0, 1].map(|d| footprint.lengths[d] > longest[d] && element.is_divisible(d))
+            let is_long = [0, 1].map(|d| footprint.lengths[d] > longest[d] && element.is_divisible(d));
+            let waits =
+                |d: usize| is_long[1 - d] && footprint.lengths[d] < WAITING_SHARE * footprint.lengths[1 - d];
+            [0, 1].map(|d| is_long[d] && !waits(d))
         };
         let halvings: Vec<_> =
             mesh.elements.par_iter().zip(&scene.footprints).with_min_len(16).map(halvings).collect();
@@ -65,7 +72,7 @@ pub(super) fn resolve(
             .elements
             .iter()
             .zip(halvings)
-            .flat_map(|(element, halve)| mesh.halved(element, halve, false))
+            .flat_map(|(element, halve)| mesh.halved(element, halve))
             .collect();
     }
     Ok(())
@@ -90,13 +97,11 @@ impl<'a> Arrangement<'a> {
             .iter()
             .enumerate()
             .map(|(index, footprint)| GeomWithData::new(footprint.centre().into(), index));
-        let mut bodies = vec![
-            crate::boundary::BoundingBox::EMPTY;
-            mesh.patches.iter().map(|patch| patch.body() + 1).max().unwrap_or(0)
-        ];
+        let mut bodies =
+            vec![BoundingBox::EMPTY; mesh.patches.iter().map(|patch| patch.body() + 1).max().unwrap_or(0)];
         for (element, footprint) in mesh.elements.iter().zip(&footprints) {
             let body = &mut bodies[mesh.patches[element.patch].body()];
-            *body = crate::boundary::BoundingBox::union([*body, footprint.bounds()]);
+            *body = BoundingBox::union([*body, footprint.bounds()]);
         }
         let body_sizes = bodies.iter().map(|body| body.diameter()).collect();
         Self { mesh, centres: RTree::bulk_load(centres.collect()), footprints, body_sizes, decay, tolerance }

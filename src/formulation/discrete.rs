@@ -11,9 +11,23 @@ use faer::{Mat, MatRef};
 use super::definition::Formulation;
 use super::setting::Setting;
 use crate::collocation::{Density, Phase, Timings};
-use crate::operator::{Assembled, Job, Layer, Operator, Targets};
+use crate::operator::{Assembled, Averaged, Averages, Job, Layer, Operator, Targets};
+use crate::solver::LinearOperator;
 use crate::space::{TrialSpace, element};
 use crate::{Error, Result, Scalar};
+
+/// The tolerance of the iteration on an oversampled system, over that of its entries. What GMRES leaves gathers at edges
+/// and in gaps, where the results are most sensitive, and its steps cost little beside the samples.
+const OVERSAMPLED_ITERATION: f64 = 0.01;
+
+/// Equations that hold in the mean over more points than there are unknowns.
+pub(crate) trait Oversampling {
+    fn points(&self) -> &Targets;
+
+    /// From the equations at those points to those that stand for the collocation points. Some of the latter grow
+    /// toward edges, as a flux does.
+    fn averages(&self, is_flux: &[bool]) -> Averages;
+}
 
 pub(crate) struct Discrete<T: Scalar> {
     /// The potential in the domain, with its limit on the boundary.
@@ -25,12 +39,19 @@ pub(crate) struct Discrete<T: Scalar> {
     pub densities: Vec<Density<T>>,
     /// The first unknown of each.
     firsts: Vec<usize>,
+    /// What the equations lack at the points of an [`Oversampling`].
+    pub sampled_residual: Option<Mat<T>>,
     pub iterations: usize,
     pub timings: Timings,
 }
 
 impl<T: Scalar> Discrete<T> {
-    pub fn solve(formulation: &dyn Formulation<T>, setting: &Setting<T>) -> Result<Self> {
+    /// By collocation, or with `oversampling` if there is one.
+    pub fn solve(
+        formulation: &dyn Formulation<T>,
+        setting: &Setting<T>,
+        oversampling: Option<&dyn Oversampling>,
+    ) -> Result<Self> {
         let Setting { posed, space, effort, .. } = setting;
         let rows = Targets::count(space, effort.method.points);
         Job::new([rows, space.dimension()], &[(space, &posed.medium.kernel)], effort).check()?;
@@ -57,25 +78,45 @@ impl<T: Scalar> Discrete<T> {
                 "its equation has {found} rows for {count} unknown functions at {rows} points"
             )));
         }
-        for constraints in formulation.constraints(setting)?.into_iter().chain(means(setting, &potential)?) {
-            operator = operator.above(constraints.widened(width));
+        let mut constraints = Operator::from(Mat::zeros(0, width));
+        for more in formulation.constraints(setting)?.into_iter().chain(means(setting, &potential)?) {
+            constraints = constraints.above(more.widened(width));
         }
-        let (constraints, numbers) =
-            (operator.shape().0 - functions.len() * rows, width - functions.len() * space.dimension());
-        if constraints != numbers {
-            return Err(fault(format!("it has {constraints} constraints for {numbers} unknown numbers")));
+        let (count, numbers) = (constraints.shape().0, width - functions.len() * space.dimension());
+        if count != numbers {
+            return Err(fault(format!("it has {count} constraints for {numbers} unknown numbers")));
         }
-        right.resize_with(operator.shape().0, right.ncols(), |_, _| T::zero());
-        let system = operator.assembled(effort)?;
+        operator = operator.above(constraints.clone());
+        let (system, right, sampled_data) = match oversampling {
+            Some(oversampling) => {
+                let (samples, data) = bordered_equation(formulation, setting, oversampling.points())?;
+                let averages = oversampling.averages(&operator.rows_like_flux()[..functions.len() * rows]);
+                let system = Averaged {
+                    collocated: &operator,
+                    constraints: &constraints,
+                    samples: &samples,
+                    averages,
+                };
+                let right = system.right(data.as_ref());
+                (system.assembled(effort)?, right, Some(data))
+            }
+            None => {
+                right.resize_with(operator.shape().0, right.ncols(), |_, _| T::zero());
+                (operator.assembled(effort)?, right, None)
+            }
+        };
         let assembly = start.elapsed().as_secs_f64();
 
         effort.method.report(Phase::Solution, 0.0, width);
-        let solved = system.solve(right.as_ref())?;
+        let share = if oversampling.is_some() { OVERSAMPLED_ITERATION } else { 1.0 };
+        let solved = system.solve_to(right.as_ref(), share * effort.tolerance)?;
         let density = |(first, space): (usize, TrialSpace)| {
             let columns = solved.solution.subrows(first, space.dimension()).to_owned();
             Density::new(space, columns)
         };
+        let samples = sampled_data.zip(system.samples());
         Ok(Self {
+            sampled_residual: samples.map(|(data, samples)| data - samples.apply(solved.solution.as_ref())),
             potential,
             system,
             firsts: functions.iter().map(|function| function.0).collect(),

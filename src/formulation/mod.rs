@@ -22,7 +22,7 @@ pub use check::check;
 pub use condition::Condition;
 pub use definition::Formulation;
 pub use direct::Direct;
-pub(crate) use discrete::{Discrete, bordered_equation};
+pub(crate) use discrete::{Discrete, Oversampling, bordered_equation};
 pub(crate) use medium::Medium;
 pub(crate) use posed::Posed;
 pub use setting::{Equation, Setting};

@@ -80,6 +80,13 @@ impl<'a, T: Scalar> Posed<'a, T> {
             .any(|grading| grading.exponents() != [1, 1])
     }
 
+    /// Whether two conditions meet on a body.
+    pub fn has_junctions(&self) -> bool {
+        let differ =
+            |patches: &[usize]| patches.iter().any(|&patch| self.labels[patch] != self.labels[patches[0]]);
+        self.medium.boundary.bodies().iter().any(|body| differ(body.patches()))
+    }
+
     pub fn is_all_dirichlet(&self) -> bool {
         self.conditions.iter().all(Condition::is_dirichlet)
     }

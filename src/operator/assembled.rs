@@ -4,6 +4,7 @@ use std::{fmt, sync::OnceLock};
 
 use faer::{Mat, MatRef};
 
+use super::averages::Oversampled;
 use super::blocks::Operator;
 use super::method::Method;
 use super::parts::Parts;
@@ -20,6 +21,8 @@ pub struct Assembled<T: Scalar> {
     pub(super) operator: Operator<T>,
     pub(super) parts: Parts<T>,
     pub(super) store: Store<T>,
+    /// If its rows are averages.
+    pub(super) oversampled: Option<Box<Oversampled<T>>>,
     pub(super) solvers: Solvers<T>,
     pub(super) method: Method<T>,
     pub(super) tolerance: f64,
@@ -32,7 +35,7 @@ pub struct Assembled<T: Scalar> {
 pub(super) enum Store<T> {
     /// All parts together, row after row.
     Dense(Vec<T>),
-    /// Each of the integrals.
+    /// Each of the integrals, or none if the rows are averages.
     Compressed(Vec<Compressed<T>>),
 }
 
@@ -60,6 +63,11 @@ impl<T: Scalar> Assembled<T> {
     /// What it was made from.
     pub(crate) fn operator(&self) -> &Operator<T> {
         &self.operator
+    }
+
+    /// The samples of which its rows are averages, if they are.
+    pub(crate) fn samples(&self) -> Option<&Self> {
+        self.oversampled.as_ref().map(|oversampled| &oversampled.samples)
     }
 
     fn inverse(&self) -> Option<&Inverse<T>> {
@@ -122,6 +130,9 @@ fn apply<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
         Store::Dense(entries) => return product(MatRef::from_row_major_slice(entries, rows, columns), x),
         Store::Compressed(matrices) => matrices,
     };
+    if let Some(oversampled) = &system.oversampled {
+        return oversampled.apply(x);
+    }
     let mut image = Mat::zeros(rows, x.ncols());
     for (part, matrix) in system.parts.integrals.iter().zip(matrices) {
         part.scatter(0, matrix.apply(&*part.kernel, part.unknowns(x)).as_ref(), image.as_mut());
@@ -151,6 +162,9 @@ impl<T: Scalar> Transposable<T> for Assembled<T> {
             }
             Store::Compressed(matrices) => matrices,
         };
+        if let Some(oversampled) = &self.oversampled {
+            return oversampled.apply_transposed(y);
+        }
         let mut image = Mat::zeros(columns, y.ncols());
         for (part, matrix) in self.parts.integrals.iter().zip(matrices) {
             let weighted =

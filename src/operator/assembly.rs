@@ -107,6 +107,7 @@ fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Ass
         operator: operator.clone(),
         parts,
         store,
+        oversampled: None,
         solvers: Solvers::new(route, &job),
         method: effort.method.clone(),
         tolerance: effort.tolerance,
@@ -117,7 +118,7 @@ fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Ass
 }
 
 /// Turns the integrals in the few rows that are no collocation points into explicit blocks.
-fn store_constraints<T: Scalar>(parts: &mut Parts<T>, effort: &Effort<T>) -> Result<()> {
+pub(super) fn store_constraints<T: Scalar>(parts: &mut Parts<T>, effort: &Effort<T>) -> Result<()> {
     let is_constraint = |part: &mut Integrals<T>| {
         part.targets.abscissae().is_empty() && part.targets.len() <= MAX_CONSTRAINTS
     };

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::blocks::Operator;
+use super::pages;
 use super::parts::{Integrals, Parts, Rules};
 use crate::{Error, Result, Scalar};
 
@@ -20,7 +21,7 @@ pub(super) fn entries<T: Scalar>(
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<T>> {
     let [height, width] = operator.shape;
-    let mut entries = vec![T::zero(); height * width];
+    let mut entries = pages::zeros(height * width);
     if entries.is_empty() {
         return Ok(entries);
     }

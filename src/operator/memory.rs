@@ -32,6 +32,8 @@ pub(crate) struct Job<'a, T: Scalar> {
     pub effort: &'a Effort<'a, T>,
     pub rows: f64,
     pub columns: f64,
+    /// The rows that are computed and kept beside those, if they are averages.
+    pub samples: f64,
     pub right_sides: f64,
     /// The pieces on which both the surface and the trial functions are smooth.
     pub elements: f64,
@@ -65,6 +67,7 @@ impl<'a, T: Scalar> Job<'a, T> {
             effort,
             rows: shape[0] as f64,
             columns: shape[1] as f64,
+            samples: 0.0,
             right_sides: effort.right_sides.max(1) as f64,
             elements: regions().map(pieces).sum::<usize>() as f64,
             overlap: regions().map(|region| region.dimension() * on_element(region)).sum::<usize>() as f64
@@ -79,6 +82,11 @@ impl<'a, T: Scalar> Job<'a, T> {
             (job.allowed, job.by_choice) = (machine, false);
         }
         job
+    }
+
+    /// The same job with rows that are averages of so many `samples`.
+    pub(super) fn with_samples(self, samples: usize) -> Self {
+        Self { samples: samples as f64, ..self }
     }
 
     /// What every route needs.
@@ -97,12 +105,12 @@ impl<'a, T: Scalar> Job<'a, T> {
 
     /// The bytes for the matrix and its factors.
     pub fn direct(&self) -> f64 {
-        self.base() + 2.0 * self.rows * self.columns * Self::NUMBER
+        self.base() + (2.0 * self.rows + self.samples) * self.columns * Self::NUMBER
     }
 
     /// The bytes for the matrix and GMRES.
     pub fn iterative(&self) -> f64 {
-        self.base() + self.rows * self.columns * Self::NUMBER + self.iteration()
+        self.base() + (self.rows + self.samples) * self.columns * Self::NUMBER + self.iteration()
     }
 
     /// The bytes for a compressed operator without its couplings, and GMRES.
@@ -113,7 +121,7 @@ impl<'a, T: Scalar> Job<'a, T> {
     /// What a compressed operator takes on an even mesh of a smooth surface.
     pub fn typical_forecast(&self) -> Forecast {
         let rank = typical_rank(self.effort.tolerance, 0.0);
-        let per_row = |numbers: f64| self.rows * numbers.min(self.columns);
+        let per_row = |numbers: f64| self.rows.max(self.samples) * numbers.min(self.columns);
         Forecast {
             near: per_row(NEAR_FUNCTIONS.max(NEAR_ELEMENTS * self.overlap)),
             transfers: per_row(TRANSFERS_PER_RANK * rank),

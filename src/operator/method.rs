@@ -102,7 +102,7 @@ impl<T: Scalar> Method<T> {
 
     /// Gives up the work once `stop` returns true, as it must from then on. It is asked often, from any thread.
     ///
-    /// A refinement then ends with its last result, which is not converged. Work that has none yet ends with
+    /// A refinement then ends with its best result, which is not converged. Work that has none yet ends with
     /// [`Error::Stopped`].
     #[must_use]
     pub fn stop_when(self, stop: impl Fn() -> bool + Send + Sync + 'static) -> Self {

@@ -29,12 +29,14 @@
 
 mod assembled;
 mod assembly;
+mod averages;
 mod blocks;
 mod dense;
 mod layer;
 mod local;
 mod memory;
 mod method;
+mod pages;
 mod parts;
 mod preconditioner;
 mod product;
@@ -45,6 +47,7 @@ mod targets;
 mod term;
 
 pub use assembled::Assembled;
+pub(crate) use averages::{Averaged, Averages};
 pub use blocks::Operator;
 pub use layer::Layer;
 pub(crate) use memory::Job;

@@ -113,12 +113,13 @@ impl Route {
         let product = |entries: f64| entries * (read + sides * multiply);
         let iteration =
             size * (cost::PRECONDITIONER + steps * sides * (cost::PRECONDITIONING + steps * read));
+        let computed = size * size.max(job.samples) * entry;
         match self {
             Self::Direct => {
                 let products = cost::LU_PRODUCTS[0] * size + cost::LU_PRODUCTS[1] * sides;
-                size * size * (entry + cost::LU_PASSES * read + products * multiply)
+                computed + size * size * (cost::LU_PASSES * read + products * multiply)
             }
-            Self::Iterative => size * size * entry + steps * product(size * size) + iteration,
+            Self::Iterative => computed + steps * product(size * size) + iteration,
             Self::Compressed => {
                 let Forecast { near, transfers, couplings } = *forecast;
                 let transfer = cost::VALUES_PER_TRANSFER * value + cost::PRODUCTS_PER_TRANSFER * multiply;

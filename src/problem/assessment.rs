@@ -14,7 +14,9 @@ use super::probes::typical_points;
 use super::questions::Questions;
 use super::step::Step;
 use super::task::{Task, Wanted};
-use crate::adaptivity::{Assessment, Care, Details, Neighbourhood, Projected, Residual, Sampling, Weighted};
+use crate::adaptivity::{
+    Assessment, Care, Details, Lattice, Neighbourhood, Projected, Residual, Sampling, Weighted,
+};
 use crate::collocation::Method;
 use crate::cubature::{GaussCubature, Target};
 use crate::formulation::{Discrete, Setting};
@@ -85,16 +87,23 @@ impl Watch {
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
         let effort = |tolerance: f64| Effort::new(tolerance, task.posed.columns(), method);
-        let gauss = GaussCubature::within(care.cubature);
-        // The high modes of a charge density matter little, and those of a double layer or a flux do.
-        let gauss = if task.is_plain && task.posed.is_all_dirichlet() { gauss.draft() } else { gauss };
+        let lattice = care.is_oversampled.then(|| Lattice::new(space));
+        let gauss = match GaussCubature::within(care.cubature) {
+            // Its samples serve as the residual too.
+            _ if care.is_oversampled => GaussCubature::within(ITERATION_SHARE * care.cubature),
+            // The high modes of a charge density matter little, and those of a double layer or a flux do.
+            gauss if task.is_plain && task.posed.is_all_dirichlet() => gauss.draft(),
+            gauss => gauss,
+        };
         let discrete = Discrete::solve(
             &*task.formulation,
             &with(Effort { gauss, ..effort(ITERATION_SHARE * care.cubature) }),
+            lattice.as_ref().map(|lattice| lattice as _),
         )?;
 
         let start = Instant::now();
-        let sampling = if task.is_lone_conductor() { Sampling::Poll } else { Sampling::Census };
+        let sampling =
+            if task.is_lone_conductor() && !care.is_oversampled { Sampling::Poll } else { Sampling::Census };
         let checking = with(effort(RESIDUAL_SHARE * care.cubature));
         let residual = Residual::new(&*task.formulation, &checking, &discrete, sampling)?;
         let setting = with(effort(care.evaluation));

@@ -29,7 +29,11 @@ impl Choice {
             .all(|[behind, in_front]| behind != in_front);
         let better = match (problem.is_interior, posed.is_all_dirichlet(), posed.absorbers.is_empty()) {
             (false, true, false) if !fluxes && posed.medium.strength.is_some() => Self::BrakhageWerner,
-            (true, false, true) if is_one_sided && !steps => Self::Direct,
+            (true, is_fixed, true)
+                if is_one_sided && !steps && (!is_fixed || fluxes && posed.has_junctions()) =>
+            {
+                Self::Direct
+            }
             _ => Self::SingleLayer,
         };
         // A rule for single layers alone, such as the paper's, refuses the others.

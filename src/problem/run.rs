@@ -121,7 +121,7 @@ impl<T: Scalar> Task<'_, T> {
             effort,
             datum: &|region, point, column| data.datum(region, point, column),
         };
-        Ok(Step::new(self, &setting, &Discrete::solve(&*self.formulation, &setting)?)?.0)
+        Ok(Step::new(self, &setting, &Discrete::solve(&*self.formulation, &setting, None)?)?.0)
     }
 
     /// The estimate needs Gauss's points, and a rule with an error bound. Other choices solve on the last space
@@ -133,12 +133,17 @@ impl<T: Scalar> Task<'_, T> {
         let other_points =
             !matches!(problem.method.points, CollocationPoints::Auto | CollocationPoints::Gauss);
         let near_details = self.questions.points.sites().iter().filter(|_| !details.is_empty());
+        let kernel = &self.posed.medium.kernel;
         let request = Request {
             boundary: &self.posed.medium.boundary,
             kernel: problem.kernel.properties(),
+            clearance: &|point| kernel.clearance(point),
             tolerance: *tolerance,
             max_unknowns: problem.max_unknowns,
             is_shape_alone: self.is_lone_conductor(),
+            is_crowded: self.posed.has_edges()
+                || problem.boundary.bodies().len() > 1
+                || problem.ground.is_some(),
             details,
             probes: &Neighbourhood::new(near_details.map(|site| site.position)),
         };

@@ -91,6 +91,22 @@ fn a_floating_shell_takes_the_potential_of_the_charge_inside_it() {
 }
 
 #[test]
+fn data_that_jump_at_the_edges_of_a_cube_converge() {
+    // They are odd in z, so no net flux leaves. The potential is 0.05234 on a far finer space.
+    let answer = json("solve cube --dirichlet nz --at 0,0,3 --tol 1e-3");
+    assert_near(&answer["potentials"][0], 0.05234, 1e-3);
+    assert_near(&answer["fluxes"][0], 0.0, 1e-3);
+}
+
+#[test]
+#[cfg(feature = "cad")]
+fn a_pad_above_a_board_needs_few_unknowns() {
+    // Kirchhoff's series for an endless board.
+    let answer = json("capacitance plate disk:radius=0.02,at=.4,.3,1e-3 --tol 1e-2 --max-unknowns 1000");
+    assert_near(&answer["capacitance"][1][1], 0.1176, 1.2e-3);
+}
+
+#[test]
 fn a_ground_plane_adds_the_images() {
     // A unit sphere with its centre at height cosh α has sinh α Σ 1/sinh nα.
     let alpha = 2f64.acosh();

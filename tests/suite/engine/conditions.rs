@@ -119,11 +119,15 @@ fn a_harmonic_function_inside_a_cube_under_all_three_conditions() {
 #[test]
 #[ignore = "slow"]
 fn a_harmonic_function_inside_a_cube_under_every_mix_of_conditions() {
-    // Six Dirichlet faces with a flux each stall at 2e-4, which `docs/accuracy.md` states as a limit.
-    harmonic_in_a_cube([0; 6], 1e-3);
-    for kinds in
-        [[1; 6], [2; 6], [0, 1, 1, 0, 0, 1], [2, 0, 0, 2, 0, 2], [1, 2, 2, 1, 1, 1], [2, 1, 0, 0, 2, 1]]
-    {
+    for kinds in [
+        [0; 6],
+        [1; 6],
+        [2; 6],
+        [0, 1, 1, 0, 0, 1],
+        [2, 0, 0, 2, 0, 2],
+        [1, 2, 2, 1, 1, 1],
+        [2, 1, 0, 0, 2, 1],
+    ] {
         harmonic_in_a_cube(kinds, 1e-4);
     }
 }

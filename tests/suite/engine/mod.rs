@@ -6,6 +6,7 @@ mod conditions;
 mod exact_answers;
 mod extending;
 mod files;
+mod gaps;
 mod gauss_rule;
 mod honesty;
 mod invariance;
