@@ -39,6 +39,8 @@ const NOISE_DOMINATES: f64 = 0.25;
 const TIGHTENING: [f64; 2] = [4.0, 1000.0];
 /// From one space to the next it grows by at most this factor: the noise of a finer space can be far greater.
 const MAX_LOOSENING: f64 = 5.0;
+/// Collocation is suspect once a finer space leaves more than this share of the estimate.
+const FALTERING: f64 = 0.8;
 /// A result replaces that of a coarser space unless its estimate is so many times as large.
 const SETBACK: f64 = 2.0;
 
@@ -52,7 +54,7 @@ pub(crate) struct Request<'a> {
     pub max_unknowns: Option<usize>,
     /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
     pub is_shape_alone: bool,
-    /// Whether the boundary has edges or gaps, at which elements can come close without matching.
+    /// Whether the boundary has edges, gaps or thin parts, at which elements can come close without matching.
     pub is_crowded: bool,
     pub details: &'a Details,
     /// Where results are wanted.
@@ -144,8 +146,9 @@ pub(crate) fn refine<S>(
                 care.next(&assessment, (NOISE_SHARE * aim / assessment.noise).min(MAX_LOOSENING), aim)
             }
         };
-        let has_risen = errors.windows(2).any(|pair| pair[1] > pair[0]);
-        care.is_oversampled |= is_at_risk(&mesh) || request.is_crowded && has_risen;
+        let has_faltered = last_cause == Cause::Space
+            && errors.last_chunk().is_some_and(|[before, now]| *now > FALTERING * before);
+        care.is_oversampled |= is_at_risk(&mesh) || request.is_crowded && has_faltered;
         let step;
         (step, assessment) = match solve(&mesh.space()?, care) {
             Err(Error::Stopped) => return end(best, Some("the run was stopped".into())),

@@ -24,6 +24,8 @@ pub use findings::features::{Edge, EdgeKind, Leak, Pole};
 pub use findings::summary::FaceSummary;
 pub use input::bounding_box::BoundingBox;
 pub use input::geometry::{Face, Geometry};
+#[cfg(feature = "cad")]
+pub(crate) use input::names::Names;
 pub use input::unit::Unit;
 pub use patches::patch::Patch;
 pub use selection::Selection;

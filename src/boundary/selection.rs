@@ -1,12 +1,15 @@
 //! A part of a boundary, as a user names it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
 use super::findings::summary::lies_in;
+use super::input::names::fits;
 use super::patches::patch::Patch;
 use super::patches::split::MAX_PATCHES;
 use super::solvable::Boundary;
+use super::topology::body::Body;
 use crate::{Error, Result};
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -17,7 +20,7 @@ const LISTED: usize = 12;
 /// Some bodies, some faces, or the faces that lie in a plane.
 ///
 /// As text it is `body 2,4-6`, `face 3,5-7` or `z=0`. There, bodies and faces count from 1, as in
-/// `igabem info --faces`.
+/// `igabem info --faces`. Bodies may also be listed by their [part names](Body::part_names), with wildcards, as in `body 1,pin*`.
 ///
 /// ```
 /// use igabem::boundary::{Boundary, Selection, shapes};
@@ -33,9 +36,13 @@ pub struct Selection(Selector);
 
 #[derive(Clone, Debug)]
 enum Selector {
-    Bodies(Vec<IndexRange>),
+    /// By number, and by the patterns of their names.
+    Bodies(Vec<IndexRange>, Vec<String>),
     Faces(Vec<IndexRange>),
-    Plane { axis: usize, level: f64 },
+    Plane {
+        axis: usize,
+        level: f64,
+    },
 }
 
 /// Consecutive indices, from 0.
@@ -48,7 +55,7 @@ struct IndexRange {
 impl Selection {
     /// The bodies with these indices, from 0.
     pub fn bodies(indices: impl IntoIterator<Item = usize>) -> Self {
-        Self(Selector::Bodies(IndexRange::gather(indices)))
+        Self(Selector::Bodies(IndexRange::gather(indices), Vec::new()))
     }
 
     /// The faces with these indices, from 0.
@@ -68,11 +75,12 @@ impl Selection {
     pub fn patches(&self, boundary: &Boundary) -> Result<Vec<usize>> {
         let refusal = |cause: String| Error::invalid(format_args!("'{self}'"), cause);
         let is_chosen = match &self.0 {
-            Selector::Bodies(runs) => chosen(runs, boundary.bodies().len(), "body"),
+            Selector::Bodies(runs, patterns) => chosen(runs, boundary.bodies().len(), "body")
+                .and_then(|is_chosen| with_named(is_chosen, patterns, boundary.bodies())),
             Selector::Faces(runs) => chosen(runs, boundary.survey().faces(), "face"),
             &Selector::Plane { axis, level } => faces_in_plane(axis, level, boundary),
         };
-        let owner = if matches!(self.0, Selector::Bodies(_)) { Patch::body } else { Patch::face };
+        let owner = if matches!(self.0, Selector::Bodies(..)) { Patch::body } else { Patch::face };
         let is_chosen = is_chosen.map_err(refusal)?;
         if !is_chosen.contains(&true) {
             return Err(refusal("the list is empty; give at least one index".into()));
@@ -89,6 +97,24 @@ type Choice = std::result::Result<Vec<bool>, String>;
 fn chosen(runs: &[IndexRange], count: usize, kind: &str) -> Choice {
     let mut is_chosen = vec![false; count];
     runs.iter().try_for_each(|run| run.mark(&mut is_chosen, kind))?;
+    Ok(is_chosen)
+}
+
+/// `is_chosen`, with the `bodies` that have a name like one of the `patterns`.
+fn with_named(mut is_chosen: Vec<bool>, patterns: &[String], bodies: &[Body]) -> Choice {
+    for pattern in patterns {
+        let is_named = |body: &usize| bodies[*body].part_names().iter().any(|name| fits(name, pattern));
+        let named: Vec<usize> = (0..bodies.len()).filter(is_named).collect();
+        if named.is_empty() {
+            let names: BTreeSet<_> = bodies.iter().flat_map(Body::part_names).collect();
+            let known = match names.len() {
+                0 => "the model has no names, so choose by number, from `igabem info`".into(),
+                _ => format!("there are {}", listing(names.into_iter().map(|name| format!("'{name}'")))),
+            };
+            return Err(format!("no part is named '{pattern}'; {known}"));
+        }
+        named.into_iter().for_each(|body| is_chosen[body] = true);
+    }
     Ok(is_chosen)
 }
 
@@ -190,9 +216,12 @@ fn parse(text: &str) -> std::result::Result<Selector, String> {
         return Ok(Selector::Plane { axis, level });
     }
     let (kind, list) = text.split_once(char::is_whitespace).unwrap_or((text, ""));
-    let runs = list.split(',').map(str::trim).map(IndexRange::parse).collect::<std::result::Result<_, _>>();
+    let is_name =
+        |item: &&str| kind == "body" && item.chars().any(|c| !c.is_ascii_digit() && !"- ".contains(c));
+    let (patterns, numbers): (Vec<&str>, Vec<&str>) = list.split(',').map(str::trim).partition(is_name);
+    let runs = numbers.into_iter().map(IndexRange::parse).collect::<std::result::Result<_, _>>();
     match kind {
-        "body" => runs.map(Selector::Bodies),
+        "body" => runs.map(|runs| Selector::Bodies(runs, patterns.into_iter().map(Into::into).collect())),
         "face" => runs.map(Selector::Faces),
         _ => Err(format!("this is no part of a boundary; {SYNTAX}")),
     }
@@ -200,11 +229,16 @@ fn parse(text: &str) -> std::result::Result<Selector, String> {
 
 impl fmt::Display for Selection {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let joined =
-            |runs: &[IndexRange]| runs.iter().map(IndexRange::to_string).collect::<Vec<_>>().join(",");
+        let joined = |runs: &[IndexRange], patterns: &[String]| {
+            runs.iter()
+                .map(IndexRange::to_string)
+                .chain(patterns.iter().cloned())
+                .collect::<Vec<_>>()
+                .join(",")
+        };
         match &self.0 {
-            Selector::Bodies(runs) => write!(f, "body {}", joined(runs)),
-            Selector::Faces(runs) => write!(f, "face {}", joined(runs)),
+            Selector::Bodies(runs, patterns) => write!(f, "body {}", joined(runs, patterns)),
+            Selector::Faces(runs) => write!(f, "face {}", joined(runs, &[])),
             &Selector::Plane { axis, level } => {
                 let name = AXES.get(axis).map_or_else(|| format!("axis {axis}"), ToString::to_string);
                 let is_plain = level == 0.0 || (1e-4..1e9).contains(&level.abs());

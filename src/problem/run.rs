@@ -22,6 +22,8 @@ use crate::{Result, Scalar};
 const PER_WAVELENGTH: f64 = 4.0;
 /// No cubature is more accurate than this.
 const ROUNDING: f64 = 1e-14;
+/// A body is thin if its volume is less than this share of its area times its diameter. A ball has 0.1.
+const THIN: f64 = 0.005;
 
 /// All that a run has found.
 #[derive(Clone)]
@@ -141,9 +143,7 @@ impl<T: Scalar> Task<'_, T> {
             tolerance: *tolerance,
             max_unknowns: problem.max_unknowns,
             is_shape_alone: self.is_lone_conductor(),
-            is_crowded: self.posed.has_edges()
-                || problem.boundary.bodies().len() > 1
-                || problem.ground.is_some(),
+            is_crowded: self.is_crowded(),
             details,
             probes: &Neighbourhood::new(near_details.map(|site| site.position)),
         };
@@ -167,6 +167,16 @@ impl<T: Scalar> Task<'_, T> {
             verdict = Verdict { step, estimate, shortfall: verdict.shortfall.or(missed) };
         }
         Ok(verdict)
+    }
+
+    /// Whether parts of the surface come close to each other: at an edge, across a gap or through a thin body.
+    fn is_crowded(&self) -> bool {
+        let boundary = &self.problem.boundary;
+        let least_volume = THIN * boundary.area() * boundary.bounding_box().diameter();
+        self.posed.has_edges()
+            || boundary.bodies().len() > 1
+            || self.problem.ground.is_some()
+            || boundary.volume().is_some_and(|volume| volume < least_volume)
     }
 
     fn record(&self, step: &Step<T>, error_estimate: Option<f64>, report: &mut Report) {

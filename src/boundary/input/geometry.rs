@@ -4,6 +4,7 @@ use std::{fmt, sync::Arc};
 
 use nalgebra::Similarity3;
 
+use super::names::Names;
 use super::unit::Unit;
 use crate::surface::{Surface, place};
 use crate::{Error, Result, Vector};
@@ -18,6 +19,7 @@ pub struct Face {
     pub(crate) shaded: usize,
     /// The placed solid that the file assigns the face to. It tells touching solids apart.
     pub(crate) solid: Option<usize>,
+    pub(crate) names: Names,
     /// How far the face's rim may lie from its neighbours', as the reader measured it; 0 if unknown.
     pub(crate) gap: f64,
     /// Which of the merged geometries the face came from. A gap between two of them is never a leak.
@@ -31,7 +33,15 @@ impl Face {
     }
 
     pub(crate) fn from_patches(name: impl Into<String>, patches: Vec<Arc<dyn Surface>>) -> Self {
-        Self { name: name.into(), patches, shaded: 0, solid: None, gap: 0.0, part: 0 }
+        Self {
+            name: name.into(),
+            patches,
+            shaded: 0,
+            solid: None,
+            names: Names::default(),
+            gap: 0.0,
+            part: 0,
+        }
     }
 
     /// How messages refer to the face.

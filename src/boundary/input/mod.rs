@@ -2,4 +2,5 @@
 
 pub(super) mod bounding_box;
 pub(super) mod geometry;
+pub(super) mod names;
 pub(super) mod unit;

@@ -12,6 +12,7 @@ use crate::boundary::patches::patch::Patch;
 #[derive(Clone, Debug)]
 pub struct Body {
     name: String,
+    part_names: Vec<String>,
     /// The numbers of its patches, rising.
     pub(in crate::boundary) patches: Vec<usize>,
     area: f64,
@@ -26,6 +27,11 @@ impl Body {
     /// How messages refer to the body: by its number, from 1, and its first face.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The names that the file gives the body's part and its solid, as far as it does.
+    pub fn part_names(&self) -> &[String] {
+        &self.part_names
     }
 
     /// The indices of the body's patches, rising.
@@ -86,7 +92,8 @@ pub fn bodies(
         if numbers[outer] == usize::MAX {
             numbers[outer] = bodies.len();
             let name = format!("body {} ({})", bodies.len() + 1, patches[single.patches[0]].name());
-            bodies.push(Body { name, may_be_void: is_void(outer), ..singles[outer].clone() });
+            let part_names = tolerances.face(single.patches[0]).names.list();
+            bodies.push(Body { name, part_names, may_be_void: is_void(outer), ..singles[outer].clone() });
         }
         numbers[shell] = numbers[outer];
         if shell != outer {
@@ -141,6 +148,7 @@ fn outward(shell: &Shell, patches: &mut [Patch], locator: &Locator) -> Body {
     let volume = shell.closed.then_some(signed.abs());
     Body {
         name: String::new(),
+        part_names: Vec::new(),
         patches: shell.patches.clone(),
         area,
         volume,

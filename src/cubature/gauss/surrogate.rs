@@ -4,6 +4,7 @@ use nalgebra::Vector4;
 
 use super::demands::Demands;
 use crate::chebyshev::{Interpolation, polynomials};
+use crate::simd::{Lanes, dispatch};
 use crate::space::Region;
 use crate::surface::{Rectangle, Surface};
 use crate::{Error, Point, Result, Vector};
@@ -96,20 +97,29 @@ impl Surrogate {
 
     /// The position at `at`, and its derivatives in the two coordinates.
     pub fn frame(&self, at: [f64; 2]) -> [Vector; 3] {
-        let mut along_u = [[0.0; 2]; MAX_COUNT];
-        along_u[..self.shape.counts[0]].iter_mut().zip(polynomials(at[0])).for_each(|(slot, t)| *slot = t);
-        let mut frame = [Vector4::zeros(); 3];
-        for (line, [v, dv]) in self.shape.terms[0].chunks_exact(self.shape.counts[0]).zip(polynomials(at[1]))
-        {
-            let (mut value, mut slope) = (Vector4::zeros(), Vector4::zeros());
-            for (&term, [u, du]) in line.iter().zip(along_u) {
-                value += Vector4::from(term) * u;
-                slope += Vector4::from(term) * du;
-            }
-            frame = [frame[0] + value * v, frame[1] + slope * v, frame[2] + value * dv];
-        }
-        frame.map(|vector| vector.xyz())
+        dispatch!(frame(&self.shape, at)).map(|[x, y, z, _]| Vector::new(x, y, z))
     }
+}
+
+/// The four functions of `series` at `at`, and their derivatives. Each fits one register.
+#[inline(always)]
+fn frame(_: impl Lanes, series: &Series, at: [f64; 2]) -> [[f64; 4]; 3] {
+    let add =
+        |sum: &mut [f64; 4], term: &[f64; 4], factor: f64| (0..4).for_each(|k| sum[k] += term[k] * factor);
+    let mut along_u = [[0.0; 2]; MAX_COUNT];
+    along_u[..series.counts[0]].iter_mut().zip(polynomials(at[0])).for_each(|(slot, t)| *slot = t);
+    let mut frame = [[0.0; 4]; 3];
+    for (line, [v, dv]) in series.terms[0].chunks_exact(series.counts[0]).zip(polynomials(at[1])) {
+        let [mut value, mut slope] = [[0.0; 4]; 2];
+        for (term, &[u, du]) in line.iter().zip(&along_u) {
+            add(&mut value, term, u);
+            add(&mut slope, term, du);
+        }
+        add(&mut frame[0], &value, v);
+        add(&mut frame[1], &slope, v);
+        add(&mut frame[2], &value, dv);
+    }
+    frame
 }
 
 /// How many nodes it takes for coefficients, in units of their tolerance, that decay as `profile` does.

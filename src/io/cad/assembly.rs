@@ -1,9 +1,11 @@
 //! Faces grouped into solids and placed, any number of times, in nested assemblies.
 
+use std::sync::Arc;
+
 use nalgebra::{Affine3, Matrix4};
 
 use super::limits::PLACED_PATCHES;
-use crate::boundary::Face;
+use crate::boundary::{Face, Names};
 use crate::io::limits::{NESTING, PATCHES};
 use crate::trimming::{TrimmedFace, cut_all, placed};
 use crate::{Error, Result};
@@ -30,6 +32,8 @@ enum NodeContent {
 
 struct Node {
     content: NodeContent,
+    /// Of a solid, or of a group that is a part.
+    name: Option<Arc<str>>,
     /// The faces below it, counting every copy. Known before any is made, it bounds the expansion.
     faces: usize,
     height: usize,
@@ -51,7 +55,12 @@ impl Assembly {
     pub(super) fn face(&mut self, face: TrimmedFace) -> Result<Occurrence> {
         Error::check_limit("faces", self.faces.len() + 1, PATCHES)?;
         self.faces.push(face);
-        Ok(self.add(Node { content: NodeContent::Face(self.faces.len() - 1), faces: 1, height: 0 }))
+        Ok(self.add(Node {
+            content: NodeContent::Face(self.faces.len() - 1),
+            name: None,
+            faces: 1,
+            height: 0,
+        }))
     }
 
     /// The `members` as one solid. Each placed copy of it gets a number of its own.
@@ -74,7 +83,12 @@ impl Assembly {
         let height = nodes().map(|node| node.height + 1).max().unwrap_or(0);
         Error::check_limit("placed faces", faces, PATCHES)?;
         Error::check_limit("levels of the assembly", height, NESTING)?;
-        Ok(self.add(Node { content: content(members), faces, height }))
+        Ok(self.add(Node { content: content(members), name: None, faces, height }))
+    }
+
+    /// Gives a solid, or a group that is a part, its name.
+    pub(super) fn name(&mut self, instance: Occurrence, name: Option<&str>) {
+        self.nodes[instance.node].name = name.and_then(Names::tidied);
     }
 
     pub(super) fn is_empty(&self, instance: Occurrence) -> bool {
@@ -90,25 +104,30 @@ impl Assembly {
         let mut faces = Vec::new();
         let mut solids = 0;
         let mut patches = 0;
-        let mut pending = vec![(root, None)];
-        while let Some((Occurrence { node, map }, mut solid)) = pending.pop() {
+        let mut pending = vec![(root, None, Names::default())];
+        while let Some((Occurrence { node, map }, mut solid, mut names)) = pending.pop() {
+            let name = self.nodes[node].name.clone();
             let members = match &self.nodes[node].content {
                 NodeContent::Face(index) => {
                     let face = &cut[*index];
                     patches += face.patches.len();
                     Error::check_limit("placed patches", patches, PLACED_PATCHES)?;
                     invertible(*map.matrix()).map_err(|error| error.at(&face.name))?;
-                    faces.push(Face { solid, ..placed(face, &map) });
+                    faces.push(Face { solid, names, ..placed(face, &map) });
                     continue;
                 }
                 NodeContent::Solid(members) => {
                     solid = Some(solids);
                     solids += 1;
+                    names.solid = name;
                     members
                 }
-                NodeContent::Group(members) => members,
+                NodeContent::Group(members) => {
+                    names.part = name.or(names.part);
+                    members
+                }
             };
-            pending.extend(members.iter().rev().map(|member| (member.moved(&map), solid)));
+            pending.extend(members.iter().rev().map(|member| (member.moved(&map), solid, names.clone())));
         }
         Ok(faces)
     }

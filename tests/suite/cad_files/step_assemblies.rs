@@ -1,5 +1,7 @@
 //! Placements and units in STEP files.
 
+use igabem::boundary::{Boundary, Selection};
+
 use super::step_writer::{ORIGIN, Step, X, Y, Z, list};
 use super::{assert_box, assert_measures, assert_warns, survey};
 
@@ -19,6 +21,41 @@ fn nested_placements_compose() {
     let survey = assert_measures(nested(), 24.0, Some(4.0));
     assert_box(&survey, [-1.0, 0.0, 0.0], [4.0, 4.0, 6.0]);
     assert_eq!((survey.faces(), survey.bodies().len()), (24, 4));
+}
+
+#[test]
+fn bodies_are_selected_by_the_names_of_their_parts_and_solids() {
+    let s = Step::default();
+    let (pin, housing, top) = (s.part(&[s.cube(1.0)], 1.0), s.part(&[s.cube(2.0)], 1.0), s.part(&[], 1.0));
+    for (part, x) in [(&pin, 0.0), (&housing, 3.0), (&pin, 7.0)] {
+        s.place(part, &top, &s.at([x, 0.0, 0.0]));
+    }
+    // The writer leaves the formation of each product out.
+    let formations = ["Pin", r"Geh\X2\00E4\X0\use ''A''", "pin header"].map(|name| {
+        s.named("PRODUCT_DEFINITION_FORMATION", &["''", &s.add(format!("PRODUCT('id','{name}','',())"))])
+    });
+    let with = |text: String, formation: &String| {
+        text.replacen("DEFINITION('','',$", &format!("DEFINITION('','',{formation}"), 1)
+    };
+    let text = formations.iter().fold(s.text(), with).replacen("BREP(''", "BREP('lead'", 1);
+    let boundary = Boundary::try_from(survey(text)).unwrap();
+    let found: Vec<_> = boundary.bodies().iter().map(|body| body.part_names().join("/")).collect();
+    assert_eq!(found, ["Pin/lead", "Gehäuse 'A'", "Pin/lead"]);
+    let bodies = |text: &str| {
+        let patches =
+            text.parse::<Selection>().unwrap().patches(&boundary).map_err(|error| error.to_string())?;
+        Ok::<_, String>(
+            patches.iter().step_by(6).map(|&patch| boundary.patches()[patch].body()).collect::<Vec<_>>(),
+        )
+    };
+    assert_eq!(bodies("body pin*"), Ok(vec![0, 2]));
+    assert_eq!(bodies("body l?ad"), Ok(vec![0, 2]));
+    assert_eq!(bodies("body 3, *HÄUSE*"), Ok(vec![1, 2]));
+    assert!(
+        bodies("body 1,pi")
+            .unwrap_err()
+            .contains("no part is named 'pi'; there are 'Gehäuse 'A'', 'Pin', 'lead'")
+    );
 }
 
 #[test]

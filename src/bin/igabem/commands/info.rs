@@ -69,7 +69,7 @@ fn object(survey: &Survey) -> Value {
     let from_one = |indices: &[usize]| indices.iter().map(|index| index + 1).collect::<Vec<_>>();
     let bodies = survey.bodies().iter().map(|body| {
         json!({
-            "name": body.name(), "closed": body.is_closed(), "area": body.area(), "volume": body.volume(),
+            "name": body.name(), "part_names": body.part_names(), "closed": body.is_closed(), "area": body.area(), "volume": body.volume(),
             "patches": body.patches().len(), "bbox": corners(body.bounding_box()),
             "inside": body.enclosing().map(|index| index + 1),
         })
@@ -159,16 +159,24 @@ fn list(table: &mut Table, name: &str, items: impl ExactSizeIterator<Item = Stri
 }
 
 fn bodies(survey: &Survey) -> Table {
-    let mut table = Table::with_header(["body", "kind", "patches", "area", "volume"]);
+    let has_names = survey.bodies().iter().any(|body| !body.part_names().is_empty());
+    let columns = ["body", "kind", "patches", "area", "volume", "part"];
+    let count = columns.len() - usize::from(!has_names);
+    let mut table = Table::with_header(columns.into_iter().take(count));
     for body in survey.bodies() {
         let kind = if body.is_closed() { "closed" } else { "screen" };
-        table.row([
-            body.name().to_owned(),
-            body.enclosing().map_or(kind.into(), |outer| format!("{kind}, inside body {}", outer + 1)),
-            body.patches().len().to_string(),
-            significant(body.area(), DIGITS),
-            body.volume().map_or("-".into(), |volume| significant(volume, DIGITS)),
-        ]);
+        table.row(
+            [
+                body.name().to_owned(),
+                body.enclosing().map_or(kind.into(), |outer| format!("{kind}, inside body {}", outer + 1)),
+                body.patches().len().to_string(),
+                significant(body.area(), DIGITS),
+                body.volume().map_or("-".into(), |volume| significant(volume, DIGITS)),
+                body.part_names().join(", "),
+            ]
+            .into_iter()
+            .take(count),
+        );
     }
     table
 }

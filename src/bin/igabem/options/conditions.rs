@@ -11,7 +11,7 @@ use igabem::space::SurfacePoint;
 use super::{FORMULA_HELP, Number};
 
 const WHERE_HELP: &str = "\
-Conditions may be repeated, and mix. WHERE is 'body 2,4-6', 'face 3,5-7' as `info --faces` numbers them, or 'z=0' \
+Conditions may be repeated, and mix. WHERE is 'body 2,4-6,pin*', 'face 3,5-7' as `info --faces` numbers them, or 'z=0' \
 for the faces in that plane. One condition may omit '@ WHERE', and covers the rest.";
 
 #[derive(Args)]

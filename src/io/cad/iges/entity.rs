@@ -63,6 +63,10 @@ impl<'a> IgesEntity<'a> {
     }
 
     /// Parameter `index`; one that is empty, or left out at the end, is 0.
+    pub(super) fn text(&self, index: usize) -> Option<&str> {
+        self.fields.get(index).map(String::as_str)
+    }
+
     pub(super) fn real(&self, index: usize) -> Result<f64> {
         Ok(self.optional(index)?.unwrap_or(0.0))
     }

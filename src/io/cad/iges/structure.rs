@@ -259,6 +259,12 @@ impl<'a> IgesModel<'a> {
             let scale = entity.optional(5)?.filter(|&scale| scale != 0.0).unwrap_or(1.0);
             parts[0] = parts[0].moved(&(Translation3::from(entity.point(2)?.coords) * stretch([scale; 3])));
         }
-        entity.check(if kind == 186 { self.assembly.solid(parts) } else { self.assembly.group(parts) })
+        let whole = entity.check(if kind == 186 {
+            self.assembly.solid(parts)
+        } else {
+            self.assembly.group(parts)
+        })?;
+        self.assembly.name(whole, entity.text(2).filter(|_| kind == 308));
+        Ok(whole)
     }
 }

@@ -5,6 +5,7 @@ mod entity;
 mod faces;
 mod geometry;
 mod items;
+mod names;
 mod placement;
 mod shapes;
 mod splines;

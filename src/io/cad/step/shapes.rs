@@ -8,6 +8,7 @@ use super::entity::{Attribute, StepEntity};
 use super::faces::FACES;
 use super::geometry::StepGeometry;
 use super::items::{ShapeItem, is_bounded_surface, is_shell};
+use super::names;
 use super::placement::map;
 use super::structure::{Link, Structure, TRANSFORMED, items, related};
 use super::syntax::StepFile;
@@ -174,6 +175,7 @@ impl StepModel<'_, '_> {
             members.push(self.link(link, depth)?);
         }
         let instance = self.assembly.group(members).map_err(|error| error.at(place()))?;
+        self.assembly.name(instance, component.name.as_deref());
         let has_exact_shape = !self.assembly.is_empty(instance) || (contents.stray && self.has_topology);
         if let (Some(mesh), false) = (meshes.first(), has_exact_shape) {
             return Err(refusal_of_mesh(mesh));
@@ -208,11 +210,14 @@ impl StepModel<'_, '_> {
                         members.push(self.face(&face)?);
                     }
                 }
-                item.check(if kind == ShapeItem::Solid {
-                    self.assembly.solid(members)
+                if kind == ShapeItem::Solid {
+                    let solid = item.check(self.assembly.solid(members))?;
+                    self.assembly
+                        .name(solid, names::text(item.declared("REPRESENTATION_ITEM", 0, 0)).as_deref());
+                    solid
                 } else {
-                    self.assembly.group(members)
-                })?
+                    item.check(self.assembly.group(members))?
+                }
             }
             ShapeItem::Set => self.surfaces(item, item.get(1).list()?.map(Attribute::entity))?,
             ShapeItem::Surface => self.surfaces(item, std::iter::once(item.again()))?,

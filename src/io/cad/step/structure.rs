@@ -1,9 +1,10 @@
 //! The product structure: which representations make up one component, and which component holds which.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::entity::{Attribute, StepEntity};
+use super::names;
 use super::syntax::StepFile;
 use crate::Result;
 
@@ -23,6 +24,7 @@ pub(super) struct Component<'a> {
     pub(super) links: Vec<Link<'a>>,
     /// Whether it is the shape of a product, and not a stray representation.
     pub(super) is_product: bool,
+    pub(super) name: Option<String>,
     pub(super) is_placed: bool,
 }
 
@@ -73,7 +75,11 @@ impl<'a> Structure<'a> {
             let representation = representation?;
             structure.component(representation.id).representations.push(representation);
         }
-        products.into_iter().for_each(|product| structure.component(product).is_product = true);
+        for (product, name) in products {
+            let component = structure.component(product);
+            component.is_product = true;
+            component.name = component.name.take().or(name);
+        }
         for relationship in placements {
             let assembly = occurrences.get(&relationship.id).copied();
             structure.link(relationship, assembly)?;
@@ -104,16 +110,17 @@ impl<'a> Structure<'a> {
         self.components.entry(root).or_default()
     }
 
-    /// Joins each product definition to the representations of its shape, and lists the definitions.
-    fn join_products(&mut self, file: &StepFile) -> Result<BTreeSet<u64>> {
-        let mut products = BTreeSet::new();
+    /// Joins each product definition to the representations of its shape, and lists the definitions with their names.
+    fn join_products(&mut self, file: &StepFile) -> Result<BTreeMap<u64, Option<String>>> {
+        let mut products = BTreeMap::new();
         for definition in file.select(|name| name == "SHAPE_DEFINITION_REPRESENTATION") {
             let definition = definition?;
             let part = |index| definition.declared("PROPERTY_DEFINITION_REPRESENTATION", 0, index);
             let representation = part(1).entity()?;
-            if let Some(product) = owner(part(0), &representation) {
+            if let Some((product, name)) = owner(part(0), &representation) {
                 self.join(product, representation.id);
-                products.insert(product);
+                let known = products.entry(product).or_insert(None);
+                *known = known.take().or(name);
             }
         }
         Ok(products)
@@ -150,19 +157,23 @@ impl<'a> Structure<'a> {
 }
 
 /// The product definition in whose frame `representation` lies, reached through a property
-/// definition, perhaps a shape aspect, and a product's shape.
-fn owner(definition: Attribute, representation: &StepEntity) -> Option<u64> {
+/// definition, perhaps a shape aspect, and a product's shape; and its name, if that is at hand.
+fn owner(definition: Attribute, representation: &StepEntity) -> Option<(u64, Option<String>)> {
     let mut entity = definition.entity().ok()?;
     for _ in 0..4 {
         if entity.is("NEXT_ASSEMBLY_USAGE_OCCURRENCE") {
             // The shape of an occurrence is a mapped item in the frame of the assembly.
             let mapped = |item: Attribute| item.entity().is_ok_and(|item| item.is("MAPPED_ITEM"));
-            return items(representation).list().ok()?.any(mapped).then(|| entity.get(3).id().ok())?;
+            return items(representation)
+                .list()
+                .ok()?
+                .any(mapped)
+                .then(|| Some((entity.get(3).id().ok()?, None)))?;
         } else if matches!(
             entity.kind(),
             "PRODUCT_DEFINITION" | "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS"
         ) {
-            return Some(entity.id);
+            return Some((entity.id, names::of_product(&entity)));
         }
         entity = entity.get(2).entity().ok()?;
     }
