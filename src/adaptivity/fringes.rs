@@ -6,9 +6,9 @@
 use rayon::prelude::*;
 
 use super::mesh::{Element, Mesh};
+use crate::Point;
 use crate::boundary::Boundary;
 use crate::surface::{between, oriented};
-use crate::{Error, Point, Result};
 
 /// An element at such an edge is at most so many gaps wide, unless it is as short. With the change of variable, about a
 /// third of its points are then within the fringe.
@@ -17,12 +17,13 @@ const GAP_WIDTHS: f64 = 20.0;
 const SAMPLES: [f64; 3] = [0.5, 0.1, 0.9];
 
 /// Grades the elements of `mesh` toward such edges of `boundary`. `clearance` gives the distance from the ground plane.
+/// Returns the unknowns that it would take to go on, if those are past `max_unknowns`.
 pub(super) fn resolve(
     mesh: &mut Mesh,
     boundary: &Boundary,
     clearance: &(dyn Fn(&Point) -> f64 + Sync),
     max_unknowns: usize,
-) -> Result<()> {
+) -> Option<usize> {
     let has_others = boundary.bodies().len() > 1;
     let is_too_wide = |mesh: &Mesh, element: &Element, d: usize| {
         let patch = &mesh.patches[element.patch];
@@ -51,8 +52,9 @@ pub(super) fn resolve(
         if elements.len() == mesh.elements.len() {
             break;
         }
-        mesh.elements = elements;
-        Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
+        if let Some(needed) = mesh.adopt(elements, max_unknowns) {
+            return Some(needed);
+        }
     }
-    Ok(())
+    None
 }

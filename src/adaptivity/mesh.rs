@@ -184,6 +184,16 @@ impl Mesh {
         self.elements.iter().map(Element::unknowns).sum()
     }
 
+    /// Takes these `elements`, unless they have more than `max_unknowns`. It then returns how many they have.
+    pub fn adopt(&mut self, elements: Vec<Element>, max_unknowns: usize) -> Option<usize> {
+        let unknowns = elements.iter().map(Element::unknowns).sum();
+        if unknowns > max_unknowns {
+            return Some(unknowns);
+        }
+        self.elements = elements;
+        None
+    }
+
     pub fn space(&self) -> Result<TrialSpace> {
         let region =
             |element: &Element| self.patches[element.patch].polynomial(element.rectangle, element.degrees);

@@ -102,8 +102,12 @@ pub(crate) fn refine<S>(
     let [least_limit, most_limit] = DEFAULT_LIMITS;
     let (known, plain_elements) = ((request.details, request.probes), mesh.elements.len());
     let first_limit = request.max_unknowns.unwrap_or(most_limit);
-    resolution::resolve(&mut mesh, request.kernel.decay, known, goal.error, first_limit)?;
-    fringes::resolve(&mut mesh, request.boundary, request.clearance, first_limit)?;
+    Error::check_limit("unknowns of the first space", mesh.unknowns(), first_limit)?;
+    let needed = resolution::resolve(&mut mesh, request.kernel.decay, known, goal.error, first_limit)
+        .or_else(|| fringes::resolve(&mut mesh, request.boundary, request.clearance, first_limit));
+    if request.max_unknowns.is_none() {
+        Error::check_limit("unknowns of the first space", needed.unwrap_or(0), first_limit)?;
+    }
     let limit =
         request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
     let may_be_last = request.is_shape_alone && mesh.foresee_corners(goal.error, limit);
@@ -114,6 +118,12 @@ pub(crate) fn refine<S>(
     let mut care =
         Care { cubature, evaluation: NOISE_SHARE * AIM * cubature, is_oversampled: is_at_risk(&mesh) };
     let (step, mut assessment) = solve(&mesh.space()?, care)?;
+    if needed.is_some() {
+        let reason = format!(
+            "its small features and gaps would take more than the limit of {limit} unknowns, so its error is not known"
+        );
+        return Ok(Verdict { step, estimate: None, shortfall: Some(reason) });
+    }
     let mut best = (step, assessment.error);
     let (mut errors, mut last_cause) = (vec![assessment.error], Cause::Space);
     loop {

@@ -2,7 +2,7 @@
 //!
 //! On each element it is sampled along the lines of collocation points in either direction, at the Kronrod
 //! points between them. That gives its Legendre coefficients R_k on each line. At the collocation points
-//! themselves it would vanish but for the errors of cubature, compression and iteration, so two of them measure
+//! themselves it would vanish but for the errors of cubature, compression and iteration, so four of them measure
 //! that noise.
 //!
 //! An oversampled system has these samples already, on its [`lattice`]. What they miss of their own interpolant then
@@ -24,7 +24,7 @@ use crate::surface::Parameter;
 use crate::{Result, Scalar};
 
 /// The collocation points of an element at which the noise is measured.
-const NOISE_POINTS: usize = 2;
+pub(super) const NOISE_POINTS: usize = 4;
 
 pub(crate) struct Residual<T> {
     /// One polynomial on each element.
@@ -50,10 +50,11 @@ pub(super) struct Sampled<T> {
     pub lines: [Lines; 2],
 }
 
-/// The collocation points of `element` at which the noise is measured.
+/// The collocation points of `element` at which the noise is measured: two toward its sides, and two within, where
+/// other rules serve.
 fn noise_nodes(element: &Region) -> [usize; NOISE_POINTS] {
     let [u, v] = element.counts();
-    [v / 2 * u, (v - 2) * u + u / 2]
+    [v / 2 * u, (v - 2) * u + u / 2, v / 2 * u + u / 2, v / 3 * u + 2 * u / 3]
 }
 
 /// The points of the `lines` in u, then of those in v, if there are any, and then of the noise.

@@ -10,8 +10,8 @@ use super::detail::Details;
 use super::footprint::Footprint;
 use super::mesh::{Element, Mesh};
 use super::proximity::Neighbourhood;
+use crate::Point;
 use crate::boundary::BoundingBox;
-use crate::{Error, Point, Result};
 
 /// An element of another body, of size a and at distance d, has a field of width a + d. No element is longer than so
 /// many of those, so that several samples of the residual fall within it.
@@ -31,17 +31,16 @@ const WAITING_SHARE: f64 = 0.7;
 const MAX_SWEEPS: usize = 96;
 
 /// Halves the elements of `mesh` until they follow the other bodies, the kernel's `decay`, and the `details` of the
-/// data beside the `probes`.
+/// data beside the `probes`. Returns the unknowns that it would take to go on, if those are past `max_unknowns`.
 pub(super) fn resolve(
     mesh: &mut Mesh,
     decay: f64,
     (details, probes): (&Details, &Neighbourhood),
     tolerance: f64,
     max_unknowns: usize,
-) -> Result<()> {
+) -> Option<usize> {
     let has_others = mesh.patches.iter().any(|patch| patch.body() != mesh.patches[0].body());
     for _ in 0..MAX_SWEEPS {
-        Error::check_limit("unknowns of the first space", mesh.unknowns(), max_unknowns)?;
         if !has_others && decay == 0.0 && details.is_empty() {
             break;
         }
@@ -68,14 +67,13 @@ pub(super) fn resolve(
         if !halvings.as_flattened().contains(&true) {
             break;
         }
-        mesh.elements = mesh
-            .elements
-            .iter()
-            .zip(halvings)
-            .flat_map(|(element, halve)| mesh.halved(element, halve))
-            .collect();
+        let halved =
+            mesh.elements.iter().zip(halvings).flat_map(|(element, halve)| mesh.halved(element, halve));
+        if let Some(needed) = mesh.adopt(halved.collect(), max_unknowns) {
+            return Some(needed);
+        }
     }
-    Ok(())
+    None
 }
 
 /// The elements of a mesh, as they lie to each other.

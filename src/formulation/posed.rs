@@ -178,7 +178,7 @@ fn involves_value<T: Scalar>(boundary: &Boundary, patch: usize, condition: &Cond
     if !condition.is_robin() {
         return Ok(condition.is_dirichlet());
     }
-    let bounds = boundary.bodies()[boundary.patches()[patch].body()].bounding_box();
+    let bounds = boundary.patches()[patch].bounds();
     if condition.detail.as_ref().is_some_and(|may_hide| may_hide(&bounds, &BoundingBox::UNIT_VECTORS)) {
         return Ok(true);
     }

@@ -6,7 +6,7 @@ use super::ledger::{Ledger, Voltages, Yardstick};
 use super::long_waves::Monopole;
 use super::representation::Representation;
 use super::task::{Task, Wanted};
-use super::totals::{self, Flux};
+use super::totals::{self, Flux, LEAST_VARIATION};
 use crate::collocation::{Density, Method, Timings};
 use crate::cubature::Target;
 use crate::formulation::{Discrete, Setting};
@@ -18,8 +18,6 @@ use crate::{Result, Scalar};
 /// The potential's scale is its largest value at about so many collocation points, to this accuracy.
 const SCALE_SAMPLES: usize = 48;
 const SCALE_TOLERANCE: f64 = 1e-3;
-/// Inside, a potential that varies by less than this share of its level is measured as if it varied by that.
-const LEAST_VARIATION: f64 = 1e-3;
 
 /// What is kept of a solve.
 #[derive(Clone)]

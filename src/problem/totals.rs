@@ -15,6 +15,8 @@ const DATA_SHARE: f64 = 0.03;
 const ROUGHLY: f64 = 0.01;
 /// Data that differ by less than this share of their size have no step, whatever the tolerance is.
 const LEAST_STEP: f64 = 1e-9;
+/// Inside, a potential that varies by less than this share of its level is measured as if it varied by that.
+pub(super) const LEAST_VARIATION: f64 = 1e-3;
 
 /// The flux through one condition.
 #[derive(Clone, Copy)]
@@ -61,12 +63,13 @@ pub(super) fn steps<T: Scalar>(posed: &Posed<T>, largest: f64, tolerance: f64) -
         (0..posed.labels.len()).map(|patch| Region::whole(boundary, patch)).collect::<Result<Vec<_>>>()?;
     let middles: Vec<_> =
         patches.iter().map(|patch| patch.sample(patch.domain().map(|ends| between(ends, 0.5))).0).collect();
+    let scale = if posed.medium.is_interior { LEAST_VARIATION } else { 1.0 };
     for joint in boundary.joints() {
         let labels = joint.patches.map(|patch| posed.labels[patch]);
         let differ = |points: [SurfacePoint; 2]| {
             let [first, second] =
                 points.map(|point| posed.datum(&SurfacePoint { position: joint.point, ..point }, 0));
-            (first - second).abs() > (DATA_SHARE * tolerance).max(LEAST_STEP) * largest
+            (first - second).abs() > (DATA_SHARE * tolerance * scale).max(LEAST_STEP) * largest
         };
         let at_joint = |patch: usize| {
             let foot = boundary.closest_on(&joint.point, f64::INFINITY, |other| other == patch);

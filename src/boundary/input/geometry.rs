@@ -15,8 +15,8 @@ pub struct Face {
     /// How messages refer to the face, such as `face #12` or `patch 3`.
     pub(crate) name: String,
     pub(crate) patches: Vec<Arc<dyn Surface>>,
-    /// So many of them, from the first on, lie opposite another face across a narrow gap, and the others beside it.
-    pub(crate) shaded: usize,
+    /// For each, a number that tells which shadows it lies in. Empty if the face is not cut along any.
+    pub(crate) shades: Vec<usize>,
     /// The placed solid that the file assigns the face to. It tells touching solids apart.
     pub(crate) solid: Option<usize>,
     pub(crate) names: Names,
@@ -36,7 +36,7 @@ impl Face {
         Self {
             name: name.into(),
             patches,
-            shaded: 0,
+            shades: Vec::new(),
             solid: None,
             names: Names::default(),
             gap: 0.0,

@@ -29,8 +29,8 @@ pub struct Patch {
     /// By direction and end, whether the side comes from splitting the face.
     pub(in crate::boundary) cuts: [[bool; 2]; 2],
     closed: [bool; 2],
-    /// Whether it is the part of its face that lies opposite another, across a narrow gap.
-    pub(in crate::boundary) is_shaded: bool,
+    /// As [`Face::shades`].
+    pub(in crate::boundary) shade: usize,
 }
 
 impl Patch {
@@ -72,6 +72,11 @@ impl Patch {
     /// Whether the side on which the parameter `direction` is at its `end`, 0 or 1, is a single point.
     pub fn is_pole(&self, direction: usize, end: usize) -> bool {
         self.poles.get(direction).and_then(|ends| ends.get(end)) == Some(&true)
+    }
+
+    /// A box around the patch, which need not be tight.
+    pub(crate) fn bounds(&self) -> BoundingBox {
+        self.bounds
     }
 
     /// The chambers behind and in front of the outward normal, which are equal on a screen.
@@ -119,7 +124,7 @@ impl Patch {
             poles,
             cuts: [[false; 2]; 2],
             closed,
-            is_shaded: false,
+            shade: 0,
         };
         Ok(Some((patch, cells)))
     }

@@ -51,7 +51,7 @@ fn split_face(face: &Face, index: usize) -> Result<Vec<(Patch, Vec<Cell>)>> {
             // Repeated control points leave spans of no area, which carry no charge.
             if let Some((mut patch, cells)) = Patch::new(surface, face, index)? {
                 patch.cuts = [0, 1].map(|d| [0, 1].map(|end| part[d][end] != domain[d][end]));
-                patch.is_shaded = place < face.shaded;
+                patch.shade = face.shades.get(place).copied().unwrap_or(0);
                 patches.push((patch, cells));
             }
         }

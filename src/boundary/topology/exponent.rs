@@ -51,7 +51,7 @@ pub fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f64) {
         let highest = highest_exponent(&patches[side.patch], side.direction, precision);
         let own = &patches[side.patch];
         let mut neighbours = along.iter().map(|dihedral| &patches[dihedral.wedges[1].neighbour]);
-        let is_shadow = neighbours.any(|other| other.face == own.face && other.is_shaded != own.is_shaded);
+        let is_shadow = neighbours.any(|other| other.face == own.face && other.shade != own.shade);
         let least = if is_shadow { AT_JUMP.min(highest) } else { 1 };
         exponents[side.patch][side.direction][side.end] = best_exponent(&angles, highest).max(least);
     }

@@ -92,11 +92,27 @@ fn prepare<'a, T: Scalar>(
     };
     let demands = Demands::new(
         rule.tolerance,
-        rule.fidelity / (decay * size).max(1.0),
+        rule.fidelity / (decay * size).max(1.0)
+            * if kernel.properties().derivatives() > 0 { seam_share(region) } else { 1.0 },
         rule.is_draft,
         kernel.properties(),
     );
     Ok(Box::new(PreparedGauss { kernel, region, elements: Elements::new(region, &demands)?, demands }))
+}
+
+/// The share of its usual misfit that a surrogate of `region` may have in a double layer. The collocation points across
+/// an edge see a gap between two surrogates over their own distance, and the change of variable makes that tiny.
+fn seam_share(region: &Region) -> f64 {
+    /// The first of n points lies about this share of an interval, over n², from its end.
+    const FIRST_POINT: f64 = 0.3;
+    /// The usual misfit does no harm down to this distance, as measured on cylinders.
+    const HARMLESS: f64 = 3e-3;
+    let nearest = |d: usize| {
+        let [start, end] = region.surface().gradings()[d].exponents();
+        let first = FIRST_POINT / region.counts()[d].pow(2) as f64;
+        if region.is_edge_among(d, region.domain()[d]) { first.powi(start.max(end) as i32) } else { 1.0 }
+    };
+    (nearest(0).min(nearest(1)) / HARMLESS).min(1.0)
 }
 
 impl<T: Scalar> Cubature<T> for GaussCubature {

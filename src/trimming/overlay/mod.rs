@@ -78,17 +78,20 @@ pub(super) struct Outline {
     pub shadow_length: f64,
 }
 
-/// The part of a face that lies within some shadows, and the rest. The first of the `rings` is the face's rim.
-pub(super) fn shaded_and_lit(rings: &[Vec<Segment>]) -> Result<[Outline; 2]> {
+/// The parts of a face that lie in no shadow, in one from behind, in one from the front, and in both. The first of the
+/// `rings` is the face's rim, and the others are shadows, of which some fall from the front.
+pub(super) fn shades(rings: &[Vec<Segment>], is_in_front: impl Fn(usize) -> bool) -> Result<[Outline; 4]> {
     /// The chords that stand for a part of a ring.
     const CHORDS: usize = 16;
     let arcs = ArcTree::new(rings)?;
     let parts = parts_between(rings, &arcs.meetings()?)?;
-    Ok([true, false].map(|is_shaded| {
-        let rim = rim_of(&parts, |spot| {
-            let around: Vec<usize> = arcs.rings_around(spot).collect();
-            around.contains(&0) && (around.len() > 1) == is_shaded
-        });
+    let shade_at = |spot| {
+        let mut around = arcs.rings_around(spot);
+        (around.next() == Some(0))
+            .then(|| around.fold(0, |shade, ring| shade | 1 << usize::from(is_in_front(ring))))
+    };
+    Ok([0, 1, 2, 3].map(|shade| {
+        let rim = rim_of(&parts, |spot| shade_at(spot) == Some(shade));
         let (rim, mut area, mut shadow_length) = (distinct(&rim), 0.0, 0.0);
         for (part, chord) in rim.iter().flat_map(|part| (0..CHORDS).map(move |chord| (part, chord))) {
             let [start, end] = [chord, chord + 1].map(|k| spot_at(&part.segment, k as f64 / CHORDS as f64));

@@ -19,6 +19,8 @@ pub(super) struct FlatFace {
     pub face: usize,
     body: usize,
     is_screen: bool,
+    /// The body around its own.
+    enclosing: Option<usize>,
     /// With z along the outward normal.
     pub axes: Axes,
     /// It has the face on its left.
@@ -59,6 +61,7 @@ impl FlatFace {
             face: first.face(),
             body: first.body(),
             is_screen: !boundary.bodies()[first.body()].is_closed(),
+            enclosing: boundary.bodies()[first.body()].enclosing(),
             axes,
             rim: patches.iter().zip(sides).flat_map(|(patch, sides)| rim(patch, sides)).collect(),
             bounds,
@@ -69,13 +72,23 @@ impl FlatFace {
         self.bounds.diameter()
     }
 
+    /// Whether the domain between this face and `other` may lie behind it.
+    fn has_two_sides_for(&self, other: &Self) -> bool {
+        self.is_screen || other.enclosing == Some(self.body)
+    }
+
+    /// Whether `other`, which is opposite, lies in front of it.
+    pub fn has_in_front(&self, other: &Self) -> bool {
+        (other.axes.origin - self.axes.origin).dot(&self.axes.z) > 0.0
+    }
+
     /// The largest height of `other` over this face's plane, if all of it is on a side that the domain may be on.
     fn height_of(&self, other: &Self) -> Option<f64> {
         let points = other.rim.iter().flat_map(|segment| SAMPLES.map(|share| segment.at(share)));
         let heights = points.map(|point| (point - self.axes.origin).dot(&self.axes.z));
         let [low, high] =
             heights.fold([f64::MAX, f64::MIN], |[low, high], height| [low.min(height), high.max(height)]);
-        (low > 0.0 || high < 0.0 && self.is_screen).then_some(high.max(-low))
+        (low > 0.0 || high < 0.0 && self.has_two_sides_for(other)).then_some(high.max(-low))
     }
 
     /// The width of the gap to `other`, if the two are of different bodies and face each other across a narrow one.
@@ -87,7 +100,8 @@ impl FlatFace {
             large.axes.z * -(small.axes.origin - large.axes.origin).dot(&large.axes.z).signum();
         // A narrow face can be near the plane and yet stand upright on it.
         let alignment = small.axes.z.dot(&toward_large);
-        (if small.is_screen { alignment.abs() } else { alignment } > 1.0 - NARROW.powi(-2)).then_some(gap)
+        (if small.has_two_sides_for(large) { alignment.abs() } else { alignment } > 1.0 - NARROW.powi(-2))
+            .then_some(gap)
     }
 }
 

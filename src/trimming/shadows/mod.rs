@@ -11,12 +11,14 @@ use rayon::prelude::*;
 use super::base::{Axes, Base};
 use super::curve::Segment;
 use super::face::{Loop, Role, TrimmedFace};
-use super::overlay::{Outline, shaded_and_lit};
+use super::overlay::{Outline, shades};
 use crate::boundary::{Boundary, Face};
 use flat::FlatFace;
 
 /// The patches of a divided face must have its area to this share.
 const AREA_AGREEMENT: f64 = 1e-8;
+/// They must meet to this share of the model's size. Where a shadow is tangent to the rim they may not.
+const PRECISION: f64 = 1e-10;
 /// What a shadow leaves of a face is not cut off unless it is so many gaps wide, on average.
 const LEAST_MARGIN: f64 = 2.0;
 
@@ -51,7 +53,7 @@ impl Boundary {
         Self::new(geometry).ok().filter(|divided| self.is_like(divided)).unwrap_or_else(|| self.clone())
     }
 
-    /// Whether `other` has the same faces on the same bodies.
+    /// Whether `other` has the same faces on the same bodies, and no new gaps.
     fn is_like(&self, other: &Self) -> bool {
         let faces = |boundary: &Self| -> Vec<_> {
             let of_face = |patches: &[crate::boundary::Patch]| {
@@ -67,7 +69,10 @@ impl Boundary {
         let agree = |(own, theirs): (&(_, _, f64), &(_, _, f64))| {
             (own.0, own.1) == (theirs.0, theirs.1) && (own.2 - theirs.2).abs() <= AREA_AGREEMENT * own.2
         };
-        self.bodies().len() == other.bodies().len() && faces(self).iter().zip(&faces(other)).all(agree)
+        let precision = self.precision().max(PRECISION * self.bounding_box().diameter());
+        other.precision() <= 2.0 * precision
+            && self.bodies().len() == other.bodies().len()
+            && faces(self).iter().zip(&faces(other)).all(agree)
     }
 }
 
@@ -78,8 +83,11 @@ fn divided(flat: &FlatFace, whole: &Face, opposites: &[(&FlatFace, f64)]) -> Opt
     let ring = |face: &FlatFace| face.rim.iter().map(|segment| segment.clone().placed(&onto_plane)).collect();
     let rings: Vec<Vec<Segment>> =
         std::iter::once(flat).chain(opposites.iter().map(|opposite| opposite.0)).map(ring).collect();
-    let [shaded, lit] = shaded_and_lit(&rings).ok()?;
-    if lit.shadow_length == 0.0 || lit.area * flat.size() < LEAST_MARGIN * gap * lit.shadow_length {
+    let outlines = shades(&rings, |ring| flat.has_in_front(opposites[ring - 1].0)).ok()?;
+    let is_wide = |part: &&Outline| part.area * flat.size() > LEAST_MARGIN * gap * part.shadow_length;
+    // A narrow shadow counts, and a narrow margin does not.
+    let shadows = outlines[1..].iter().filter(|part| part.shadow_length > 0.0).count();
+    if shadows + outlines[..1].iter().filter(is_wide).count() < 2 {
         return None;
     }
     let cut = |outline: Outline| {
@@ -89,14 +97,16 @@ fn divided(flat: &FlatFace, whole: &Face, opposites: &[(&FlatFace, f64)]) -> Opt
             .cut()
             .ok()
     };
-    let (shaded, lit) = (cut(shaded)?, cut(lit)?);
-    let patches = [&shaded.patches[..], &lit.patches].concat();
-    Some(Face {
-        shaded: shaded.patches.len(),
-        patches,
-        gap: whole.gap.max(shaded.gap).max(lit.gap),
-        ..whole.clone()
-    })
+    let mut face = Face { patches: Vec::new(), shades: Vec::new(), ..whole.clone() };
+    for (shade, outline) in
+        outlines.into_iter().enumerate().filter(|(_, outline)| !outline.segments.is_empty())
+    {
+        let part = cut(outline)?;
+        face.patches.extend(part.patches);
+        face.shades.resize(face.patches.len(), shade);
+        face.gap = face.gap.max(part.gap);
+    }
+    Some(face)
 }
 
 /// The map onto the plane of `axes`, in units of `size`, and the map back.
