@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use super::decay::Decay;
 use super::kronrod::Kronrod;
 use super::marking::{Indicator, Indicators};
-use super::residual::{NOISE_POINTS, Residual, Sampled};
+use super::residual::{Residual, Sampled};
 use crate::Scalar;
 use crate::collocation::Density;
 use crate::space::element;
@@ -28,8 +28,8 @@ const ROUGH: f64 = 3e-3;
 /// Noise that explains all of an indicator leaves this share of it, which is then refined last.
 const BENEATH_NOISE: f64 = 0.1;
 
-/// Samples that lack the noise are charged with so many times its mean, which is then no less than its largest sample.
-const UNSEEN_NOISE: f64 = NOISE_POINTS as f64;
+/// Samples that lack the noise are charged with so many times its mean, about as much as it adds to those that have it.
+const UNSEEN_NOISE: f64 = 3.0;
 
 /// A residual with the dual solutions of some results.
 pub(crate) struct Weighted<'a, T> {
@@ -124,6 +124,9 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                     nearby: 0.0,
                     decay: decay.ratio,
                     is_rough: decay.missing > ROUGH * decay.size,
+                    has_potential: densities
+                        .iter()
+                        .any(|density| density.space().regions()[index].is_bounded()),
                 }
             })
         };

@@ -17,6 +17,9 @@ const SLOW_DECAY: f64 = 0.62;
 /// The degree from which a slow decay leads to halving, if the density is rough and if it is not. A slow decay of
 /// coefficients that are small already comes from a weak singularity or from a neighbour.
 const PATIENCE: [usize; 2] = [4, 8];
+/// The same at a corner, if a density is like a potential. The change of variable multiplies its degree by up to five, so that the
+/// coefficients of even a quadratic one are slow to fall.
+const POTENTIAL_PATIENCE: usize = 11;
 /// What halving is expected to leave of an element's error.
 const HALVING_LEAVES: f64 = 0.15;
 /// The range in which the decay is believed when it predicts what one more degree leaves.
@@ -47,6 +50,8 @@ pub(super) struct Indicator {
     pub decay: f64,
     /// Whether the first missing one is a noticeable part of it.
     pub is_rough: bool,
+    /// Whether a density stays bounded at edges.
+    pub has_potential: bool,
 }
 
 /// For each element.
@@ -178,7 +183,11 @@ fn step(
         return None;
     }
     let degree = element.degrees[d] + change.rise;
-    let is_slow = indicator.decay > SLOW_DECAY && degree >= PATIENCE[usize::from(!indicator.is_rough)];
+    let patience = match indicator.has_potential && has_corner {
+        true => POTENTIAL_PATIENCE,
+        false => PATIENCE[usize::from(!indicator.is_rough)],
+    };
+    let is_slow = indicator.decay > SLOW_DECAY && degree >= patience;
     if change.rise == 0 && (degree >= MAX_DEGREE - 1 || is_slow) {
         return element.is_divisible(d).then_some(Change { leaves: HALVING_LEAVES, halve: true, ..change });
     }

@@ -24,7 +24,7 @@ use crate::surface::Parameter;
 use crate::{Result, Scalar};
 
 /// The collocation points of an element at which the noise is measured.
-pub(super) const NOISE_POINTS: usize = 4;
+const NOISE_POINTS: usize = 4;
 
 pub(crate) struct Residual<T> {
     /// One polynomial on each element.

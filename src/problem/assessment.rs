@@ -36,6 +36,8 @@ const WITNESSES: usize = 4;
 const ITERATION_SHARE: f64 = 0.3;
 const MOMENTS_SHARE: f64 = 0.03;
 const RESIDUAL_SHARE: f64 = 0.2;
+/// That of the few integrals which check an oversampled system. So far below its own, no rule is the same in both.
+const NOISE_CHECK_SHARE: f64 = 0.003;
 /// The tolerance of the solves that serve the estimate alone.
 const DUAL_TOLERANCE: f64 = 1e-4;
 const CORRECTION_TOLERANCE: f64 = 1e-2;
@@ -104,7 +106,8 @@ impl Watch {
         let start = Instant::now();
         let sampling =
             if task.is_lone_conductor() && !care.is_oversampled { Sampling::Poll } else { Sampling::Census };
-        let checking = with(effort(RESIDUAL_SHARE * care.cubature));
+        let share = if care.is_oversampled { NOISE_CHECK_SHARE } else { RESIDUAL_SHARE };
+        let checking = with(effort(share * care.cubature));
         let residual = Residual::new(&*task.formulation, &checking, &discrete, sampling)?;
         let setting = with(effort(care.evaluation));
         let (mut step, totals) = Step::new(task, &setting, &discrete)?;

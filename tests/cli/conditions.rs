@@ -3,6 +3,37 @@
 use super::{assert_near, assert_refused, json, run, text};
 
 #[test]
+fn two_conditions_meet_along_a_curved_edge() {
+    // u = z in the cylinder.
+    let answer = json("solve cylinder --interior --dirichlet 'z @ z=1' --dirichlet z --max-unknowns 500");
+    assert_near(&answer["fluxes"][0], std::f64::consts::PI, 3e-4);
+}
+
+#[test]
+fn a_resonance_that_magnifies_the_errors_of_cubature_counts_in_the_estimate() {
+    // u = sin(kz) / sin(k).
+    let conditions = "--dirichlet '1 @ z=1' --dirichlet '0 @ z=0' --neumann 0";
+    let answer =
+        json(&format!("solve cube --interior --kernel helmholtz --wavenumber 3.139 {conditions} --tol 1e-2"));
+    let (exact, estimate) = (3.139 / 3.139f64.tan(), answer["error_estimate"].as_f64().unwrap());
+    assert_near(&answer["fluxes"][0][0], exact, estimate * exact.abs());
+}
+
+#[test]
+fn a_small_step_on_a_high_level_has_no_finite_flux() {
+    let answer = json("solve cube --interior --dirichlet '300.05 @ z=1' --dirichlet 300 --tol 1e-2");
+    assert!(answer["fluxes"][0].is_null());
+}
+
+#[test]
+fn a_robin_coefficient_that_vanishes_on_its_own_face_is_a_neumann_condition() {
+    // u = z − ½, with mean zero.
+    let conditions = "--robin 'abs(z-.5)+z-.5 : -1 @ z=0' --neumann '1 @ z=1' --neumann 0";
+    let answer = json(&format!("solve cube --interior {conditions} --at .5,.5,.9 --tol 1e-3"));
+    assert_near(&answer["potentials"][0], 0.4, 1e-3);
+}
+
+#[test]
 fn fluxes_come_in_the_order_dirichlet_neumann_robin() {
     // u = 1 − 2z/3, for which ∂u/∂n + 2u = 0 on the top.
     let line = r#"solve cube --interior --robin "2 : 0 @ z=1" --neumann 0 --dirichlet "1 @ z=0" --at .5,.5,.3 --tol 1e-3"#;

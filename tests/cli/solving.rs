@@ -107,6 +107,13 @@ fn a_pad_above_a_board_needs_few_unknowns() {
 }
 
 #[test]
+fn too_few_unknowns_for_a_narrow_gap_give_a_result_without_an_estimate() {
+    let output = run("capacitance plate plate:at=0,0,1e-3 --max-unknowns 200 --json", 3);
+    let answer: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(answer["error_estimate"].is_null() && answer["capacitance"][0][0].is_number());
+}
+
+#[test]
 fn a_ground_plane_adds_the_images() {
     // A unit sphere with its centre at height cosh α has sinh α Σ 1/sinh nα.
     let alpha = 2f64.acosh();

@@ -69,6 +69,8 @@ mod shadows {
             "plate plate:size=0.4,0.2,rotate=0,0,1,25,at=.8,.3,-0.001",
             "plate disk:radius=1e-4,at=.4,.3,1e-7 disk:radius=0.2,at=.9,.9,1e-3",
             "cube:size=2,2,1 cylinder:radius=0.5,height=1,at=1,0.2,1.001",
+            "cube:size=2,2,1 cube:size=.5,.5,.3,at=.7,.7,.005",
+            "plate plate:size=.3,at=.2,.2,1e-3 plate:size=.3,at=.35,.35,-1e-3",
         ] {
             let whole = model(descriptions);
             let divided = whole.with_shadows();
@@ -91,6 +93,12 @@ mod shadows {
             let whole = model(descriptions);
             assert_eq!(whole.with_shadows().patches().len(), whole.patches().len(), "{descriptions}");
         }
+    }
+
+    #[test]
+    fn leave_no_gap_where_they_touch_the_rim() {
+        let divided = model("plate disk:radius=.2,at=.2,.5,1e-3").with_shadows();
+        assert!(divided.precision() < 1e-9 && divided.warnings().is_empty(), "{:?}", divided.warnings());
     }
 
     #[test]
