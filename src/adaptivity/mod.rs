@@ -3,7 +3,8 @@
 //! The space consists of single polynomials on rectangles (`mesh`).
 //!
 //! 1. What is known beforehand is resolved: small bodies, the kernel's lengths (`resolution`), edges at narrow gaps
-//!    (`fringes`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments (`projection`).
+//!    (`fringes`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments
+//!    (`projection`).
 //! 2. After each solve, the true residual is sampled between the collocation points (`residual`). Weighted by the
 //!    dual solution of a result, it bounds that result's error (`estimate`; Becker and Rannacher, 2001). What it
 //!    does to nearby points that have no dual solution is modelled (`proximity`).

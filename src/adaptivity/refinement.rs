@@ -99,15 +99,8 @@ pub(crate) fn refine<S>(
 ) -> Result<Verdict<S>> {
     let goal = Attainable::new(request);
     let mut mesh = Mesh::new(request.boundary, goal.error, request.kernel.wavenumber.abs())?;
-    let [least_limit, most_limit] = DEFAULT_LIMITS;
-    let (known, plain_elements) = ((request.details, request.probes), mesh.elements.len());
-    let first_limit = request.max_unknowns.unwrap_or(most_limit);
-    Error::check_limit("unknowns of the first space", mesh.unknowns(), first_limit)?;
-    let needed = resolution::resolve(&mut mesh, request.kernel.decay, known, goal.error, first_limit)
-        .or_else(|| fringes::resolve(&mut mesh, request.boundary, request.clearance, first_limit));
-    if request.max_unknowns.is_none() {
-        Error::check_limit("unknowns of the first space", needed.unwrap_or(0), first_limit)?;
-    }
+    let (plain_elements, [least_limit, most_limit]) = (mesh.elements.len(), DEFAULT_LIMITS);
+    let is_resolved = resolve(&mut mesh, request, goal.error)?;
     let limit =
         request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
     let may_be_last = request.is_shape_alone && mesh.foresee_corners(goal.error, limit);
@@ -118,7 +111,7 @@ pub(crate) fn refine<S>(
     let mut care =
         Care { cubature, evaluation: NOISE_SHARE * AIM * cubature, is_oversampled: is_at_risk(&mesh) };
     let (step, mut assessment) = solve(&mesh.space()?, care)?;
-    if needed.is_some() {
+    if !is_resolved {
         let reason = format!(
             "its small features and gaps would take more than the limit of {limit} unknowns, so its error is not known"
         );
@@ -173,6 +166,20 @@ pub(crate) fn refine<S>(
         }
         errors.push(assessment.error);
         last_cause = cause;
+    }
+}
+
+/// Resolves on `mesh` what is known beforehand. Says whether the request's own limit on the unknowns allowed all of that.
+fn resolve(mesh: &mut Mesh, request: &Request, tolerance: f64) -> Result<bool> {
+    let (known, limit) =
+        ((request.details, request.probes), request.max_unknowns.unwrap_or(DEFAULT_LIMITS[1]));
+    let check = |unknowns| Error::check_limit("unknowns of the first space", unknowns, limit);
+    check(mesh.unknowns())?;
+    let needed = resolution::resolve(mesh, request.kernel.decay, known, tolerance, limit)
+        .or_else(|| fringes::resolve(mesh, request.boundary, request.clearance, limit));
+    match needed {
+        Some(needed) if request.max_unknowns.is_none() => check(needed).map(|()| false),
+        needed => Ok(needed.is_none()),
     }
 }
 

@@ -58,10 +58,11 @@ fn inner_lines<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, weights: &Pack, node
     let interval = &rule.plain.intervals[d];
     let [feet, heights, speeds] = feet(zero, rule, lead, room(&mut nodes.scratch, RESTRICTION));
     let (mut foci, mut share) = ([Focus::default(); WIDTH], 0.0);
-    for lane in 0..WIDTH {
-        foci[lane] = interval.focus(feet.0[lane], heights.0[lane]);
+    for (lane, focus) in foci.iter_mut().enumerate() {
+        *focus = interval.focus(feet.0[lane], heights.0[lane]);
         let offset = (feet.0[lane] - interval.hold(feet.0[lane])).abs();
-        share += weights.0[lane] * foci[lane].spread / (speeds.0[lane] * heights.0[lane].max(offset));
+        // A line adds about its weight over the speed that it has at its focus.
+        share += weights.0[lane] * focus.spread / (speeds.0[lane] * heights.0[lane].max(offset));
     }
     let area = interval.length() * rule.plain.intervals[rule.lead].length();
     let share = SHARE_MARGIN * share * rule.plain.extent.size() / area;
@@ -74,8 +75,8 @@ fn inner_lines<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, weights: &Pack, node
     nodes.open(*lead);
     for end in 0..2 {
         let (mut lengths, mut ranges) = (Pack::default(), Pack::default());
-        for lane in 0..WIDTH {
-            let side = Side::new(foci[lane], interval.ends[end]);
+        for (lane, &focus) in foci.iter().enumerate() {
+            let side = Side::new(focus, interval.ends[end]);
             (lengths.0[lane], ranges.0[lane]) = (side.length, side.range);
         }
         let (lengths, ranges) = (zero.load(&lengths), zero.load(&ranges));

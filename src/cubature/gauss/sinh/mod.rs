@@ -149,9 +149,9 @@ impl<'a> Sinh<'a> {
         let (outer, inner) = (&self.plain.intervals[self.lead], &self.plain.intervals[1 - self.lead]);
         let focus = |[foot, height]: [f64; 2]| outer.focus(foot, height);
         let side = |end: usize| focus(self.plain.over_side(&self.target, self.tangent, self.lead, end));
-        let across = self.tangent.to_plane(&self.target, 1 - self.lead)[0];
+        let across = self.tangent.foot_on_plane(&self.target, 1 - self.lead)[0];
         let within = match inner.hold(across) == across {
-            true => focus(self.tangent.to_plane(&self.target, self.lead)),
+            true => focus(self.tangent.foot_on_plane(&self.target, self.lead)),
             false => Focus { centre: 0.0, spread: f64::INFINITY },
         };
         let mut foci = [within, side(0), side(1)];

@@ -96,7 +96,7 @@ impl<'a> Plain<'a> {
     /// The foot and the height of `target` over the side `end` that runs in direction `d`, from a `tangent` plane near it.
     pub(super) fn over_side(&self, target: &Vector, mut tangent: Tangent, d: usize, end: usize) -> [f64; 2] {
         let (interval, across) = (&self.intervals[d], self.intervals[1 - d].image[end]);
-        let mut found = tangent.to_line(target, d, across);
+        let mut found = tangent.foot_on_line(target, d, across);
         for _ in 0..MAX_STEPS {
             let at = oriented(d, interval.hold(found[0]), across);
             let distance = found[1].max((found[0] - at[d]).abs()) * tangent.along[d].norm();
@@ -104,7 +104,7 @@ impl<'a> Plain<'a> {
                 break;
             }
             tangent = Tangent::new(self.mapping, at);
-            found = tangent.to_line(target, d, across);
+            found = tangent.foot_on_line(target, d, across);
         }
         found
     }
@@ -118,14 +118,14 @@ impl<'a> Plain<'a> {
 
     /// The point of the piece that would be nearest to `target` if the piece were its `tangent` plane.
     fn nearest_on(&self, tangent: &Tangent, target: &Vector) -> [f64; 2] {
-        let free = [0, 1].map(|d| tangent.to_plane(target, d)[0]);
+        let free = [0, 1].map(|d| tangent.foot_on_plane(target, d)[0]);
         if (0..2).all(|d| self.intervals[d].hold(free[d]) == free[d]) {
             return free;
         }
         let mut best = (f64::INFINITY, tangent.at);
         for (d, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let mut at = [self.intervals[1 - d].image[end]; 2];
-            at[d] = self.intervals[d].hold(tangent.to_line(target, d, at[1 - d])[0]);
+            at[d] = self.intervals[d].hold(tangent.foot_on_line(target, d, at[1 - d])[0]);
             let distance = (target - tangent.point(at)).norm_squared();
             if distance < best.0 {
                 best = (distance, at);
@@ -146,14 +146,14 @@ impl Tangent {
     }
 
     /// The foot and the height of `target` over the line in direction `d` that has the other coordinate `across`.
-    fn to_line(&self, target: &Vector, d: usize, across: f64) -> [f64; 2] {
+    fn foot_on_line(&self, target: &Vector, d: usize, across: f64) -> [f64; 2] {
         let offset = target - self.position - self.along[1 - d] * (across - self.at[1 - d]);
         let [foot, height] = over_line(&offset, &self.along[d]);
         [self.at[d] + foot, height]
     }
 
     /// The same as it is seen along the lines of the other direction, which makes the plane a line.
-    pub fn to_plane(&self, target: &Vector, d: usize) -> [f64; 2] {
+    pub fn foot_on_plane(&self, target: &Vector, d: usize) -> [f64; 2] {
         let sight = &self.along[1 - d];
         let [foot, height] = over_line(&(target - self.position).cross(sight), &self.along[d].cross(sight));
         [self.at[d] + foot, height]

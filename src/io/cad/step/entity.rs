@@ -127,6 +127,12 @@ impl<'e, 'a> Attribute<'e, 'a> {
         }
     }
 
+    /// The content of a string in the file's own case, with its escapes.
+    pub(super) fn as_written(self) -> Option<String> {
+        let Some(Value::Text(text)) = self.value else { return None };
+        Some(self.owner.file.as_written(text))
+    }
+
     pub(super) fn flag(self) -> Result<bool> {
         match self.word() {
             Ok("T" | "TRUE") => Ok(true),

@@ -10,7 +10,8 @@ pub(super) fn of_product(definition: &StepEntity) -> Option<String> {
 
 /// The content of a string. What is no valid escape stays as it is.
 pub(super) fn text(attribute: Attribute) -> Option<String> {
-    let (mut rest, mut plain) = (attribute.word().ok()?, String::new());
+    let written = attribute.as_written()?;
+    let (mut rest, mut plain) = (written.as_str(), String::new());
     while let Some(first) = rest.chars().next() {
         let (characters, after) = escape(rest).unwrap_or((first.into(), &rest[first.len_utf8()..]));
         plain += &characters;

@@ -42,6 +42,8 @@ struct InstanceSpan {
 pub(super) struct StepFile {
     /// The text in upper case, without its line ends, which may fall anywhere, even inside a word.
     text: String,
+    /// A bit for each of its bytes, set where the file has a small letter.
+    small_letters: Vec<u8>,
     /// The offset in `text` of each line that is not empty, and its number. The limit on files lets both fit.
     lines: Vec<(u32, u32)>,
     /// By rising number.
@@ -59,9 +61,14 @@ impl StepFile {
             lines.push((text.len() as u32, number as u32));
             text.push_str(line);
         }
+        let bits = |bytes: &[u8]| {
+            bytes.iter().rev().fold(0, |bits, byte| bits << 1 | u8::from(byte.is_ascii_lowercase()))
+        };
+        let small_letters = text.as_bytes().chunks(8).map(bits).collect();
         text.make_ascii_uppercase();
         let mut file = Self {
             text,
+            small_letters,
             lines,
             instances: Vec::new(),
             budget: Budget::for_parsing(source.len()),
@@ -76,6 +83,15 @@ impl StepFile {
             ));
         }
         Ok(file)
+    }
+
+    /// A `part` of its text, with the small letters that the file has there.
+    pub(super) fn as_written(&self, part: &str) -> String {
+        let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+        let is_small = |at: usize| self.small_letters[at / 8] >> (at % 8) & 1 == 1;
+        part.char_indices()
+            .map(|(at, c)| if is_small(start + at) { c.to_ascii_lowercase() } else { c })
+            .collect()
     }
 
     fn cursor(&self, at: usize, id: Option<u64>) -> Cursor<'_> {
