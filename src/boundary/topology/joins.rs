@@ -20,6 +20,8 @@ use crate::{Point, Vector};
 
 /// No more sides than this are looked for at one station.
 const MAX_SHEETS: usize = 64;
+/// Sheets at a smaller angle to each other, in radians, leave a station in one direction.
+const SAME_DIRECTION: f64 = 0.05;
 
 /// The stations of all sides but poles, ordered by side and along it.
 pub fn stations(sides: &Sides, surfaces: &Locator, hierarchy: &Hierarchy) -> Vec<Station> {
@@ -140,12 +142,12 @@ impl Finder<'_> {
         // A screen that lies on another body up to its edge does not go on round that edge.
         reserve.retain(|mate| !lies_on_another || tolerances.are_kin(own, mate.patch));
         mates.retain(|mate| mate.distance <= limit);
-        let mut mates = distinct(mates);
+        let mut mates = self.distinct(own, mates);
         let nearest = mates.first().copied();
         if !reserve.is_empty()
             && nearest.is_none_or(|mate| mate.distance > tolerances.touching(own, mate.patch))
         {
-            return distinct(reserve);
+            return self.distinct(own, reserve);
         }
         if nearest.is_none_or(|mate| mate.is_doubtful)
             && let Some(halves) = self.sheets_under(station)
@@ -157,6 +159,24 @@ impl Finder<'_> {
             }
         }
         mates
+    }
+
+    /// The nearest mate in each direction: beyond a sliver, the next patch is the same sheet. Where two bodies are tangent,
+    /// that of the patch `own` goes on with its own sheet.
+    fn distinct(&self, own: usize, mut mates: Vec<Mate>) -> Vec<Mate> {
+        mates.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.side.cmp(&b.side)));
+        let is_own = |mate: &Mate| self.patches[mate.patch].body == self.patches[own].body;
+        let mut kept: Vec<Mate> = Vec::new();
+        for mate in mates {
+            let is_as_near =
+                |other: &Mate| mate.distance <= other.distance + self.tolerances.exact(own, mate.patch);
+            match kept.iter_mut().find(|other| (other.angle - mate.angle).abs() <= SAME_DIRECTION) {
+                Some(other) if is_own(&mate) && !is_own(other) && is_as_near(other) => *other = mate,
+                Some(_) => {}
+                None => kept.push(mate),
+            }
+        }
+        kept
     }
 
     /// Both halves of a patch in whose interior the station lies.
@@ -187,18 +207,6 @@ impl Finder<'_> {
             && !halves.iter().any(Mate::is_folded);
         stands.then_some(halves)
     }
-}
-
-/// The nearest mate in each direction: beyond a sliver, the next patch is the same sheet.
-fn distinct(mut mates: Vec<Mate>) -> Vec<Mate> {
-    mates.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.side.cmp(&b.side)));
-    let mut kept: Vec<Mate> = Vec::new();
-    for mate in mates {
-        if kept.iter().all(|other| (other.angle - mate.angle).abs() > 0.05) {
-            kept.push(mate);
-        }
-    }
-    kept
 }
 
 /// Forgets mates across a gap that have a much nearer partner themselves: a rim beside a finished edge is free.
