@@ -179,10 +179,10 @@ impl<T: Scalar> Hunt<'_, T> {
         if let Some(may_hide) = &condition.detail {
             let grid = [first, 0.5, last].map(|v| [first, 0.5, last].map(|u| at([u, v])));
             value(&grid[1][1])?;
-            return Ok(may_hide(
-                &hull(&grid, |point| point.position.coords),
-                &hull(&grid, |point| point.normal),
-            ));
+            let hull = |vector: fn(SurfacePoint) -> Vector| {
+                BoundingBox::around_smooth(&grid.map(|line| line.map(vector)))
+            };
+            return Ok(may_hide(&hull(|point| point.position.coords), &hull(|point| point.normal)));
         }
         // Chebyshev's extrema reach the border, so that no step passes between two cells.
         let shares: Vec<f64> =
@@ -209,13 +209,4 @@ fn halved(cell: Rectangle, halve: [bool; 2]) -> Vec<Rectangle> {
     rectangles(&[0, 1].map(|d| {
         if halve[d] { vec![cell[d][0], between(cell[d], 0.5), cell[d][1]] } else { cell[d].to_vec() }
     }))
-}
-
-/// A box around a smooth vector function on a cell, from a `grid` of samples. Between them it bulges by about a
-/// quarter of what it does across the cell.
-fn hull(grid: &[[SurfacePoint; 3]; 3], vector: impl Fn(&SurfacePoint) -> Vector) -> BoundingBox {
-    let bulge = |[a, b, c]: [&SurfacePoint; 3]| (vector(b) - 0.5 * (vector(a) + vector(c))).abs();
-    let lines = (0..3).flat_map(|k| [grid[k].each_ref(), [&grid[0][k], &grid[1][k], &grid[2][k]]]);
-    let margin = lines.map(bulge).fold(Vector::zeros(), |largest, bulge| largest.sup(&bulge));
-    BoundingBox::around(grid.as_flattened().iter().map(|point| vector(point).into())).padded(margin)
 }

@@ -12,18 +12,18 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
+use super::BATCH;
 use super::decay::Decay;
 use super::kronrod::Kronrod;
 use super::marking::{Indicator, Indicators};
 use super::residual::{Residual, Sampled};
 use crate::Scalar;
 use crate::collocation::Density;
+use crate::solver::algebra::multiply_add;
 use crate::space::element;
 
 /// So many last coefficients of a dual solution are uncertain by their own size: the missing ones fold onto them.
 const ALIASED_MODES: usize = 2;
-/// Fewer elements than this are not worth a thread.
-const BATCH: usize = 16;
 /// A density whose first missing coefficient is more than this share of it is not yet resolved.
 const ROUGH: f64 = 3e-3;
 /// Noise that explains all of an indicator leaves this share of it, which is then refined last.
@@ -31,6 +31,13 @@ const BENEATH_NOISE: f64 = 0.1;
 
 /// Samples that lack the noise are charged with so many times its mean, about as much as it adds to those that have it.
 const UNSEEN_NOISE: f64 = 3.0;
+
+/// Of more entries than this, those whose crude bound is below this share of the worst keep it. They steer nothing. A poll,
+/// which the crude bound does not cover, has one entry.
+const FEW_ENTRIES: usize = 400;
+const CRUDE_SHARE: f64 = 0.005;
+/// Sums over the elements are taken in so many parts, whatever the number of threads is.
+const PARTS: usize = 16;
 
 /// A residual with the dual solutions of some results.
 pub(crate) struct Weighted<'a, T> {
@@ -93,22 +100,72 @@ impl<'a, T: Scalar> Weighted<'a, T> {
         (0..self.duals.len()).into_par_iter().with_min_len(BATCH).map(of_element).collect()
     }
 
-    /// For each result and each right-hand side: the bound on the error, and the part of it that is noise.
-    pub fn bounds(&self) -> [Mat<f64>; 2] {
-        let (elements, columns) = (0..self.duals.len(), self.residual.elements[0][0].noise.len());
-        let of_entry = |entry: usize| {
-            let entry = [entry % self.results, entry / self.results];
-            let shares = elements.clone().flat_map(|index| [0, 1].map(|d| self.share(index, d, entry)));
-            let (sum, squares) =
-                shares.fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
-            // In a poll, each share is uncertain by about its own size.
-            let uncertainty = if self.residual.stride > 1 { f64::sqrt(squares) } else { 0.0 };
-            let noise: f64 = elements.clone().map(|index| self.noise(index, entry)).sum();
-            let unseen = if self.residual.is_of_averages { UNSEEN_NOISE * noise } else { 0.0 };
-            [sum + uncertainty + unseen, noise]
+    /// For each result and each right-hand side: the bound on the error, and the part of it that is noise. Of many
+    /// entries, those that hardly count with their `factors` get a cruder bound.
+    pub fn bounds(&self, factors: MatRef<f64>) -> [Mat<f64>; 2] {
+        let mut entries =
+            Vec::from_iter((0..factors.ncols()).flat_map(|j| (0..self.results).map(move |i| [i, j])));
+        let mut bounds = Mat::zeros(self.results, factors.ncols());
+        if entries.len() > FEW_ENTRIES {
+            bounds = self.summed(|index| self.crude_terms(index));
+            let weighted = |&[i, j]: &[usize; 2]| factors[(i, j)] * bounds[(i, j)];
+            let [i, j] = entries
+                .iter()
+                .copied()
+                .max_by(|a, b| weighted(a).total_cmp(&weighted(b)))
+                .unwrap_or_default();
+            let least = CRUDE_SHARE * factors[(i, j)] * self.bound([i, j]);
+            entries.retain(|entry| weighted(entry) >= least);
+        }
+        let found: Vec<f64> = entries.par_iter().map(|&entry| self.bound(entry)).collect();
+        entries.into_iter().zip(found).for_each(|([i, j], bound)| bounds[(i, j)] = bound);
+        let noise = self.summed(|index| {
+            let column = |values: &[f64]| MatRef::from_column_major_slice(values, 1, values.len()).to_owned();
+            self.on(index).map(|(dual, sampled)| [column(&dual.mass), column(&sampled.noise)]).collect()
+        });
+        let unseen = if self.residual.is_of_averages { UNSEEN_NOISE } else { 0.0 };
+        [Mat::from_fn(self.results, factors.ncols(), |i, j| bounds[(i, j)] + unseen * noise[(i, j)]), noise]
+    }
+
+    /// The sum of the shares in one `entry`.
+    fn bound(&self, entry: [usize; 2]) -> f64 {
+        let shares = (0..self.duals.len()).flat_map(|index| [0, 1].map(|d| self.share(index, d, entry)));
+        let (sum, squares) =
+            shares.fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
+        // In a poll, each share is uncertain by about its own size.
+        if self.residual.stride > 1 { sum + f64::sqrt(squares) } else { sum }
+    }
+
+    /// Pairs Z and R for the element `index`, such that Σ ZᵀR is at least its shares: no term of η may cancel.
+    fn crude_terms(&self, index: usize) -> Vec<[Mat<f64>; 2]> {
+        let terms = |dual: &Dual<T>, sampled: &Sampled<T>, d: usize| {
+            let (residuals, points) = (&sampled.modes[d], sampled.lines[d].points);
+            let factor = |mode: usize, column: usize| {
+                let in_quadrature = if mode < points { sampled.quadrature[d][column] } else { 0.0 };
+                self.residual.factors[index] * (in_quadrature + f64::from(mode + ALIASED_MODES >= points))
+            };
+            [
+                Mat::from_fn(residuals.nrows(), self.results, |k, i| dual.modes[d][(k, i)].abs()),
+                Mat::from_fn(residuals.nrows(), residuals.ncols(), |k, j| {
+                    residuals[(k, j)].abs() * factor(k % (points + 1), j)
+                }),
+            ]
         };
-        let entries: Vec<[f64; 2]> = (0..self.results * columns).into_par_iter().map(of_entry).collect();
-        [0, 1].map(|kind| Mat::from_fn(self.results, columns, |i, j| entries[j * self.results + i][kind]))
+        self.on(index).flat_map(|(dual, sampled)| [0, 1].map(|d| terms(dual, sampled, d))).collect()
+    }
+
+    /// Σ ZᵀR over the `pairs` of all elements.
+    fn summed(&self, pairs: impl Fn(usize) -> Vec<[Mat<f64>; 2]> + Sync) -> Mat<f64> {
+        let zeros = || Mat::zeros(self.results, self.residual.elements[0][0].noise.len());
+        let of_part = |part: usize| {
+            let mut sum = zeros();
+            for [duals, residuals] in (part..self.duals.len()).step_by(PARTS).flat_map(&pairs) {
+                multiply_add(sum.as_mut(), duals.transpose(), residuals.as_ref());
+            }
+            sum
+        };
+        let parts: Vec<_> = (0..PARTS).into_par_iter().map(of_part).collect();
+        parts.into_iter().fold(zeros(), |sum, part| sum + part)
     }
 
     /// Each element's share in the sum of the bounds, each times its `importance`, and how the `densities` decay there.

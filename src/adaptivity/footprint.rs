@@ -17,6 +17,7 @@ pub(super) struct Footprint {
     pub turns: [f64; 2],
     /// No point of the rectangle is farther than this from a sample.
     slack: f64,
+    breadth: f64,
     /// The mean weight w of [`Region::sample`], times the area of the rectangle.
     pub weight: f64,
 }
@@ -36,8 +37,11 @@ impl Footprint {
             turns[d] = turns[d].max(2.0 * point(1).normal.angle(&point(COUNT - 2).normal));
         }
         let mean = samples.as_flattened().iter().map(|sample| sample.1).sum::<f64>() / (COUNT * COUNT) as f64;
+        let grid = samples.map(|line| line.map(|sample| sample.0.position));
+        let diameter = BoundingBox::around(grid.as_flattened().iter().copied()).diameter();
         Self {
-            grid: samples.map(|line| line.map(|sample| sample.0.position)),
+            grid,
+            breadth: lengths[0].max(lengths[1]).min(diameter),
             lengths,
             turns,
             slack: 0.5 * steps[0].hypot(steps[1]),
@@ -56,6 +60,11 @@ impl Footprint {
 
     pub fn size(&self) -> f64 {
         self.lengths[0].max(self.lengths[1])
+    }
+
+    /// Its size, or less if it is curled up, as a disc about a pole is.
+    pub fn breadth(&self) -> f64 {
+        self.breadth
     }
 
     pub fn centre(&self) -> Point {

@@ -20,19 +20,29 @@ use crate::surface::Parameter;
 pub(crate) struct Lattice {
     space: TrialSpace,
     points: Targets,
+    /// Whether a flux matters as the charge that it stands for. If not it matters as the potential that it raises beside
+    /// itself, so that an iteration does not overlook a small body.
+    is_for_charges: bool,
 }
 
 impl Lattice {
-    pub fn new(space: &TrialSpace) -> Self {
-        Self { points: Targets::on(space, |index| parameters(&space.regions()[index])), space: space.clone() }
+    pub fn new(space: &TrialSpace, is_for_charges: bool) -> Self {
+        Self {
+            points: Targets::on(space, |index| parameters(&space.regions()[index])),
+            space: space.clone(),
+            is_for_charges,
+        }
     }
 
-    /// How much the residual of one equation counts at each collocation point. A flux grows without bound toward an
-    /// edge, where the points crowd, so it counts as the charge that it stands for. A potential counts alike everywhere.
+    /// How much the residual of one equation counts at each collocation point. A potential counts alike everywhere. A flux
+    /// grows without bound toward an edge, where the points crowd, so on each element it counts by their areas.
     fn weights(&self, is_flux: &[bool]) -> Vec<f64> {
         let of_element = |element: &Region| -> Vec<f64> {
             let nodes = element::weighted_nodes(element.domain(), element.counts());
-            nodes.map(|(at, weight)| weight * element.sample(at).1 * element.stretch(at)).collect()
+            let areas: Vec<f64> =
+                nodes.map(|(at, weight)| weight * element.sample(at).1 * element.stretch(at)).collect();
+            let length = (areas.iter().sum::<f64>() / areas.len() as f64).sqrt();
+            areas.into_iter().map(|area| if self.is_for_charges { area } else { area / length }).collect()
         };
         let areas: Vec<f64> = self.space.regions().iter().flat_map(of_element).collect();
         let mean = areas.iter().sum::<f64>() / areas.len() as f64;
@@ -94,7 +104,7 @@ impl Oversampling for Lattice {
     }
 
     fn averages(&self, is_flux: &[bool]) -> Averages {
-        let (mut averages, mut first) = (Averages::default(), 0);
+        let mut averages = Averages::default();
         for is_flux in is_flux.chunks(self.space.dimension()) {
             for (index, element) in self.space.regions().iter().enumerate() {
                 // Times the stretch, a flux is smooth.
@@ -102,12 +112,12 @@ impl Oversampling for Lattice {
                     |at| if is_flux[self.space.unknowns(index).start] { element.stretch(at) } else { 1.0 };
                 let (stretches, counts): (Vec<f64>, _) =
                     (parameters(element).map(stretch).collect(), element.counts());
-                for (node, own) in stretches[between(counts)..].iter().enumerate() {
-                    averages.push(
-                        average(counts, node).map(|(k, weight)| (first + k, weight * stretches[k] / own)),
-                    );
-                }
-                first += stretches.len();
+                let (stretches, old) = (&stretches, between(counts));
+                let row = |node: usize| {
+                    average(counts, node)
+                        .map(move |(k, weight)| (k, weight * stretches[k] / stretches[old + node]))
+                };
+                averages.push(stretches.len(), (0..element.dimension()).map(row));
             }
             averages.weights.extend(self.weights(is_flux));
         }

@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use super::mates::mates;
 use super::mesh::{CORNER_POWER, Element, Mesh, Part};
+use super::proximity::Nearby;
 
 const MAX_DEGREE: usize = 14;
 /// The most that one refinement adds to a degree.
@@ -61,15 +62,15 @@ pub(super) struct Indicator {
 pub(crate) struct Indicators(pub(super) Vec<[Indicator; 2]>);
 
 impl Indicators {
-    /// Takes the `errors` at nearby probes, and scales the shares to add up to the `bound` of the worst result.
-    pub fn with_nearby(mut self, bound: f64, errors: &[[f64; 2]]) -> Self {
+    /// Takes the errors at `nearby` probes, and scales the shares to add up to the `bound` of the worst result.
+    pub fn with_nearby(mut self, bound: f64, nearby: &[Nearby]) -> Self {
         let indicators = self.0.as_flattened_mut();
         let total: f64 = indicators.iter().map(|indicator| indicator.error).sum();
         indicators.iter_mut().for_each(|indicator| indicator.error *= bound / total.max(f64::MIN_POSITIVE));
         indicators
             .iter_mut()
-            .zip(errors.as_flattened())
-            .for_each(|(indicator, &error)| indicator.nearby = error);
+            .zip(nearby.iter().flat_map(|element| element.errors))
+            .for_each(|(indicator, error)| indicator.nearby = error);
         self
     }
 }

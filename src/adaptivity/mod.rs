@@ -39,6 +39,9 @@ pub(crate) use estimate::Weighted;
 pub(crate) use lattice::Lattice;
 pub(crate) use lines::Sampling;
 pub(crate) use projection::{Projected, Projections};
-pub(crate) use proximity::Neighbourhood;
+pub(crate) use proximity::{Nearby, Neighbourhood};
 pub(crate) use refinement::{Request, Verdict, refine};
 pub(crate) use residual::Residual;
+
+/// Fewer elements than this are not worth a thread.
+const BATCH: usize = 16;

@@ -5,7 +5,7 @@
 //! ∫ (z − Pz)(g − Pg), which is small where its dual solution z is smooth, however rough g is. The first modes of
 //! g − Pg are kept: they vanish at the collocation points, and show in the residual.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::detail::{Details, Suspect};
 use super::moments::moments;
@@ -72,6 +72,8 @@ impl<'a, T: Scalar> Projected<'a, T> {
             };
             Ok(Some((0..=counts[1]).flat_map(|j| (0..=counts[0]).map(move |i| coefficient(i, j))).collect()))
         };
+        let keys: HashSet<RegionKey> = space.regions().iter().map(Region::key).collect();
+        known.retain(|key, _| keys.contains(key));
         let series = space.regions().iter().map(|element| -> Result<_> {
             if !details.hides_in(element.patch(), element.domain()) {
                 return Ok(None);

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
+use super::BATCH;
 use super::footprint::Footprint;
 use super::residual::{Residual, Sampled};
 use crate::formulation::Medium;
@@ -18,14 +19,22 @@ const PEAK: f64 = 2.0;
 const SOLID_ANGLE: f64 = 6.0;
 /// An element is judged at its nearest point and at so many near its centre: their gradients may be far smaller.
 const AROUND_CENTRE: usize = 3;
-/// Fewer elements than this are not worth a thread.
-const BATCH: usize = 16;
 
 /// Some points with their numbers, ready to give their distance from others.
 pub(crate) struct Neighbourhood(RTree<GeomWithData<[f64; 3], usize>>);
 
 /// The elements of a space, each with a few points that are near it.
 pub(crate) struct Proximity(Vec<(Footprint, Vec<Near>)>);
+
+/// What one element does to the points near it.
+#[derive(Clone, Copy)]
+pub(crate) struct Nearby {
+    /// By its residual in each direction.
+    pub errors: [f64; 2],
+    pub noise: f64,
+    /// Both together. A residual has the noise in it, unless its samples are the system's own.
+    pub total: f64,
+}
 
 struct Near {
     point: usize,
@@ -76,41 +85,56 @@ impl Proximity {
         points
     }
 
-    /// For each element and direction, the largest error that it causes at a point: in the potential, and in the
-    /// gradient times that point's `length`. The right-hand sides count with their `weights`.
+    /// For each element, the largest error that it causes at a point: in the potential, and in the gradient times that
+    /// point's `length`. The right-hand sides count with their `weights`.
     pub fn errors<T: Scalar>(
         &self,
         residual: &Residual<T>,
         medium: &Medium<T>,
         length: &(dyn Fn(usize) -> f64 + Sync),
         weights: &[f64],
-    ) -> Vec<[f64; 2]> {
+    ) -> Vec<Nearby> {
         let (decay, resistance) =
             (medium.kernel.properties().decay, medium.conductivity * medium.resistance());
         let of_element = |((footprint, points), equations): (&(Footprint, Vec<Near>), &Vec<Sampled<T>>)| {
             let area = footprint.lengths[0] * footprint.lengths[1];
-            [0, 1].map(|d| {
-                let (along, across, count) =
-                    (footprint.lengths[d], footprint.lengths[1 - d], equations[0].lines[d].points);
-                let potential = |sampled: &Sampled<T>, mode: usize| {
-                    // A flux of this mode raises a potential in proportion to its wavelength.
-                    let spread = 2.0 * (mode as f64 * across + along) + decay * area;
-                    sampled.largest(d, mode, weights)
-                        * if sampled.is_flux { footprint.weight / (spread * resistance) } else { 1.0 }
-                };
-                let modes: Vec<f64> = (0..=count)
-                    .map(|mode| equations.iter().map(|sampled| potential(sampled, mode)).sum())
-                    .collect();
+            // The potential that one `mode` of this `size` in each equation raises. That of a flux goes with its wavelength.
+            let potential = |d: usize, mode: usize, size: &dyn Fn(&Sampled<T>) -> f64| -> f64 {
+                let spread =
+                    2.0 * (mode as f64 * footprint.lengths[1 - d] + footprint.lengths[d]) + decay * area;
+                let of_flux = footprint.weight / (spread * resistance);
+                equations
+                    .iter()
+                    .map(|sampled| size(sampled) * if sampled.is_flux { of_flux } else { 1.0 })
+                    .sum()
+            };
+            // What some `modes` do at the worst point, if they vary over a `width` on the surface.
+            let effect = |d: usize, modes: &[f64], width: f64| {
                 let at_point = |&Near { point, distance }: &Near| {
                     let seen = (-decay * distance).exp() * area / (area + SOLID_ANGLE * distance * distance);
-                    let fall = (-(2.0 * distance / along).asinh()).exp();
-                    let width = 0.5 * distance + along / (count * count) as f64;
-                    PEAK * seen
-                        * (1.0 + length(point) / width)
-                        * modes.iter().rev().fold(0.0, |sum, mode| sum * fall + mode)
+                    let fall = (-(2.0 * distance / footprint.lengths[d]).asinh()).exp();
+                    let sum = modes.iter().rev().fold(0.0, |sum, mode| sum * fall + mode);
+                    PEAK * seen * (1.0 + length(point) / (0.5 * distance + width)) * sum
                 };
                 points.iter().map(at_point).fold(0.0, f64::max)
-            })
+            };
+            let counts = equations[0].lines.map(|lines| lines.points);
+            let errors = [0, 1].map(|d| {
+                let of_mode = |mode| potential(d, mode, &|sampled| sampled.largest(d, mode, weights));
+                let modes: Vec<f64> = (0..=counts[d]).map(of_mode).collect();
+                effect(d, &modes, footprint.lengths[d] / counts[d].pow(2) as f64)
+            });
+            let longer = usize::from(footprint.lengths[1] > footprint.lengths[0]);
+            let noise = |sampled: &Sampled<T>| {
+                sampled.noise.iter().zip(weights).map(|(noise, weight)| noise * weight).sum()
+            };
+            let noise =
+                effect(longer, &[potential(longer, 0, &noise)], footprint.size() / counts[longer] as f64);
+            Nearby {
+                errors,
+                noise,
+                total: errors[0] + errors[1] + if residual.is_of_averages { noise } else { 0.0 },
+            }
         };
         self.0.par_iter().zip(&residual.elements).with_min_len(BATCH).map(of_element).collect()
     }

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
+use super::BATCH;
 use super::detail::Details;
 use super::footprint::Footprint;
 use super::mesh::{Element, Mesh};
@@ -77,7 +78,7 @@ pub(super) fn resolve(
             [0, 1].map(|d| is_long[d] && !waits(d))
         };
         let halvings: Vec<_> =
-            mesh.elements.par_iter().zip(&scene.footprints).with_min_len(16).map(halvings).collect();
+            mesh.elements.par_iter().zip(&scene.footprints).with_min_len(BATCH).map(halvings).collect();
         if !halvings.as_flattened().contains(&true) {
             break;
         }
@@ -119,7 +120,7 @@ struct Arrangement<'a> {
 impl<'a> Arrangement<'a> {
     fn new(mesh: &'a Mesh, boundary: &'a Boundary, decay: f64, tolerance: f64) -> Self {
         let footprint = |element: &Element| Footprint::new(&mesh.patches[element.patch], element.rectangle);
-        let footprints: Vec<_> = mesh.elements.par_iter().with_min_len(16).map(footprint).collect();
+        let footprints: Vec<_> = mesh.elements.par_iter().with_min_len(BATCH).map(footprint).collect();
         let centres = footprints
             .iter()
             .enumerate()
@@ -164,7 +165,7 @@ impl<'a> Arrangement<'a> {
             if !is_apart && !is_electrode && !is_contact {
                 continue;
             }
-            let (centre, size): (Point, _) = (theirs.centre(), theirs.size());
+            let (centre, size): (Point, _) = (theirs.centre(), theirs.breadth());
             let distance = (footprint.distance(|point| (point - centre).norm()) - size).max(0.0);
             // The share of its body's charge that it holds, times that of its potential which its image gives.
             let influence = size / self.body_size(other) * size / (size + distance);

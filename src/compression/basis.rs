@@ -31,7 +31,7 @@ const MAX_DOUBLINGS: i32 = 3;
 pub(super) struct Basis<T> {
     pub sites: Sites,
     /// The kernel at the children's sites, or its integrals against a leaf's functions, from its values at
-    /// `sites`. It is empty for a leaf of targets, whose sites are all its points.
+    /// `sites`. For a leaf of folded rows it gives those. Any other leaf of targets has none: its sites are all its points.
     pub transfer: Mat<T>,
 }
 
@@ -82,7 +82,15 @@ impl<T: Scalar> Builder<'_, T> {
 
     fn parent(&self, cluster: usize, children: [&Basis<T>; 2]) -> Basis<T> {
         let candidates: Vec<Site> = children.into_iter().flat_map(Basis::list).collect();
-        let skeleton = self.skeleton(cluster, &candidates).skeleton;
+        self.among(cluster, &candidates)
+    }
+
+    /// The skeleton of a `cluster` among some `candidates`, with the transfer to those.
+    pub fn among(&self, cluster: usize, candidates: &[Site]) -> Basis<T> {
+        if self.gaps[cluster].is_infinite() {
+            return Basis { sites: Sites::default(), transfer: Mat::zeros(candidates.len(), 0) };
+        }
+        let skeleton = self.skeleton(cluster, candidates).skeleton;
         Basis {
             sites: packed(skeleton.rows.iter().map(|&row| candidates[row])),
             transfer: skeleton.interpolation,
@@ -99,8 +107,7 @@ impl<T: Scalar> Builder<'_, T> {
             let candidates = self.candidates(cluster, panels, doublings);
             let Found { skeleton, pivots, tests } = self.skeleton(cluster, &candidates);
             let sites = packed(skeleton.rows.iter().map(|&row| candidates[row]));
-            let target = |site: &Site| Target { normal: site.normal, ..site.position.into() };
-            let targets: Vec<Target> = pivots.iter().chain(&tests).map(target).collect();
+            let targets: Vec<Target> = pivots.iter().chain(&tests).map(|&site| site.into()).collect();
             let entries = panels.entries(self.integral, &targets, cluster);
             let integrals =
                 MatRef::from_row_major_slice(&entries, targets.len(), panels.unknowns(cluster).len());

@@ -22,6 +22,12 @@ impl From<&Target> for Site {
     }
 }
 
+impl From<Site> for Target {
+    fn from(site: Site) -> Self {
+        Self { normal: site.normal, ..site.position.into() }
+    }
+}
+
 pub(super) fn packed(sites: impl IntoIterator<Item = Site>) -> Sites {
     let mut packed = Sites::default();
     sites.into_iter().for_each(|site| packed.push(site.position.coords, site.normal));

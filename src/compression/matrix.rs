@@ -1,138 +1,17 @@
-//! The compressed collocation matrix.
+//! The compressed matrix, and its products.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use faer::{Mat, MatRef};
 
-use faer::{Mat, MatMut, MatRef};
-
-use super::basis::{Basis, Builder};
-use super::cloud::Cloud;
-use super::interaction::{Argument, Interaction, Site, packed};
-use super::near::{NearField, ROUNDING_SHARE, allowed_roundings};
-use super::partition::{Partition, Rows};
+use super::basis::Basis;
+use super::interaction::{Interaction, Site, packed};
+use super::partition::Partition;
+use super::share;
 use super::slab::{Packed, Slab};
-use super::sources::{self, Upward};
-use super::tree::Cluster;
-use super::{Integral, share, typical_rank};
+use super::sources::Upward;
 use crate::Scalar;
 use crate::cubature::Target;
-use crate::kernel::{Kernel, Properties};
-use crate::solver::algebra::{by_rows, for_each_column, product};
-use crate::space::TrialSpace;
-
-/// The blocks of a compressed matrix, before any is computed.
-pub(crate) struct Blueprint {
-    partition: Partition,
-    /// By cluster of sources.
-    roundings: Vec<f64>,
-    tolerance: f64,
-    wavenumber: f64,
-}
-
-/// What a blueprint will take, in numbers of the kernel's type.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Forecast {
-    /// The near field, exactly.
-    pub near: f64,
-    /// The part of it that is kept in single precision.
-    pub single: f64,
-    /// The transfer matrices, from typical ranks.
-    pub transfers: f64,
-    /// The kernel between skeletons, which is stored or else evaluated in every product.
-    pub couplings: f64,
-}
-
-impl std::iter::Sum for Forecast {
-    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
-        all.fold(Self::default(), |sum, one| Self {
-            near: sum.near + one.near,
-            single: sum.single + one.single,
-            transfers: sum.transfers + one.transfers,
-            couplings: sum.couplings + one.couplings,
-        })
-    }
-}
-
-impl Blueprint {
-    pub fn new(properties: Properties, space: &TrialSpace, points: &[Target], tolerance: f64) -> Self {
-        let partition = Partition::new(properties, space, points, Rows::Nested);
-        let roundings = allowed_roundings(space, &partition.sources, tolerance);
-        Self { partition, roundings, tolerance, wavenumber: properties.wavenumber.abs() }
-    }
-
-    pub fn forecast(&self) -> Forecast {
-        let Partition { targets, sources, far, near, target_gaps, source_gaps } = &self.partition;
-        let rank =
-            |cluster: &Cluster| typical_rank(self.tolerance, self.wavenumber * cluster.bounds.diameter());
-        let height = |t: usize| rank(&targets.clusters[t]).min(targets.items(t).len() as f64);
-        let width = |s: usize| rank(&sources.tree.clusters[s]);
-        let mut forecast = Forecast::default();
-        for (t, cluster) in targets.clusters.iter().enumerate() {
-            forecast.near += (cluster.items.len() * sources.width(&near[t])) as f64;
-            let single = near[t].iter().filter(|&&s| Slab::is_single(self.roundings[s]));
-            forecast.single +=
-                single.map(|&s| cluster.items.len() * sources.unknowns(s).len()).sum::<usize>() as f64;
-            forecast.couplings += height(t) * far[t].iter().map(|&s| width(s)).sum::<f64>();
-            let children = cluster.children.filter(|_| target_gaps[t].is_finite());
-            forecast.transfers +=
-                children.map_or(0.0, |children| height(t) * children.map(height).iter().sum::<f64>());
-        }
-        for (s, cluster) in
-            sources.tree.clusters.iter().enumerate().filter(|&(s, _)| source_gaps[s].is_finite())
-        {
-            let below = cluster
-                .children
-                .map_or(sources.unknowns(s).len() as f64, |halves| halves.map(width).iter().sum());
-            forecast.transfers += width(s) * below;
-        }
-        forecast
-    }
-
-    /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
-    pub fn build<T: Scalar>(
-        self,
-        integral: &Integral<T>,
-        points: &[Target],
-        room: f64,
-        progress: &(dyn Fn(f64) + Sync),
-    ) -> Compressed<T> {
-        let Self { partition, roundings, .. } = self;
-        let source_bases = sources::bases(integral, &partition, points);
-        progress(0.25);
-        // The far field of the sources passes through their leaves' skeletons, so only those are sampled.
-        let leaves =
-            source_bases.iter().zip(&partition.sources.tree.clusters).filter(|(_, s)| s.children.is_none());
-        let others = &Cloud::new(leaves.flat_map(|(basis, _)| basis.list()).collect());
-        let (tree, gaps) = (&partition.targets, &partition.target_gaps);
-        let whole =
-            |leaf| Basis::plain(packed(tree.items(leaf).iter().map(|&index| Site::from(&points[index]))));
-        let bases = Builder { integral, argument: Argument::Targets, tree, gaps, others }.build(whole);
-
-        let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();
-        let couplings: usize = bases.iter().enumerate().map(|(t, basis)| basis.sites.len() * width(t)).sum();
-        let done = AtomicUsize::new(0);
-        let blocks = share(bases.len(), true, |t| {
-            progress(0.4 + 0.6 * done.fetch_add(1, Ordering::Relaxed) as f64 / bases.len() as f64);
-            let (mut field, mut block) =
-                (NearField::new(integral, &partition, &source_bases), RowBlock::default());
-            let targets = if partition.near[t].is_empty() { Vec::new() } else { partition.points(points, t) };
-            for &source in &partition.near[t] {
-                let entries = field.transposed(&targets, source);
-                if !entries.is_all_finite() {
-                    let place = entries.col_iter().position(|row| !row.is_all_finite());
-                    block.faulty_row = place.map(|place| partition.targets.items(t)[place]);
-                }
-                block.near.push(Slab::new(entries.transpose(), roundings[source]));
-            }
-            for &source in partition.far[t].iter().filter(|_| couplings as f64 <= room) {
-                let entries =
-                    field.interaction.matrix(Argument::Targets, &bases[t].sites, &source_bases[source].sites);
-                block.couplings.push(Slab::new(entries, ROUNDING_SHARE * integral.tolerance));
-            }
-            block
-        });
-        Compressed { partition, source_bases, bases, blocks }
-    }
-}
+use crate::kernel::Kernel;
+use crate::solver::algebra::{by_rows, for_each_column, multiply_add, product};
 
 /// An H² matrix.
 pub(crate) struct Compressed<T> {
@@ -140,17 +19,33 @@ pub(crate) struct Compressed<T> {
     pub(super) source_bases: Vec<Basis<T>>,
     /// For each cluster of targets.
     pub(super) bases: Vec<Basis<T>>,
-    pub(super) blocks: Vec<RowBlock>,
+    pub(super) blocks: Vec<RowBlock<T>>,
+    /// The number of rows.
+    pub(super) height: usize,
+    /// A point with an entry of the near field that is not finite.
+    pub faulty_point: Option<usize>,
 }
 
-/// The entries that one cluster of targets owns.
-#[derive(Default)]
-pub(super) struct RowBlock {
-    /// For each of its near partners.
+/// The entries that one cluster of targets owns, for each of its partners of a kind.
+pub(super) struct RowBlock<T> {
+    /// From their functions to its rows.
     pub near: Vec<Slab>,
-    /// From the skeleton of each far partner to its own, if they are stored.
+    /// From their skeletons to its rows.
+    pub small: Vec<Slab>,
+    /// From their functions to its skeleton.
+    pub large: Vec<Slab>,
+    /// From their skeletons to its own, if they are stored.
     pub couplings: Vec<Slab>,
-    faulty_row: Option<usize>,
+    /// If its rows are folded: from the near functions to the points that are close to them, and from its skeleton to all.
+    pub close: Vec<Slab>,
+    pub to_points: Mat<T>,
+}
+
+impl<T> Default for RowBlock<T> {
+    fn default() -> Self {
+        let [near, small, large, couplings, close] = [(); 5].map(|()| Vec::new());
+        Self { near, small, large, couplings, close, to_points: Mat::new() }
+    }
 }
 
 /// Some densities as the blocks take them: the upward pass, and all of it again by rows.
@@ -161,71 +56,151 @@ struct Factors<T> {
 }
 
 impl<T: Scalar> Compressed<T> {
-    /// A row with an entry of the near field that is not finite.
-    pub fn faulty_row(&self) -> Option<usize> {
-        self.blocks.iter().find_map(|block| block.faulty_row)
-    }
-
     /// The product with `x`. The `kernel` is the one that the matrix was built with.
     pub fn apply(&self, kernel: &dyn Kernel<Scalar = T>, x: MatRef<T>) -> Mat<T> {
+        let (partition, factors) = (&self.partition, self.factors(x));
+        let fields = self.fields(kernel, &factors);
+        let of_leaf = |leaf: usize| {
+            let (block, mut sums) =
+                (&self.blocks[leaf], Packed::sums::<T>((partition.rows(leaf).len(), x.ncols())));
+            for (slab, &source) in block.near.iter().zip(&partition.near[leaf]) {
+                slab.add_product(self.coefficients(&factors, source), &mut sums);
+            }
+            for (slab, &source) in block.small.iter().zip(&partition.small[leaf]) {
+                slab.add_product(&factors.charges[source], &mut sums);
+            }
+            let mut rows = match partition.is_folded() {
+                true => product(self.bases[leaf].transfer.as_ref(), fields[leaf].as_ref()),
+                false => fields[leaf].clone(),
+            };
+            sums.add_to(rows.as_mut());
+            rows
+        };
+        self.collected([self.height, x.ncols()], |leaf| partition.rows(leaf), of_leaf)
+    }
+
+    /// The same product at the `points` that the matrix was built with, even if its rows are folded.
+    pub fn at_points(&self, kernel: &dyn Kernel<Scalar = T>, points: &[Target], x: MatRef<T>) -> Mat<T> {
+        let partition = &self.partition;
+        if !partition.is_folded() {
+            return self.apply(kernel, x);
+        }
+        let factors = self.factors(x);
+        let fields = self.fields(kernel, &factors);
+        let of_leaf = |leaf: usize| {
+            let (block, points) = (&self.blocks[leaf], partition.points(points, leaf));
+            let (mut values, mut interaction) =
+                (product(block.to_points.as_ref(), fields[leaf].as_ref()), Interaction::new(kernel));
+            let skeleton =
+                |source: usize| (&self.source_bases[source].sites, &factors.upward.charges[source]);
+            let all = packed(points.iter().map(Site::from));
+            for (sites, charges) in partition.small[leaf].iter().map(|&source| skeleton(source)) {
+                interaction.add_potentials(values.as_mut(), &all, sites, charges);
+            }
+            for (slab, &source) in block.close.iter().zip(&partition.near[leaf]) {
+                let (close, beyond): (Vec<usize>, Vec<usize>) =
+                    (0..points.len()).partition(|&k| partition.is_close(source, &points[k]));
+                let (mut part, mut sums) =
+                    (Mat::zeros(points.len(), x.ncols()), Packed::sums::<T>((close.len(), x.ncols())));
+                let (upper, lower) = part.as_mut().split_at_row_mut(close.len());
+                slab.add_product(self.coefficients(&factors, source), &mut sums);
+                sums.add_to(upper);
+                if !beyond.is_empty() {
+                    let (sites, charges) = skeleton(source);
+                    interaction.add_potentials(
+                        lower,
+                        &packed(beyond.iter().map(|&k| Site::from(&points[k]))),
+                        sites,
+                        charges,
+                    );
+                }
+                for j in 0..x.ncols() {
+                    let column = values.col_as_slice_mut(j);
+                    close
+                        .iter()
+                        .chain(&beyond)
+                        .zip(part.col_as_slice(j))
+                        .for_each(|(&k, &value)| column[k] += value);
+                }
+            }
+            values
+        };
+        self.collected([points.len(), x.ncols()], |leaf| partition.targets.items(leaf), of_leaf)
+    }
+
+    fn factors(&self, x: MatRef<T>) -> Factors<T> {
         let upward = Upward::new(&self.partition.sources, &self.source_bases, x);
-        let moments = Factors {
+        Factors {
             sorted: by_rows(upward.sorted.as_ref()),
             charges: upward.charges.iter().map(|charges| by_rows(charges.as_ref())).collect(),
             upward,
-        };
-        let order = &self.partition.targets.order;
-        let mut sorted = Mat::zeros(order.len(), x.ncols());
-        self.descend(0, None, &moments, sorted.as_mut(), &mut Interaction::new(kernel));
-        let mut out = Mat::zeros(order.len(), x.ncols());
-        for_each_column(&mut out, |j, column| {
-            order.iter().zip(sorted.col_as_slice(j)).for_each(|(&row, &value)| column[row] = value);
-        });
-        out
+        }
     }
 
-    /// Writes the rows of `cluster`, given the field at its skeleton of its ancestors' partners.
-    /// It reads the moments and its own subtree, and writes nothing but `out`.
-    fn descend(
-        &self,
-        cluster: usize,
-        inherited: Option<MatRef<T>>,
-        moments: &Factors<T>,
-        mut out: MatMut<T>,
-        interaction: &mut Interaction<T>,
-    ) {
-        let (basis, block, columns) = (&self.bases[cluster], &self.blocks[cluster], out.ncols());
-        let mut field =
-            inherited.map_or_else(|| Mat::zeros(basis.sites.len(), columns), |field| field.to_owned());
-        let mut sums = Packed::sums::<T>(field.shape());
-        for (place, &source) in self.partition.far[cluster].iter().enumerate() {
-            if let Some(coupling) = block.couplings.get(place) {
-                coupling.add_product(&moments.charges[source], &mut sums);
-            } else {
-                let (sites, charges) = (&self.source_bases[source].sites, &moments.upward.charges[source]);
-                interaction.add_potentials(field.as_mut(), &basis.sites, sites, charges);
+    /// Those of a cluster of sources, by rows.
+    fn coefficients<'f>(&self, factors: &'f Factors<T>, source: usize) -> &'f [T] {
+        let (unknowns, columns) = (self.partition.sources.unknowns(source), factors.upward.sorted.ncols());
+        &factors.sorted[unknowns.start * columns..unknowns.end * columns]
+    }
+
+    /// At the skeleton of each cluster of targets, the field of its far partners and of its ancestors'.
+    fn fields(&self, kernel: &dyn Kernel<Scalar = T>, factors: &Factors<T>) -> Vec<Mat<T>> {
+        let (tree, columns) = (&self.partition.targets, factors.upward.sorted.ncols());
+        let own = |cluster: usize| {
+            let (sites, mut interaction) = (&self.bases[cluster].sites, Interaction::new(kernel));
+            let mut field = Mat::zeros(sites.len(), columns);
+            let mut sums = Packed::sums::<T>(field.shape());
+            for (place, &source) in
+                self.partition.far[cluster].iter().enumerate().filter(|_| !sites.is_empty())
+            {
+                if let Some(coupling) = self.blocks[cluster].couplings.get(place) {
+                    coupling.add_product(&factors.charges[source], &mut sums);
+                } else {
+                    let (theirs, charges) =
+                        (&self.source_bases[source].sites, &factors.upward.charges[source]);
+                    interaction.add_potentials(field.as_mut(), sites, theirs, charges);
+                }
             }
-        }
-        for (slab, &source) in block.near.iter().zip(&self.partition.near[cluster]) {
-            let unknowns = self.partition.sources.unknowns(source);
-            slab.add_product(&moments.sorted[unknowns.start * columns..unknowns.end * columns], &mut sums);
-        }
-        sums.add_to(field.as_mut());
-        let Some([first, second]) = self.partition.targets.clusters[cluster].children else {
-            return out.copy_from(field);
+            for (slab, &source) in self.blocks[cluster].large.iter().zip(&self.partition.large[cluster]) {
+                slab.add_product(self.coefficients(factors, source), &mut sums);
+            }
+            sums.add_to(field.as_mut());
+            field
         };
-        let below = (!basis.sites.is_empty()).then(|| product(basis.transfer.as_ref(), field.as_ref()));
-        let (upper, lower) =
-            below.as_ref().map(|below| below.split_at_row(self.bases[first].sites.len())).unzip();
-        let parallel = out.nrows() >= 512 && rayon::current_num_threads() > 1;
-        let (top, bottom) = out.split_at_row_mut(self.partition.targets.items(first).len());
-        if parallel {
-            let mut fresh = Interaction::new(interaction.kernel);
-            let other = || self.descend(second, lower, moments, bottom, &mut fresh);
-            rayon::join(|| self.descend(first, upper, moments, top, interaction), other);
-        } else {
-            self.descend(first, upper, moments, top, interaction);
-            self.descend(second, lower, moments, bottom, interaction);
+        let mut fields = share(tree.clusters.len(), true, own);
+        for level in tree.levels.iter().skip(1) {
+            let inherited = |cluster: usize| {
+                let (mut field, parent) =
+                    (fields[cluster].clone(), tree.clusters[cluster].parent.unwrap_or(0));
+                let transfer = &self.bases[parent].transfer;
+                if !self.bases[parent].sites.is_empty() {
+                    let first = tree.first_in_parent(cluster, field.nrows(), transfer.nrows());
+                    let own = transfer.subrows(first, field.nrows());
+                    multiply_add(field.as_mut(), own, fields[parent].as_ref());
+                }
+                field
+            };
+            let whole = share(level.len(), level.len() * columns > 32, |k| inherited(level.start + k));
+            fields.splice(level.clone(), whole);
         }
+        fields
+    }
+
+    /// The matrix of `shape` that has the `values` of each leaf of targets in its `rows`.
+    fn collected<'r>(
+        &self,
+        shape: [usize; 2],
+        rows: impl Fn(usize) -> &'r [usize] + Sync,
+        values: impl Fn(usize) -> Mat<T> + Sync,
+    ) -> Mat<T> {
+        let leaves = self.partition.targets.leaves();
+        let (parts, mut out) =
+            (share(leaves.len(), true, |k| values(leaves[k])), Mat::zeros(shape[0], shape[1]));
+        for_each_column(&mut out, |j, column| {
+            for (&leaf, part) in leaves.iter().zip(&parts) {
+                rows(leaf).iter().zip(part.col_as_slice(j)).for_each(|(&row, &value)| column[row] = value);
+            }
+        });
+        out
     }
 }

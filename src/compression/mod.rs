@@ -6,10 +6,13 @@
 //! The near field comes from the same block rules as a dense matrix.
 
 mod basis;
+mod blueprint;
 mod cloud;
+mod folding;
 mod interaction;
 mod matrix;
 mod near;
+mod outline;
 mod panels;
 mod partition;
 mod potentials;
@@ -22,7 +25,9 @@ mod tree;
 
 use rayon::prelude::*;
 
-pub(crate) use matrix::{Blueprint, Compressed, Forecast};
+pub(crate) use blueprint::{Blueprint, Forecast};
+pub(crate) use folding::{Folding, Group};
+pub(crate) use matrix::Compressed;
 pub(crate) use potentials::{evaluate, evaluation_pays};
 pub(crate) use preconditioner::{Leading, Preconditioner};
 

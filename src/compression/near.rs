@@ -38,9 +38,8 @@ impl<'a, T: Scalar> NearField<'a, T> {
     /// its skeleton, for a small part of what the cubature takes.
     fn rows(&mut self, targets: &[Target], source: usize, mut visit: impl FnMut(usize, &[T])) {
         let (sources, basis) = (&self.partition.sources, &self.bases[source]);
-        let (bounds, gap) = (&sources.tree.clusters[source].bounds, self.partition.source_gaps[source]);
-        let (beyond, within): (Vec<usize>, Vec<usize>) =
-            (0..targets.len()).partition(|&k| bounds.distance(&targets[k].position) >= gap);
+        let (within, beyond): (Vec<usize>, Vec<usize>) =
+            (0..targets.len()).partition(|&k| self.partition.is_close(source, &targets[k]));
 
         let close: Vec<Target> = within.iter().map(|&k| targets[k]).collect();
         let entries = sources.entries(self.integral, &close, source);

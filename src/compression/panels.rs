@@ -15,6 +15,8 @@ use crate::surface::{Rectangle, Surface};
 
 /// The most functions in a leaf, unless they cannot be parted.
 const LEAF: usize = 100;
+/// A panel counts there as at least so many functions: the cubature takes as long for a single one.
+const LEAST_PANEL: usize = 9;
 /// A window is halved only if the functions' mean support then shrinks to this share.
 const USEFUL_SPLIT: f64 = 0.8;
 /// A support is bounded by a grid with this many steps a side, beside the geometry's own breaks.
@@ -118,7 +120,8 @@ impl Panels {
             Panel { region: index, window: region.window() }.split(region, &mut list);
         }
         let bounds = share(list.len(), true, |k| list[k].bounds(&regions[list[k].region]));
-        let is_leaf = |items: &[usize]| items.iter().map(|&k| list[k].len()).sum::<usize>() <= LEAF;
+        let is_leaf =
+            |items: &[usize]| items.iter().map(|&k| list[k].len().max(LEAST_PANEL)).sum::<usize>() <= LEAF;
         let tree = Tree::new(list.len(), |k| bounds[k], is_leaf);
         let (mut order, mut starts) = (Vec::with_capacity(space.dimension()), vec![0]);
         for Panel { region, window: [u, v] } in tree.order.iter().map(|&k| &list[k]) {
@@ -133,6 +136,17 @@ impl Panels {
         self.tree.items(cluster).iter().map(|&k| &self.list[k])
     }
 
+    /// The number, the region and the support of each panel of a `cluster`.
+    pub fn supports(
+        &self,
+        regions: &[Region],
+        cluster: usize,
+    ) -> impl Iterator<Item = (usize, usize, Rectangle)> {
+        let described =
+            |&k: &usize| (k, self.list[k].region, self.list[k].support(&regions[self.list[k].region]));
+        self.tree.items(cluster).iter().map(described)
+    }
+
     /// The integrals for `targets` against the functions of a `leaf`, row by row.
     pub fn entries<T: Scalar>(&self, integral: &Integral<T>, targets: &[Target], leaf: usize) -> Vec<T> {
         let (width, mut first) = (self.unknowns(leaf).len(), 0);
@@ -143,11 +157,6 @@ impl Panels {
             first += panel.len();
         }
         entries
-    }
-
-    /// The number of functions in the `clusters`.
-    pub fn width(&self, clusters: &[usize]) -> usize {
-        clusters.iter().map(|&cluster| self.unknowns(cluster).len()).sum()
     }
 
     /// The cluster's stretch of `order`.

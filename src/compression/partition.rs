@@ -1,8 +1,12 @@
 //! Which clusters of targets and of sources are far enough apart to meet through their skeletons.
 
+use super::folding::Group;
+use super::outline::Outlines;
 use super::panels::Panels;
 use super::tree::{Tree, separation};
+use super::typical_rank;
 use crate::Scalar;
+use crate::boundary::BoundingBox;
 use crate::cubature::Target;
 use crate::kernel::Properties;
 use crate::space::TrialSpace;
@@ -16,12 +20,16 @@ const LARGEST_PHASE: f64 = 40.0;
 /// The most targets in a leaf. Without skeletons, larger leaves share the near field's nodes better.
 const NESTED_LEAF: usize = 64;
 const DIRECT_LEAF: usize = 128;
+/// The most rows in a leaf of groups, unless it has a single group.
+const FOLDED_LEAF: usize = 100;
 
 /// How targets take part in the far field.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Rows {
+#[derive(Clone, Copy)]
+pub(super) enum Rows<'a> {
     /// Through nested skeletons, which pays when the product is repeated.
     Nested,
+    /// The same for rows that are sums over the points of these groups, to this tolerance. Leaves then have skeletons too.
+    Folded(&'a [Group], f64),
     /// One by one.
     Direct,
 }
@@ -30,50 +38,145 @@ pub(super) enum Rows {
 pub(super) struct Partition {
     pub targets: Tree,
     pub sources: Panels,
+    /// If rows are folded: the groups of each leaf of targets, and their rows.
+    pub groups: Vec<Vec<usize>>,
+    folded_rows: Vec<Vec<usize>>,
     /// The clusters of sources that each cluster of targets meets through skeletons.
     pub far: Vec<Vec<usize>>,
-    /// The leaves of sources that each leaf of targets meets through the cubature.
+    /// If rows are folded: the clusters of sources that a leaf of targets meets through their skeletons alone.
+    pub small: Vec<Vec<usize>>,
+    /// If rows are folded: the leaves of sources that a cluster of targets meets through its own skeleton alone.
+    pub large: Vec<Vec<usize>>,
+    /// The pieces of those.
+    pub outlines: Outlines,
+    /// The leaves of sources whose functions each leaf of targets meets.
     pub near: Vec<Vec<usize>>,
-    /// For each cluster, the distance to the nearest far partner of itself or an ancestor.
+    /// For each cluster, the least distance at which its skeleton or that of an ancestor serves.
     pub target_gaps: Vec<f64>,
     pub source_gaps: Vec<f64>,
 }
 
 impl Partition {
     pub fn new(properties: Properties, space: &TrialSpace, points: &[Target], rows: Rows) -> Self {
-        let leaf = if rows == Rows::Nested { NESTED_LEAF } else { DIRECT_LEAF };
-        let targets = Tree::of_points(points.len(), |index| points[index].position, leaf);
-        let sources = Panels::new(space);
-        let (mut far, mut near) =
-            (vec![Vec::new(); targets.clusters.len()], vec![Vec::new(); targets.clusters.len()]);
-        let mut target_gaps = vec![f64::INFINITY; targets.clusters.len()];
-        let mut source_gaps = vec![f64::INFINITY; sources.tree.clusters.len()];
+        let mut this = Self::without_blocks(space, points, rows);
         let ratio = SEPARATION * properties.anisotropy.sqrt();
         let widest = LARGEST_PHASE / properties.wavenumber.abs();
+        // A leaf with fewer rows or functions than this gains nothing by its skeleton.
+        let rank = if let Rows::Folded(_, tolerance) = rows { typical_rank(tolerance, 0.0) } else { 0.0 };
         let mut open = vec![[0, 0]];
         while let Some([t, s]) = open.pop() {
-            let (target, source) = (&targets.clusters[t], &sources.tree.clusters[s]);
+            let (target, source) = (&this.targets.clusters[t], &this.sources.tree.clusters[s]);
+            let (is_target_leaf, is_source_leaf) = (target.children.is_none(), source.children.is_none());
             let distance = separation(&target.bounds, &source.bounds);
             let (height, width) = (target.bounds.diameter(), source.bounds.diameter());
-            let target_fits = target.children.is_none()
-                || rows == Rows::Direct
-                || distance > ratio * height && height <= widest;
-            let source_fits = distance > ratio * width && (source.children.is_none() || width <= widest);
+            let has_skeleton = height <= widest && !(is_target_leaf && this.rows(t).len() as f64 <= rank);
+            let target_fits = match rows {
+                Rows::Nested if is_target_leaf => true,
+                Rows::Direct => true,
+                _ => has_skeleton && distance > ratio * height,
+            };
+            // A small source can lie within the box of a large leaf, and yet far from all its points.
+            let mut clearance = distance;
+            if this.is_folded() && is_target_leaf && distance <= ratio * width {
+                let own = this.targets.items(t).iter().map(|&k| source.bounds.distance(&points[k].position));
+                clearance = own.fold(f64::INFINITY, f64::min);
+            }
+            let source_fits = clearance > ratio * width && (is_source_leaf || width <= widest);
+            if source_fits && (target_fits || is_target_leaf) {
+                this.source_gaps[s] = this.source_gaps[s].min(clearance);
+            }
+            let may_loom =
+                this.is_folded() && is_source_leaf && !source_fits && has_skeleton && height < width;
+            let looming = may_loom.then(|| {
+                let panels = this.sources.supports(space.regions(), s);
+                this.outlines.distance(space.regions(), panels, &target.bounds, ratio * height)
+            });
+            if let Some(distance) = looming.flatten() {
+                this.large[t].push(s);
+                this.target_gaps[t] = this.target_gaps[t].min(distance);
+                continue;
+            }
             match (target.children, source.children) {
                 _ if target_fits && source_fits => {
-                    far[t].push(s);
-                    target_gaps[t] = target_gaps[t].min(distance);
-                    source_gaps[s] = source_gaps[s].min(distance);
+                    this.far[t].push(s);
+                    this.target_gaps[t] = this.target_gaps[t].min(distance);
                 }
-                (None, None) => near[t].push(s),
+                (None, None) if !source_fits || this.sources.unknowns(s).len() as f64 <= rank => {
+                    this.near[t].push(s)
+                }
+                (None, _) if source_fits => this.small[t].push(s),
                 (Some(halves), None) => open.extend(halves.map(|t| [t, s])),
                 (Some(halves), Some(_)) if height > width => open.extend(halves.map(|t| [t, s])),
-                (_, Some(halves)) => open.extend(halves.map(|s| [t, s])),
+                (_, halves) => open.extend(halves.into_iter().flatten().map(|s| [t, s])),
             }
         }
-        inherit(&targets, &mut target_gaps);
-        inherit(&sources.tree, &mut source_gaps);
-        Self { targets, sources, far, near, target_gaps, source_gaps }
+        inherit(&this.targets, &mut this.target_gaps);
+        inherit(&this.sources.tree, &mut this.source_gaps);
+        this
+    }
+
+    fn without_blocks(space: &TrialSpace, points: &[Target], rows: Rows) -> Self {
+        let of_points = |leaf| Tree::of_points(points.len(), |index| points[index].position, leaf);
+        let (mut groups, mut folded_rows) = (Vec::<Vec<usize>>::new(), Vec::new());
+        let targets = match rows {
+            Rows::Nested => of_points(NESTED_LEAF),
+            Rows::Direct => of_points(DIRECT_LEAF),
+            Rows::Folded(all, _) => {
+                let around =
+                    |group: &Group| BoundingBox::around(group.points.clone().map(|k| points[k].position));
+                let bounds: Vec<_> = all.iter().map(around).collect();
+                let is_leaf =
+                    |some: &[usize]| some.iter().map(|&k| all[k].rows.len()).sum::<usize>() <= FOLDED_LEAF;
+                let tree = Tree::new(all.len(), |k| bounds[k], is_leaf);
+                let own =
+                    |cluster| if tree.is_leaf(cluster) { tree.items(cluster).to_vec() } else { Vec::new() };
+                groups = (0..tree.clusters.len()).map(own).collect();
+                folded_rows = Vec::from_iter(
+                    groups.iter().map(|own| own.iter().flat_map(|&k| all[k].rows.clone()).collect()),
+                );
+                tree.of_parts(|k| all[k].points.clone())
+            }
+        };
+        let (sources, count) = (Panels::new(space), targets.clusters.len());
+        let [far, small, large, near] = [(); 4].map(|()| vec![Vec::new(); count]);
+        let [target_gaps, source_gaps] =
+            [count, sources.tree.clusters.len()].map(|count| vec![f64::INFINITY; count]);
+        Self {
+            targets,
+            sources,
+            groups,
+            folded_rows,
+            far,
+            small,
+            large,
+            outlines: Outlines::default(),
+            near,
+            target_gaps,
+            source_gaps,
+        }
+    }
+
+    pub fn is_folded(&self) -> bool {
+        !self.groups.is_empty()
+    }
+
+    /// The rows of a `leaf` of targets.
+    pub fn rows(&self, leaf: usize) -> &[usize] {
+        if self.is_folded() { &self.folded_rows[leaf] } else { self.targets.items(leaf) }
+    }
+
+    /// Whether the skeleton of the cluster `source` does not serve at `point`.
+    pub fn is_close(&self, source: usize, point: &Target) -> bool {
+        self.sources.tree.clusters[source].bounds.distance(&point.position) < self.source_gaps[source]
+    }
+
+    /// For each cluster of sources, the clusters of targets that have it among their `partners`, with its place there.
+    pub fn viewers(&self, partners: &[Vec<usize>]) -> Vec<Vec<[usize; 2]>> {
+        let mut viewers = vec![Vec::new(); self.source_gaps.len()];
+        for (target, partners) in partners.iter().enumerate() {
+            partners.iter().enumerate().for_each(|(place, &source)| viewers[source].push([target, place]));
+        }
+        viewers
     }
 
     /// The points of a cluster of targets.

@@ -35,8 +35,7 @@ pub(crate) fn evaluate<T: Scalar>(
     let bases = sources::bases(integral, &partition, points);
     let moments = Upward::new(&partition.sources, &bases, coefficients);
     let tree = &partition.targets;
-    let leaves: Vec<usize> =
-        (0..tree.clusters.len()).filter(|&t| tree.clusters[t].children.is_none()).collect();
+    let leaves = tree.leaves();
     let potentials = |leaf: usize| {
         let (targets, mut near) =
             (partition.points(points, leaf), NearField::new(integral, &partition, &bases));

@@ -5,9 +5,10 @@
 
 use faer::{Mat, MatMut, MatRef};
 
+use super::skeleton::column_sizes;
 use crate::Scalar;
 use crate::scalar::{from_parts, parts};
-use crate::simd::{Lanes, Pack, WIDTH, dispatch};
+use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat};
 
 /// So many real columns of the other factor are multiplied at a time. Their sums stay in registers.
 const TILE: usize = 4;
@@ -40,13 +41,18 @@ impl Slab {
     /// `matrix`, whose entries may have the relative error `allowed`.
     pub fn new<T: Scalar>(matrix: MatRef<T>, allowed: f64) -> Self {
         let (packs, columns) = (packs_of(matrix, 1, |entry, _| entry), matrix.ncols());
-        let scale = matrix.norm_max();
+        let scale = column_sizes(MatRef::from_column_major_slice(flat(&packs), WIDTH * packs.len(), 1))[0];
         if !Self::is_single(allowed) || !scale.is_normal() {
-            return Self { entries: Entries::Double(packs), columns, scale: 1.0 };
+            // What is not finite spoils all.
+            return Self { entries: Entries::Double(packs), columns, scale: 1.0 + 0.0 * scale };
         }
         let inverse = scale.recip();
         let rounded = packs.iter().map(|pack| pack.0.map(|entry| (entry * inverse) as f32));
         Self { entries: Entries::Single(rounded.collect()), columns, scale }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.scale.is_finite()
     }
 
     /// `sums += self·x`, where `x` is stored by rows.

@@ -11,34 +11,36 @@ use crate::Scalar;
 use crate::kernel::Kernel;
 use crate::solver::algebra::{multiply_add, product};
 
-/// For each cluster of sources, the clusters of targets that have it among their `partners`, with its place there.
-pub(super) fn viewers(partners: &[Vec<usize>], sources: usize) -> Vec<Vec<[usize; 2]>> {
-    let mut viewers = vec![Vec::new(); sources];
-    for (target, partners) in partners.iter().enumerate() {
-        partners.iter().enumerate().for_each(|(place, &source)| viewers[source].push([target, place]));
-    }
-    viewers
-}
-
 impl<T: Scalar> Compressed<T> {
     /// The product of the transpose with `y`. The `kernel` is the one that the matrix was built with.
     pub fn apply_transposed(&self, kernel: &dyn Kernel<Scalar = T>, y: MatRef<T>) -> Mat<T> {
         let (sources, columns) = (&self.partition.sources, y.ncols());
-        let weights = self.gather_targets(y);
-        let packed = share(weights.len(), true, |target| Packed::factor(&weights[target]));
-        let [far, near] = [&self.partition.far, &self.partition.near]
-            .map(|partners| viewers(partners, self.source_bases.len()));
+        let (partition, count) = (&self.partition, self.bases.len());
+        let rows = share(count, true, |target| {
+            let rows = if partition.targets.is_leaf(target) { partition.rows(target) } else { &[] };
+            Mat::from_fn(rows.len(), columns, |i, j| y[(rows[i], j)])
+        });
+        let weights = self.gather_targets(&rows);
+        let [rows, packed] =
+            [&rows, &weights].map(|all| share(count, true, |target| Packed::factor(&all[target])));
+        let [far, small, large, near] = [&partition.far, &partition.small, &partition.large, &partition.near]
+            .map(|all| partition.viewers(all));
+        let own = share(far.len(), true, |source| {
+            let mut sums = vec![T::zero(); self.source_bases[source].sites.len() * columns];
+            for &[target, place] in &small[source] {
+                self.blocks[target].small[place].add_transposed_product(&rows[target], &mut sums);
+            }
+            self.far_field(kernel, (source, sums), &far[source], (&weights, &packed))
+        });
         let mut out = Mat::zeros(sources.order.len(), columns);
         // For the clusters of the levels so far: what they hand down, to their children's skeletons or to their functions.
         let mut handed: Vec<Mat<T>> = Vec::new();
         for level in &sources.tree.levels {
             let hand_down = |source: usize| {
                 let (basis, cluster) = (&self.source_bases[source], &sources.tree.clusters[source]);
-                let mut field = self.far_field(kernel, source, &far[source], (&weights, &packed));
+                let mut field = own[source].clone();
                 if let Some(parent) = cluster.parent.filter(|&parent| handed[parent].nrows() > 0) {
-                    let is_first =
-                        sources.tree.clusters[parent].children.is_some_and(|[first, _]| first == source);
-                    let first = if is_first { 0 } else { handed[parent].nrows() - field.nrows() };
+                    let first = sources.tree.first_in_parent(source, field.nrows(), handed[parent].nrows());
                     field += handed[parent].subrows(first, basis.sites.len());
                 }
                 if cluster.children.is_some() {
@@ -48,7 +50,10 @@ impl<T: Scalar> Compressed<T> {
                 let count = sources.unknowns(source).len();
                 let mut sums = vec![T::zero(); count * columns];
                 for &[target, place] in &near[source] {
-                    self.blocks[target].near[place].add_transposed_product(&packed[target], &mut sums);
+                    self.blocks[target].near[place].add_transposed_product(&rows[target], &mut sums);
+                }
+                for &[target, place] in &large[source] {
+                    self.blocks[target].large[place].add_transposed_product(&packed[target], &mut sums);
                 }
                 let mut sums = MatRef::from_row_major_slice(&sums, count, columns).to_owned();
                 if !basis.sites.is_empty() {
@@ -71,15 +76,16 @@ impl<T: Scalar> Compressed<T> {
         out
     }
 
-    /// For each cluster of targets, the weights at its skeleton that stand for `y`.
-    fn gather_targets(&self, y: MatRef<T>) -> Vec<Mat<T>> {
-        let (tree, columns) = (&self.partition.targets, y.ncols());
+    /// For each cluster of targets, the weights at its skeleton that stand for those of the `rows` of the leaves.
+    fn gather_targets(&self, rows: &[Mat<T>]) -> Vec<Mat<T>> {
+        let (tree, columns) = (&self.partition.targets, rows[0].ncols());
         let mut weights = vec![Mat::new(); tree.clusters.len()];
         for level in tree.levels.iter().rev() {
-            let gather = |target: usize| match (tree.clusters[target].children, tree.items(target)) {
-                (None, rows) => Mat::from_fn(rows.len(), columns, |i, j| y[(rows[i], j)]),
+            let gather = |target: usize| match tree.clusters[target].children {
                 _ if self.bases[target].sites.is_empty() => Mat::zeros(0, columns),
-                (Some(children), _) => {
+                None if self.partition.is_folded() => self.bases[target].gather(rows[target].as_ref()),
+                None => rows[target].clone(),
+                Some(children) => {
                     let below = stacked(children.iter().map(|&child| weights[child].as_ref()), columns);
                     self.bases[target].gather(below.as_ref())
                 }
@@ -90,16 +96,16 @@ impl<T: Scalar> Compressed<T> {
         weights
     }
 
-    /// What the `weights` of its far `viewers` give at the skeleton of `source`.
+    /// What the `weights` of its far `viewers` give at the skeleton of `source`, with some `sums` that are stored by rows.
     fn far_field(
         &self,
         kernel: &dyn Kernel<Scalar = T>,
-        source: usize,
+        (source, mut sums): (usize, Vec<T>),
         viewers: &[[usize; 2]],
         (weights, packed): (&[Mat<T>], &[Packed]),
     ) -> Mat<T> {
         let (sites, columns) = (&self.source_bases[source].sites, weights[0].ncols());
-        let (mut sums, mut interaction) = (vec![T::zero(); sites.len() * columns], Interaction::new(kernel));
+        let mut interaction = Interaction::new(kernel);
         let mut field = Mat::zeros(sites.len(), columns);
         for &[target, place] in viewers {
             if let Some(coupling) = self.blocks[target].couplings.get(place) {

@@ -77,6 +77,33 @@ impl Tree {
         )
     }
 
+    /// The same tree of the `parts` that each item consists of.
+    pub fn of_parts(mut self, parts: impl Fn(usize) -> Range<usize>) -> Self {
+        let (mut order, mut starts) = (Vec::new(), vec![0]);
+        for &item in &self.order {
+            order.extend(parts(item));
+            starts.push(order.len());
+        }
+        for Cluster { items, .. } in &mut self.clusters {
+            *items = starts[items.start]..starts[items.end];
+        }
+        Self { order, ..self }
+    }
+
+    pub fn is_leaf(&self, cluster: usize) -> bool {
+        self.clusters[cluster].children.is_none()
+    }
+
+    /// Where the `own` rows of a `cluster` start among `all` those of its parent, which has them child after child.
+    pub fn first_in_parent(&self, cluster: usize, own: usize, all: usize) -> usize {
+        let siblings = self.clusters[cluster].parent.and_then(|parent| self.clusters[parent].children);
+        if siblings.is_some_and(|[first, _]| first == cluster) { 0 } else { all - own }
+    }
+
+    pub fn leaves(&self) -> Vec<usize> {
+        (0..self.clusters.len()).filter(|&cluster| self.is_leaf(cluster)).collect()
+    }
+
     pub fn items(&self, cluster: usize) -> &[usize] {
         &self.order[self.clusters[cluster].items.clone()]
     }

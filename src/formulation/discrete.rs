@@ -20,8 +20,10 @@ use crate::{Error, Result, Scalar};
 /// The tolerance of the iteration on an oversampled system, over that of its entries. What GMRES leaves gathers at edges
 /// and in gaps, where the results are most sensitive, and its steps cost little beside the samples.
 const OVERSAMPLED_ITERATION: f64 = 0.01;
-/// The same with fluxes, whose rows are weighted so that it does not.
+/// The same for the charges of dielectrics, whose rows are weighted so that it does not.
 const WEIGHTED_ITERATION: f64 = 0.1;
+/// The samples of so many right-hand sides are computed at a time. Each takes the memory of ten solutions.
+const SAMPLED_COLUMNS: usize = 32;
 
 /// Equations that hold in the mean over more points than there are unknowns.
 pub(crate) trait Oversampling {
@@ -93,18 +95,15 @@ impl<T: Scalar> Discrete<T> {
         if count != numbers {
             return Err(fault(format!("it has {count} constraints for {numbers} unknown numbers")));
         }
-        operator = operator.above(constraints.clone());
+        // No residual checks them, so they take no rows that are less accurate than the matrix is to be.
+        let constraints = constraints.entries(&setting.effort)?;
+        operator = operator.above(constraints.clone().into());
         let is_flux = operator.rows_like_flux();
         let (system, mut right, sampled_data) = match oversampling {
             Some(oversampling) => {
                 let (samples, data) = bordered_equation(formulation, setting, oversampling.points())?;
                 let averages = oversampling.averages(&is_flux[..functions.len() * rows]);
-                let system = Averaged {
-                    collocated: &operator,
-                    constraints: &constraints,
-                    samples: &samples,
-                    averages,
-                };
+                let system = Averaged { collocated: &operator, constraints, samples: &samples, averages };
                 let right = system.right(data.as_ref());
                 (system.assembled(effort)?, right, Some(data))
             }
@@ -120,7 +119,7 @@ impl<T: Scalar> Discrete<T> {
 
         effort.method.report(Phase::Solution, 0.0, width);
         let share = match oversampling {
-            Some(_) if is_flux.contains(&true) => WEIGHTED_ITERATION,
+            Some(_) if is_flux.contains(&true) && posed.electrodes.is_some() => WEIGHTED_ITERATION,
             Some(_) => OVERSAMPLED_ITERATION,
             None => 1.0,
         };
@@ -133,7 +132,7 @@ impl<T: Scalar> Discrete<T> {
         };
         let samples = sampled_data.zip(system.samples());
         Ok(Self {
-            sampled_residual: samples.map(|(data, samples)| data - samples.apply(solved.solution.as_ref())),
+            sampled_residual: samples.map(|(data, samples)| lack(data, samples, solved.solution.as_ref())),
             potential,
             system,
             firsts: functions.iter().map(|function| function.0).collect(),
@@ -178,6 +177,16 @@ impl<T: Scalar> Discrete<T> {
     }
 }
 
+/// `data` − `samples`·`x`.
+fn lack<T: Scalar>(mut data: Mat<T>, samples: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
+    for first in (0..x.ncols()).step_by(SAMPLED_COLUMNS) {
+        let count = SAMPLED_COLUMNS.min(x.ncols() - first);
+        let mut some = data.as_mut().subcols_mut(first, count);
+        some -= samples.apply(x.subcols(first, count));
+    }
+    data
+}
+
 /// The equations at `points` and their right-hand sides, with the unknown constants of the floating chambers.
 pub(crate) fn bordered_equation<T: Scalar>(
     formulation: &dyn Formulation<T>,
@@ -192,11 +201,12 @@ pub(crate) fn bordered_equation<T: Scalar>(
     }
     let (columns, floating) = (setting.posed.columns(), setting.posed.floating.len());
     let mut right = Mat::zeros(equation.operator.shape().0, columns + floating);
-    for (first, values) in &equation.right {
-        right.as_mut().subrows_mut(*first, values.nrows()).copy_from(values);
+    for (first, values) in equation.right {
+        right.as_mut().subrows_mut(first, values.nrows()).copy_from(values);
     }
     let constants = Operator::from(right.subcols(columns, floating).to_owned());
-    Ok((equation.operator.beside(constants), right.subcols(0, columns).to_owned()))
+    right.truncate(right.nrows(), columns);
+    Ok((equation.operator.beside(constants), right))
 }
 
 /// The mean of the `potential` over the walls of each floating chamber.

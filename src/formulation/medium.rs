@@ -4,15 +4,13 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use crate::boundary::Boundary;
-use crate::kernel::{GroundPlane, Image, Kernel, Pair, Shared, conserves_flux, strength};
+use crate::kernel::{GroundPlane, Image, Kernel, OBLIQUE, Pair, Shared, conserves_flux, strength};
 use crate::space::describe;
-use crate::{Error, Point, Result, Scalar, Vector};
+use crate::{Error, Point, Result, Scalar};
 
 /// The kernel's amplitude is read at this share of the length over which it changes.
 const CLOSE: f64 = 1e-3;
 
-/// A direction in which no kernel is special.
-const OBLIQUE: Vector = Vector::new(0.36, 0.48, 0.8);
 /// A kernel that differs from its mirror image by more than this has no image.
 const SYMMETRIC: f64 = 1e-9;
 /// A strength is measured to far better than this.

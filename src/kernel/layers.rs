@@ -7,7 +7,7 @@ use nalgebra::Matrix3;
 
 use super::batch::{Pairs, Sites, Values};
 use super::definition::{Kernel, Properties};
-use super::pair::{Derivative, Pair};
+use super::pair::{Derivative, OBLIQUE, Pair};
 use super::strength::strength;
 use crate::{Point, Scalar, Vector};
 
@@ -107,7 +107,7 @@ impl<T: Scalar, K: Kernel<Scalar = T>> AlongTarget<K> {
         /// Differences are good to eleven digits, and a conormal differs in the first few.
         const AGREEMENT: f64 = 1e-7;
         let length = kernel.properties().rate().max(1.0).recip().min(0.1 * kernel.clearance(near));
-        let offset = Vector::new(0.36, 0.48, 0.8) * length;
+        let offset = OBLIQUE * length;
         let mut batched = Self { kernel, has_batches: true };
         let differs = |axis: usize| {
             let pair =

@@ -25,6 +25,7 @@ pub use image::Image;
 pub(crate) use layers::AlongTarget;
 pub use layers::{AdjointDoubleLayer, CombinedField, DoubleLayer};
 pub(crate) use newton::Newton;
+pub(crate) use pair::OBLIQUE;
 pub use pair::{Derivative, Pair};
 pub use radial::{Helmholtz, Laplace, Yukawa};
 pub use reference::*;

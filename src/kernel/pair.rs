@@ -2,6 +2,9 @@
 
 use crate::{Point, Scalar, Vector};
 
+/// A unit vector in a direction in which no kernel is special.
+pub(crate) const OBLIQUE: Vector = Vector::new(0.36, 0.48, 0.8);
+
 /// The arguments of a kernel: a target x and a source y, each with a unit normal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Pair {

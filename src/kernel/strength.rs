@@ -13,6 +13,7 @@ use std::f64::consts::PI;
 
 use nalgebra::Matrix3;
 
+use super::OBLIQUE;
 use super::batch::{Pairs, Sites, Values};
 use super::definition::Kernel;
 use super::pair::Derivative;
@@ -77,7 +78,7 @@ fn flux<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point, radius: f64) -> 
     source.push(Vector::zeros(), Vector::zeros());
     for [i, j] in DIRECTIONS {
         let along = (Vector::ith(i, 1.0) + Vector::ith(j, 1.0)).normalize();
-        let across = along.cross(&Vector::new(0.36, 0.48, 0.8)).normalize();
+        let across = along.cross(&OBLIQUE).normalize();
         // Opposite points cancel the error of first order that a medium with varying properties has.
         for (direction, normal) in [(along, along), (-along, -along), (along, across), (-along, -across)] {
             targets.push(direction * radius, conormal * normal);

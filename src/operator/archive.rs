@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 
 use crate::boundary::BoundingBox;
 use crate::cubature::{Block, BlockRule, Target};
-use crate::kernel::{Kernel, Pair};
+use crate::kernel::{Kernel, OBLIQUE, Pair};
 use crate::space::{Location, Region, RegionKey, TrialSpace};
 use crate::surface::{Surface, between};
 use crate::{Scalar, Vector};
@@ -24,9 +24,8 @@ const FAR_SHARE: f64 = 0.2;
 const PAGE: usize = 64;
 /// A shelf is packed once this share of its rows has lost its targets.
 const MOST_WASTE: f64 = 0.2;
-/// Directions in which no kernel is special.
-const OBLIQUE: [Vector; 3] =
-    [Vector::new(0.36, 0.48, 0.8), Vector::new(0.8, 0.36, 0.48), Vector::new(0.6, 0.0, 0.8)];
+/// Normals for which no kernel is special.
+const NORMALS: [Vector; 2] = [Vector::new(0.8, 0.36, 0.48), Vector::new(0.6, 0.0, 0.8)];
 
 /// Which rows of an archive may serve.
 #[derive(Clone, Copy, PartialEq)]
@@ -117,9 +116,8 @@ impl<T: Scalar> Archive<T> {
             element.surface().position([us[1], vs[1]]),
             bounds.diameter().min(kernel.properties().rate().recip()),
         );
-        let value = kernel.value(
-            &Pair::new(source + OBLIQUE[0] * (NEAR * step), source).with_normals(OBLIQUE[1], OBLIQUE[2]),
-        );
+        let value = kernel
+            .value(&Pair::new(source + OBLIQUE * (NEAR * step), source).with_normals(NORMALS[0], NORMALS[1]));
         if !value.abs().is_normal() {
             return rule;
         }

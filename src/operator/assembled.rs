@@ -4,9 +4,9 @@ use std::{fmt, sync::OnceLock};
 
 use faer::{Mat, MatRef};
 
-use super::averages::Oversampled;
 use super::blocks::Operator;
 use super::method::Method;
+use super::oversampled::Oversampled;
 use super::parts::Parts;
 use super::preconditioner::Inverse;
 use super::solvers::{Solvers, Transposable};
@@ -141,7 +141,11 @@ fn apply<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
     }
     let mut image = Mat::zeros(rows, x.ncols());
     for (part, matrix) in system.parts.integrals.iter().zip(matrices) {
-        part.scatter(0, matrix.apply(&*part.kernel, part.unknowns(x)).as_ref(), image.as_mut());
+        part.scatter(
+            0,
+            matrix.at_points(&*part.kernel, &part.sites, part.unknowns(x)).as_ref(),
+            image.as_mut(),
+        );
     }
     system.parts.add_cheap_products(&mut image, x);
     image

@@ -6,6 +6,7 @@ use std::time::Instant;
 use faer::{Mat, MatRef};
 
 use super::assembled::{Assembled, Store};
+use super::averages::Averages;
 use super::blocks::{Entries, Operator, Submatrix};
 use super::dense;
 use super::memory::Job;
@@ -53,6 +54,15 @@ impl<T: Scalar> Operator<T> {
 }
 
 fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Assembled<T>> {
+    for_averages(operator, effort, None)
+}
+
+/// Computes `operator`. If it is compressed, it is made for products with the `averages` of its rows.
+pub(super) fn for_averages<T: Scalar>(
+    operator: &Operator<T>,
+    effort: &Effort<T>,
+    averages: Option<&Averages>,
+) -> Result<Assembled<T>> {
     effort.method.check_stop()?;
     let (start, [rows, columns]) = (Instant::now(), operator.shape);
     let progress = |fraction| effort.method.report(Phase::Assembly, fraction, columns);
@@ -67,10 +77,15 @@ fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Ass
     }
     let (mut blueprints, mut room) = (Vec::new(), 0.0);
     if route == Route::Compressed {
-        let plan = |part: &Integrals<T>| {
-            Blueprint::new(part.kernel.properties(), &part.space, &part.sites, effort.tolerance)
-        };
-        blueprints = parts.integrals.iter().map(plan).collect();
+        for part in &parts.integrals {
+            let folding = averages.map(|averages| averages.folding(&part.rows, &part.weights));
+            blueprints.push(Blueprint::new(
+                part.kernel.properties(),
+                &part.space,
+                (&part.sites, folding),
+                effort.tolerance,
+            ));
+        }
         let forecast: Forecast = blueprints.iter().map(Blueprint::forecast).sum();
         route = Route::fastest(&job, &forecast, 1.0)?;
         let spare = ROOM_FOR_COUPLINGS * (job.allowed - job.compressed(&forecast));
@@ -83,17 +98,17 @@ fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Ass
         .map(|part| part.rules(effort.cubature(), effort))
         .collect::<Result<Vec<_>>>()?;
     let store = if route == Route::Compressed {
-        let compress = |((part, rules), blueprint): ((&Integrals<T>, &Rules<T>), Blueprint)| {
+        let compress = |((part, rules), blueprint): ((&Integrals<T>, &Rules<T>), Blueprint<T>)| {
             let tolerance = SKELETON_SLACK * effort.tolerance;
             let integral = Integral { kernel: &*part.kernel, space: &part.space, rules, tolerance };
-            let matrix = blueprint.build(&integral, &part.sites, room, &progress);
+            let matrix = blueprint.build(&integral, room, &progress);
             let fault = |row: usize| {
                 Error::invalid(
                     operator.describe_row(part.rows[row]),
                     "the kernel is not finite near this point",
                 )
             };
-            matrix.faulty_row().map(fault).map_or(Ok(matrix), Err)
+            matrix.faulty_point.map(fault).map_or(Ok(matrix), Err)
         };
         Store::Compressed(
             parts.integrals.iter().zip(&rules).zip(blueprints).map(compress).collect::<Result<_>>()?,
@@ -119,7 +134,7 @@ fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Ass
 }
 
 /// Turns the integrals in the few rows that are no collocation points into explicit blocks.
-pub(super) fn store_constraints<T: Scalar>(parts: &mut Parts<T>, effort: &Effort<T>) -> Result<()> {
+fn store_constraints<T: Scalar>(parts: &mut Parts<T>, effort: &Effort<T>) -> Result<()> {
     let is_constraint = |part: &mut Integrals<T>| {
         part.targets.abscissae().is_empty() && part.targets.len() <= MAX_CONSTRAINTS
     };

@@ -1,23 +1,12 @@
-//! Rows that are averages of an operator over more points than it has unknowns.
+//! The map from the samples of an operator to rows that are their averages.
 
-use faer::{Mat, MatMut, MatRef};
+use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use super::assembled::{Assembled, Store};
-use super::assembly::store_constraints;
-use super::blocks::Operator;
-use super::memory::Job;
-use super::method::{Effort, Storage};
-use super::pages;
-use super::parts::Parts;
-use super::route::Route;
-use super::solvers::{Solvers, Transposable};
-use crate::precompiled::precompiled;
-use crate::scalar::parts;
+use crate::Scalar;
+use crate::compression::{Folding, Group};
 use crate::simd::{Lanes, dispatch};
-use crate::solver::LinearOperator;
-use crate::solver::algebra::{for_each_column, multiply_add};
-use crate::{Result, Scalar};
+use crate::solver::algebra::for_each_column;
 
 /// The averages of a stored matrix are taken for so many rows and numbers at a time, whose samples stay in the cache.
 const TILE: [usize; 2] = [64, 256];
@@ -29,23 +18,26 @@ pub(crate) struct Averages {
     terms: Vec<(usize, f64)>,
     /// Where each row ends among them.
     ends: Vec<usize>,
+    /// The blocks on its diagonal.
+    pub(super) groups: Vec<Group>,
     /// How much the residual of each row counts in an iteration.
     pub weights: Vec<f64>,
 }
 
-/// The samples of an operator, and how its rows follow from them.
-pub(super) struct Oversampled<T: Scalar> {
-    pub samples: Assembled<T>,
-    averages: Averages,
-    /// The rows below the averages.
-    constraints: Mat<T>,
-}
-
 impl Averages {
-    /// Adds a row with these `terms`: samples, each with its weight.
-    pub fn push(&mut self, terms: impl Iterator<Item = (usize, f64)>) {
-        self.terms.extend(terms);
-        self.ends.push(self.terms.len());
+    /// Adds some `rows` that are averages of so many further `samples`. Each has those, from 0 on, with their weights.
+    pub fn push(&mut self, samples: usize, rows: impl Iterator<Item = impl Iterator<Item = (usize, f64)>>) {
+        let (first, first_row) = (self.groups.last().map_or(0, |last| last.points.end), self.len());
+        for terms in rows {
+            self.terms.extend(terms.map(|(sample, weight)| (first + sample, weight)));
+            self.ends.push(self.terms.len());
+        }
+        self.groups.push(Group { points: first..first + samples, rows: first_row..self.len() });
+    }
+
+    /// The number of rows.
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
     }
 
     fn row(&self, row: usize) -> &[(usize, f64)] {
@@ -53,14 +45,57 @@ impl Averages {
     }
 
     /// The averages of `samples`, and below them zeros up to so many `rows`.
-    fn of<T: Scalar>(&self, samples: MatRef<T>, rows: usize) -> Mat<T> {
+    pub(super) fn of<T: Scalar>(&self, samples: MatRef<T>, rows: usize) -> Mat<T> {
         let mut averages = Mat::zeros(rows, samples.ncols());
         for_each_column(&mut averages, |j, averages| {
-            for (i, average) in averages[..self.ends.len()].iter_mut().enumerate() {
+            for (i, average) in averages[..self.len()].iter_mut().enumerate() {
                 *average = self.row(i).iter().map(|&(k, weight)| samples[(k, j)] * weight).sum();
             }
         });
         averages
+    }
+
+    /// Writes into `out` the averages of `samples`. Both have rows of `width` numbers.
+    pub(super) fn of_rows(&self, samples: &[f64], width: usize, out: &mut [f64]) {
+        out.par_chunks_mut(TILE[0] * width).enumerate().for_each(|(index, rows)| {
+            dispatch!(average_rows(self, index * TILE[0], samples, width, rows));
+        });
+    }
+
+    /// The averages of a `group`, from `samples` with a column for each of its own. They come as columns too.
+    pub(super) fn of_group<T: Scalar>(&self, group: &Group, samples: &Mat<T>) -> Mat<T> {
+        let mut averages = Mat::zeros(samples.nrows(), group.rows.len());
+        for (j, row) in group.rows.clone().enumerate() {
+            let sums = averages.col_as_slice_mut(j);
+            for &(sample, weight) in self.row(row) {
+                let values = samples.col_as_slice(sample - group.points.start);
+                sums.iter_mut().zip(values).for_each(|(sum, &value): (&mut T, _)| *sum += value * weight);
+            }
+        }
+        averages
+    }
+
+    /// The same map for values at some rising `samples`, each times its factor. All others are 0.
+    pub(super) fn folding<T: Scalar>(&self, samples: &[usize], factors: &[T]) -> Folding<T> {
+        let mut folding = Folding { groups: Vec::new(), terms: vec![Vec::new(); self.len()] };
+        for Group { points: all, rows } in &self.groups {
+            let [start, end] =
+                [all.start, all.end].map(|end| samples.partition_point(|&sample| sample < end));
+            let mut places = vec![None; all.len()];
+            samples[start..end]
+                .iter()
+                .enumerate()
+                .for_each(|(place, sample)| places[sample - all.start] = Some(place));
+            let term = |&(sample, weight): &(usize, f64)| {
+                places[sample - all.start].map(|place| (place, factors[start + place] * weight))
+            };
+            if start < end {
+                rows.clone()
+                    .for_each(|row| folding.terms[row] = self.row(row).iter().filter_map(term).collect());
+                folding.groups.push(Group { points: start..end, rows: rows.clone() });
+            }
+        }
+        folding
     }
 }
 
@@ -85,100 +120,4 @@ fn average_rows(
             }
         }
     }
-}
-
-impl<T: Scalar> Oversampled<T> {
-    /// See [`Averages::weights`].
-    pub fn weights(&self) -> &[f64] {
-        &self.averages.weights
-    }
-
-    pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        let mut image = self.averages.of(self.samples.apply(x).as_ref(), x.nrows());
-        multiply_add(image.get_mut(self.averages.ends.len().., ..), self.constraints.as_ref(), x);
-        image
-    }
-
-    pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
-        let (mut weights, rows) = (Mat::zeros(self.samples.shape().0, y.ncols()), self.averages.ends.len());
-        for_each_column(&mut weights, |j, weights| {
-            for (i, &value) in y.col(j).iter().enumerate().take(rows) {
-                self.averages.row(i).iter().for_each(|&(sample, weight)| weights[sample] += value * weight);
-            }
-        });
-        let mut image = self.samples.apply_transposed(weights.as_ref());
-        multiply_add(image.as_mut(), self.constraints.transpose(), y.get(rows.., ..));
-        image
-    }
-
-    /// All entries, row after row, if those of the samples are stored.
-    fn entries(&self) -> Option<Vec<T>> {
-        let Store::Dense(samples) = &self.samples.store else { return None };
-        let size = self.constraints.ncols();
-        let mut entries = pages::zeros(size * size);
-        let (above, below) = entries.split_at_mut(self.averages.ends.len() * size);
-        above.par_chunks_mut(TILE[0] * size).enumerate().for_each(|(index, rows)| {
-            let (samples, rows) = (bytemuck::cast_slice(samples), bytemuck::cast_slice_mut(rows));
-            dispatch!(average_rows(&self.averages, index * TILE[0], samples, size * parts::<T>(), rows));
-        });
-        MatMut::from_row_major_slice_mut(below, self.constraints.nrows(), size).copy_from(&self.constraints);
-        Some(entries)
-    }
-}
-
-/// A square system of averages.
-pub(crate) struct Averaged<'a, T: Scalar> {
-    /// The equations at the collocation points, and below them the constraints. It gives the preconditioner.
-    pub collocated: &'a Operator<T>,
-    pub constraints: &'a Operator<T>,
-    /// The equations at more points.
-    pub samples: &'a Operator<T>,
-    pub averages: Averages,
-}
-
-impl<T: Scalar> Averaged<'_, T> {
-    /// The right-hand sides, from their `samples`.
-    pub fn right(&self, samples: MatRef<T>) -> Mat<T> {
-        self.averages.of(samples, self.collocated.shape[0])
-    }
-
-    pub fn assembled(self, effort: &Effort<T>) -> Result<Assembled<T>> {
-        precompiled!(assemble as fn(Averaged<T>, &Effort<T>) -> Result<Assembled<T>>)(self, effort)
-    }
-}
-
-fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assembled<T>> {
-    let Averaged { collocated: operator, constraints, samples, averages } = system;
-    let mut parts = Parts::new(operator)?;
-    store_constraints(&mut parts, effort)?;
-    let spaces: Vec<_> =
-        parts.integrals.iter().map(|integrals| (&integrals.space, &integrals.kernel)).collect();
-    let job = Job::new(operator.shape, &spaces, effort).with_samples(samples.shape[0]);
-    let route = Route::choose(&job)?;
-    let method = effort.method.clone().storage(if route == Route::Compressed {
-        Storage::Compressed
-    } else {
-        Storage::Dense
-    });
-    let samples = samples.assembled(&Effort {
-        method: &method,
-        right_sides: 0,
-        reserved: job.sampled_solve(),
-        ..*effort
-    })?;
-    let (solvers, kept_and_left, seconds) =
-        (Solvers::new(route, &job), samples.kept_and_left, samples.seconds);
-    let oversampled = Oversampled { samples, averages, constraints: constraints.entries(effort)? };
-    Ok(Assembled {
-        store: oversampled.entries().map_or(Store::Compressed(Vec::new()), Store::Dense),
-        oversampled: Some(Box::new(oversampled)),
-        operator: operator.clone(),
-        parts,
-        solvers,
-        method: effort.method.clone(),
-        tolerance: effort.tolerance,
-        preconditioner: Default::default(),
-        kept_and_left,
-        seconds,
-    })
 }

@@ -37,6 +37,7 @@ mod layer;
 mod local;
 mod memory;
 mod method;
+mod oversampled;
 mod pages;
 mod parts;
 mod preconditioner;
@@ -49,11 +50,12 @@ mod term;
 
 pub(crate) use archive::{Archive, Reuse};
 pub use assembled::Assembled;
-pub(crate) use averages::{Averaged, Averages};
+pub(crate) use averages::Averages;
 pub use blocks::Operator;
 pub use layer::Layer;
 pub(crate) use memory::{Job, available as available_memory};
 pub(crate) use method::Effort;
+pub(crate) use oversampled::Averaged;
 pub use targets::Targets;
 
 /// Published by [`collocation`](crate::collocation).

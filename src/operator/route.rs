@@ -8,6 +8,8 @@ use crate::{Error, Result, Scalar};
 
 /// Below this many unknowns compression saves too little to give up the entries, and LU to fall back on.
 const ALWAYS_DENSE: f64 = 3000.0;
+/// From so many on it is always the faster if the rows are averages: their samples would take a matrix three times as large.
+const DENSE_AVERAGES: f64 = 1400.0;
 /// Before its blueprint is known, a compressed operator may seem to need so many times the memory that there is.
 const BENEFIT_OF_THE_DOUBT: f64 = 2.0;
 
@@ -82,6 +84,7 @@ impl Route {
             bytes(route) <= job.allowed * if route == Self::Compressed { leeway } else { 1.0 }
         };
         let time = |&route: &Self| match route {
+            Self::Compressed if job.samples > 0.0 && job.columns >= DENSE_AVERAGES => 0.0,
             Self::Compressed if job.columns < ALWAYS_DENSE => f64::MAX,
             // Least squares need the entries.
             Self::Direct if job.rows != job.columns => 0.0,

@@ -9,14 +9,16 @@ use std::time::Instant;
 
 use faer::{Mat, MatRef};
 
-use super::conductors;
+use super::conductors::{self, Floating};
 use super::ledger::{Ledger, Voltages, append};
 use super::legacy::Legacy;
 use super::probes::typical_points;
 use super::questions::Questions;
 use super::step::Step;
 use super::task::{Task, Wanted};
-use crate::adaptivity::{Assessment, Care, Lattice, Neighbourhood, Projected, Residual, Sampling, Weighted};
+use crate::adaptivity::{
+    Assessment, Care, Lattice, Nearby, Neighbourhood, Projected, Residual, Sampling, Weighted,
+};
 use crate::collocation::Method;
 use crate::cubature::{GaussCubature, Target};
 use crate::formulation::{Discrete, Setting};
@@ -100,7 +102,7 @@ impl Watch {
             archive: archives.map(|all| &all.results),
             ..Effort::new(tolerance, task.posed.columns(), method)
         };
-        let lattice = care.is_oversampled.then(|| Lattice::new(space));
+        let lattice = care.is_oversampled.then(|| Lattice::new(space, task.posed.electrodes.is_some()));
         let gauss = match GaussCubature::within(care.cubature) {
             // Its samples serve as the residual too.
             _ if care.is_oversampled => GaussCubature::within(ITERATION_SHARE * care.cubature),
@@ -110,7 +112,11 @@ impl Watch {
         };
         let discrete = Discrete::solve(
             &*task.formulation,
-            &with(Effort { gauss, ..effort(ITERATION_SHARE * care.cubature) }),
+            &with(Effort {
+                gauss,
+                right_sides: task.posed.columns() + self.duals(task),
+                ..effort(ITERATION_SHARE * care.cubature)
+            }),
             lattice.as_ref().map(|lattice| lattice as _),
             guess.take().as_ref(),
             archives.map(|all| &all.matrix),
@@ -148,6 +154,12 @@ impl Watch {
         step.timings.evaluation = start.elapsed().as_secs_f64();
         *guess = Some(discrete.into_guess());
         Ok((step, assessment))
+    }
+
+    /// About how many dual solutions the watched points and directions take.
+    fn duals<T: Scalar>(&self, task: &Task<T>) -> usize {
+        let per_point = if task.questions.gradients > 0 { 4 } else { 1 };
+        per_point * self.points.len() + self.directions.len() + self.witnesses.len()
     }
 
     /// The far field is measured against its largest value, so that is watched.
@@ -194,16 +206,28 @@ impl Watch {
             && task.questions.directions.len() <= FEW
             && self.witnesses.is_empty();
         step.answers = is_all.then(|| answers.clone());
-        let ledger = answers.with_rows(step.totals.as_ref());
+        let mut ledger = answers.with_rows(step.totals.as_ref());
         append(&mut rows, totals);
+        let floating = task.floating(step.totals.as_ref());
+        if let Some(Floating { responses, .. }) = &floating {
+            append(&mut rows, product(responses.as_ref(), totals.subrows(0, responses.ncols())).as_ref());
+            ledger = ledger.with_voltages(responses.nrows());
+        }
 
         let weighted = Weighted::new(residual, solved.duals(rows.as_ref(), &ledger)?.as_ref());
-        let [mut bounds, noise] = weighted.bounds();
+        let factors = step.yardstick.factors(&ledger);
+        let [mut bounds, noise] = weighted.bounds(factors.as_ref());
         if let Some(electrodes) = &task.posed.electrodes {
             for j in 0..electrodes.conductors {
                 bounds[(ledger.totals().start + j, j)] +=
                     conductors::shift(step.totals.as_ref(), electrodes, j).abs();
             }
+        }
+        if let Some(Floating { asymmetries, largest, .. }) = floating {
+            ledger
+                .voltages()
+                .zip(asymmetries)
+                .for_each(|(row, asymmetry)| bounds[(row, largest)] += asymmetry);
         }
         step.bounds = Some(bounds.get(ledger.totals(), ..).to_owned());
         let yardstick = &step.yardstick;
@@ -216,12 +240,14 @@ impl Watch {
         let evaluation = cancellation * setting.effort.gauss.tolerance() + rounding;
 
         let nearby = self.others.as_ref().map_or(Ok(Vec::new()), |others| solved.near_field(others, step))?;
-        let nearest = nearby.iter().map(|[u, v]| u + v).fold(0.0, f64::max);
+        let nearest = |part: fn(&Nearby) -> f64| nearby.iter().map(part).fold(0.0, f64::max);
+        let mut noises = weighted.noises(factors.as_ref());
+        noises.iter_mut().zip(&nearby).for_each(|(noise, element)| *noise += element.noise);
         let importance = yardstick.importance(&ledger, bounds.as_ref(), bound);
         Ok(Assessment {
-            error: bound.max(nearest) + evaluation,
-            noise: worst(&noise),
-            noises: weighted.noises(yardstick.factors(&ledger).as_ref()),
+            error: bound.max(nearest(|element| element.total)) + evaluation,
+            noise: worst(&noise).max(nearest(|element| element.noise)),
+            noises,
             is_complete: is_all,
             has_kept_rows: setting.effort.archive.is_some(),
             evaluation,
@@ -282,8 +308,8 @@ struct Candidate<'a, T: Scalar> {
 }
 
 impl<T: Scalar> Candidate<'_, T> {
-    /// For each element and direction, the error that it causes at the `others`, in the sense of the tolerance.
-    fn near_field(&self, others: &Neighbourhood, step: &Step<T>) -> Result<Vec<[f64; 2]>> {
+    /// For each element, the error that it causes at the `others`, in the sense of the tolerance.
+    fn near_field(&self, others: &Neighbourhood, step: &Step<T>) -> Result<Vec<Nearby>> {
         let (Self { task, setting, residual, .. }, yardstick) = (self, &step.yardstick);
         let of_state = |state: &Voltages| state.relative.iter().map(|voltage| voltage.norm()).collect();
         let mut weights: Vec<f64> =

@@ -198,11 +198,12 @@ impl<T: Scalar> Capacitance<T> {
     /// The report, with the errors of the floating voltages among `conductors` counted in.
     fn report_for(&self, conductors: &[Conductor]) -> Report {
         let (Outcome { step, tolerance, .. }, mut report) = (&self.outcome, self.report().clone());
-        let Some(bounds) = &step.bounds else { return report };
-        let yardstick = Yardstick {
-            state: Voltages::new(step.totals.as_ref(), &self.electrodes, conductors),
-            ..step.yardstick.clone()
+        let state = Voltages::new(step.totals.as_ref(), &self.electrodes, conductors);
+        // The estimate covers the state that the refinement was for.
+        let Some(bounds) = step.bounds.as_ref().filter(|_| state != step.yardstick.state) else {
+            return report;
         };
+        let yardstick = Yardstick { state, ..step.yardstick.clone() };
         let error =
             yardstick.worst(&Ledger::from_rows(step.totals.clone(), [0; 3]), &|[i, j]| bounds[(i, j)]);
         report.error_estimate = report.error_estimate.map(|estimate| estimate.max(error));

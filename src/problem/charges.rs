@@ -1,9 +1,10 @@
 //! The totals of a capacitance problem: the charge of each conductor, and in an applied field the dipole moment.
 
-use faer::Mat;
+use faer::{Mat, MatRef};
 
+use super::conductors::Floating;
 use super::ledger::append;
-use super::task::Task;
+use super::task::{Task, Wanted};
 use crate::boundary::Role;
 use crate::formulation::{Discrete, Electrodes, Setting, Sums};
 use crate::operator::Targets;
@@ -63,6 +64,13 @@ fn moments<T: Scalar>(setting: &Setting<T>, centre: &Point, unknowns: usize) -> 
 }
 
 impl<T: Scalar> Task<'_, T> {
+    /// The floating voltages that need rows of their own, given the computed `totals`.
+    pub fn floating(&self, totals: MatRef<T>) -> Option<Floating<T>> {
+        let Wanted::Charges(Some(conductors)) = self.wanted else { return None };
+        Floating::new(totals, self.posed.electrodes.as_ref()?, conductors)
+            .filter(|_| self.dielectrics.is_some())
+    }
+
     /// The relative permittivity around the model.
     pub fn permittivity(&self) -> T {
         self.posed.medium.boundary.chambers()[0].permittivity.map_or(T::one(), from_complex)

@@ -2,12 +2,12 @@
 
 use std::f64::consts::PI;
 
-use faer::MatRef;
+use faer::{Mat, MatRef};
 use nalgebra::{DMatrix, DVector};
 
 use super::ledger::Voltages;
 use crate::formulation::Electrodes;
-use crate::scalar::to_complex;
+use crate::scalar::{from_complex, to_complex};
 use crate::{Complex64, Error, Result, Scalar};
 
 /// What is prescribed on one conductor.
@@ -85,6 +85,45 @@ pub(super) fn equilibrium(
         DVector::from_fn(size, |i, _| Complex64::from(if floats(i) == floating { value(i) } else { 0.0 }))
     });
     Ok((&response * (charges - matrix * &held) + held, response))
+}
+
+/// Floating voltages as results of their own.
+///
+/// Conductors on one high permittivity have large entries, whose errors all but cancel in a floating voltage. That shows
+/// only if the voltage has its own dual solution.
+pub(super) struct Floating<T> {
+    /// For each voltage, how it changes with the charge of each conductor.
+    pub responses: Mat<T>,
+    /// By how much each differs between the computed matrix and the symmetric one, over the largest voltage.
+    pub asymmetries: Vec<f64>,
+    /// The right-hand side that has that voltage.
+    pub largest: usize,
+}
+
+impl<T: Scalar> Floating<T> {
+    /// Those among `conductors` with these computed `totals`, if one lies beside a high permittivity.
+    pub fn new(totals: MatRef<T>, electrodes: &Electrodes, conductors: &[Conductor]) -> Option<Self> {
+        let (count, size) = (electrodes.conductors, electrodes.columns());
+        let floating = Vec::from_iter((0..count).filter(|&i| matches!(conductors[i], Conductor::Charge(_))));
+        floating.iter().find(|&&i| electrodes.has_high_contrast(i))?;
+        let entry = |i: usize, j: usize| {
+            if i < count { to_complex(totals[(i, j)]) / (4.0 * PI) } else { Complex64::ZERO }
+        };
+        let (computed, response) =
+            equilibrium(&DMatrix::from_fn(size, size, entry), electrodes, conductors).ok()?;
+        let (given, _) = equilibrium(&symmetric(totals, electrodes), electrodes, conductors).ok()?;
+        let largest = (0..size).max_by(|&a, &b| given[a].norm().total_cmp(&given[b].norm()))?;
+        given[largest].norm().is_normal().then(|| Self {
+            responses: Mat::from_fn(floating.len(), count, |k, i| {
+                from_complex(response[(floating[k], i)] / (4.0 * PI))
+            }),
+            asymmetries: floating
+                .iter()
+                .map(|&i| (given[i] - computed[i]).norm() / given[largest].norm())
+                .collect(),
+            largest,
+        })
+    }
 }
 
 impl Voltages {

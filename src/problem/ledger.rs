@@ -15,28 +15,35 @@ const LEAST_DIPOLE: f64 = 1e-3;
 const UNIMPORTANT: f64 = 0.01;
 
 /// A row for each potential, three for each gradient, and one for each far field and each total, in that order.
-/// There is a column for each right-hand side.
+/// Rows for the errors of floating voltages may follow. There is a column for each right-hand side.
 #[derive(Clone, Debug)]
 pub(super) struct Ledger<T> {
     pub values: Mat<T>,
     /// The rows of the first three kinds.
     counts: [usize; 3],
+    voltages: usize,
 }
 
 impl<T: Scalar> Ledger<T> {
     pub fn new(blocks: [Mat<T>; 3]) -> Self {
         let (counts, [potentials, gradients, far_field]) = (blocks.each_ref().map(Mat::nrows), blocks);
-        Self { values: potentials, counts }.with_rows(gradients.as_ref()).with_rows(far_field.as_ref())
+        Self::from_rows(potentials, counts).with_rows(gradients.as_ref()).with_rows(far_field.as_ref())
     }
 
     pub fn from_rows(values: Mat<T>, counts: [usize; 3]) -> Self {
-        Self { values, counts }
+        Self { values, counts, voltages: 0 }
     }
 
     /// With more `rows` at the end.
     pub fn with_rows(mut self, rows: MatRef<T>) -> Self {
         append(&mut self.values, rows);
         self
+    }
+
+    /// With rows for so many floating `voltages`, which have errors but no values.
+    pub fn with_voltages(self, voltages: usize) -> Self {
+        let zeros = Mat::zeros(voltages, self.values.ncols());
+        Self { voltages, ..self.with_rows(zeros.as_ref()) }
     }
 
     pub fn potentials(&self) -> Range<usize> {
@@ -53,7 +60,11 @@ impl<T: Scalar> Ledger<T> {
 
     /// Fluxes; or charges, and after them in an applied field the three components of the dipole moment.
     pub fn totals(&self) -> Range<usize> {
-        self.far_field().end..self.values.nrows()
+        self.far_field().end..self.voltages().start
+    }
+
+    pub fn voltages(&self) -> Range<usize> {
+        self.values.nrows() - self.voltages..self.values.nrows()
     }
 
     /// The sum of the columns in `row`, each times its weight.
@@ -83,7 +94,7 @@ pub(super) struct Yardstick {
 }
 
 /// The voltages of conductors in equilibrium.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Voltages {
     /// The weight of each right-hand side, over the largest.
     pub relative: Vec<Complex64>,
@@ -147,7 +158,12 @@ impl Yardstick {
                 &mut entry(i, j, inverse(own(i) * own(if j < count { j } else { i }))).into_iter(),
             );
         }
-        for (state, body) in self.state.iter().flat_map(|state| (0..count).map(move |body| (state, body))) {
+        let Some(state) = &self.state else { return };
+        for row in ledger.voltages() {
+            visit(row, &mut state.relative.iter().enumerate().map(|(j, weight)| ([row, j], weight.norm())));
+        }
+        // Without rows of their own, floating voltages take the errors of the entries.
+        for body in (0..count).filter(|_| ledger.voltages().is_empty()) {
             let charges = (0..count).filter(|&i| state.response[(body, i)] != 0.0);
             let terms = |i: usize| {
                 (0..columns)

@@ -10,12 +10,12 @@ use super::long_waves::Monopole;
 use super::questions::{Questions, Reach};
 use crate::collocation::Storage;
 use crate::formulation::Medium;
-use crate::kernel::{FarField, Pair, wave_rate};
+use crate::kernel::{FarField, OBLIQUE, Pair, wave_rate};
 use crate::operator::{Effort, Layer, Operator, Targets};
 use crate::scalar::from_parts;
 use crate::solver::algebra::product;
 use crate::space::{Region, describe};
-use crate::{Error, Result, Scalar, Vector};
+use crate::{Error, Result, Scalar};
 
 /// A point at which the change of variable has less than this stretch lies on an edge.
 const ON_AN_EDGE: f64 = 1e-8;
@@ -102,7 +102,7 @@ impl<T: Scalar> Representation<T> {
 
     fn far_field(&self, directions: &Targets) -> Result<Operator<T>> {
         let (medium, centre) = (&self.medium, self.medium.boundary.bounding_box().centre());
-        let pair = Pair::new(centre + Vector::new(0.36, 0.48, 0.8) * medium.resistance(), centre);
+        let pair = Pair::new(centre + OBLIQUE * medium.resistance(), centre);
         if self.potential.kernels().any(|kernel| kernel.value(&pair) != medium.kernel.value(&pair)) {
             return Err(Error::unsupported(
                 "the far field",

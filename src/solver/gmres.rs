@@ -12,6 +12,11 @@ use crate::{Error, Result, Scalar};
 
 /// A cycle must bring the residual below this share of the last one, or the iteration has stalled.
 const PROGRESS: f64 = 0.95;
+/// A group has room for so many steps of each column, which few need. Wider groups gain no speed.
+const USUAL_STEPS: usize = 60;
+const WIDEST_GROUP: usize = 64;
+/// No cycle is cut shorter than this for lack of room.
+const SHORTEST_CYCLE: usize = 30;
 
 /// The generalised minimal residual method, with the operator's own preconditioner on the right, so that
 /// the tolerance bounds the true residual.
@@ -68,8 +73,7 @@ impl Gmres {
     ) -> Result<Solved<T>> {
         let (size, count) = (right.nrows(), right.ncols());
         let vectors = Self::BASIS_BYTES / (size.max(1) * size_of::<T>());
-        // A well preconditioned column needs about thirty steps; a group restarts early if it needs more.
-        let groups = count.div_ceil((vectors / 30).clamp(1, 128)).max(1);
+        let groups = count.div_ceil((vectors / USUAL_STEPS).clamp(1, WIDEST_GROUP)).max(1);
         let width = count.div_ceil(groups).max(1);
         let mut solution = goal.guess.clone().unwrap_or_else(|| Mat::zeros(size, count));
         let mut iterations = 0;
@@ -118,7 +122,7 @@ impl<T: Scalar> Group<'_, T> {
             } else if iterations >= settings.max_iterations || worst > PROGRESS * previous {
                 return Err(Error::stalled(iterations, worst));
             }
-            let steps = settings.restart.min((self.vectors / open.len()).max(30)).min(x.nrows());
+            let steps = settings.restart.min((self.vectors / open.len()).max(SHORTEST_CYCLE)).min(x.nrows());
             iterations += self.extend(&mut open, steps.min(settings.max_iterations - iterations))?;
             let mut update = Mat::zeros(x.nrows(), open.len());
             open.iter().enumerate().for_each(|(k, space)| space.minimise(update.as_mut().subcols_mut(k, 1)));

@@ -46,6 +46,15 @@ impl BoundingBox {
         Self::union(points.into_iter().map(|point| Self { min: point, max: point }))
     }
 
+    /// A box around a smooth vector function on a rectangle, from a `grid` of samples. Between them it bulges by about a
+    /// quarter of what it does across the rectangle.
+    pub(crate) fn around_smooth(grid: &[[Vector; 3]; 3]) -> Self {
+        let bulge = |[a, b, c]: [Vector; 3]| (b - 0.5 * (a + c)).abs();
+        let lines = (0..3).flat_map(|k| [grid[k], grid.map(|line| line[k])]);
+        let margin = lines.map(bulge).fold(Vector::zeros(), |largest, bulge| largest.sup(&bulge));
+        Self::around(grid.as_flattened().iter().map(|&vector| vector.into())).padded(margin)
+    }
+
     pub(crate) fn union(boxes: impl IntoIterator<Item = Self>) -> Self {
         boxes.into_iter().fold(Self::EMPTY, |a, b| Self { min: a.min.inf(&b.min), max: a.max.sup(&b.max) })
     }

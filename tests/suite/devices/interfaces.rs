@@ -4,7 +4,7 @@ use igabem::Vector;
 use igabem::boundary::{Boundary, Geometry};
 use igabem::collocation::{Method, Storage};
 use igabem::kernel::{GroundPlane, Laplace};
-use igabem::problem::Problem;
+use igabem::problem::{Conductor, Probes, Problem};
 
 use super::{CUBE, assert_within, device, materials, matrix, model, polarization};
 use crate::engine::random::dice::Dice;
@@ -32,6 +32,24 @@ fn a_high_permittivity_leaves_the_capacitances_to_the_ground_their_digits() {
     let [found, metal] = [&[(0, 1e5)][..], &[]].map(|block| matrix(&device(pads, block).unwrap(), 3e-3));
     assert_within(found[(2, 0)] + found[(2, 1)], metal[(1, 0)], 3e-3);
     assert_within(found.view((0, 0), (2, 2)).sum(), metal[(0, 0)], 3e-3);
+}
+
+#[test]
+fn plates_that_float_on_a_high_permittivity_take_the_voltage_of_a_metal_block() {
+    let bodies = "cube plate plate:at=0,0,1 sphere:radius=0.5,at=2.5,0.5,1";
+    let [floating, held] = [Conductor::Charge(0.0), Conductor::Voltage(1.0)];
+    let voltages = |block: &[(usize, f64)], conductors: &[Conductor]| {
+        let problem =
+            Problem::new(&device(bodies, block).unwrap(), Laplace).tolerance(2e-3).max_unknowns(6000);
+        let state =
+            problem.capacitance_for(conductors, &Probes::default()).unwrap().state(conductors).unwrap();
+        assert!(state.field.report().converged, "{:?}", state.field.report());
+        state.potentials
+    };
+    let metal = voltages(&[], &[floating, held])[0];
+    for found in &voltages(&[(0, 1e5)], &[floating, floating, held])[..2] {
+        assert!((found - metal).abs() < 2e-3, "{found} for {metal}");
+    }
 }
 
 #[test]
@@ -67,6 +85,16 @@ fn a_ball_may_touch_metal_with_the_centre_of_a_face() {
             [(0, 0)]
     });
     assert_within(aligned, turned, 3e-3);
+}
+
+#[test]
+fn a_box_may_be_tangent_to_a_cylinder_along_its_seam() {
+    for block in ["cube:at=0.5,-1,-0.5", "cube:at=0.5,-0.3,-0.5"] {
+        let [on_seam, beside] = ["", ",rotate=0,0,1,70"].map(|turn| {
+            matrix(&device(&format!("{block} cylinder:radius=0.5{turn}"), &[(1, 4.0)]).unwrap(), 5e-3)[(0, 0)]
+        });
+        assert_within(on_seam, beside, 5e-3);
+    }
 }
 
 #[test]

@@ -1,0 +1,275 @@
+//! Plans a compressed matrix, and computes its blocks.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use faer::{Mat, MatRef};
+
+use super::basis::{Basis, Builder};
+use super::cloud::Cloud;
+use super::folding::Folding;
+use super::interaction::{Argument, Interaction, Site, packed};
+use super::matrix::{Compressed, RowBlock};
+use super::near::{NearField, ROUNDING_SHARE, allowed_roundings};
+use super::partition::{Partition, Rows};
+use super::slab::Slab;
+use super::tree::Cluster;
+use super::{Integral, share, sources, typical_rank};
+use crate::Scalar;
+use crate::cubature::Target;
+use crate::kernel::Properties;
+use crate::space::TrialSpace;
+
+/// The leaves near a leaf of sources share the nodes of its cubature, about so many points at a time.
+const NEAR_BATCH: usize = 1000;
+/// Each piece of a large leaf is sampled at this share of a skeleton's points. A cluster faces ten or more.
+const PIECE_SITES: f64 = 0.2;
+
+/// The blocks of a compressed matrix, before any is computed.
+pub(crate) struct Blueprint<'a, T> {
+    partition: Partition,
+    points: &'a [Target],
+    folding: Option<Folding<T>>,
+    /// By cluster of sources.
+    roundings: Vec<f64>,
+    tolerance: f64,
+    wavenumber: f64,
+}
+
+/// What a blueprint will take, in numbers of the kernel's type.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Forecast {
+    /// The near field.
+    pub near: f64,
+    /// The part of it that is kept in single precision.
+    pub single: f64,
+    /// The transfer matrices, from typical ranks.
+    pub transfers: f64,
+    /// The kernel between skeletons, which is stored or else evaluated in every product.
+    pub couplings: f64,
+}
+
+impl std::iter::Sum for Forecast {
+    fn sum<I: Iterator<Item = Self>>(all: I) -> Self {
+        all.fold(Self::default(), |sum, one| Self {
+            near: sum.near + one.near,
+            single: sum.single + one.single,
+            transfers: sum.transfers + one.transfers,
+            couplings: sum.couplings + one.couplings,
+        })
+    }
+}
+
+/// The block of one leaf of targets and one of sources.
+struct NearBlock {
+    /// The leaf of targets, and the place of the other among its partners.
+    place: [usize; 2],
+    rows: Slab,
+    close: Option<Slab>,
+    faulty_point: Option<usize>,
+}
+
+impl<'a, T: Scalar> Blueprint<'a, T> {
+    /// For a matrix with a row for each of the `points`, or else for each row of their `folding`.
+    pub fn new(
+        properties: Properties,
+        space: &TrialSpace,
+        (points, folding): (&'a [Target], Option<Folding<T>>),
+        tolerance: f64,
+    ) -> Self {
+        let rows = folding.as_ref().map_or(Rows::Nested, |folding| Rows::Folded(&folding.groups, tolerance));
+        let partition = Partition::new(properties, space, points, rows);
+        let roundings = allowed_roundings(space, &partition.sources, tolerance);
+        Self { partition, points, folding, roundings, tolerance, wavenumber: properties.wavenumber.abs() }
+    }
+
+    pub fn forecast(&self) -> Forecast {
+        let partition = &self.partition;
+        let Partition { targets, sources, far, small, large, near, target_gaps, source_gaps, .. } = partition;
+        let rank =
+            |cluster: &Cluster| typical_rank(self.tolerance, self.wavenumber * cluster.bounds.diameter());
+        let height = |t: usize| rank(&targets.clusters[t]).min(targets.items(t).len() as f64);
+        let width = |s: usize| rank(&sources.tree.clusters[s]);
+        let widths = |partners: &[usize]| partners.iter().map(|&s| width(s)).sum::<f64>();
+        let mut forecast = Forecast::default();
+        let mut keep = |entries: f64, rounding: f64| {
+            forecast.near += entries;
+            forecast.single += entries * f64::from(Slab::is_single(rounding));
+        };
+        for t in targets.leaves() {
+            let rows = partition.rows(t).len();
+            for &s in &near[t] {
+                let close = if partition.is_folded() { self.close_points(t, s).count() } else { 0 };
+                keep(((rows + close) * sources.unknowns(s).len()) as f64, self.roundings[s]);
+            }
+            keep(rows as f64 * widths(&small[t]), ROUNDING_SHARE * self.tolerance);
+        }
+        for (t, large) in large.iter().enumerate() {
+            large.iter().for_each(|&s| keep(height(t) * sources.unknowns(s).len() as f64, self.roundings[s]));
+        }
+        for (t, cluster) in targets.clusters.iter().enumerate().filter(|&(t, _)| target_gaps[t].is_finite()) {
+            let below = match cluster.children {
+                Some(children) => children.map(height).iter().sum(),
+                None if partition.is_folded() => (cluster.items.len() + partition.rows(t).len()) as f64,
+                None => 0.0,
+            };
+            forecast.transfers += height(t) * below;
+            forecast.couplings += height(t) * widths(&far[t]);
+        }
+        for (s, cluster) in
+            sources.tree.clusters.iter().enumerate().filter(|&(s, _)| source_gaps[s].is_finite())
+        {
+            let below = cluster.children.map_or(sources.unknowns(s).len() as f64, |halves| widths(&halves));
+            forecast.transfers += width(s) * below;
+        }
+        forecast
+    }
+
+    /// The places in a `leaf` of targets of the points at which the skeleton of `source` does not serve.
+    fn close_points(&self, leaf: usize, source: usize) -> impl Iterator<Item = usize> {
+        let points = self.partition.targets.items(leaf);
+        (0..points.len()).filter(move |&k| self.partition.is_close(source, &self.points[points[k]]))
+    }
+
+    fn sites(&self, leaf: usize) -> impl Iterator<Item = Site> {
+        self.partition.targets.items(leaf).iter().map(|&index| Site::from(&self.points[index]))
+    }
+
+    /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
+    pub fn build(self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed<T> {
+        let partition = &self.partition;
+        let source_bases = sources::bases(integral, partition, self.points);
+        progress(0.15);
+        let mut bases = self.target_bases(integral, &source_bases);
+        let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();
+        let couplings: usize = bases.iter().enumerate().map(|(t, basis)| basis.sites.len() * width(t)).sum();
+        let far_blocks =
+            |t: usize| self.far_blocks(integral, (t, &bases[t]), &source_bases, couplings as f64 <= room);
+        let mut blocks = share(bases.len(), true, far_blocks);
+        for t in partition.targets.leaves() {
+            if let Some(folding) = &self.folding {
+                let folded = folding.fold(&partition.groups[t], bases[t].transfer.transpose());
+                blocks[t].to_points =
+                    std::mem::replace(&mut bases[t].transfer, folded.transpose().to_owned());
+            }
+        }
+        let mut near = self.near_blocks(integral, &source_bases, &|done| progress(0.3 + 0.7 * done));
+        let faulty_point = near.iter().find_map(|block| block.faulty_point);
+        near.sort_by_key(|block| block.place);
+        for NearBlock { place: [t, _], rows, close, .. } in near {
+            blocks[t].near.push(rows);
+            blocks[t].close.extend(close);
+        }
+        let height = self.folding.map_or(self.points.len(), |folding| folding.terms.len());
+        Compressed { partition: self.partition, source_bases, bases, blocks, height, faulty_point }
+    }
+
+    /// The transfer of a leaf of folded rows leads to its points.
+    fn target_bases(&self, integral: &Integral<T>, source_bases: &[Basis<T>]) -> Vec<Basis<T>> {
+        let Partition { targets: tree, target_gaps: gaps, sources, .. } = &self.partition;
+        // The far field of the sources passes through their leaves' skeletons, so only those are sampled,
+        // and the pieces of the large leaves.
+        let skeletons = sources.tree.leaves().into_iter().flat_map(|s| source_bases[s].list());
+        let count = (PIECE_SITES * typical_rank(self.tolerance, 0.0)).sqrt().ceil() as usize;
+        let pieces = self.partition.outlines.sites(integral.space.regions(), count);
+        let others = &Cloud::new(skeletons.chain(pieces).collect());
+        let builder = Builder { integral, argument: Argument::Targets, tree, gaps, others };
+        builder.build(|leaf| match self.folding {
+            Some(_) => builder.among(leaf, &self.sites(leaf).collect::<Vec<_>>()),
+            None => Basis::plain(packed(self.sites(leaf))),
+        })
+    }
+
+    /// What the cluster `t` of targets, which has this `basis`, keeps of the skeletons of its partners.
+    fn far_blocks(
+        &self,
+        integral: &Integral<T>,
+        (t, basis): (usize, &Basis<T>),
+        source_bases: &[Basis<T>],
+        has_room: bool,
+    ) -> RowBlock<T> {
+        let (mut interaction, rounding) =
+            (Interaction::new(integral.kernel), ROUNDING_SHARE * integral.tolerance);
+        let mut block = RowBlock::default();
+        for &s in self.partition.far[t].iter().filter(|_| has_room) {
+            let entries = interaction.matrix(Argument::Targets, &basis.sites, &source_bases[s].sites);
+            block.couplings.push(Slab::new(entries, rounding));
+        }
+        let targets: Vec<Target> = basis.list().map(Target::from).collect();
+        for &s in &self.partition.large[t] {
+            let (entries, width) = (
+                self.partition.sources.entries(integral, &targets, s),
+                self.partition.sources.unknowns(s).len(),
+            );
+            block.large.push(Slab::new(
+                MatRef::from_row_major_slice(&entries, targets.len(), width),
+                self.roundings[s],
+            ));
+        }
+        if let Some(folding) = self.folding.as_ref().filter(|_| self.partition.targets.is_leaf(t)) {
+            let sites = packed(self.sites(t));
+            for &s in &self.partition.small[t] {
+                let entries = interaction.matrix(Argument::Sources, &source_bases[s].sites, &sites);
+                block
+                    .small
+                    .push(Slab::new(folding.fold(&self.partition.groups[t], entries).transpose(), rounding));
+            }
+        }
+        block
+    }
+
+    fn near_blocks(
+        &self,
+        integral: &Integral<T>,
+        source_bases: &[Basis<T>],
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Vec<NearBlock> {
+        let (partition, mut batches) = (&self.partition, Vec::new());
+        let viewers = partition.viewers(&partition.near);
+        for (source, viewers) in viewers.iter().enumerate().filter(|(_, viewers)| !viewers.is_empty()) {
+            let points: usize = viewers.iter().map(|&[t, _]| partition.targets.items(t).len()).sum();
+            let size = viewers.len().div_ceil(points.div_ceil(NEAR_BATCH));
+            batches.extend(viewers.chunks(size).map(|some| (source, some)));
+        }
+        let done = AtomicUsize::new(0);
+        let of_batch = |index: usize| {
+            progress(done.fetch_add(1, Ordering::Relaxed) as f64 / batches.len() as f64);
+            let (source, viewers) = batches[index];
+            let targets: Vec<_> =
+                viewers.iter().flat_map(|&[t, _]| partition.points(self.points, t)).collect();
+            let entries = NearField::new(integral, partition, source_bases).transposed(&targets, source);
+            let mut rest = entries.as_ref();
+            let block = |&place: &[usize; 2]| {
+                let own;
+                (own, rest) = rest.split_at_col(partition.targets.items(place[0]).len());
+                self.near_block(place, source, own)
+            };
+            viewers.iter().map(block).collect::<Vec<_>>()
+        };
+        share(batches.len(), true, of_batch).into_iter().flatten().collect()
+    }
+
+    /// From the `entries` against the leaf `source`, with a column for each point of the leaf at `place`.
+    fn near_block(&self, place: [usize; 2], source: usize, entries: MatRef<T>) -> NearBlock {
+        let slab = |entries: MatRef<T>| Slab::new(entries.transpose(), self.roundings[source]);
+        let (rows, close) = match &self.folding {
+            None => (slab(entries), None),
+            Some(folding) => {
+                let places: Vec<usize> = self.close_points(place[0], source).collect();
+                let mut close = Mat::zeros(entries.nrows(), places.len());
+                places.iter().enumerate().for_each(|(j, &k)| close.col_mut(j).copy_from(entries.col(k)));
+                (
+                    slab(folding.fold(&self.partition.groups[place[0]], entries).as_ref()),
+                    Some(slab(close.as_ref())),
+                )
+            }
+        };
+        let faulty = || entries.col_iter().position(|column| !column.is_all_finite());
+        let faulty = if rows.is_finite() { None } else { faulty() };
+        NearBlock {
+            place,
+            rows,
+            close,
+            faulty_point: faulty.map(|k| self.partition.targets.items(place[0])[k]),
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! A square system whose rows are averages of an operator over more points than it has unknowns.
+
+use faer::{Mat, MatMut, MatRef};
+use rayon::prelude::*;
+
+use super::assembled::{Assembled, Store};
+use super::assembly::for_averages;
+use super::averages::Averages;
+use super::blocks::Operator;
+use super::memory::Job;
+use super::method::{Effort, Storage};
+use super::pages;
+use super::parts::{Integrals, Parts};
+use super::route::Route;
+use super::solvers::Solvers;
+use crate::compression::{Compressed, Group};
+use crate::precompiled::precompiled;
+use crate::scalar::parts;
+use crate::solver::algebra::multiply_add;
+use crate::{Result, Scalar};
+
+/// The samples of an operator, and how its rows follow from them.
+pub(super) struct Oversampled<T: Scalar> {
+    pub samples: Assembled<T>,
+    averages: Averages,
+    /// If the samples are compressed: the averages of all that is no integral.
+    tiles: Vec<Tile<T>>,
+    /// The rows below the averages.
+    constraints: Mat<T>,
+}
+
+/// A small block of a matrix.
+struct Tile<T> {
+    first_row: usize,
+    first_column: usize,
+    transposed: Mat<T>,
+}
+
+impl<T: Scalar> Oversampled<T> {
+    /// See [`Averages::weights`].
+    pub fn weights(&self) -> &[f64] {
+        &self.averages.weights
+    }
+
+    /// The integrals that are compressed, each with its averages.
+    fn integrals(&self) -> impl Iterator<Item = (&Integrals<T>, &Compressed<T>)> {
+        let matrices =
+            if let Store::Compressed(matrices) = &self.samples.store { &matrices[..] } else { &[] };
+        self.samples.parts.integrals.iter().zip(matrices)
+    }
+
+    /// The product with `x`, if the samples are compressed.
+    pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
+        let mut image = Mat::zeros(x.nrows(), x.ncols());
+        let (mut above, below) = image.as_mut().split_at_row_mut(self.averages.len());
+        for (part, matrix) in self.integrals() {
+            above += matrix.apply(&*part.kernel, part.unknowns(x));
+        }
+        for Tile { first_row, first_column, transposed } in &self.tiles {
+            let (out, x) = (
+                above.as_mut().subrows_mut(*first_row, transposed.ncols()),
+                x.subrows(*first_column, transposed.nrows()),
+            );
+            multiply_add(out, transposed.transpose(), x);
+        }
+        multiply_add(below, self.constraints.as_ref(), x);
+        image
+    }
+
+    pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
+        let (mut image, (above, below)) =
+            (Mat::zeros(y.nrows(), y.ncols()), y.split_at_row(self.averages.len()));
+        for (part, matrix) in self.integrals() {
+            let mut place = image.as_mut().subrows_mut(part.first_column, part.space.dimension());
+            place += matrix.apply_transposed(&*part.kernel, above);
+        }
+        for Tile { first_row, first_column, transposed } in &self.tiles {
+            let out = image.as_mut().subrows_mut(*first_column, transposed.nrows());
+            multiply_add(out, transposed.as_ref(), above.subrows(*first_row, transposed.ncols()));
+        }
+        multiply_add(image.as_mut(), self.constraints.transpose(), below);
+        image
+    }
+
+    /// All entries, row after row, if those of the samples are stored.
+    fn entries(&self) -> Option<Vec<T>> {
+        let Store::Dense(samples) = &self.samples.store else { return None };
+        let size = self.constraints.ncols();
+        let mut entries = pages::zeros(size * size);
+        let (above, below) = entries.split_at_mut(self.averages.len() * size);
+        self.averages.of_rows(
+            bytemuck::cast_slice(samples),
+            size * parts::<T>(),
+            bytemuck::cast_slice_mut(above),
+        );
+        MatMut::from_row_major_slice_mut(below, self.constraints.nrows(), size).copy_from(&self.constraints);
+        Some(entries)
+    }
+}
+
+/// The `averages` of the local and the explicit `parts` in one `group` of rows.
+fn tiles<T: Scalar>(parts: &Parts<T>, averages: &Averages, group: &Group) -> Vec<Tile<T>> {
+    let (first, mut tiles) = (group.points.start, Vec::new());
+    let mut add = |first_column: usize, samples: Mat<T>| {
+        if samples.norm_max() != 0.0 {
+            tiles.push(Tile {
+                first_row: group.rows.start,
+                first_column,
+                transposed: averages.of_group(group, &samples),
+            });
+        }
+    };
+    for local in &parts.locals {
+        let [mut start, mut end] = [usize::MAX, 0];
+        local.for_each_entry(group.points.clone(), |_, column, _| {
+            [start, end] = [start.min(column), end.max(column + 1)]
+        });
+        let mut samples = Mat::zeros(end.saturating_sub(start), group.points.len());
+        local.for_each_entry(group.points.clone(), |row, column, entry| {
+            samples[(column - start, row - first)] += entry
+        });
+        add(start, samples);
+    }
+    for block in &parts.explicit {
+        let shared = first.max(block.rows().start)..group.points.end.min(block.rows().end);
+        if !shared.is_empty() {
+            let rows = block.explicit_rows(shared.clone());
+            let mut samples = Mat::zeros(rows.ncols(), group.points.len());
+            samples.as_mut().subcols_mut(shared.start - first, shared.len()).copy_from(rows.transpose());
+            add(block.first[1], samples);
+        }
+    }
+    tiles
+}
+
+/// A square system of averages.
+pub(crate) struct Averaged<'a, T: Scalar> {
+    /// The equations at the collocation points, and below them the constraints. It gives the preconditioner.
+    pub collocated: &'a Operator<T>,
+    pub constraints: Mat<T>,
+    /// The equations at more points.
+    pub samples: &'a Operator<T>,
+    pub averages: Averages,
+}
+
+impl<T: Scalar> Averaged<'_, T> {
+    /// The right-hand sides, from their `samples`.
+    pub fn right(&self, samples: MatRef<T>) -> Mat<T> {
+        self.averages.of(samples, self.collocated.shape[0])
+    }
+
+    pub fn assembled(self, effort: &Effort<T>) -> Result<Assembled<T>> {
+        precompiled!(assemble as fn(Averaged<T>, &Effort<T>) -> Result<Assembled<T>>)(self, effort)
+    }
+}
+
+fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assembled<T>> {
+    let Averaged { collocated: operator, constraints, samples, averages } = system;
+    let parts = Parts::new(operator)?;
+    let spaces: Vec<_> =
+        parts.integrals.iter().map(|integrals| (&integrals.space, &integrals.kernel)).collect();
+    let job = Job::new(operator.shape, &spaces, effort).with_samples(samples.shape[0]);
+    let route = Route::choose(&job)?;
+    let method = effort.method.clone().storage(if route == Route::Compressed {
+        Storage::Compressed
+    } else {
+        Storage::Dense
+    });
+    let sampling = Effort { method: &method, right_sides: 0, reserved: job.sampled_solve(), ..*effort };
+    let samples = for_averages(samples, &sampling, Some(&averages))?;
+    let groups = if route == Route::Compressed { &averages.groups[..] } else { &[] };
+    let tiles = groups.par_iter().flat_map_iter(|group| tiles(&samples.parts, &averages, group)).collect();
+    let (solvers, kept_and_left, seconds) =
+        (Solvers::new(route, &job), samples.kept_and_left, samples.seconds);
+    let oversampled = Oversampled { samples, averages, tiles, constraints };
+    Ok(Assembled {
+        store: oversampled.entries().map_or(Store::Compressed(Vec::new()), Store::Dense),
+        oversampled: Some(Box::new(oversampled)),
+        operator: operator.clone(),
+        parts,
+        solvers,
+        method: effort.method.clone(),
+        tolerance: effort.tolerance,
+        preconditioner: Default::default(),
+        kept_and_left,
+        seconds,
+    })
+}
