@@ -229,7 +229,7 @@ impl Watch {
                 .zip(asymmetries)
                 .for_each(|(row, asymmetry)| bounds[(row, largest)] += asymmetry);
         }
-        step.bounds = Some(bounds.get(ledger.totals(), ..).to_owned());
+        step.bounds = Some(bounds.get(ledger.totals().start.., ..).to_owned());
         let yardstick = &step.yardstick;
         let worst = |errors: &Mat<f64>| yardstick.worst(&ledger, &|[i, j]| errors[(i, j)]);
         let bound = worst(&bounds);
@@ -274,14 +274,22 @@ impl Watch {
         let both = step.representation.evaluate(questions, both.as_ref(), columns, &once)?.values;
         let answers = Ledger::from_rows(both.subcols(0, columns).to_owned(), questions.counts());
         let mut worst = (0.0, 0);
-        step.yardstick.criteria(&answers, &mut |row, terms| {
-            let error = FIRST_ORDER_MARGIN
-                * terms.map(|([i, j], factor)| factor * both[(i, columns + j)].abs()).sum::<f64>();
+        let (count, bounds) = (answers.values.nrows(), step.bounds.clone().unwrap_or_else(Mat::new));
+        let ledger = answers
+            .clone()
+            .with_rows(step.totals.as_ref())
+            .with_voltages(bounds.nrows() - step.totals.nrows());
+        let error_of = |[i, j]: [usize; 2]| match i.checked_sub(count) {
+            None => FIRST_ORDER_MARGIN * both[(i, columns + j)].abs(),
+            Some(total) => bounds[(total, j)],
+        };
+        step.yardstick.criteria(&ledger, &mut |row, terms| {
+            let error: f64 = terms.map(|(entry, factor)| factor * error_of(entry)).sum();
             let is_watched = match Self::subject(questions, row) {
                 Subject::Point(index) => self.points.contains(&index),
                 Subject::Direction(index) => self.directions.contains(&index),
             };
-            if error > worst.0 && !is_watched {
+            if error > worst.0 && row < count && !is_watched {
                 worst = (error, row);
             }
         });

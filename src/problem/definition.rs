@@ -64,7 +64,7 @@ impl<T: Scalar> Problem<T> {
     /// | far field | its largest value |
     /// | flux | the largest flux, or that which U drives across the model if that is larger |
     /// | capacitance C_ij | √(C_ii·C_jj) |
-    /// | floating voltage | the largest voltage |
+    /// | floating voltage | the largest voltage, or that of an applied field over the model's radius |
     /// | dipole moment | its length, about the model's centre |
     ///
     /// On a fixed [`space`](Self::space) it bounds only the errors of cubature, compression and iteration,

@@ -12,7 +12,7 @@ use crate::{Complex64, Scalar};
 /// Where the dipole moments of the right-hand sides cancel, their sum is measured against this share of them.
 const LEAST_DIPOLE: f64 = 1e-3;
 /// An error below this share of the worst does not steer. Most entries of a large matrix are that good.
-const UNIMPORTANT: f64 = 0.01;
+const UNIMPORTANT: f64 = 0.05;
 
 /// A row for each potential, three for each gradient, and one for each far field and each total, in that order.
 /// Rows for the errors of floating voltages may follow. There is a column for each right-hand side.
@@ -103,7 +103,17 @@ pub(super) struct Voltages {
 }
 
 /// An error in the sense of the tolerance: the sum of some entries of a ledger's errors, each times a factor.
-pub(super) type Criterion<'a> = &'a mut dyn Iterator<Item = ([usize; 2], f64)>;
+pub(super) type Criterion<'a> = &'a mut dyn Iterator<Item = Term>;
+type Term = ([usize; 2], f64);
+
+/// The terms of `factor` times the error in the charge i for the right-hand side j, where charges start at the row
+/// `first`. Between conductors the matrix is a mean of the computed one and its transpose.
+fn entry(electrodes: &Electrodes, first: usize, [i, j]: [usize; 2], factor: f64) -> [Term; 2] {
+    match j < electrodes.conductors {
+        true => [[i, j], [j, i]].map(|[i, j]| ([first + i, j], electrodes.share(i, j) * factor)),
+        false => [([first + i, j], 0.5 * factor); 2],
+    }
+}
 
 impl Yardstick {
     /// Calls `visit` with each criterion for the results in `ledger`, and the first row that it is about.
@@ -115,18 +125,23 @@ impl Yardstick {
         let of_state = |state: &Voltages| vec![state.relative.iter().copied().enumerate().collect()];
         let combinations: Vec<Vec<(usize, Complex64)>> =
             self.state.as_ref().map_or_else(each_column, of_state);
+        let floating = self.floating(ledger);
         for columns in &combinations {
             let parts = |row: usize| {
                 columns.iter().map(move |&(column, weight)| to_complex(ledger.values[(row, column)]) * weight)
             };
             let size = |row: usize| parts(row).sum::<Complex64>().norm();
             let mut measure = |rows: Range<usize>, scale: f64| {
-                let terms = |row| {
-                    columns
-                        .iter()
-                        .map(move |&(column, weight)| ([row, column], weight.norm() * inverse(scale)))
+                let own = |row| columns.iter().map(move |&(column, weight)| ([row, column], weight.norm()));
+                // An error in a floating voltage brings as much of the right-hand side of its conductor.
+                let of_voltages = |row: usize| {
+                    floating.iter().flat_map(move |(body, terms)| {
+                        let value = ledger.values[(row, *body)].abs();
+                        terms.iter().map(move |&(entry, factor)| (entry, factor * value))
+                    })
                 };
-                visit(rows.start, &mut rows.clone().flat_map(terms));
+                let terms = rows.clone().flat_map(|row| own(row).chain(of_voltages(row)));
+                visit(rows.start, &mut terms.map(|(entry, factor)| (entry, factor * inverse(scale))));
             };
             ledger.potentials().for_each(|row| measure(row..row + 1, self.potential));
             for rows in ledger.gradients().step_by(3).map(|row| row..row + 3) {
@@ -146,31 +161,35 @@ impl Yardstick {
         }
         let Some(electrodes) = &self.electrodes else { return };
         let (first, count) = (ledger.totals().start, electrodes.conductors);
-        // Between conductors the matrix is a mean of the computed one and its transpose.
-        let entry = move |i: usize, j: usize, factor: f64| match j < count {
-            true => [[i, j], [j, i]].map(|[i, j]| ([first + i, j], electrodes.share(i, j) * factor)),
-            false => [([first + i, j], 0.5 * factor); 2],
-        };
         let (own, columns) = (|i: usize| ledger.values[(first + i, i)].abs().sqrt(), ledger.values.ncols());
         for (i, j) in (0..count).flat_map(|i| (0..=i).chain(count..columns).map(move |j| (i, j))) {
-            visit(
-                first + i,
-                &mut entry(i, j, inverse(own(i) * own(if j < count { j } else { i }))).into_iter(),
-            );
+            let factor = inverse(own(i) * own(if j < count { j } else { i }));
+            visit(first + i, &mut entry(electrodes, first, [i, j], factor).into_iter());
         }
-        let Some(state) = &self.state else { return };
-        for row in ledger.voltages() {
-            visit(row, &mut state.relative.iter().enumerate().map(|(j, weight)| ([row, j], weight.norm())));
+        for (body, terms) in floating {
+            visit(first + body, &mut terms.into_iter());
         }
-        // Without rows of their own, floating voltages take the errors of the entries.
-        for body in (0..count).filter(|_| ledger.voltages().is_empty()) {
-            let charges = (0..count).filter(|&i| state.response[(body, i)] != 0.0);
-            let terms = |i: usize| {
-                (0..columns)
-                    .flat_map(move |j| entry(i, j, state.response[(body, i)] * state.relative[j].norm()))
-            };
-            visit(first + body, &mut charges.flat_map(terms));
-        }
+    }
+
+    /// Each floating conductor, with the terms of the error in its voltage.
+    fn floating<T: Scalar>(&self, ledger: &Ledger<T>) -> Vec<(usize, Vec<Term>)> {
+        let Some((electrodes, state)) = self.electrodes.as_ref().zip(self.state.as_ref()) else {
+            return Vec::new();
+        };
+        let bodies = (0..electrodes.conductors).filter(|&body| state.response[(body, body)] != 0.0);
+        let weights = || state.relative.iter().map(|weight| weight.norm()).enumerate();
+        let terms = |(place, body): (usize, usize)| match ledger.voltages().nth(place) {
+            Some(row) => (body, weights().map(|(j, weight)| ([row, j], weight)).collect()),
+            // Without a row of its own, it takes the errors of the entries.
+            None => {
+                let of_charge = |i: usize| {
+                    let (first, response) = (ledger.totals().start, state.response[(body, i)]);
+                    weights().flat_map(move |(j, weight)| entry(electrodes, first, [i, j], response * weight))
+                };
+                (body, bodies.clone().flat_map(of_charge).collect())
+            }
+        };
+        bodies.clone().enumerate().map(terms).collect()
     }
 
     /// For each gradient in `ledger`, the potential's scale over what that gradient is measured against.

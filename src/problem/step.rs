@@ -29,7 +29,7 @@ pub(super) struct Step<T: Scalar> {
     pub density: Density<T>,
     /// The charges or the fluxes.
     pub totals: Mat<T>,
-    /// Bounds on their errors, if the space was chosen by refinement.
+    /// Bounds on their errors, and on those of any floating voltages with rows of their own, if the space was chosen by refinement.
     pub bounds: Option<Mat<f64>>,
     pub yardstick: Yardstick,
     /// The answers to all questions, once they are known.

@@ -65,6 +65,32 @@ fn a_floating_shell_and_probes_in_every_medium_follow_gauss() {
 }
 
 #[test]
+fn the_field_in_a_gap_counts_the_errors_of_the_floating_voltages_beside_it() {
+    let balls =
+        device("sphere:radius=3 sphere:radius=0.3,at=0.305,0,0 sphere:radius=0.3,at=-0.305,0,0", &[(0, 1e3)]);
+    let problem = Problem::new(&balls.unwrap(), Laplace).tolerance(1e-2).applied_field(Vector::x());
+    // More points than are all watched. That in the gap is not among the first.
+    let points = [2.0, 1.0, 0.0, -1.0, -2.0, 4.0, 5.0, 6.0].map(|x| Point::new(x, 0.0, 0.0));
+    let conductors = [Conductor::Charge(0.0); 2];
+    let found = problem.capacitance_for(&conductors, &Probes::at(points).with_gradient()).unwrap();
+    let field = found.state(&conductors).unwrap().field;
+    assert!(field.report().converged);
+    // From a run to 3e-4.
+    assert!((field.gradients()[2].x + 0.099).abs() < 1e-2, "{}", field.gradients()[2]);
+}
+
+#[test]
+fn many_probes_around_a_coated_sphere_fall_off_with_its_charge() {
+    let coated = device("sphere sphere:radius=2", &[(1, 4.0)]).unwrap();
+    let points = Vec::from_iter((3..13).map(|x| Point::new(f64::from(x), 0.0, 0.0)));
+    let found = Problem::new(&coated, Laplace).capacitance_with(&Probes::at(points.clone())).unwrap();
+    let field = found.state(&[Conductor::Voltage(1.0)]).unwrap().field;
+    for (point, potential) in points.iter().zip(field.potentials()) {
+        assert!((potential - 1.6 / point.x).abs() < 1e-4, "{potential} at {point}");
+    }
+}
+
+#[test]
 fn a_sphere_in_a_field_has_a_uniform_field_inside() {
     for permittivity in [3.0, 1e5] {
         let ball = device("sphere:at=0,0,5", &[(0, permittivity)]).unwrap();
