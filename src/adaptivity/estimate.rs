@@ -9,7 +9,7 @@
 //! summed over all lines in both directions of all elements. No cancellation between lines is counted on. The first
 //! term is the error of Gauss's rule, of which an oversampled flux has only a share.
 
-use faer::{Mat, MatRef};
+use faer::{ColRef, Mat, MatRef};
 use rayon::prelude::*;
 
 use super::BATCH;
@@ -35,7 +35,7 @@ const UNSEEN_NOISE: f64 = 3.0;
 /// Of more entries than this, those whose crude bound is below this share of the worst keep it. They steer nothing. A poll,
 /// which the crude bound does not cover, has one entry.
 const FEW_ENTRIES: usize = 400;
-const CRUDE_SHARE: f64 = 0.005;
+const CRUDE_SHARE: f64 = 0.04;
 /// Sums over the elements are taken in so many parts, whatever the number of threads is.
 const PARTS: usize = 16;
 
@@ -94,9 +94,13 @@ impl<'a, T: Scalar> Weighted<'a, T> {
 
     /// For each element, the most noise that it gives an entry, each times its factor.
     pub fn noises(&self, factors: MatRef<f64>) -> Vec<f64> {
-        let entries = || (0..factors.ncols()).flat_map(|j| (0..self.results).map(move |i| [i, j]));
-        let of_element =
-            |index| entries().map(|[i, j]| factors[(i, j)] * self.noise(index, [i, j])).fold(0.0, f64::max);
+        let of_equation = |(dual, sampled): (&Dual<T>, &Sampled<T>)| {
+            let of_column = |(factors, noise): (ColRef<f64>, &f64)| {
+                noise * factors.iter().zip(&dual.mass).map(|(factor, mass)| factor * mass).fold(0.0, f64::max)
+            };
+            factors.col_iter().zip(&sampled.noise).map(of_column).fold(0.0, f64::max)
+        };
+        let of_element = |index| self.on(index).map(of_equation).sum();
         (0..self.duals.len()).into_par_iter().with_min_len(BATCH).map(of_element).collect()
     }
 
@@ -114,11 +118,10 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                 .copied()
                 .max_by(|a, b| weighted(a).total_cmp(&weighted(b)))
                 .unwrap_or_default();
-            let least = CRUDE_SHARE * factors[(i, j)] * self.bound([i, j]);
+            let least = CRUDE_SHARE * factors[(i, j)] * self.sums(&[[i, j]])[0];
             entries.retain(|entry| weighted(entry) >= least);
         }
-        let found: Vec<f64> = entries.par_iter().map(|&entry| self.bound(entry)).collect();
-        entries.into_iter().zip(found).for_each(|([i, j], bound)| bounds[(i, j)] = bound);
+        entries.iter().zip(self.sums(&entries)).for_each(|(&[i, j], bound)| bounds[(i, j)] = bound);
         let noise = self.summed(|index| {
             let column = |values: &[f64]| MatRef::from_column_major_slice(values, 1, values.len()).to_owned();
             self.on(index).map(|(dual, sampled)| [column(&dual.mass), column(&sampled.noise)]).collect()
@@ -127,13 +130,27 @@ impl<'a, T: Scalar> Weighted<'a, T> {
         [Mat::from_fn(self.results, factors.ncols(), |i, j| bounds[(i, j)] + unseen * noise[(i, j)]), noise]
     }
 
-    /// The sum of the shares in one `entry`.
-    fn bound(&self, entry: [usize; 2]) -> f64 {
-        let shares = (0..self.duals.len()).flat_map(|index| [0, 1].map(|d| self.share(index, d, entry)));
-        let (sum, squares) =
-            shares.fold((0.0, 0.0), |(sum, squares), share| (sum + share, squares + share * share));
-        // In a poll, each share is uncertain by about its own size.
-        if self.residual.stride > 1 { sum + f64::sqrt(squares) } else { sum }
+    /// The sum of the shares in each of the `entries`.
+    fn sums(&self, entries: &[[usize; 2]]) -> Vec<f64> {
+        let of_part = |part: usize| {
+            let mut sums = vec![[0.0; 2]; entries.len()];
+            for (index, d) in
+                (part..self.duals.len()).step_by(PARTS).flat_map(|index| [(index, 0), (index, 1)])
+            {
+                for ([sum, squares], &entry) in sums.iter_mut().zip(entries) {
+                    let share = self.share(index, d, entry);
+                    (*sum, *squares) = (*sum + share, *squares + share * share);
+                }
+            }
+            sums
+        };
+        let parts: Vec<_> = (0..PARTS).into_par_iter().map(of_part).collect();
+        let total = |entry: usize| {
+            let [sum, squares] = [0, 1].map(|kind| parts.iter().map(|part| part[entry][kind]).sum::<f64>());
+            // In a poll, each share is uncertain by about its own size.
+            if self.residual.stride > 1 { sum + squares.sqrt() } else { sum }
+        };
+        (0..entries.len()).map(total).collect()
     }
 
     /// Pairs Z and R for the element `index`, such that Σ ZᵀR is at least its shares: no term of η may cancel.
@@ -170,9 +187,14 @@ impl<'a, T: Scalar> Weighted<'a, T> {
 
     /// Each element's share in the sum of the bounds, each times its `importance`, and how the `densities` decay there.
     pub fn indicators(&self, importance: MatRef<f64>, densities: &[Density<T>]) -> Indicators {
+        let counts =
+            |column| Vec::from_iter((0..self.results).filter(|&result| importance[(result, column)] > 0.0));
+        let important: Vec<Vec<usize>> = (0..importance.ncols()).map(counts).collect();
         let weighted = |column: usize, part: &dyn Fn([usize; 2]) -> f64| -> f64 {
-            let results = (0..self.results).filter(|&result| importance[(result, column)] > 0.0);
-            results.map(|result| importance[(result, column)] * part([result, column])).sum()
+            important[column]
+                .iter()
+                .map(|&result| importance[(result, column)] * part([result, column]))
+                .sum()
         };
         let of_element = |index: usize| {
             let columns = 0..importance.ncols();

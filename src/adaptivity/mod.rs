@@ -3,7 +3,7 @@
 //! The space consists of single polynomials on rectangles (`mesh`).
 //!
 //! 1. What is known beforehand is resolved: small bodies, the kernel's lengths (`resolution`), edges at narrow gaps
-//!    (`fringes`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments
+//!    (`fringes`), points of contact (`contacts`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments
 //!    (`projection`).
 //! 2. After each solve, the true residual is sampled between the collocation points (`residual`). Weighted by the
 //!    dual solution of a result, it bounds that result's error (`estimate`; Becker and Rannacher, 2001). What it
@@ -13,6 +13,7 @@
 //! 4. The errors of the integrals set their next tolerance (`care`), and the rows that are computed anew (`noise`).
 
 mod care;
+mod contacts;
 mod decay;
 mod detail;
 mod estimate;

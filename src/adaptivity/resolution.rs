@@ -24,8 +24,6 @@ const ELECTRODE_INFLUENCE: f64 = 0.1;
 /// The same for any other body beside such an interface. The charge peaks where their edges meet, which need not be on a
 /// side toward which a patch is graded, and the estimate of a longer element misses half of its error.
 const CONTACT_WIDTHS: f64 = 2.0;
-/// A point within this share of its element's size from another body touches that.
-const TOUCHING: f64 = 1e-7;
 /// Where the data have fine detail, no element is longer than so many times its distance from a probe. The dual
 /// solution is then smooth enough for the data's moments to stand for them.
 const PROBE_DISTANCES: f64 = 3.0;
@@ -51,7 +49,8 @@ pub(super) fn resolve(
     max_unknowns: usize,
 ) -> Option<usize> {
     let has_interfaces = boundary.uniform_permittivity().is_none();
-    if has_interfaces && let Some(needed) = mesh.adopt(parted_at_contacts(mesh, boundary), max_unknowns) {
+    if has_interfaces && let Some(needed) = mesh.adopt(super::contacts::parted(mesh, boundary), max_unknowns)
+    {
         return Some(needed);
     }
     let has_others = boundary.has_parts_apart() || has_interfaces;
@@ -89,20 +88,6 @@ pub(super) fn resolve(
         }
     }
     None
-}
-
-/// The elements of `mesh`, with those quartered whose centre touches another body, as it often does in a symmetric model.
-/// A collocation point lies there, and the flux at it has no value.
-fn parted_at_contacts(mesh: &Mesh, boundary: &Boundary) -> Vec<Element> {
-    let parts = |element: &Element| {
-        let patch = &mesh.patches[element.patch];
-        let footprint = Footprint::new(patch, element.rectangle);
-        let is_other = |other: usize| mesh.patches[other].body() != patch.body();
-        let touches =
-            boundary.closest_on(&footprint.centre(), TOUCHING * footprint.size(), is_other).is_some();
-        mesh.halved(element, [touches; 2])
-    };
-    mesh.elements.par_iter().flat_map_iter(parts).collect()
 }
 
 /// The elements of a mesh, as they lie to each other.

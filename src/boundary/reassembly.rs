@@ -73,7 +73,7 @@ impl Survey {
         let widest = (WIDEST_HOLE.0 * self.precision.max(slack)).max(WIDEST_HOLE.1 * size);
         if let Some(hole) = holes.first().filter(|hole| hole.width > widest) {
             let cause = format!(
-                "where it touches another body at {}, the pieces do not close; move the two apart, let them overlap, \
+                "where it touches another body at {}, the pieces do not close; move or turn one of them a little, \
                  or leave one out",
                 position(&hole.point, size)
             );

@@ -72,14 +72,14 @@ mod tests {
     use crate::space::{Region, TrialSpace, element};
     use crate::surface::halves;
 
-    /// Elements that shrink a thousandfold toward a point of one face of a turned cube.
+    /// Elements that shrink a thousandfold toward a point on each of two faces of a turned cube.
     fn graded_space() -> TrialSpace {
         let cube = shapes::cuboid([1.0; 3]).unwrap().rotated(crate::kernel::OBLIQUE, 1.0).unwrap();
         let cube = Boundary::new(cube).unwrap();
         let faces = Vec::from_iter((0..6).map(|patch| Region::whole(&cube, patch).unwrap()));
         let mut pieces = Vec::from_iter(faces.iter().map(|face| (face, face.domain())));
-        for level in 0..20 {
-            let (face, rectangle) = pieces.pop().unwrap();
+        for level in (0..20).chain(0..20) {
+            let (face, rectangle) = if level == 0 { pieces.remove(0) } else { pieces.pop().unwrap() };
             let [low, high] = halves(rectangle, level % 2);
             pieces.extend(if level % 3 == 0 { [low, high] } else { [high, low] }.map(|half| (face, half)));
         }
@@ -128,9 +128,9 @@ mod tests {
             &|_| {},
         );
         let partition = &matrix.partition;
-        for partners in [&partition.near, &partition.small, &partition.large, &partition.far] {
-            assert!(partners.iter().any(|partners| !partners.is_empty()));
-        }
+        let kinds = [&partition.near, &partition.small, &partition.large, &partition.far];
+        let counts = kinds.map(|partners| partners.concat().len());
+        assert!(!counts.contains(&0), "{counts:?}");
         let x = Mat::from_fn(size, 5, |i, j| 1.0 + random(7 * i + j));
         for (found, exact) in [
             (matrix.apply(&kernel, x.as_ref()), product(folded.as_ref(), x.as_ref())),

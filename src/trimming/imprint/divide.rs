@@ -61,7 +61,7 @@ impl Chart<'_> {
                 division => best = best.or(division),
             }
         }
-        let cause = "it cannot be cut where other bodies touch it; move them apart, let them overlap, or leave one out";
+        let cause = "it cannot be cut where other bodies touch it; move or turn one of them a little, or leave one out";
         best.ok_or_else(|| Error::boundary(self.first().name(), cause))
     }
 

@@ -79,6 +79,15 @@ fn a_small_contact_on_a_long_face_is_within_a_loose_tolerance() {
 }
 
 #[test]
+fn a_corner_of_metal_on_the_edge_of_a_dielectric_is_within_the_tolerance() {
+    let bodies = "cube:size=1,0.5,2,at=0,1,-1 plate:size=1,1.5,at=1,-0.5,-0.5";
+    // From runs to 3e-5 and 5e-6.
+    for (permittivity, expected) in [(12.0, 0.469_33), (6.0, 0.465_006)] {
+        assert_within(matrix(&device(bodies, &[(0, permittivity)]).unwrap(), 1e-3)[(0, 0)], expected, 1e-3);
+    }
+}
+
+#[test]
 fn a_ball_may_touch_metal_with_the_centre_of_a_face() {
     let [aligned, turned] = ["", ",rotate=1,2,3,40"].map(|turn| {
         matrix(&device(&format!("cube sphere:radius=0.5,at=-0.5,0,0{turn}"), &[(1, 4.0)]).unwrap(), 3e-3)
