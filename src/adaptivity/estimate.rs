@@ -212,6 +212,10 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                     error: (error - 0.5 * noise).max(BENEATH_NOISE * error),
                     nearby: 0.0,
                     decay: decay.ratio,
+                    residual_decay: self
+                        .on(index)
+                        .map(|(_, sampled)| sampled.decay(d, worst))
+                        .fold(0.0, f64::max),
                     is_rough: decay.missing > ROUGH * decay.size,
                     has_potential: densities
                         .iter()

@@ -52,7 +52,9 @@ pub(super) struct Indicator {
     pub nearby: f64,
     /// The ratio of neighbouring coefficients of the density.
     pub decay: f64,
-    /// Whether the first missing one is a noticeable part of it.
+    /// The same for the modes of the residual.
+    pub residual_decay: f64,
+    /// Whether the first missing coefficient is a noticeable part of it.
     pub is_rough: bool,
     /// Whether a density stays bounded at edges.
     pub has_potential: bool,
@@ -83,6 +85,9 @@ pub(super) struct Manner {
     /// Whether a rough density soon leads to halving. Among edges and gaps it mostly has a local cause, and the parts of
     /// an element of high degree cost far more than they gain.
     pub is_eager: bool,
+    /// Whether the residual tells how smooth a density is. Beside a contact it shows a singularity that the density's
+    /// own coefficients are still too few to show.
+    pub reads_residual: bool,
     /// How often one refinement may halve an element.
     pub halvings: usize,
 }
@@ -199,13 +204,14 @@ fn step(
     change: Change,
     manner: Manner,
 ) -> Option<Change> {
+    let decay = if manner.reads_residual { indicator.residual_decay } else { indicator.decay };
     let is_slow_anyway = indicator.has_potential && has_corner;
     let is_eager = manner.is_eager && !is_slow_anyway;
     let leaves = change.leaves * if is_eager { EAGER_LEAVES } else { HALVING_LEAVES };
     let halved = Change { leaves, halvings: change.halvings + 1, ..change };
     if change.halvings > 0 {
         return (change.halvings < manner.halvings).then_some(halved);
-    } else if is_eager && change.rise == EAGER_RISE && indicator.decay > SLOW_DECAY && indicator.is_rough {
+    } else if is_eager && change.rise == EAGER_RISE && decay > SLOW_DECAY && indicator.is_rough {
         return element.is_divisible(d).then_some(halved);
     } else if change.rise == MAX_RISE {
         return None;
@@ -213,13 +219,12 @@ fn step(
     let degree = element.degrees[d] + change.rise;
     let patience =
         if is_slow_anyway { POTENTIAL_PATIENCE } else { PATIENCE[usize::from(!indicator.is_rough)] };
-    let is_slow = indicator.decay > SLOW_DECAY && degree >= patience;
+    let is_slow = decay > SLOW_DECAY && degree >= patience;
     if change.rise == 0 && (degree >= MAX_DEGREE - 1 || is_slow) {
         return element.is_divisible(d).then_some(halved);
     }
     let points = (degree + 1) as f64 / (degree + 2) as f64;
-    let smooth =
-        indicator.decay.clamp(CREDIBLE_DECAY[0], CREDIBLE_DECAY[1]) * points.powi(MEAN_RESIDUAL_POWER);
+    let smooth = decay.clamp(CREDIBLE_DECAY[0], CREDIBLE_DECAY[1]) * points.powi(MEAN_RESIDUAL_POWER);
     let leaves = change.leaves * if has_corner { smooth.max(points.powf(CORNER_POWER)) } else { smooth };
     (degree < MAX_DEGREE).then_some(Change { leaves, rise: change.rise + 1, ..change })
 }

@@ -87,6 +87,7 @@ pub(crate) fn refine<S>(
     let manner = Manner {
         is_matching: !request.has_interfaces && !request.is_shape_alone,
         is_eager: request.has_interfaces || request.is_crowded && !request.is_shape_alone,
+        reads_residual: request.has_interfaces && request.is_crowded,
         halvings: if request.has_interfaces { INTERFACE_HALVINGS } else { 1 },
     };
     let space = mesh.space()?;

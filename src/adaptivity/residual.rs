@@ -174,19 +174,25 @@ impl<T: Scalar> Sampled<T> {
     /// of which the last two fold onto R_0 and R_1, and make Gauss's error. Kronrod's comes from modes near 4n. It is smaller by
     /// about the share of the last two in the sum of the squares, over the share that they have if nothing decays.
     fn by_kronrod(self) -> Self {
-        let share = |modes: &[T], points: usize| {
-            let squares =
-                |mode: usize| modes[mode..].iter().step_by(points + 1).map(|r| r.abs().powi(2)).sum::<f64>();
-            let share = 0.5 * (points + 1) as f64 * (squares(0) + squares(1))
-                / squares(points).max(f64::MIN_POSITIVE);
-            share.clamp(LEAST_KRONROD_SHARE, 1.0)
+        let share = |d: usize, column: usize| {
+            (0.5 * (self.lines[d].points + 1) as f64 * self.last_modes(d, column))
+                .clamp(LEAST_KRONROD_SHARE, 1.0)
         };
-        let quadrature = [0, 1].map(|d| {
-            (0..self.noise.len())
-                .map(|column| share(self.modes[d].col_as_slice(column), self.lines[d].points))
-                .collect()
-        });
+        let quadrature = [0, 1].map(|d| (0..self.noise.len()).map(|column| share(d, column)).collect());
         Self { quadrature, ..self }
+    }
+
+    /// The share of the modes 2n − 1 and 2n in the sum of the squares, for one `column` in direction `d`.
+    fn last_modes(&self, d: usize, column: usize) -> f64 {
+        let (modes, points) = (self.modes[d].col_as_slice(column), self.lines[d].points);
+        let squares =
+            |mode: usize| modes[mode..].iter().step_by(points + 1).map(|r| r.abs().powi(2)).sum::<f64>();
+        (squares(0) + squares(1)) / squares(points).max(f64::MIN_POSITIVE)
+    }
+
+    /// The ratio of neighbouring modes from the n-th to those.
+    pub fn decay(&self, d: usize, column: usize) -> f64 {
+        self.last_modes(d, column).min(1.0).powf(0.5 / (self.lines[d].points - 1) as f64)
     }
 
     /// The largest size of a `mode` on any line in direction `d`, summed over the columns with their `weights`.

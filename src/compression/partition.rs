@@ -9,7 +9,7 @@ use crate::Scalar;
 use crate::boundary::BoundingBox;
 use crate::cubature::Target;
 use crate::kernel::Properties;
-use crate::space::TrialSpace;
+use crate::space::{Region, TrialSpace};
 use faer::{Mat, MatRef};
 
 /// A cluster has a skeleton for what lies beyond this share of its diameter.
@@ -32,6 +32,26 @@ pub(super) enum Rows<'a> {
     Folded(&'a [Group], f64),
     /// One by one.
     Direct,
+}
+
+/// What decides whether two clusters are far enough apart.
+struct Admissibility<'a> {
+    /// The least distance over the diameter of a cluster with a skeleton, and the largest such diameter.
+    ratio: f64,
+    widest: f64,
+    /// A leaf with no more rows or functions than this gains nothing by its skeleton.
+    least_leaf: usize,
+    rows: Rows<'a>,
+    points: &'a [Target],
+    regions: &'a [Region],
+}
+
+/// The list of a [`Partition`] that a block goes into.
+enum Kind {
+    Far,
+    Small,
+    Large,
+    Near,
 }
 
 /// The blocks of the matrix, by the cluster of targets that owns them.
@@ -59,60 +79,82 @@ pub(super) struct Partition {
 impl Partition {
     pub fn new(properties: Properties, space: &TrialSpace, points: &[Target], rows: Rows) -> Self {
         let mut this = Self::without_blocks(space, points, rows);
-        let ratio = SEPARATION * properties.anisotropy.sqrt();
-        let widest = LARGEST_PHASE / properties.wavenumber.abs();
-        // A leaf with fewer rows or functions than this gains nothing by its skeleton.
-        let rank = if let Rows::Folded(_, tolerance) = rows { typical_rank(tolerance, 0.0) } else { 0.0 };
+        let rules = Admissibility {
+            ratio: SEPARATION * properties.anisotropy.sqrt(),
+            widest: LARGEST_PHASE / properties.wavenumber.abs(),
+            least_leaf: if let Rows::Folded(_, tolerance) = rows {
+                typical_rank(tolerance, 0.0) as usize
+            } else {
+                0
+            },
+            rows,
+            points,
+            regions: space.regions(),
+        };
         let mut open = vec![[0, 0]];
         while let Some([t, s]) = open.pop() {
-            let (target, source) = (&this.targets.clusters[t], &this.sources.tree.clusters[s]);
-            let (is_target_leaf, is_source_leaf) = (target.children.is_none(), source.children.is_none());
-            let distance = separation(&target.bounds, &source.bounds);
-            let (height, width) = (target.bounds.diameter(), source.bounds.diameter());
-            let has_skeleton = height <= widest && !(is_target_leaf && this.rows(t).len() as f64 <= rank);
-            let target_fits = match rows {
-                Rows::Nested if is_target_leaf => true,
-                Rows::Direct => true,
-                _ => has_skeleton && distance > ratio * height,
-            };
-            // A small source can lie within the box of a large leaf, and yet far from all its points.
-            let mut clearance = distance;
-            if this.is_folded() && is_target_leaf && distance <= ratio * width {
-                let own = this.targets.items(t).iter().map(|&k| source.bounds.distance(&points[k].position));
-                clearance = own.fold(f64::INFINITY, f64::min);
-            }
-            let source_fits = clearance > ratio * width && (is_source_leaf || width <= widest);
-            if source_fits && (target_fits || is_target_leaf) {
-                this.source_gaps[s] = this.source_gaps[s].min(clearance);
-            }
-            let may_loom =
-                this.is_folded() && is_source_leaf && !source_fits && has_skeleton && height < width;
-            let looming = may_loom.then(|| {
-                let panels = this.sources.supports(space.regions(), s);
-                this.outlines.distance(space.regions(), panels, &target.bounds, ratio * height)
-            });
-            if let Some(distance) = looming.flatten() {
-                this.large[t].push(s);
-                this.target_gaps[t] = this.target_gaps[t].min(distance);
+            let Some((kind, [target_gap, source_gap])) = this.block([t, s], &rules) else {
+                let (target, source) = (&this.targets.clusters[t], &this.sources.tree.clusters[s]);
+                let is_larger =
+                    source.children.is_none() || target.bounds.diameter() > source.bounds.diameter();
+                match target.children.filter(|_| is_larger) {
+                    Some(halves) => open.extend(halves.map(|t| [t, s])),
+                    None => open.extend(source.children.into_iter().flatten().map(|s| [t, s])),
+                }
                 continue;
-            }
-            match (target.children, source.children) {
-                _ if target_fits && source_fits => {
-                    this.far[t].push(s);
-                    this.target_gaps[t] = this.target_gaps[t].min(distance);
-                }
-                (None, None) if !source_fits || this.sources.unknowns(s).len() as f64 <= rank => {
-                    this.near[t].push(s)
-                }
-                (None, _) if source_fits => this.small[t].push(s),
-                (Some(halves), None) => open.extend(halves.map(|t| [t, s])),
-                (Some(halves), Some(_)) if height > width => open.extend(halves.map(|t| [t, s])),
-                (_, halves) => open.extend(halves.into_iter().flatten().map(|s| [t, s])),
-            }
+            };
+            let partners = match kind {
+                Kind::Far => &mut this.far,
+                Kind::Small => &mut this.small,
+                Kind::Large => &mut this.large,
+                Kind::Near => &mut this.near,
+            };
+            partners[t].push(s);
+            this.target_gaps[t] = this.target_gaps[t].min(target_gap);
+            this.source_gaps[s] = this.source_gaps[s].min(source_gap);
         }
         inherit(&this.targets, &mut this.target_gaps);
         inherit(&this.sources.tree, &mut this.source_gaps);
         this
+    }
+
+    /// How the clusters `t` and `s` meet, unless one must be halved, and at what distances their skeletons must then serve.
+    fn block(&mut self, [t, s]: [usize; 2], rules: &Admissibility) -> Option<(Kind, [f64; 2])> {
+        const UNUSED: f64 = f64::INFINITY;
+        let (target, source) = (&self.targets.clusters[t].bounds, &self.sources.tree.clusters[s].bounds);
+        let (is_target_leaf, is_source_leaf) = (self.targets.is_leaf(t), self.sources.tree.is_leaf(s));
+        let (distance, height, width) = (separation(target, source), target.diameter(), source.diameter());
+        let has_skeleton =
+            height <= rules.widest && !(is_target_leaf && self.rows(t).len() <= rules.least_leaf);
+        let target_fits = match rules.rows {
+            Rows::Nested if is_target_leaf => true,
+            Rows::Direct => true,
+            _ => has_skeleton && distance > rules.ratio * height,
+        };
+        // A small source can lie within the box of a large leaf, and yet far from all its points.
+        let clearance = if self.is_folded() && is_target_leaf && distance <= rules.ratio * width {
+            let distances = self.targets.items(t).iter().map(|&k| source.distance(&rules.points[k].position));
+            distances.fold(f64::INFINITY, f64::min)
+        } else {
+            distance
+        };
+        if clearance > rules.ratio * width && (is_source_leaf || width <= rules.widest) {
+            if target_fits {
+                return Some((Kind::Far, [distance, clearance]));
+            }
+            let has_few_functions = is_source_leaf && self.sources.unknowns(s).len() <= rules.least_leaf;
+            return is_target_leaf
+                .then_some((if has_few_functions { Kind::Near } else { Kind::Small }, [UNUSED, clearance]));
+        }
+        if self.is_folded() && is_source_leaf && has_skeleton && height < width {
+            let panels = self.sources.supports(rules.regions, s);
+            if let Some(distance) =
+                self.outlines.distance(rules.regions, panels, target, rules.ratio * height)
+            {
+                return Some((Kind::Large, [distance, UNUSED]));
+            }
+        }
+        (is_target_leaf && is_source_leaf).then_some((Kind::Near, [UNUSED; 2]))
     }
 
     fn without_blocks(space: &TrialSpace, points: &[Target], rows: Rows) -> Self {

@@ -17,7 +17,7 @@ pub(super) struct Slab {
     /// Pack by pack of rows, and in each column by column.
     entries: Entries,
     columns: usize,
-    /// The factor of all entries, which keeps them within the range of single precision.
+    /// The factor of all entries, which keeps them within the range of single precision. NaN if one is not finite.
     scale: f64,
 }
 
@@ -43,8 +43,8 @@ impl Slab {
         let (packs, columns) = (packs_of(matrix, 1, |entry, _| entry), matrix.ncols());
         let scale = column_sizes(MatRef::from_column_major_slice(flat(&packs), WIDTH * packs.len(), 1))[0];
         if !Self::is_single(allowed) || !scale.is_normal() {
-            // What is not finite spoils all.
-            return Self { entries: Entries::Double(packs), columns, scale: 1.0 + 0.0 * scale };
+            let scale = if scale.is_finite() { 1.0 } else { f64::NAN };
+            return Self { entries: Entries::Double(packs), columns, scale };
         }
         let inverse = scale.recip();
         let rounded = packs.iter().map(|pack| pack.0.map(|entry| (entry * inverse) as f32));

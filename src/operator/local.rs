@@ -11,10 +11,6 @@ use crate::space::TrialSpace;
 use crate::surface::Parameter;
 use crate::{Error, Result, Scalar};
 
-/// Up to so many points of a region share one jump, if four of them agree on it to this share.
-const JUMP_RUN: usize = 256;
-const SAME_JUMP: f64 = 1e-14;
-
 /// A multiple of one unknown function, at some points of the surface.
 pub(super) struct Local<T> {
     pub first_column: usize,
@@ -86,24 +82,11 @@ impl<T: Scalar> Local<T> {
             }
         }
         if let Some(kernel) = jump.map(Influence::kernel) {
-            let measure = |points: &mut [LocalPoint<T>]| {
-                let jump =
-                    |point: &LocalPoint<T>| kernel.jump(&targets.sites()[point.row - first_row].position);
-                // To measure it is costly, and for most kernels it is the same everywhere.
-                let some =
-                    [0, points.len() / 3, points.len() / 2, points.len() - 1].map(|k| jump(&points[k]));
-                let is_even = some.iter().all(|&other| (other - some[0]).abs() <= SAME_JUMP * some[0].abs());
-                points
-                    .iter_mut()
-                    .for_each(|point| point.factor *= if is_even { some[0] } else { jump(point) });
-            };
-            points
-                .par_chunk_by_mut(|a, b| a.region == b.region)
-                .flat_map(|own| own.par_chunks_mut(JUMP_RUN))
-                .for_each(measure);
-            if points.iter().any(|point| !point.factor.is_finite()) {
-                return Err(strongly_singular());
-            }
+            points.par_iter_mut().with_min_len(256).try_for_each(|point| {
+                let jump = kernel.jump(&targets.sites()[point.row - first_row].position);
+                point.factor *= jump;
+                if jump.is_finite() { Ok(()) } else { Err(strongly_singular()) }
+            })?;
         }
         let splines =
             points.par_iter().with_min_len(256).map(|point| Splines::new(point, space, first_column));
