@@ -20,7 +20,8 @@ use crate::{Error, Result, Scalar};
 /// The tolerance of the iteration on an oversampled system, over that of its entries. What GMRES leaves gathers at edges
 /// and in gaps, where the results are most sensitive, and its steps cost little beside the samples.
 const OVERSAMPLED_ITERATION: f64 = 0.01;
-/// The same for the charges of dielectrics, whose rows are weighted so that it does not.
+/// The same with fluxes, whose rows are weighted so that it does not, unless those weights may overlook the field at a
+/// small body.
 const WEIGHTED_ITERATION: f64 = 0.1;
 /// The samples of so many right-hand sides are computed at a time. Each takes the memory of ten solutions.
 const SAMPLED_COLUMNS: usize = 32;
@@ -118,8 +119,9 @@ impl<T: Scalar> Discrete<T> {
         let assembly = start.elapsed().as_secs_f64();
 
         effort.method.report(Phase::Solution, 0.0, width);
+        let may_overlook = posed.electrodes.is_none() && setting.boundary().bodies().len() > 1;
         let share = match oversampling {
-            Some(_) if is_flux.contains(&true) && posed.electrodes.is_some() => WEIGHTED_ITERATION,
+            Some(_) if is_flux.contains(&true) && !may_overlook => WEIGHTED_ITERATION,
             Some(_) => OVERSAMPLED_ITERATION,
             None => 1.0,
         };

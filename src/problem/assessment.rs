@@ -112,11 +112,7 @@ impl Watch {
         };
         let discrete = Discrete::solve(
             &*task.formulation,
-            &with(Effort {
-                gauss,
-                right_sides: task.posed.columns() + self.duals(task),
-                ..effort(ITERATION_SHARE * care.cubature)
-            }),
+            &with(Effort { gauss, ..effort(ITERATION_SHARE * care.cubature) }),
             lattice.as_ref().map(|lattice| lattice as _),
             guess.take().as_ref(),
             archives.map(|all| &all.matrix),
@@ -154,12 +150,6 @@ impl Watch {
         step.timings.evaluation = start.elapsed().as_secs_f64();
         *guess = Some(discrete.into_guess());
         Ok((step, assessment))
-    }
-
-    /// About how many dual solutions the watched points and directions take.
-    fn duals<T: Scalar>(&self, task: &Task<T>) -> usize {
-        let per_point = if task.questions.gradients > 0 { 4 } else { 1 };
-        per_point * self.points.len() + self.directions.len() + self.witnesses.len()
     }
 
     /// The far field is measured against its largest value, so that is watched.
