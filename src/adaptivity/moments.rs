@@ -3,9 +3,12 @@
 //! The integral is iterated, so that a step along a curve is a single point on each line, and found by bisection.
 //! The [`Suspect`]s of the function say where each line must begin to look.
 
+use std::sync::LazyLock;
+
 use super::detail::{Suspect, area};
 use crate::gauss::gauss;
 use crate::space::element::{extrema, extrema_to_legendre, legendre, nodes};
+use crate::spline::MAX_DEGREE;
 use crate::surface::{Parameter, Rectangle, between};
 use crate::{Result, Scalar};
 
@@ -35,18 +38,16 @@ pub(super) fn moments<T: Scalar>(
     tolerance: f64,
 ) -> Result<Vec<T>> {
     let integrate = |allowed: f64, least: f64| {
-        let mut inner = |v: f64| {
+        let mut inner = |v: f64, values: &mut Vec<T>| {
             let is_near = |spot: &&Suspect| {
                 let [start, end] = spot.cell[1];
                 let reach = if spot.is_resolved { SPOT_REACH } else { 1.0 } * (end - start);
                 start - reach <= v && v <= end + reach
             };
-            let mut function = |u: f64| Ok(vec![function([u, v])?]);
-            LineIntegral::new(&mut function, rectangle[0], counts[0]).integrate(
-                &breaks(spots.iter().filter(is_near), 0),
-                allowed,
-                least,
-            )
+            let mut function = |u: f64, values: &mut Vec<T>| function([u, v]).map(|value| values.push(value));
+            let line = LineIntegral::new(&mut function, rectangle[0], counts[0]);
+            line.integrate(&breaks(spots.iter().filter(is_near), 0), allowed, least)
+                .map(|sums| values.extend(sums))
         };
         LineIntegral::new(&mut inner, rectangle[1], counts[1]).integrate(
             &breaks(spots.iter(), 1),
@@ -84,9 +85,19 @@ fn breaks<'a>(spots: impl Iterator<Item = &'a Suspect>, d: usize) -> Vec<f64> {
     breaks
 }
 
-/// The moments of a function with several components, over an interval.
+/// The samples on a piece, as shares of it, and for each the Legendre series of its Lagrange polynomial.
+static CARDINALS: LazyLock<Vec<(f64, Vec<f64>)>> = LazyLock::new(|| {
+    let unit = |node: usize| std::array::from_fn::<_, SAMPLES, _>(|other| f64::from(other == node));
+    let cardinal = |(node, x)| (0.5 + 0.5 * x, extrema_to_legendre(&unit(node), [SAMPLES, 1]));
+    extrema(SAMPLES).enumerate().map(cardinal).collect()
+});
+
+/// A function with several components. It appends their values at a parameter.
+type Components<'a, T> = dyn FnMut(f64, &mut Vec<T>) -> Result<()> + 'a;
+
+/// The moments of such a function over an interval.
 struct LineIntegral<'a, T> {
-    function: &'a mut dyn FnMut(f64) -> Result<Vec<T>>,
+    function: &'a mut Components<'a, T>,
     interval: [f64; 2],
     count: usize,
     /// Polynomial by polynomial, the component fastest.
@@ -94,13 +105,13 @@ struct LineIntegral<'a, T> {
 }
 
 impl<'a, T: Scalar> LineIntegral<'a, T> {
-    fn new(function: &'a mut dyn FnMut(f64) -> Result<Vec<T>>, interval: [f64; 2], count: usize) -> Self {
+    fn new(function: &'a mut Components<'a, T>, interval: [f64; 2], count: usize) -> Self {
         Self { function, interval, count, sums: Vec::new() }
     }
 
-    /// The function at a `share` of the interval.
-    fn at(&mut self, share: f64) -> Result<Vec<T>> {
-        (self.function)(between(self.interval, share.clamp(INSET, 1.0 - INSET)))
+    /// Appends the function at a `share` of the interval to `values`.
+    fn sample(&mut self, share: f64, values: &mut Vec<T>) -> Result<()> {
+        (self.function)(between(self.interval, share.clamp(INSET, 1.0 - INSET)), values)
     }
 
     /// The error is about `tolerance` times the `size` of the function, or times its largest mean on a piece so far.
@@ -110,18 +121,15 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
             breaks.iter().map(|at| (at - start) / (end - start)).filter(|&share| share > 0.0 && share < 1.0);
         let ends: Vec<f64> = std::iter::once(0.0).chain(inner).chain([1.0]).collect();
         let mut open: Vec<[f64; 2]> = ends.windows(2).map(|ends| [ends[0], ends[1]]).collect();
-        let mut pieces = 0;
+        let (mut pieces, mut values, mut series) = (0, Vec::new(), Vec::new());
         while let Some(piece) = open.pop() {
             pieces += 1;
-            let shares = extrema(SAMPLES).map(|x| between(piece, 0.5 + 0.5 * x)).collect::<Vec<_>>();
-            let values = shares.iter().map(|&share| self.at(share)).collect::<Result<Vec<_>>>()?;
-            let component = |c: usize| {
-                extrema_to_legendre(&values.iter().map(|value| value[c]).collect::<Vec<_>>(), [SAMPLES, 1])
-            };
-            let series: Vec<Vec<T>> = (0..values[0].len()).map(component).collect();
-            let (width, largest) = (piece[1] - piece[0], |k: usize| {
-                series.iter().map(|series| series[k].abs()).fold(0.0, f64::max)
-            });
+            let shares: [f64; SAMPLES] = std::array::from_fn(|node| between(piece, CARDINALS[node].0));
+            values.clear();
+            shares.iter().try_for_each(|&share| self.sample(share, &mut values))?;
+            to_series(&values, &mut series);
+            let width = piece[1] - piece[0];
+            let largest = |k: usize| series.iter().map(|series| series[k].abs()).fold(0.0, f64::max);
             size = size.max(width * largest(0));
             let allowed = PIECE_SHARE * tolerance * size;
             if width * (largest(SAMPLES - 1) + largest(SAMPLES - 2)) <= allowed
@@ -131,7 +139,7 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
                 self.add(piece, &series);
                 continue;
             }
-            let [low, high] = self.step(&shares, values, allowed)?.unwrap_or([between(piece, 0.5); 2]);
+            let [low, high] = self.step(&shares, &values, allowed)?.unwrap_or([between(piece, 0.5); 2]);
             open.extend([[piece[0], low], [high, piece[1]]]);
             if high > low {
                 open.push([low, high]);
@@ -141,43 +149,55 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
     }
 
     /// A narrow interval around a step between two of the samples, if there is one.
-    fn step(&mut self, shares: &[f64], mut values: Vec<Vec<T>>, allowed: f64) -> Result<Option<[f64; 2]>> {
+    fn step(&mut self, shares: &[f64], values: &[T], allowed: f64) -> Result<Option<[f64; 2]>> {
         let change = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| (a - b).abs()).fold(0.0, f64::max);
-        let changes: Vec<f64> = values.windows(2).map(|pair| change(&pair[0], &pair[1])).collect();
+        let at = |node: usize| &values[node * (values.len() / SAMPLES)..][..values.len() / SAMPLES];
+        let changes: [f64; SAMPLES - 1] = std::array::from_fn(|node| change(at(node), at(node + 1)));
         let variation: f64 = changes.iter().sum();
         let Some(index) = changes.iter().position(|&change| change > STEP * variation) else {
             return Ok(None);
         };
-        let mut ends =
-            [(shares[index + 1], values.swap_remove(index + 1)), (shares[index], values.swap_remove(index))];
-        ends.reverse();
-        let mut height = changes[index];
+        let mut ends = [index, index + 1].map(|node| (shares[node], at(node).to_vec()));
+        let (mut height, mut value) = (changes[index], Vec::new());
         while (ends[1].0 - ends[0].0) * height > allowed && ends[1].0 - ends[0].0 > INSET {
             let middle = 0.5 * (ends[0].0 + ends[1].0);
-            let value = self.at(middle)?;
+            value.clear();
+            self.sample(middle, &mut value)?;
             let halves = [change(&ends[0].1, &value), change(&value, &ends[1].1)];
             if halves[0].max(halves[1]) < STEP * height {
                 break;
             }
             height = halves[0].max(halves[1]);
-            ends[usize::from(halves[0] > halves[1])] = (middle, value);
+            (_, value) = std::mem::replace(&mut ends[usize::from(halves[0] > halves[1])], (middle, value));
         }
         Ok(Some([ends[0].0, ends[1].0]))
     }
 
     /// Adds the moments of the Legendre `series` of each component on `piece`.
-    fn add(&mut self, piece: [f64; 2], series: &[Vec<T>]) {
-        let components = series.len();
-        self.sums.resize(self.count * components, T::zero());
+    fn add(&mut self, piece: [f64; 2], series: &[[T; SAMPLES]]) {
+        self.sums.resize(self.count * series.len(), T::zero());
         let rule = gauss((SAMPLES + self.count).div_ceil(2));
+        let (mut on_piece, mut on_line) = ([0.0; SAMPLES], [0.0; MAX_DEGREE + 1]);
         for (&x, (share, weight)) in rule.nodes.iter().zip(rule.on(piece[0], piece[1])) {
-            for (component, series) in series.iter().enumerate() {
-                let value: T =
-                    series.iter().zip(legendre(x)).map(|(&factor, value)| factor * (value * weight)).sum();
-                let sums = self.sums[component..].iter_mut().step_by(components);
-                sums.zip(legendre(2.0 * share - 1.0))
-                    .for_each(|(sum, polynomial)| *sum += value * polynomial);
+            on_piece.iter_mut().zip(legendre(x)).for_each(|(place, value)| *place = value * weight);
+            let on_line = &mut on_line[..self.count];
+            on_line.iter_mut().zip(legendre(2.0 * share - 1.0)).for_each(|(place, value)| *place = value);
+            for (component, terms) in series.iter().enumerate() {
+                let value: T = terms.iter().zip(on_piece).map(|(&factor, value)| factor * value).sum();
+                let sums = self.sums[component..].iter_mut().step_by(series.len());
+                sums.zip(&*on_line).for_each(|(sum, &polynomial)| *sum += value * polynomial);
             }
+        }
+    }
+}
+
+/// The Legendre `series` of each component, from its `values` at the samples of a piece.
+fn to_series<T: Scalar>(values: &[T], series: &mut Vec<[T; SAMPLES]>) {
+    series.clear();
+    series.resize(values.len() / SAMPLES, [T::zero(); SAMPLES]);
+    for (values, (_, cardinal)) in values.chunks_exact(series.len()).zip(&*CARDINALS) {
+        for (terms, &value) in series.iter_mut().zip(values) {
+            terms.iter_mut().zip(cardinal).for_each(|(term, &factor)| *term += value * factor);
         }
     }
 }

@@ -2,8 +2,6 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use faer::{Mat, MatRef};
-
 use super::basis::{Basis, Builder};
 use super::cloud::Cloud;
 use super::folding::Folding;
@@ -17,6 +15,7 @@ use super::{Integral, share, sources, typical_rank};
 use crate::Scalar;
 use crate::cubature::Target;
 use crate::kernel::Properties;
+use crate::solver::algebra::columns_of;
 use crate::space::TrialSpace;
 
 /// The leaves near a leaf of sources share the nodes of its cubature, about so many points at a time.
@@ -147,7 +146,10 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let mut blocks = share(bases.len(), true, far_blocks);
         for t in partition.targets.leaves() {
             if let Some(folding) = &self.folding {
-                let folded = folding.fold(&partition.groups[t], bases[t].transfer.transpose());
+                let folded = folding.fold(
+                    &partition.groups[t],
+                    &columns_of(bases[t].transfer.transpose().to_owned().as_ref()),
+                );
                 blocks[t].to_points =
                     std::mem::replace(&mut bases[t].transfer, folded.transpose().to_owned());
             }
@@ -191,8 +193,8 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             (Interaction::new(integral.kernel), ROUNDING_SHARE * integral.tolerance);
         let mut block = RowBlock::default();
         for &s in self.partition.far[t].iter().filter(|_| has_room) {
-            let entries = interaction.matrix(Argument::Targets, &basis.sites, &source_bases[s].sites);
-            block.couplings.push(Slab::new(entries, rounding));
+            let entries = interaction.matrix(Argument::Sources, &source_bases[s].sites, &basis.sites);
+            block.couplings.push(Slab::new(&columns_of(entries), rounding));
         }
         let targets: Vec<Target> = basis.list().map(Target::from).collect();
         for &s in &self.partition.large[t] {
@@ -200,18 +202,14 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
                 self.partition.sources.entries(integral, &targets, s),
                 self.partition.sources.unknowns(s).len(),
             );
-            block.large.push(Slab::new(
-                MatRef::from_row_major_slice(&entries, targets.len(), width),
-                self.roundings[s],
-            ));
+            block.large.push(Slab::new(&Vec::from_iter(entries.chunks(width)), self.roundings[s]));
         }
         if let Some(folding) = self.folding.as_ref().filter(|_| self.partition.targets.is_leaf(t)) {
             let sites = packed(self.sites(t));
             for &s in &self.partition.small[t] {
                 let entries = interaction.matrix(Argument::Sources, &source_bases[s].sites, &sites);
-                block
-                    .small
-                    .push(Slab::new(folding.fold(&self.partition.groups[t], entries).transpose(), rounding));
+                let rows = folding.fold(&self.partition.groups[t], &columns_of(entries));
+                block.small.push(Slab::new(&columns_of(rows.as_ref()), rounding));
             }
         }
         block
@@ -236,34 +234,31 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             let (source, viewers) = batches[index];
             let targets: Vec<_> =
                 viewers.iter().flat_map(|&[t, _]| partition.points(self.points, t)).collect();
-            let entries = NearField::new(integral, partition, source_bases).transposed(&targets, source);
-            let mut rest = entries.as_ref();
+            let entries = NearField::new(integral, partition, source_bases).entries(&targets, source);
+            let (rows, mut end) = (entries.rows(), 0);
             let block = |&place: &[usize; 2]| {
-                let own;
-                (own, rest) = rest.split_at_col(partition.targets.items(place[0]).len());
-                self.near_block(place, source, own)
+                let own = end..end + partition.targets.items(place[0]).len();
+                end = own.end;
+                self.near_block(place, source, &rows[own.clone()], &entries.is_close[own])
             };
             viewers.iter().map(block).collect::<Vec<_>>()
         };
         share(batches.len(), true, of_batch).into_iter().flatten().collect()
     }
 
-    /// From the `entries` against the leaf `source`, with a column for each point of the leaf at `place`.
-    fn near_block(&self, place: [usize; 2], source: usize, entries: MatRef<T>) -> NearBlock {
-        let slab = |entries: MatRef<T>| Slab::new(entries.transpose(), self.roundings[source]);
+    /// From the `entries` against the leaf `source` of each point of the leaf at `place`.
+    fn near_block(&self, place: [usize; 2], source: usize, entries: &[&[T]], is_close: &[bool]) -> NearBlock {
+        let slab = |rows: &[&[T]]| Slab::new(rows, self.roundings[source]);
         let (rows, close) = match &self.folding {
             None => (slab(entries), None),
             Some(folding) => {
-                let places: Vec<usize> = self.close_points(place[0], source).collect();
-                let mut close = Mat::zeros(entries.nrows(), places.len());
-                places.iter().enumerate().for_each(|(j, &k)| close.col_mut(j).copy_from(entries.col(k)));
-                (
-                    slab(folding.fold(&self.partition.groups[place[0]], entries).as_ref()),
-                    Some(slab(close.as_ref())),
-                )
+                let close =
+                    Vec::from_iter(entries.iter().zip(is_close).filter(|pair| *pair.1).map(|pair| *pair.0));
+                let folded = folding.fold(&self.partition.groups[place[0]], entries);
+                (slab(&columns_of(folded.as_ref())), Some(slab(&close)))
             }
         };
-        let faulty = || entries.col_iter().position(|column| !column.is_all_finite());
+        let faulty = || entries.iter().position(|row| !row.iter().all(|entry| entry.is_finite()));
         let faulty = if rows.is_finite() { None } else { faulty() };
         NearBlock {
             place,

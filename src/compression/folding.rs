@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use faer::{Mat, MatRef};
+use faer::Mat;
 
 use crate::Scalar;
 use crate::simd::{Lanes, dispatch};
@@ -22,16 +22,12 @@ pub(crate) struct Folding<T> {
 }
 
 impl<T: Scalar> Folding<T> {
-    /// A column for each row of some `groups`, from `values` with a column for each of their points.
-    pub fn fold(&self, groups: &[usize], values: MatRef<T>) -> Mat<T> {
-        let groups = groups.iter().map(|&group| &self.groups[group]);
-        let mut sums = Mat::zeros(values.nrows(), groups.clone().map(|group| group.rows.len()).sum());
-        let copy = values.try_as_col_major().is_none().then(|| values.to_owned());
-        let values = copy.as_ref().map_or(values, Mat::as_ref);
-        let columns: Vec<&[T]> =
-            values.col_iter().filter_map(|column| Some(column.try_as_col_major()?.as_slice())).collect();
+    /// A column for each row of some `groups`, from the `columns` for their points.
+    pub fn fold(&self, groups: &[usize], columns: &[&[T]]) -> Mat<T> {
+        let (groups, height) = (groups.iter().map(|&group| &self.groups[group]), columns[0].len());
+        let mut sums = Mat::zeros(height, groups.clone().map(|group| group.rows.len()).sum());
         let (mut first, mut row) = (0, 0);
-        for group in groups.filter(|_| values.nrows() > 0) {
+        for group in groups.filter(|_| height > 0) {
             for terms in &self.terms[group.rows.clone()] {
                 dispatch!(add_terms(terms, &columns[first..], sums.col_as_slice_mut(row)));
                 row += 1;
@@ -61,6 +57,8 @@ fn add_terms<T: Scalar>(_: impl Lanes, terms: &[(usize, T)], columns: &[&[T]], s
 
 #[cfg(test)]
 mod tests {
+    use faer::MatRef;
+
     use super::*;
     use crate::Complex64;
     use crate::boundary::{Boundary, shapes};

@@ -1,5 +1,8 @@
 //! The kernel between two sets of points, as a matrix or as a product.
 
+use std::any::Any;
+use std::cell::RefCell;
+
 use faer::{Mat, MatMut, MatRef};
 
 use crate::cubature::Target;
@@ -29,8 +32,9 @@ impl From<Site> for Target {
 }
 
 pub(super) fn packed(sites: impl IntoIterator<Item = Site>) -> Sites {
-    let mut packed = Sites::default();
-    sites.into_iter().for_each(|site| packed.push(site.position.coords, site.normal));
+    let sites = sites.into_iter();
+    let mut packed = Sites::with_capacity(sites.size_hint().0);
+    sites.for_each(|site| packed.push(site.position.coords, site.normal));
     packed
 }
 
@@ -42,15 +46,30 @@ pub(super) enum Argument {
 }
 
 /// A kernel, with the buffers of one thread.
-pub(super) struct Interaction<'a, T> {
+pub(super) struct Interaction<'a, T: Scalar> {
     pub kernel: &'a dyn Kernel<Scalar = T>,
     values: Values<T>,
     entries: Vec<T>,
 }
 
+thread_local! {
+    /// The buffers of this thread's last interactions. Fresh ones would cost as much to clear as to fill.
+    static SPARE: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl<T: Scalar> Drop for Interaction<'_, T> {
+    fn drop(&mut self) {
+        let buffers = (std::mem::take(&mut self.values), std::mem::take(&mut self.entries));
+        SPARE.with_borrow_mut(|spare| spare.push(Box::new(buffers)));
+    }
+}
+
 impl<'a, T: Scalar> Interaction<'a, T> {
     pub fn new(kernel: &'a dyn Kernel<Scalar = T>) -> Self {
-        Self { kernel, values: Values::default(), entries: Vec::new() }
+        let spare =
+            SPARE.with_borrow_mut(Vec::pop).and_then(|spare| spare.downcast::<(Values<T>, Vec<T>)>().ok());
+        let (values, entries) = *spare.unwrap_or_default();
+        Self { kernel, values, entries }
     }
 
     fn evaluate(&mut self, argument: Argument, rows: &Sites, columns: &Sites) {

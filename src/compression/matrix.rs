@@ -4,10 +4,11 @@ use faer::{Mat, MatRef};
 
 use super::basis::Basis;
 use super::interaction::{Interaction, Site, packed};
+use super::near::add_unsorted;
 use super::partition::Partition;
-use super::share;
 use super::slab::{Packed, Slab};
 use super::sources::Upward;
+use super::{PARALLEL_TRANSFERS, share};
 use crate::Scalar;
 use crate::cubature::Target;
 use crate::kernel::Kernel;
@@ -98,30 +99,22 @@ impl<T: Scalar> Compressed<T> {
                 interaction.add_potentials(values.as_mut(), &all, sites, charges);
             }
             for (slab, &source) in block.close.iter().zip(&partition.near[leaf]) {
-                let (close, beyond): (Vec<usize>, Vec<usize>) =
-                    (0..points.len()).partition(|&k| partition.is_close(source, &points[k]));
+                let is_close: Vec<bool> =
+                    points.iter().map(|point| partition.is_close(source, point)).collect();
+                let beyond =
+                    points.iter().zip(&is_close).filter(|pair| !pair.1).map(|pair| Site::from(pair.0));
+                let beyond = packed(Vec::from_iter(beyond));
+                let count = points.len() - beyond.len();
                 let (mut part, mut sums) =
-                    (Mat::zeros(points.len(), x.ncols()), Packed::sums::<T>((close.len(), x.ncols())));
-                let (upper, lower) = part.as_mut().split_at_row_mut(close.len());
+                    (Mat::zeros(points.len(), x.ncols()), Packed::sums::<T>((count, x.ncols())));
+                let (upper, lower) = part.as_mut().split_at_row_mut(count);
                 slab.add_product(self.coefficients(&factors, source), &mut sums);
                 sums.add_to(upper);
                 if !beyond.is_empty() {
                     let (sites, charges) = skeleton(source);
-                    interaction.add_potentials(
-                        lower,
-                        &packed(beyond.iter().map(|&k| Site::from(&points[k]))),
-                        sites,
-                        charges,
-                    );
+                    interaction.add_potentials(lower, &beyond, sites, charges);
                 }
-                for j in 0..x.ncols() {
-                    let column = values.col_as_slice_mut(j);
-                    close
-                        .iter()
-                        .chain(&beyond)
-                        .zip(part.col_as_slice(j))
-                        .for_each(|(&k, &value)| column[k] += value);
-                }
+                add_unsorted(&mut values, &is_close, &part);
             }
             values
         };
@@ -180,7 +173,9 @@ impl<T: Scalar> Compressed<T> {
                 }
                 field
             };
-            let whole = share(level.len(), level.len() * columns > 32, |k| inherited(level.start + k));
+            let whole = share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| {
+                inherited(level.start + k)
+            });
             fields.splice(level.clone(), whole);
         }
         fields

@@ -36,6 +36,9 @@ use crate::cubature::BlockRule;
 use crate::kernel::Kernel;
 use crate::space::TrialSpace;
 
+/// Fewer products of a transfer matrix with a vector than this are not worth a second thread.
+const PARALLEL_TRANSFERS: usize = 32;
+
 /// A kernel integrated against a trial space: what is to be compressed.
 pub(crate) struct Integral<'a, T: Scalar> {
     pub kernel: &'a dyn Kernel<Scalar = T>,

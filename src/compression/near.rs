@@ -1,20 +1,22 @@
 //! The entries between leaves that touch, or nearly do.
 
-use faer::Mat;
+use faer::{Mat, MatRef};
 
 use super::Integral;
 use super::basis::Basis;
 use super::interaction::{Argument, Interaction, Site, packed};
 use super::panels::Panels;
 use super::partition::Partition;
+use super::sources::Upward;
 use crate::Scalar;
 use crate::cubature::Target;
-use crate::solver::algebra::multiply_add;
+use crate::kernel::Sites;
+use crate::solver::algebra::{columns_of, multiply_add};
 use crate::space::TrialSpace;
 use crate::spline::KnotVector;
 
 /// The share of the tolerance that the rounding of stored entries may take.
-pub(super) const ROUNDING_SHARE: f64 = 0.03;
+pub(super) const ROUNDING_SHARE: f64 = 0.25;
 /// The highest modes of a density are taken to be at most this share of it. Its residual shows if they are not.
 const HIGHEST_MODES: f64 = 0.001;
 
@@ -32,32 +34,92 @@ impl<'a, T: Scalar> NearField<'a, T> {
         Self { integral, partition, bases, interaction: Interaction::new(integral.kernel) }
     }
 
-    /// Calls `visit(k, entries)` with the entries of each target k against the leaf `source`.
+    /// The entries of the `targets` against the leaf `source`.
     ///
     /// About half the targets of a near leaf are themselves beyond the source's gap. Their entries follow from
     /// its skeleton, for a small part of what the cubature takes.
-    fn rows(&mut self, targets: &[Target], source: usize, mut visit: impl FnMut(usize, &[T])) {
-        let (sources, basis) = (&self.partition.sources, &self.bases[source]);
-        let (within, beyond): (Vec<usize>, Vec<usize>) =
-            (0..targets.len()).partition(|&k| self.partition.is_close(source, &targets[k]));
-
-        let close: Vec<Target> = within.iter().map(|&k| targets[k]).collect();
-        let entries = sources.entries(self.integral, &close, source);
-        within.iter().zip(entries.chunks(sources.unknowns(source).len())).for_each(|(&k, row)| visit(k, row));
+    pub fn entries(&mut self, targets: &[Target], source: usize) -> NearEntries<T> {
+        let (basis, (is_close, close, beyond)) = (&self.bases[source], self.sorted(targets, source));
+        let mut others = Mat::zeros(self.partition.sources.unknowns(source).len(), beyond.len());
         if !beyond.is_empty() {
-            let sites = packed(beyond.iter().map(|&k| Site::from(&targets[k])));
-            let mut rows = Mat::zeros(basis.transfer.nrows(), beyond.len());
-            let kernel = self.interaction.matrix(Argument::Sources, &basis.sites, &sites);
-            multiply_add(rows.as_mut(), basis.transfer.as_ref(), kernel);
-            beyond.iter().enumerate().for_each(|(column, &k)| visit(k, rows.col_as_slice(column)));
+            let kernel = self.interaction.matrix(Argument::Sources, &basis.sites, &beyond);
+            multiply_add(others.as_mut(), basis.transfer.as_ref(), kernel);
         }
+        NearEntries { is_close, close, others }
     }
 
-    /// The same as a matrix, with a column for each target.
-    pub fn transposed(&mut self, targets: &[Target], source: usize) -> Mat<T> {
-        let mut rows = Mat::zeros(self.partition.sources.unknowns(source).len(), targets.len());
-        self.rows(targets, source, |k, row| rows.col_as_slice_mut(k).copy_from_slice(row));
-        rows
+    /// Adds to `out` the potentials at the `targets` of the leaf `source`, for some `densities`.
+    pub fn add_potentials(
+        &mut self,
+        out: &mut Mat<T>,
+        targets: &[Target],
+        source: usize,
+        densities: &Upward<T>,
+    ) {
+        let (is_close, entries, beyond) = self.sorted(targets, source);
+        let coefficients = densities.sorted.get(self.partition.sources.unknowns(source), ..);
+        let (mut values, count) = (Mat::zeros(targets.len(), out.ncols()), targets.len() - beyond.len());
+        let (upper, lower) = values.as_mut().split_at_row_mut(count);
+        multiply_add(
+            upper,
+            MatRef::from_row_major_slice(&entries, count, coefficients.nrows()),
+            coefficients,
+        );
+        if !beyond.is_empty() {
+            self.interaction.add_potentials(
+                lower,
+                &beyond,
+                &self.bases[source].sites,
+                &densities.charges[source],
+            );
+        }
+        add_unsorted(out, &is_close, &values);
+    }
+
+    /// Which `targets` are close to `source`, the integrals for those row by row, and the others.
+    fn sorted(&self, targets: &[Target], source: usize) -> (Vec<bool>, Vec<T>, Sites) {
+        let is_close: Vec<bool> =
+            targets.iter().map(|target| self.partition.is_close(source, target)).collect();
+        let those = |close: bool| {
+            targets.iter().zip(&is_close).filter(move |pair| *pair.1 == close).map(|pair| pair.0)
+        };
+        let entries =
+            self.partition.sources.entries(self.integral, &Vec::from_iter(those(true).copied()), source);
+        let beyond = packed(Vec::from_iter(those(false).map(Site::from)));
+        (is_close, entries, beyond)
+    }
+}
+
+/// The entries of some targets against a leaf of sources.
+pub(super) struct NearEntries<T> {
+    /// For each target, whether the leaf's skeleton does not serve there.
+    pub is_close: Vec<bool>,
+    /// Of those targets row by row, and with a column for each other one.
+    close: Vec<T>,
+    others: Mat<T>,
+}
+
+impl<T: Scalar> NearEntries<T> {
+    /// Target by target.
+    pub fn rows(&self) -> Vec<&[T]> {
+        let (mut close, mut others) =
+            (self.close.chunks(self.others.nrows()), columns_of(self.others.as_ref()).into_iter());
+        self.is_close
+            .iter()
+            .filter_map(|&is_close| if is_close { close.next() } else { others.next() })
+            .collect()
+    }
+}
+
+/// Adds `values` to `out`. They have first the rows that are close, and then the others.
+pub(super) fn add_unsorted<T: Scalar>(out: &mut Mat<T>, is_close: &[bool], values: &Mat<T>) {
+    let rows = |close: bool| (0..is_close.len()).filter(move |&row| is_close[row] == close);
+    for j in 0..out.ncols() {
+        let column = out.col_as_slice_mut(j);
+        rows(true)
+            .chain(rows(false))
+            .zip(values.col_as_slice(j))
+            .for_each(|(row, &value)| column[row] += value);
     }
 }
 

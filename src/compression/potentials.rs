@@ -13,7 +13,6 @@ use super::sources::{self, Upward};
 use super::{Integral, share, typical_rank};
 use crate::Scalar;
 use crate::cubature::Target;
-use crate::solver::algebra::multiply_add;
 
 /// The leaves that are evaluated between two reports of progress.
 const BATCH: usize = 512;
@@ -50,8 +49,7 @@ pub(crate) fn evaluate<T: Scalar>(
             );
         }
         for &source in &partition.near[leaf] {
-            let coefficients = moments.sorted.get(partition.sources.unknowns(source), ..);
-            multiply_add(field.as_mut(), near.transposed(&targets, source).transpose(), coefficients);
+            near.add_potentials(&mut field, &targets, source, &moments);
         }
         field
     };

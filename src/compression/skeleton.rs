@@ -104,6 +104,19 @@ pub(super) fn column_sizes<T: Scalar>(matrix: MatRef<T>) -> Vec<f64> {
     dispatch!(measure(matrix))
 }
 
+/// The largest real or imaginary part in any of the `runs`. It is not finite if one is not.
+pub(super) fn largest_of<T: Scalar>(runs: &[&[T]]) -> f64 {
+    #[inline(always)]
+    fn measure<T: Scalar>(_: impl Lanes, runs: &[&[T]]) -> f64 {
+        let mut top = 0;
+        for run in runs {
+            top = top.max(largest(run).to_bits());
+        }
+        f64::from_bits(top)
+    }
+    dispatch!(measure(runs))
+}
+
 /// The bits of positive numbers sort as the numbers do, and a maximum of integers vectorises.
 #[inline(always)]
 fn largest<T: Scalar>(values: &[T]) -> f64 {

@@ -3,15 +3,17 @@
 //! Such a product is bound by reading the entries. So they are kept in single precision where that suffices, while all
 //! arithmetic is in double. A complex column is a real one of twice the height, and a complex factor two real ones.
 
-use faer::{Mat, MatMut, MatRef};
+use faer::{Mat, MatMut};
 
-use super::skeleton::column_sizes;
+use super::skeleton::largest_of;
 use crate::Scalar;
 use crate::scalar::{from_parts, parts};
-use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat};
+use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 
 /// So many real columns of the other factor are multiplied at a time. Their sums stay in registers.
-const TILE: usize = 4;
+const TILE: usize = 6;
+/// A transposed product takes so many packs of rows at a time.
+const BAND: usize = 3;
 
 pub(super) struct Slab {
     /// Pack by pack of rows, and in each column by column.
@@ -32,23 +34,39 @@ pub(super) struct Packed {
     width: usize,
 }
 
+/// The sums of transposed products, by rows. Each is spread over the lanes of a pack until all its terms are in.
+pub(super) struct Spread(Vec<Pack>);
+
+impl Spread {
+    /// Zeros, for products with as many rows and columns as `shape`.
+    pub fn sums<T: Scalar>((rows, columns): (usize, usize)) -> Self {
+        Self(vec![Pack::default(); rows * columns * parts::<T>()])
+    }
+
+    pub fn add_to<T: Scalar>(&self, mut out: MatMut<T>) {
+        let total = |pack: &Pack| pack.0.iter().sum();
+        let columns = out.ncols();
+        for (index, sum) in self.0.chunks_exact(parts::<T>()).enumerate() {
+            out[(index / columns, index % columns)] +=
+                from_parts::<T>(total(&sum[0]), sum.get(1).map_or(0.0, total));
+        }
+    }
+}
+
 impl Slab {
     /// Whether entries with the relative error `allowed` are kept in single precision.
     pub fn is_single(allowed: f64) -> bool {
         allowed >= f32::EPSILON.into()
     }
 
-    /// `matrix`, whose entries may have the relative error `allowed`.
-    pub fn new<T: Scalar>(matrix: MatRef<T>, allowed: f64) -> Self {
-        let (packs, columns) = (packs_of(matrix, 1, |entry, _| entry), matrix.ncols());
-        let scale = column_sizes(MatRef::from_column_major_slice(flat(&packs), WIDTH * packs.len(), 1))[0];
-        if !Self::is_single(allowed) || !scale.is_normal() {
-            let scale = if scale.is_finite() { 1.0 } else { f64::NAN };
-            return Self { entries: Entries::Double(packs), columns, scale };
+    /// The matrix with these `rows`, whose entries may have the relative error `allowed`.
+    pub fn new<T: Scalar>(rows: &[&[T]], allowed: f64) -> Self {
+        let (scale, columns) = (largest_of(rows), rows.first().map_or(0, |row| row.len()));
+        if Self::is_single(allowed) && scale.is_normal() {
+            return Self { entries: Entries::Single(packs_of(rows, scale.recip())), columns, scale };
         }
-        let inverse = scale.recip();
-        let rounded = packs.iter().map(|pack| pack.0.map(|entry| (entry * inverse) as f32));
-        Self { entries: Entries::Single(rounded.collect()), columns, scale }
+        let scale = if scale.is_finite() { 1.0 } else { f64::NAN };
+        Self { entries: Entries::Double(packs_of(rows, 1.0)), columns, scale }
     }
 
     pub fn is_finite(&self) -> bool {
@@ -60,22 +78,18 @@ impl Slab {
         self.forward(bytemuck::cast_slice(x), sums);
     }
 
-    /// `sums += selfᵀ·y`, where `sums` is stored by rows.
-    pub fn add_transposed_product<T: Scalar>(&self, y: &Packed, sums: &mut [T]) {
-        self.backward(y, bytemuck::cast_slice_mut(sums));
+    /// `sums += selfᵀ·y`.
+    pub fn add_transposed_product(&self, y: &Packed, sums: &mut Spread) {
+        match &self.entries {
+            Entries::Single(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
+            Entries::Double(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
+        }
     }
 
     fn forward(&self, x: &[f64], sums: &mut Packed) {
         match &self.entries {
             Entries::Single(entries) => dispatch!(tiles(Forward { slab: self, entries, x, sums })),
             Entries::Double(entries) => dispatch!(tiles(Forward { slab: self, entries, x, sums })),
-        }
-    }
-
-    fn backward(&self, y: &Packed, sums: &mut [f64]) {
-        match &self.entries {
-            Entries::Single(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
-            Entries::Double(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
         }
     }
 }
@@ -101,8 +115,15 @@ impl Packed {
 
     /// `y` as the factor of a transposed product. Real scalar products with ȳ and i·ȳ give both parts of a complex one.
     pub fn factor<T: Scalar>(y: &Mat<T>) -> Self {
-        let packs = packs_of(y.as_ref(), parts::<T>(), |entry, part| unit::<T>(part) * entry.conj());
-        Self { packs, width: y.ncols() * parts::<T>() }
+        let (mut factor, height) = (Self::sums::<T>(y.shape()), WIDTH / parts::<T>());
+        for (index, pack) in factor.packs.iter_mut().enumerate() {
+            let (first, column) = (index / factor.width * height, index % factor.width);
+            let (unit, places) =
+                (unit::<T>(column % parts::<T>()), bytemuck::cast_slice_mut::<f64, T>(&mut pack.0));
+            let entries = &y.col_as_slice(column / parts::<T>())[first..];
+            places.iter_mut().zip(entries).for_each(|(place, entry)| *place = unit * entry.conj());
+        }
+        factor
     }
 }
 
@@ -111,29 +132,36 @@ fn unit<T: Scalar>(part: usize) -> T {
     from_parts(f64::from(part == 0), f64::from(part == 1))
 }
 
-/// The packs of `matrix`, with so many `copies` of each column. `change` gets each entry with the number of its copy.
-fn packs_of<T: Scalar>(matrix: MatRef<T>, copies: usize, change: impl Fn(T, usize) -> T) -> Vec<Pack> {
-    let height = WIDTH / parts::<T>();
-    let mut packs = Vec::with_capacity(matrix.nrows().div_ceil(height) * matrix.ncols() * copies);
-    for first in (0..matrix.nrows()).step_by(height) {
-        for column in matrix.subrows(first, height.min(matrix.nrows() - first)).col_iter() {
-            for copy in 0..copies {
-                let mut pack = Pack::default();
-                let places = bytemuck::cast_slice_mut::<f64, T>(&mut pack.0).iter_mut();
-                places.zip(column.iter()).for_each(|(place, &entry)| *place = change(entry, copy));
-                packs.push(pack);
-            }
-        }
+/// The packs of the matrix with these `rows`, times a `factor`.
+fn packs_of<T: Scalar, S: Stored>(rows: &[&[T]], factor: f64) -> Vec<S> {
+    let (height, columns) = (WIDTH / parts::<T>(), rows.first().map_or(0, |row| row.len()));
+    let (mut packs, zeros) =
+        (Vec::with_capacity(rows.len().div_ceil(height) * columns), vec![T::zero(); columns]);
+    for rows in rows.chunks(height) {
+        let lanes: [&[T]; WIDTH] =
+            std::array::from_fn(|lane| &rows.get(lane / parts::<T>()).unwrap_or(&&zeros[..])[..columns]);
+        let part =
+            |entry: T, lane: usize| if lane.is_multiple_of(parts::<T>()) { entry.re() } else { entry.im() };
+        packs.extend(
+            (0..columns).map(|j| S::new(std::array::from_fn(|lane| part(lanes[lane][j], lane) * factor))),
+        );
     }
     packs
 }
 
 /// A pack of entries, in either precision.
 trait Stored {
+    fn new(entries: [f64; WIDTH]) -> Self;
+
     fn load<L: Lanes>(&self, zero: L) -> L;
 }
 
 impl Stored for Pack {
+    #[inline(always)]
+    fn new(entries: [f64; WIDTH]) -> Self {
+        Self(entries)
+    }
+
     #[inline(always)]
     fn load<L: Lanes>(&self, zero: L) -> L {
         zero.load(self)
@@ -141,6 +169,11 @@ impl Stored for Pack {
 }
 
 impl Stored for [f32; WIDTH] {
+    #[inline(always)]
+    fn new(entries: [f64; WIDTH]) -> Self {
+        entries.map(|entry| entry as f32)
+    }
+
     #[inline(always)]
     fn load<L: Lanes>(&self, zero: L) -> L {
         let mut pack = Pack::default();
@@ -166,6 +199,8 @@ fn tiles<L: Lanes>(zero: L, mut product: impl Tiled) {
             1 => product.tile::<L, 1>(zero, first),
             2 => product.tile::<L, 2>(zero, first),
             3 => product.tile::<L, 3>(zero, first),
+            4 => product.tile::<L, 4>(zero, first),
+            5 => product.tile::<L, 5>(zero, first),
             _ => product.tile::<L, TILE>(zero, first),
         }
     }
@@ -207,7 +242,7 @@ struct Backward<'a, S> {
     slab: &'a Slab,
     entries: &'a [S],
     y: &'a Packed,
-    sums: &'a mut [f64],
+    sums: &'a mut Spread,
 }
 
 impl<S: Stored> Tiled for Backward<'_, S> {
@@ -218,19 +253,29 @@ impl<S: Stored> Tiled for Backward<'_, S> {
 
     #[inline(always)]
     fn tile<L: Lanes, const COUNT: usize>(&mut self, zero: L, first: usize) {
-        let (width, columns, scale) = (self.y.width, self.slab.columns, self.slab.scale);
-        let height = self.y.packs.len() / width;
-        for (column, out) in self.sums.chunks_exact_mut(width).enumerate() {
-            let mut sums = [zero; COUNT];
-            for pack in 0..height {
-                let entry = self.entries[pack * columns + column].load(zero);
-                let y = &self.y.packs[pack * width + first..][..COUNT];
+        let (width, columns) = (self.y.width, self.slab.columns.max(1));
+        let mut rows = self.entries.chunks_exact(columns).zip(self.y.packs.chunks_exact(width));
+        // The factors of a few packs of rows stay in registers, so that each sum is stored once for all of them.
+        while let Some((top, _)) = rows.clone().next() {
+            let (mut lines, mut factors) = ([top; BAND], [[zero; COUNT]; BAND]);
+            for ((line, factors), (entries, y)) in lines.iter_mut().zip(&mut factors).zip(&mut rows) {
+                *line = &entries[..top.len()];
                 for k in 0..COUNT {
-                    sums[k] = entry.mul_add(zero.load(&y[k]), sums[k]);
+                    factors[k] = zero.load(&y[first + k]).scale(self.slab.scale);
                 }
             }
-            for (out, sum) in out[first..first + COUNT].iter_mut().zip(sums) {
-                *out += scale * sum.sum();
+            for (column, out) in (0..top.len()).zip(self.sums.0.chunks_exact_mut(width)) {
+                let (out, mut entries) = (&mut out[first..first + COUNT], [zero; BAND]);
+                for line in 0..BAND {
+                    entries[line] = lines[line][column].load(zero);
+                }
+                for k in 0..COUNT {
+                    let mut sum = zero.load(&out[k]);
+                    for line in 0..BAND {
+                        sum = entries[line].mul_add(factors[line][k], sum);
+                    }
+                    out[k] = sum.pack();
+                }
             }
         }
     }
@@ -240,7 +285,7 @@ impl<S: Stored> Tiled for Backward<'_, S> {
 mod tests {
     use super::*;
     use crate::Complex64;
-    use crate::solver::algebra::{by_rows, noise};
+    use crate::solver::algebra::{by_rows, columns_of, noise};
 
     fn check<T: Scalar>(count: usize, allowed: f64) {
         let random = |rows, columns, seed: usize| {
@@ -248,17 +293,20 @@ mod tests {
             Mat::from_fn(rows, columns, |i, j| from_parts::<T>(entry(i, j)[0], entry(i, j)[1]))
         };
         let matrix = Mat::from_fn(19, 7, |i, j| random(19, 7, 0)[(i, j)] * 1e-60);
-        let (x, y, slab) =
-            (random(7, count, 1000), random(19, count, 2000), Slab::new(matrix.as_ref(), allowed));
+        let (x, y, slab) = (
+            random(7, count, 1000),
+            random(19, count, 2000),
+            Slab::new(&columns_of(matrix.transpose().to_owned().as_ref()), allowed),
+        );
 
         let (mut sums, mut image) = (Packed::sums::<T>(y.shape()), Mat::<T>::zeros(19, count));
         slab.add_product(&by_rows(x.as_ref()), &mut sums);
         sums.add_to(image.as_mut());
         assert!((image - &matrix * &x).norm_max() < 10e-60 * allowed);
 
-        let mut sums = vec![T::zero(); 7 * count];
+        let (mut sums, mut image) = (Spread::sums::<T>(x.shape()), Mat::<T>::zeros(7, count));
         slab.add_transposed_product(&Packed::factor(&y), &mut sums);
-        let image = MatRef::from_row_major_slice(&sums, 7, count);
+        sums.add_to(image.as_mut());
         assert!((image - matrix.transpose() * &y).norm_max() < 10e-60 * allowed);
     }
 

@@ -7,7 +7,7 @@ use super::cloud::Cloud;
 use super::interaction::{Argument, Site};
 use super::panels::Panels;
 use super::partition::{Partition, stacked};
-use super::{Integral, share};
+use super::{Integral, PARALLEL_TRANSFERS, share};
 use crate::Scalar;
 use crate::cubature::Target;
 
@@ -43,7 +43,8 @@ impl<T: Scalar> Upward<T> {
                 Some(children) => bases[cluster]
                     .gather(stacked(children.iter().map(|&child| charges[child].as_ref()), columns).as_ref()),
             };
-            let gathered = share(level.len(), level.len() * columns > 32, |k| gather(level.start + k));
+            let gathered =
+                share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| gather(level.start + k));
             charges.splice(level.clone(), gathered);
         }
         Self { sorted, charges }

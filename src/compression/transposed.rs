@@ -5,8 +5,8 @@ use faer::{Mat, MatRef};
 use super::interaction::{Argument, Interaction};
 use super::matrix::Compressed;
 use super::partition::stacked;
-use super::share;
-use super::slab::Packed;
+use super::slab::{Packed, Spread};
+use super::{PARALLEL_TRANSFERS, share};
 use crate::Scalar;
 use crate::kernel::Kernel;
 use crate::solver::algebra::{multiply_add, product};
@@ -26,7 +26,7 @@ impl<T: Scalar> Compressed<T> {
         let [far, small, large, near] = [&partition.far, &partition.small, &partition.large, &partition.near]
             .map(|all| partition.viewers(all));
         let own = share(far.len(), true, |source| {
-            let mut sums = vec![T::zero(); self.source_bases[source].sites.len() * columns];
+            let mut sums = Spread::sums::<T>((self.source_bases[source].sites.len(), columns));
             for &[target, place] in &small[source] {
                 self.blocks[target].small[place].add_transposed_product(&rows[target], &mut sums);
             }
@@ -48,18 +48,19 @@ impl<T: Scalar> Compressed<T> {
                     return if is_idle { field } else { product(basis.transfer.as_ref(), field.as_ref()) };
                 }
                 let count = sources.unknowns(source).len();
-                let mut sums = vec![T::zero(); count * columns];
+                let mut sums = Spread::sums::<T>((count, columns));
                 for &[target, place] in &near[source] {
                     self.blocks[target].near[place].add_transposed_product(&rows[target], &mut sums);
                 }
                 for &[target, place] in &large[source] {
                     self.blocks[target].large[place].add_transposed_product(&packed[target], &mut sums);
                 }
-                let mut sums = MatRef::from_row_major_slice(&sums, count, columns).to_owned();
+                let mut out = Mat::zeros(count, columns);
+                sums.add_to(out.as_mut());
                 if !basis.sites.is_empty() {
-                    multiply_add(sums.as_mut(), basis.transfer.as_ref(), field.as_ref());
+                    multiply_add(out.as_mut(), basis.transfer.as_ref(), field.as_ref());
                 }
-                sums
+                out
             };
             let more = share(level.len(), true, |k| hand_down(level.start + k));
             handed.extend(more);
@@ -90,17 +91,18 @@ impl<T: Scalar> Compressed<T> {
                     self.bases[target].gather(below.as_ref())
                 }
             };
-            let gathered = share(level.len(), level.len() * columns > 32, |k| gather(level.start + k));
+            let gathered =
+                share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| gather(level.start + k));
             weights.splice(level.clone(), gathered);
         }
         weights
     }
 
-    /// What the `weights` of its far `viewers` give at the skeleton of `source`, with some `sums` that are stored by rows.
+    /// What the `weights` of its far `viewers` give at the skeleton of `source`, with some `sums`.
     fn far_field(
         &self,
         kernel: &dyn Kernel<Scalar = T>,
-        (source, mut sums): (usize, Vec<T>),
+        (source, mut sums): (usize, Spread),
         viewers: &[[usize; 2]],
         (weights, packed): (&[Mat<T>], &[Packed]),
     ) -> Mat<T> {
@@ -115,6 +117,7 @@ impl<T: Scalar> Compressed<T> {
                 multiply_add(field.as_mut(), coupling, weights[target].as_ref());
             }
         }
-        field + MatRef::from_row_major_slice(&sums, sites.len(), columns)
+        sums.add_to(field.as_mut());
+        field
     }
 }

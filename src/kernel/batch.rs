@@ -16,6 +16,11 @@ pub struct Sites {
 }
 
 impl Sites {
+    /// None yet, with room for `count`.
+    pub(crate) fn with_capacity(count: usize) -> Self {
+        Self { fields: std::array::from_fn(|_| vec![Pack::default(); count.div_ceil(WIDTH)]), len: 0 }
+    }
+
     /// Appends a site, whose `position` is relative to the origin of the [`Pairs`] that it will be part of.
     #[inline]
     pub fn push(&mut self, position: Vector, normal: Vector) {

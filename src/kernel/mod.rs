@@ -30,4 +30,4 @@ pub use pair::{Derivative, Pair};
 pub use radial::{Helmholtz, Laplace, Yukawa};
 pub use reference::*;
 pub use slices::Slices;
-pub(crate) use strength::{conserves_flux, strength, strongly_singular};
+pub(crate) use strength::{conserves_flux, jumps, strength, strongly_singular};

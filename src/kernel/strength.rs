@@ -12,12 +12,13 @@
 use std::f64::consts::PI;
 
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 
 use super::OBLIQUE;
 use super::batch::{Pairs, Sites, Values};
 use super::definition::Kernel;
 use super::pair::Derivative;
-use crate::{Error, Point, Scalar, Vector};
+use crate::{Error, Point, Result, Scalar, Vector};
 
 /// The pairs of axes whose bisectors are the six directions.
 const DIRECTIONS: [[usize; 2]; 6] = [[0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]];
@@ -30,6 +31,8 @@ const MAX_RADII: usize = 10;
 const SETTLED: f64 = 1e-11;
 /// A derivative across the direction of more than this share of d is a strong singularity, and no noise.
 const STRONGLY_SINGULAR: f64 = 1e-5;
+/// The points of a run, about those of one element.
+const RUN: usize = 96;
 
 /// The strength of the single-layer `kernel` at the source `at`. `None` if its double layers are strongly singular.
 pub(crate) fn strength<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point) -> Option<T> {
@@ -56,6 +59,20 @@ pub(crate) fn strength<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point) -
     best.map(|found| if (found - T::one()).abs() < SETTLED { T::one() } else { found })
 }
 
+/// The [`Kernel::jump`] at each of the `points`, which lie in a row.
+///
+/// A measurement costs as much as a singular integral. So where three of a short run agree to the last bit, as they do
+/// only in a uniform medium, they stand for all of it.
+pub(crate) fn jumps<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, points: &[Point]) -> Result<Vec<T>> {
+    let of_run = |run: &[Point]| {
+        let first = kernel.jump(&run[0]);
+        let is_uniform = [run.len() / 3, run.len() - 1].iter().all(|&k| kernel.jump(&run[k]) == first);
+        Vec::from_iter(run.iter().map(|at| if is_uniform { first } else { kernel.jump(at) }))
+    };
+    let jumps: Vec<T> = points.par_chunks(RUN).flat_map_iter(of_run).collect();
+    jumps.iter().all(|jump| jump.is_finite()).then_some(jumps).ok_or_else(strongly_singular)
+}
+
 /// Whether the flux through a sphere about `at` is the same at the `radius` as at the source. Then constants
 /// solve the kernel's equation, as they do Laplace's.
 pub(crate) fn conserves_flux<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point, radius: f64) -> bool {
@@ -74,7 +91,8 @@ pub(crate) fn strongly_singular() -> Error {
 /// d(e₁)/√det B, from the sphere of `radius`.
 fn flux<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point, radius: f64) -> Option<T> {
     let conormal = kernel.properties().conormal;
-    let (mut targets, mut source, mut values) = (Sites::default(), Sites::default(), Values::default());
+    let (mut targets, mut source, mut values) =
+        (Sites::with_capacity(4 * DIRECTIONS.len()), Sites::default(), Values::default());
     source.push(Vector::zeros(), Vector::zeros());
     for [i, j] in DIRECTIONS {
         let along = (Vector::ith(i, 1.0) + Vector::ith(j, 1.0)).normalize();

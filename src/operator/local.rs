@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::targets::Targets;
 use super::term::Influence;
-use crate::kernel::strongly_singular;
+use crate::kernel::jumps;
 use crate::solver::algebra::for_each_column;
 use crate::space::TrialSpace;
 use crate::surface::Parameter;
@@ -82,11 +82,12 @@ impl<T: Scalar> Local<T> {
             }
         }
         if let Some(kernel) = jump.map(Influence::kernel) {
-            points.par_iter_mut().with_min_len(256).try_for_each(|point| {
-                let jump = kernel.jump(&targets.sites()[point.row - first_row].position);
-                point.factor *= jump;
-                if jump.is_finite() { Ok(()) } else { Err(strongly_singular()) }
-            })?;
+            let positions =
+                Vec::from_iter(points.iter().map(|point| targets.sites()[point.row - first_row].position));
+            points
+                .iter_mut()
+                .zip(jumps(&*kernel, &positions)?)
+                .for_each(|(point, jump)| point.factor *= jump);
         }
         let splines =
             points.par_iter().with_min_len(256).map(|point| Splines::new(point, space, first_column));

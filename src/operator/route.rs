@@ -8,7 +8,7 @@ use crate::{Error, Result, Scalar};
 
 /// Below this many unknowns compression saves too little to give up the entries, and LU to fall back on.
 const ALWAYS_DENSE: f64 = 3000.0;
-/// From so many on it is always the faster if the rows are averages: their samples would take a matrix three times as large.
+/// From so many on it is taken if the rows are averages. It is about as fast there, and their samples would take a matrix three times as large.
 const DENSE_AVERAGES: f64 = 1400.0;
 /// Before its blueprint is known, a compressed operator may seem to need so many times the memory that there is.
 const BENEFIT_OF_THE_DOUBT: f64 = 2.0;

@@ -77,6 +77,11 @@ pub(crate) fn by_rows<T: Scalar>(x: MatRef<T>) -> Vec<T> {
     entries
 }
 
+/// The columns of a `matrix` that is stored by columns.
+pub(crate) fn columns_of<T>(matrix: MatRef<'_, T>) -> Vec<&[T]> {
+    matrix.col_iter().map(|column| column.try_as_col_major().map_or(&[][..], |run| run.as_slice())).collect()
+}
+
 /// Calls `work` with the number of each column of `matrix` and that column, on all threads if the matrix is large.
 pub(crate) fn for_each_column<T: Scalar>(matrix: &mut Mat<T>, work: impl Fn(usize, &mut [T]) + Sync) {
     let is_large = matrix.nrows() * matrix.ncols() >= PARALLEL_ENTRIES;

@@ -33,8 +33,8 @@ const PLACING: usize = 1200;
 
 /// A target gets the sinh rule within this share of a piece's size. The halves' nodes are shared, so few targets get it
 /// from farther off: by the second share over their number.
-const SINH_REACH: f64 = 0.03;
-const SINH_REACH_ALONE: f64 = 1.0;
+const SINH_REACH: f64 = 0.012;
+const SINH_REACH_ALONE: f64 = 0.5;
 /// A piece that is so many times as long as wide is halved across if that makes it fit for the sinh rule.
 const SLENDER: f64 = 2.0;
 
