@@ -22,6 +22,10 @@ const MAX_LOOSENING: f64 = 5.0;
 /// Old rows may be so many times coarser than new ones must be, if a far finer rule measures their noise, as it does in an
 /// oversampled system, and dual solutions weigh that for all results.
 const LEEWAY: f64 = 1e3;
+/// New rows may then be so many times coarser than the error aimed at. Their noise is seldom a hundredth of their tolerance.
+const MEASURED_LICENCE: f64 = 30.0;
+/// The tolerance of the data's moments, over that which rows have without this licence.
+const MOMENTS_SHARE: f64 = 0.03;
 /// The results' own integrals are so many times finer than the next space needs, if they can then serve later ones.
 const FORESIGHT: f64 = 10.0;
 
@@ -29,6 +33,8 @@ const FORESIGHT: f64 = 10.0;
 pub(crate) struct Care {
     /// The tolerance of new matrix entries.
     pub cubature: f64,
+    /// That of the data's moments, whose errors nothing measures.
+    pub moments: f64,
     /// For each element, whether its rows must be new. The others may be those of earlier spaces.
     pub renewed: Vec<bool>,
     /// The tolerance of the integrals which give the results.
@@ -83,11 +89,19 @@ impl Assessment {
 }
 
 impl Care {
-    /// For the first `space` of a run to `tolerance`.
-    pub(super) fn first(space: &TrialSpace, tolerance: f64, may_be_last: bool, is_oversampled: bool) -> Self {
+    /// For the first `space` of a run to `tolerance`. Across a gap that is the share `narrowest` of a face, the
+    /// potentials of its two sides cancel but for that share.
+    pub(super) fn first(
+        space: &TrialSpace,
+        [tolerance, narrowest]: [f64; 2],
+        may_be_last: bool,
+        is_oversampled: bool,
+    ) -> Self {
         let cubature = tolerance.clamp(if may_be_last { CUBATURE[0] } else { FIRST_CUBATURE }, CUBATURE[1]);
+        let cubature = cubature.min(narrowest).max(CUBATURE[0]);
         Self {
             cubature,
+            moments: MOMENTS_SHARE * cubature,
             renewed: vec![true; space.regions().len()],
             evaluation: NOISE_SHARE * AIM * cubature,
             is_oversampled,
@@ -126,15 +140,17 @@ impl Care {
         // no licence.
         let licence = (aim / AIM).clamp(CUBATURE[0], CUBATURE[1]);
         let has_rows = assessment.has_kept_rows && (self.is_oversampled || !oversample);
-        let leeway = if assessment.is_complete && self.is_oversampled { LEEWAY } else { 1.0 };
+        let is_measured = assessment.is_complete && self.is_oversampled;
+        let [of_old, of_new] = if is_measured { [LEEWAY, MEASURED_LICENCE] } else { [1.0; 2] };
         let allowance = Allowance {
             noise,
-            range: [CUBATURE[0], licence.min(factor * self.cubature)],
-            coarsest: has_rows.then_some(leeway * licence),
+            range: [CUBATURE[0], (of_new * licence).min(factor * self.cubature).min(CUBATURE[1])],
+            coarsest: has_rows.then_some(of_old * licence),
         };
         (self.cubature, self.renewed) =
             self.vintages.advance(&assessment.element_noises(), space, &allowance);
         self.is_oversampled |= oversample;
+        self.moments = MOMENTS_SHARE * self.cubature.min(licence);
 
         let needed = NOISE_SHARE * aim.min(self.cubature * TIGHTENING[0]) / assessment.cancellation.max(1.0);
         let foresight = if has_rows { (aim / last).clamp(1.0, FORESIGHT) } else { 1.0 };

@@ -6,6 +6,8 @@
 
 use std::collections::BinaryHeap;
 
+use super::footprint::Footprint;
+use super::lookahead::Lookahead;
 use super::mates::mates;
 use super::mesh::{CORNER_POWER, Element, Mesh, Part};
 use super::proximity::Nearby;
@@ -27,7 +29,7 @@ const HALVING_LEAVES: f64 = 0.15;
 const EAGER_LEAVES: f64 = 0.3;
 const EAGER_RISE: usize = 2;
 /// The range in which the decay is believed when it predicts what one more degree leaves.
-const CREDIBLE_DECAY: [f64; 2] = [0.25, 0.8];
+pub(super) const CREDIBLE_DECAY: [f64; 2] = [0.25, 0.8];
 /// Beyond the decay, the mean of a residual falls with this power of the number of points.
 const MEAN_RESIDUAL_POWER: i32 = 3;
 /// The halves of an element keep its degree up to this one, and two thirds of the rest.
@@ -42,6 +44,10 @@ const SETTLED_SHARE: f64 = 0.3;
 const NEARLY_AS_GOOD: f64 = 0.9;
 /// The share of the error aimed at that one element may cause, in one direction, at a point nearby.
 const NEARBY_SHARE: f64 = 0.3;
+/// An element is slender if it is so many times as long as wide. It has a singular point, and no singular side, if it errs
+/// along its length by this share of what it does across.
+const SLENDER: f64 = 4.0;
+const POINT_SHARE: f64 = 0.3;
 
 /// One element in one direction.
 #[derive(Clone, Copy, Default)]
@@ -75,6 +81,22 @@ impl Indicators {
             .for_each(|(indicator, error)| indicator.nearby = error);
         self
     }
+
+    /// Turns the errors of the slender elements of `mesh` to their length, if they are rough along that too. Such an
+    /// element has a singular point on its side, which a narrower one would only sample more closely.
+    fn lengthwise(&self, mesh: &Mesh) -> Self {
+        let turned = |(element, &(mut both)): (&Element, &[Indicator; 2])| {
+            let lengths = Footprint::new(&mesh.patches[element.patch], element.rectangle).lengths;
+            let along = usize::from(lengths[1] > lengths[0]);
+            let is_rough = both[along].residual_decay > SLOW_DECAY
+                && both[along].error > POINT_SHARE * both[1 - along].error;
+            if is_rough && lengths[along] > SLENDER * lengths[1 - along] {
+                both[along].error += std::mem::take(&mut both[1 - along].error);
+            }
+            both
+        };
+        Self(mesh.elements.iter().zip(&self.0).map(turned).collect())
+    }
 }
 
 /// How a kind of problem is best refined.
@@ -106,11 +128,13 @@ struct Change {
 /// The mesh that comes nearest to the error `aim` within `max_unknowns`, and the error that it is expected to leave.
 pub(super) fn refined(
     mesh: &Mesh,
-    Indicators(indicators): &Indicators,
+    indicators: &Indicators,
     aim: f64,
     max_unknowns: usize,
-    manner: Manner,
+    (manner, lookahead): (Manner, Option<&Lookahead>),
 ) -> (Mesh, f64) {
+    let turned = manner.reads_residual.then(|| indicators.lengthwise(mesh));
+    let Indicators(indicators) = turned.as_ref().unwrap_or(indicators);
     let unchanged = |Indicator { is_rough, .. }| Change { leaves: 1.0, rise: 0, halvings: 0, is_rough };
     let mut changes: Vec<_> = indicators.iter().map(|both| both.map(unchanged)).collect();
     let mut open: f64 = indicators.as_flattened().iter().map(|indicator| indicator.error).sum();
@@ -158,20 +182,25 @@ pub(super) fn refined(
             None => settled += indicator.error * after.leaves,
         }
     }
-    let changed = |changes: &[[Change; 2]]| {
-        let children = |(element, changes): (&Element, &[Change; 2])| {
-            element.cut([0, 1].map(|d| parts(mesh, element, d, &changes[d])))
+    let changed = |changes: &[[Change; 2]], lookahead: Option<&Lookahead>| {
+        let children = |(index, element): (usize, &Element)| {
+            let children = element.cut([0, 1].map(|d| parts(mesh, element, d, &changes[index][d]))).collect();
+            let error = indicators[index].iter().map(|indicator| indicator.error + indicator.nearby).sum();
+            match lookahead.filter(|_| changes[index].iter().any(|change| change.leaves < 1.0)) {
+                Some(lookahead) => lookahead.deepened(mesh, (element, error), children),
+                None => children,
+            }
         };
         Mesh {
-            elements: mesh.elements.iter().zip(changes).flat_map(children).collect(),
+            elements: mesh.elements.iter().enumerate().flat_map(children).collect(),
             patches: mesh.patches.clone(),
         }
     };
-    let matching = manner.is_matching.then(|| changed(&matched(mesh, changes.clone())));
-    (
-        matching.filter(|mesh| mesh.unknowns() <= max_unknowns).unwrap_or_else(|| changed(&changes)),
-        open + settled,
-    )
+    let wanted = changed(
+        &if manner.is_matching { matched(mesh, changes.clone()) } else { changes.clone() },
+        lookahead,
+    );
+    (if wanted.unknowns() <= max_unknowns { wanted } else { changed(&changes, None) }, open + settled)
 }
 
 /// The `changes`, with more of them so that elements which match along an edge go on doing so. The charges on its two

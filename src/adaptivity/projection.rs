@@ -45,10 +45,7 @@ impl<'a, T: Scalar> Projected<'a, T> {
     ) -> Result<Self> {
         let project = |element: &Region| -> Result<_> {
             let counts = element.counts();
-            let datum = |at| {
-                let point = element.sample(at).0;
-                Ok(posed.accept(&point, posed.datum(&point, 0))? * stretch(posed, element, at))
-            };
+            let datum = |at| stretched_datum(posed, element, at);
             let all = moments(
                 &datum,
                 element.domain(),
@@ -122,6 +119,12 @@ fn is_seen<T: Scalar>(
         )
     };
     Ok(missed([2 * u, 2 * v])? <= (SEEN * missed([u, v])?).max(tolerance * moment(0, 0).abs()))
+}
+
+/// The datum at a place of a `region`, times its [`stretch`].
+pub(crate) fn stretched_datum<T: Scalar>(posed: &Posed<T>, region: &Region, at: Parameter) -> Result<T> {
+    let point = region.sample(at).0;
+    Ok(posed.accept(&point, posed.datum(&point, 0))? * stretch(posed, region, at))
 }
 
 /// A flux is projected as the density is, with the stretch of the change of variable.

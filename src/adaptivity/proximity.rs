@@ -19,6 +19,8 @@ const PEAK: f64 = 2.0;
 const SOLID_ANGLE: f64 = 6.0;
 /// An element is judged at its nearest point and at so many near its centre: their gradients may be far smaller.
 const AROUND_CENTRE: usize = 3;
+/// Among so many points around it, one is taken to lie wherever the gaps between its samples leave room.
+const CROWD: usize = 100;
 
 /// Some points with their numbers, ready to give their distance from others.
 pub(crate) struct Neighbourhood(RTree<GeomWithData<[f64; 3], usize>>);
@@ -41,6 +43,12 @@ struct Near {
     distance: f64,
 }
 
+impl Near {
+    fn new(footprint: &Footprint, point: &GeomWithData<[f64; 3], usize>) -> Self {
+        Self { point: point.data, distance: footprint.distance_from(&Point::from(*point.geom())) }
+    }
+}
+
 impl Neighbourhood {
     pub fn new(points: impl Iterator<Item = (usize, Point)>) -> Self {
         Self(RTree::bulk_load(
@@ -58,18 +66,28 @@ impl Neighbourhood {
             .map(|near| ((Point::from(*near.geom()) - point).norm(), near))
     }
 
+    /// The point that is nearest to an element, or else one that stands for a crowd.
+    fn nearest_to(&self, footprint: &Footprint) -> Option<Near> {
+        let candidates = footprint.samples().iter().filter_map(|sample| self.nearest(sample));
+        let (distance, first) = candidates.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let rivals =
+            self.0.locate_within_distance(footprint.centre().into(), (distance + footprint.radius()).powi(2));
+        let rivals = Vec::from_iter(rivals.take(CROWD));
+        if rivals.len() == CROWD {
+            let distance = footprint.distance(|sample| (Point::from(*first.geom()) - sample).norm());
+            return Some(Near { point: first.data, distance });
+        }
+        let measured = rivals.into_iter().chain([first]).map(|near| Near::new(footprint, near));
+        measured.min_by(|a, b| a.distance.total_cmp(&b.distance))
+    }
+
     /// The points that are near each element of `space`.
     pub fn around(&self, space: &TrialSpace) -> Proximity {
         let of_element = |region| {
             let footprint = Footprint::of(region);
-            let candidates = footprint.samples().iter().filter_map(|sample| self.nearest(sample));
-            let nearest = candidates.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, near)| near);
             let central = self.0.nearest_neighbor_iter(&footprint.centre().into()).take(AROUND_CENTRE);
-            let measured = |near: &GeomWithData<[f64; 3], usize>| Near {
-                point: near.data,
-                distance: footprint.distance(|sample| (Point::from(*near.geom()) - sample).norm()),
-            };
-            let points = nearest.into_iter().chain(central).map(measured).collect();
+            let central = central.map(|near| Near::new(&footprint, near));
+            let points = self.nearest_to(&footprint).into_iter().chain(central).collect();
             (footprint, points)
         };
         Proximity(space.regions().par_iter().with_min_len(BATCH).map(of_element).collect())

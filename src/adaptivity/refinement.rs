@@ -3,9 +3,9 @@
 use super::care::{AIM, Assessment, Care, Cause};
 use super::detail::Details;
 use super::fringes;
+use super::lookahead::{Datum, Lookahead};
 use super::marking::{self, Manner};
 use super::mesh::Mesh;
-
 use super::proximity::Neighbourhood;
 use super::resolution;
 use crate::boundary::Boundary;
@@ -32,7 +32,7 @@ const MEAN_GAPS: f64 = 2.0;
 const REDUCTIONS: [f64; 2] = [2.0, 500.0];
 /// Where media meet, the change of variable leaves the density singular, and one refinement may halve so often.
 const INTERFACE_HALVINGS: usize = 2;
-/// A refinement seldom leaves less than this share of the error that it expects to.
+/// A refinement seldom leaves less than this share of the error that it expects to. With dielectrics it seldom leaves less at all.
 const LUCKIEST: f64 = 0.1;
 /// Collocation is suspect once a finer space leaves more than this share of the estimate.
 const FALTERING: f64 = 0.8;
@@ -53,6 +53,8 @@ pub(crate) struct Request<'a> {
     pub is_crowded: bool,
     /// Whether it has interfaces between dielectrics. Their errors are of a higher order in the mean, matching or not.
     pub has_interfaces: bool,
+    /// The data, unless they are the voltages of conductors.
+    pub datum: Option<&'a Datum<'a>>,
     pub details: &'a Details,
     /// Where results are wanted.
     pub probes: &'a Neighbourhood,
@@ -91,7 +93,8 @@ pub(crate) fn refine<S>(
         halvings: if request.has_interfaces { INTERFACE_HALVINGS } else { 1 },
     };
     let space = mesh.space()?;
-    let mut care = Care::first(&space, goal.error, may_be_last, is_at_risk(&mesh));
+    let narrowest = fringes::narrowest_gap(&mesh, request.boundary, request.clearance);
+    let mut care = Care::first(&space, [goal.error, narrowest], may_be_last, is_at_risk(&mesh));
     let (step, mut assessment) = solve(&space, &care)?;
     if !is_resolved {
         let reason = format!(
@@ -114,12 +117,19 @@ pub(crate) fn refine<S>(
         }
         let (mut aim, unknowns) = (goal.next_aim(assessment.error), mesh.unknowns());
         if cause == Cause::Space {
+            let lookahead = request.datum.map(|datum| Lookahead {
+                datum,
+                details: request.details,
+                aim,
+                tolerance: goal.error,
+            });
             let expected;
-            (mesh, expected) = marking::refined(&mesh, &assessment.indicators, aim, limit, manner);
+            (mesh, expected) =
+                marking::refined(&mesh, &assessment.indicators, aim, limit, (manner, lookahead.as_ref()));
             if mesh.unknowns() <= unknowns {
                 return end(best, Some(format!("it would take more than the limit of {limit} unknowns")));
             }
-            aim = aim.max(LUCKIEST * expected);
+            aim = aim.max(if request.has_interfaces { expected } else { LUCKIEST * expected });
         }
         let has_faltered = last_cause == Cause::Space
             && errors.last_chunk().is_some_and(|[before, now]| *now > FALTERING * before);

@@ -95,6 +95,7 @@ struct Arrangement<'a> {
     mesh: &'a Mesh,
     boundary: &'a Boundary,
     footprints: Vec<Footprint>,
+    breadths: Vec<f64>,
     /// The centre of each element, with its number.
     centres: RTree<GeomWithData<[f64; 3], usize>>,
     body_sizes: Vec<f64>,
@@ -121,6 +122,7 @@ impl<'a> Arrangement<'a> {
             mesh,
             boundary,
             centres: RTree::bulk_load(centres.collect()),
+            breadths: footprints.iter().map(Footprint::breadth).collect(),
             footprints,
             body_sizes,
             decay,
@@ -150,7 +152,7 @@ impl<'a> Arrangement<'a> {
             if !is_apart && !is_electrode && !is_contact {
                 continue;
             }
-            let (centre, size): (Point, _) = (theirs.centre(), theirs.breadth());
+            let (centre, size): (Point, _) = (theirs.centre(), self.breadths[near.data]);
             let distance = (footprint.distance(|point| (point - centre).norm()) - size).max(0.0);
             // The share of its body's charge that it holds, times that of its potential which its image gives.
             let influence = size / self.body_size(other) * size / (size + distance);

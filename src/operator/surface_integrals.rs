@@ -3,8 +3,6 @@
 //! The order of integration is exchanged: ∫_G ∫ U(x, y) ψ(y) dy dx = ∫ Ω(y) ψ(y) dy, with Ω(y) = ∫_G U(x, y) dx.
 //! For a flux Ω is the solid angle of G. It is smooth across the sides of the elements, where the layer is not.
 
-use std::sync::Arc;
-
 use faer::Mat;
 
 use super::layer::{Layer, Summand};
@@ -13,12 +11,12 @@ use super::targets::Targets;
 use super::term::{Influence, Term};
 use crate::boundary::Boundary;
 use crate::cubature::Target;
-use crate::kernel::{Transposed, strongly_singular};
-use crate::space::{CollocationPoints, Quadrature, Region, TrialSpace};
+use crate::kernel::{Transposed, jumps};
+use crate::space::{CollocationPoints, Quadrature, Region, SurfacePoint, TrialSpace};
 use crate::{Error, Result, Scalar};
 
 /// The points that an element gets in each direction beyond its functions, to follow the product with Ω.
-const EXTRA_POINTS: usize = 2;
+pub(super) const EXTRA_POINTS: usize = 2;
 
 impl<T: Scalar> Layer<T> {
     /// The map from the unknowns to the integrals over each of `count` groups of patches. `groups` names the
@@ -33,14 +31,8 @@ impl<T: Scalar> Layer<T> {
         self.fault.map_or(Ok(()), |fault| Err(Error::invalid("operator", fault)))?;
         let mut rows = Mat::zeros(count, self.width);
         for summand in &self.summands {
-            let members: Vec<_> = (0..groups.len())
-                .filter_map(|patch| {
-                    Some(Member { patch, group: groups[patch]?, factor: summand.factor_on(Some(patch)) })
-                })
-                .filter(|member| member.factor != T::zero())
-                .collect();
-            if !members.is_empty() {
-                let block = Groups { boundary, members, count, effort }.integrals(summand)?;
+            if let Some(groups) = Groups::new((boundary, groups, count), summand, effort) {
+                let block = groups.integrals(summand)?;
                 let mut place = rows.as_mut().subcols_mut(summand.first, block.ncols());
                 place += block;
             }
@@ -50,21 +42,38 @@ impl<T: Scalar> Layer<T> {
 }
 
 /// A patch on which a term counts, with its factor there.
-struct Member<T> {
+#[derive(Clone)]
+pub(super) struct Member<T> {
     patch: usize,
     group: usize,
     factor: T,
 }
 
-struct Groups<'a, T: Scalar> {
-    boundary: &'a Boundary,
+/// The groups of patches on which one term counts.
+#[derive(Clone)]
+pub(super) struct Groups<'a, T: Scalar> {
+    pub boundary: &'a Boundary,
     /// By rising patch.
-    members: Vec<Member<T>>,
-    count: usize,
-    effort: &'a Effort<'a, T>,
+    pub members: Vec<Member<T>>,
+    pub count: usize,
+    pub effort: &'a Effort<'a, T>,
 }
 
-impl<T: Scalar> Groups<'_, T> {
+impl<'a, T: Scalar> Groups<'a, T> {
+    /// None if the `summand` vanishes on all of them.
+    pub fn new(
+        (boundary, groups, count): (&'a Boundary, &[Option<usize>], usize),
+        summand: &Summand<T>,
+        effort: &'a Effort<'a, T>,
+    ) -> Option<Self> {
+        let member = |patch: usize| {
+            Some(Member { patch, group: groups[patch]?, factor: summand.factor_on(Some(patch)) })
+        };
+        let members: Vec<_> =
+            (0..groups.len()).filter_map(member).filter(|member| member.factor != T::zero()).collect();
+        (!members.is_empty()).then_some(Self { boundary, members, count, effort })
+    }
+
     fn integrals(&self, summand: &Summand<T>) -> Result<Mat<T>> {
         match &summand.term {
             Term::Integral(influence, space) => {
@@ -117,7 +126,7 @@ impl<T: Scalar> Groups<'_, T> {
     }
 
     /// Ω for each group, at `sources`.
-    fn seen_from(&self, influence: &Influence<T>, sources: &Targets) -> Result<Mat<T>> {
+    pub fn seen_from(&self, influence: &Influence<T>, sources: &Targets) -> Result<Mat<T>> {
         let patches = self.members.iter().map(|member| Region::uniform(self.boundary, member.patch));
         let constants = TrialSpace::from_regions(patches.collect::<Result<Vec<_>>>()?)?;
         let mut factors = Mat::zeros(self.members.len(), self.count);
@@ -127,9 +136,8 @@ impl<T: Scalar> Groups<'_, T> {
             .for_each(|(index, member)| factors[(index, member.group)] = member.factor);
         let mut solid_angle = Layer::single(Transposed(influence.kernel()), &constants).at(sources);
         if influence.spares_screens {
-            let on_closed = |point: &crate::space::SurfacePoint| {
-                f64::from(self.boundary.bodies()[point.body].is_closed()).into()
-            };
+            let on_closed =
+                |point: &SurfacePoint| f64::from(self.boundary.bodies()[point.body].is_closed()).into();
             solid_angle =
                 solid_angle.scale_rows(&sources.surface_points().iter().map(on_closed).collect::<Vec<T>>());
         }
@@ -138,16 +146,21 @@ impl<T: Scalar> Groups<'_, T> {
 
     /// For each group, its factor times the `jump` at those of the `points` that lie on it.
     fn indicators(&self, jump: Option<&Influence<T>>, points: &Targets) -> Result<Mat<T>> {
-        let kernel: Option<Arc<_>> = jump.map(Influence::kernel);
+        let member = |(node, point): (usize, &SurfacePoint)| {
+            let index =
+                self.members.binary_search_by_key(&point.location.patch, |member| member.patch).ok()?;
+            Some(((node, &self.members[index]), point.position))
+        };
+        let (nodes, positions): (Vec<_>, Vec<_>) =
+            points.surface_points().iter().enumerate().filter_map(member).unzip();
+        let jumps = match jump {
+            Some(influence) => jumps(&*influence.kernel(), &positions)?,
+            None => vec![T::one(); nodes.len()],
+        };
         let mut values = Mat::zeros(points.len(), self.count);
-        for (node, point) in points.surface_points().iter().enumerate() {
-            if let Ok(index) = self.members.binary_search_by_key(&point.location.patch, |member| member.patch)
-            {
-                let Member { group, factor, .. } = self.members[index];
-                values[(node, group)] =
-                    kernel.as_ref().map_or(factor, |kernel| factor * kernel.jump(&point.position));
-            }
+        for ((node, member), jump) in nodes.into_iter().zip(jumps) {
+            values[(node, member.group)] = member.factor * jump;
         }
-        if values.is_all_finite() { Ok(values) } else { Err(strongly_singular()) }
+        Ok(values)
     }
 }

@@ -33,10 +33,9 @@ const FIRST_WATCHED: usize = 3;
 const MAX_WATCHED: usize = 16;
 /// With nothing asked for, the potential is watched at so many points.
 const WITNESSES: usize = 4;
-/// The tolerances of compression and iteration, of the data's moments, and of the residual, over the cubature's.
+/// The tolerances of compression and iteration, and of the residual, over the cubature's.
 /// The last must be well below 1, or the residual would share the errors that it is to show.
 const ITERATION_SHARE: f64 = 0.3;
-const MOMENTS_SHARE: f64 = 0.03;
 const RESIDUAL_SHARE: f64 = 0.2;
 /// That of the few integrals which check an oversampled system. So far below its own, no rule is the same in both.
 const NOISE_CHECK_SHARE: f64 = 0.01;
@@ -47,6 +46,9 @@ const DUAL_TOLERANCE: f64 = 1e-4;
 const DIELECTRIC_DUAL: f64 = 0.06;
 const FINEST_DUAL: f64 = 1e-11;
 const COARSEST_DUAL: f64 = 0.015;
+/// The share of what is left of the tolerance that the integration of fluxes may take, and its least share of all.
+const FLUX_SHARE: f64 = 0.5;
+const LEAST_FLUX_SHARE: f64 = 0.01;
 const CORRECTION_TOLERANCE: f64 = 1e-2;
 /// The whole error at a point over its part of first order, at most. The rest has the near field's model.
 const FIRST_ORDER_MARGIN: f64 = 2.0;
@@ -93,8 +95,7 @@ impl Watch {
     ) -> Result<(Step<T>, Assessment)> {
         legacy.advance(space, &care.renewed);
         let (Legacy { guess, projections, archives }, tolerance) = (legacy, task.tolerance);
-        let data =
-            Projected::new(&task.posed, &task.details, space, MOMENTS_SHARE * care.cubature, projections)?;
+        let data = Projected::new(&task.posed, &task.details, space, care.moments, projections)?;
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
         let archives = archives.as_ref();
@@ -146,6 +147,10 @@ impl Watch {
             } else {
                 assessment.error = assessment.error.max(error);
             }
+        }
+        if assessment.error <= tolerance {
+            let allowed = (FLUX_SHARE * (tolerance - assessment.error)).max(LEAST_FLUX_SHARE * tolerance);
+            assessment.error += step.correct_fluxes(task, &setting, allowed)?;
         }
         step.timings.evaluation = start.elapsed().as_secs_f64();
         *guess = Some(discrete.into_guess());

@@ -16,8 +16,9 @@ use crate::adaptivity::{self, Details, Neighbourhood, Projected, Projections, Re
 use crate::collocation::{Method, Timings};
 use crate::formulation::{Discrete, Electrodes, Setting};
 use crate::operator::Effort;
+use crate::scalar::to_complex;
 use crate::space::{CollocationPoints, Region, SurfacePoint, TrialSpace};
-use crate::{Result, Scalar};
+use crate::{Complex64, Result, Scalar};
 
 /// Fewer unknowns than this to a wavelength, in one direction, cannot follow a wave to a percent.
 const PER_WAVELENGTH: f64 = 4.0;
@@ -76,11 +77,7 @@ impl<T: Scalar> Task<'_, T> {
                 converged: shortfall.is_none(),
                 error_estimate: estimate,
                 potential_scale: step.yardstick.potential,
-                flux_scale: if self.probes.fluxes {
-                    step.totals.norm_max().max(step.yardstick.flux)
-                } else {
-                    0.0
-                },
+                flux_scale: if self.probes.fluxes { step.flux_scale() } else { 0.0 },
                 iterations: step.iterations,
                 gauss_share: step.gauss_share,
                 seconds: self.start.elapsed().as_secs_f64(),
@@ -142,6 +139,10 @@ impl<T: Scalar> Task<'_, T> {
             !matches!(problem.method.points, CollocationPoints::Auto | CollocationPoints::Gauss);
         let near_details = self.questions.points.sites().iter().filter(|_| !details.is_empty());
         let kernel = &self.posed.medium.kernel;
+        // A datum that is not finite is reported by the solve that meets it.
+        let datum = |region: &Region, at| {
+            adaptivity::stretched_datum(&self.posed, region, at).map_or(Complex64::ZERO, to_complex)
+        };
         let request = Request {
             boundary: &self.posed.medium.boundary,
             kernel: problem.kernel.properties(),
@@ -151,6 +152,7 @@ impl<T: Scalar> Task<'_, T> {
             is_shape_alone: self.is_lone_conductor(),
             is_crowded: self.is_crowded(),
             has_interfaces: self.dielectrics.is_some(),
+            datum: self.posed.electrodes.is_none().then_some(&datum),
             details,
             probes: &Neighbourhood::new(near_details.map(|site| site.position).enumerate()),
         };

@@ -7,7 +7,7 @@ use super::ledger::{Ledger, Voltages, Yardstick};
 use super::long_waves::Monopole;
 use super::representation::Representation;
 use super::task::{Task, Wanted};
-use super::totals::{self, Flux, LEAST_VARIATION};
+use super::totals::{Flux, LEAST_VARIATION, SoughtFluxes};
 use crate::collocation::{Density, Method, Timings};
 use crate::cubature::Target;
 use crate::formulation::{Discrete, Setting, Sums};
@@ -50,7 +50,7 @@ impl<T: Scalar> Step<T> {
         let Sums { rows, applied } = match (&task.wanted, electrodes) {
             (_, Some(electrodes)) => charges::rows(task, electrodes, setting, discrete)?,
             (Wanted::Fluxes(fluxes), _) => {
-                totals::flux_rows(setting, &*task.formulation, task.is_plain, fluxes)?.into()
+                SoughtFluxes::new(setting, &*task.formulation, task.is_plain, fluxes)?.rows()?.into()
             }
             _ => Mat::zeros(0, coefficients.nrows()).into(),
         };
@@ -90,6 +90,20 @@ impl<T: Scalar> Step<T> {
             timings: discrete.timings,
         };
         Ok((step, rows))
+    }
+
+    /// What a flux is measured against.
+    pub fn flux_scale(&self) -> f64 {
+        self.totals.norm_max().max(self.yardstick.flux)
+    }
+
+    /// Integrates the fluxes anew to the error `allowed`, in the sense of the tolerance. Gives the error that is left.
+    pub fn correct_fluxes(&mut self, task: &Task<T>, setting: &Setting<T>, allowed: f64) -> Result<f64> {
+        let Wanted::Fluxes(fluxes) = &task.wanted else { return Ok(0.0) };
+        let sought = SoughtFluxes::new(setting, &*task.formulation, task.is_plain, fluxes)?;
+        let corrections = sought.corrections(self.coefficients.col(0), allowed * self.flux_scale())?;
+        self.totals.col_mut(0).iter_mut().zip(corrections.values).for_each(|(flux, change)| *flux += change);
+        Ok(corrections.error / self.flux_scale().max(f64::MIN_POSITIVE))
     }
 
     /// The answers to all questions of `task`, with the totals.

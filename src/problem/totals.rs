@@ -1,9 +1,10 @@
 //! Results that are integrals over the boundary: the flux through each condition.
 
-use faer::Mat;
+use faer::{ColRef, Mat};
 
 use crate::adaptivity::Details;
 use crate::formulation::{Formulation, Posed, Setting};
+use crate::operator::{Corrections, Layer};
 use crate::space::{Region, SurfacePoint};
 use crate::surface::between;
 use crate::{Error, Result, Scalar};
@@ -137,20 +138,40 @@ pub(super) fn integral<T: Scalar>(
     (0..posed.labels.len()).filter(|&patch| holds(patch)).map(of_patch).sum()
 }
 
-/// The map from the unknowns to each of the `fluxes` that is sought. `is_plain` says that the potential is a single
-/// layer and nothing else.
-pub(super) fn flux_rows<T: Scalar>(
-    setting: &Setting<T>,
-    formulation: &dyn Formulation<T>,
-    is_plain: bool,
-    fluxes: &[Flux<T>],
-) -> Result<Mat<T>> {
-    let Posed { medium, labels, .. } = setting.posed;
-    let groups: Vec<_> =
-        labels.iter().map(|&label| matches!(fluxes[label], Flux::Sought).then_some(label)).collect();
-    let flux = match medium.strength.filter(|_| obeys_gauss_law(setting.posed, is_plain)) {
-        Some(strength) => formulation.potential(setting)?.charges() * -strength,
-        None => formulation.flux(setting)?,
-    };
-    flux.integrals(&medium.boundary, &groups, fluxes.len(), &setting.effort)
+/// The fluxes that are sought, as integrals of a layer over groups of patches.
+pub(super) struct SoughtFluxes<'a, T: Scalar> {
+    setting: &'a Setting<'a, T>,
+    flux: Layer<T>,
+    groups: Vec<Option<usize>>,
+    count: usize,
+}
+
+impl<'a, T: Scalar> SoughtFluxes<'a, T> {
+    /// Those among all `fluxes`. `is_plain` says that the potential is a single layer and nothing else.
+    pub fn new(
+        setting: &'a Setting<'a, T>,
+        formulation: &dyn Formulation<T>,
+        is_plain: bool,
+        fluxes: &[Flux<T>],
+    ) -> Result<Self> {
+        let Posed { medium, labels, .. } = setting.posed;
+        let groups =
+            labels.iter().map(|&label| matches!(fluxes[label], Flux::Sought).then_some(label)).collect();
+        let flux = match medium.strength.filter(|_| obeys_gauss_law(setting.posed, is_plain)) {
+            Some(strength) => formulation.potential(setting)?.charges() * -strength,
+            None => formulation.flux(setting)?,
+        };
+        Ok(Self { setting, flux, groups, count: fluxes.len() })
+    }
+
+    /// The map from the unknowns to all fluxes. It gives 0 for those that are not sought.
+    pub fn rows(&self) -> Result<Mat<T>> {
+        self.flux.integrals(self.setting.boundary(), &self.groups, self.count, &self.setting.effort)
+    }
+
+    /// What that map misses for these `coefficients`, to the error `allowed`.
+    pub fn corrections(&self, coefficients: ColRef<T>, allowed: f64) -> Result<Corrections<T>> {
+        let groups = (self.setting.boundary(), &self.groups[..], self.count);
+        self.flux.corrections(groups, coefficients, allowed, &self.setting.effort)
+    }
 }

@@ -262,3 +262,30 @@ fn conditions_must_cover_each_face_once() {
     refused(cube.solve(&[rest().on(Selection::bodies([0])), rest()], &none), "no effect");
     refused(inside("disk", 1e-3).solve(&[rest()], &none), "not closed");
 }
+
+#[test]
+fn the_flux_through_a_face_beside_a_smooth_density_is_its_solid_angle() {
+    // The sphere carries a constant density and the cube none, so no residual shows the gap between them.
+    let source = |point: &SurfacePoint| point.position.coords.norm().recip();
+    let conditions =
+        [Condition::dirichlet(source).on("z=1.001".parse().unwrap()), Condition::dirichlet(source)];
+    let (half, height) = (0.05f64, 1.001f64);
+    let angle = 4.0 * (half * half / (height * (2.0 * half * half + height * height).sqrt())).atan();
+    let model = model("sphere cube:size=0.1,at=-0.05,-0.05,1.001");
+    for tolerance in [1e-4, 1e-6] {
+        let field = Problem::new(&model, Laplace).tolerance(tolerance).solve(&conditions, &at(&[])).unwrap();
+        assert_solves(&field, &[], &[angle, -4.0 * PI - angle], tolerance);
+    }
+}
+
+#[test]
+fn a_narrow_peak_in_the_data_takes_few_spaces() {
+    let (source, probe) = (Point::new(0.36, 0.48, 0.8) * 0.999, Point::new(0.36, 0.48, 0.8) * 1.002);
+    let slope = |point: &SurfacePoint| {
+        -point.normal.dot(&(point.position - source)) / (point.position - source).norm().powi(3)
+    };
+    let problem = Problem::new(&model("sphere"), Laplace).tolerance(1e-4);
+    let field = problem.solve(&[Condition::neumann(slope)], &Probes::at([probe])).unwrap();
+    assert_solves(&field, &[(probe - source).norm().recip()], &[], 1e-4);
+    assert!(field.report().history.len() <= 4, "{:?}", field.report().history);
+}
