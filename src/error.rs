@@ -55,7 +55,9 @@ pub enum Error {
         unknown: usize,
     },
     /// An iteration stopped short of its tolerance.
-    #[error("the iteration stalled at relative residual {residual:.1e} after {iterations} steps")]
+    #[error(
+        "the iteration stalled at relative residual {residual:.1e} after {iterations} steps, as it can at a resonance or a very narrow gap: change that, or solve by LU"
+    )]
     #[non_exhaustive]
     Stalled {
         /// Steps taken.

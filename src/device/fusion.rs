@@ -60,6 +60,7 @@ fn fused(survey: Survey, materials: &Materials) -> Result<Boundary> {
             filled = pieces(&survey, &media, slack)?;
         }
         let mut whole = assembled(&survey, &casting, &media, filled, slack)?;
+        media.warnings().for_each(|warning| whole.warn(warning));
         if slack > 0.0 {
             whole.warn(format!(
                 "bodies that touch could only be fused with faces {slack:.1e} apart taken as one"

@@ -80,6 +80,22 @@ impl<'a> Media<'a> {
         }
     }
 
+    /// The warnings for shells of several bodies, which a user may mean to be a shield with solid parts in it.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let kinships = &self.casting.kinships;
+        (0..kinships.len()).filter(|&lump| self.is_shell[lump]).filter_map(move |lump| {
+            let members = (0..kinships.len()).filter(|&body| kinships[body].is_metal() && kinships[body].lump == lump);
+            let numbers = Vec::from_iter(members.map(|body| (body + 1).to_string()));
+            (numbers.len() > 1).then(|| {
+                format!(
+                    "bodies {} touch and hold another conductor, so all of their union is a cavity, and what of them \
+                     reaches into it is left out; to keep that, draw the shield as a solid with a void",
+                    numbers.join(", ")
+                )
+            })
+        })
+    }
+
     /// Whether the surface of `body` may be between other media in one place than in another.
     pub fn is_in_contact(&self, body: usize) -> bool {
         let patches = self.survey.patches();

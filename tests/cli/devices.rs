@@ -21,6 +21,7 @@ fn bodies_that_have_all_fused_get_a_hint() {
     assert_eq!(answer["conductors"], json!([[1, 2]]));
     assert_near(&answer["capacitance"][0][0], 0.660_678, 6e-4);
     assert!(answer["warnings"][0].as_str().unwrap().contains("--dielectric 2=4"));
+    assert_eq!(json("capacitance disk disk:rotate=1,0,0,90 --tol 1e-2")["warnings"], json!([]));
 }
 
 #[test]

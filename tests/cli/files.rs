@@ -35,6 +35,23 @@ fn a_file_may_take_standard_output() {
     assert_near(&number.parse().unwrap(), std::f64::consts::FRAC_2_PI, 1e-4);
 }
 
+#[cfg(unix)]
+#[test]
+fn standard_output_may_be_a_file_that_others_write_on() {
+    use std::io::{Read, Seek, Write};
+
+    let (mut shared, mut log) = (tempfile::tempfile().unwrap(), String::new());
+    let mut command = igabem();
+    expect_status(
+        command.args(words("capacitance disk --csv -")).stdout(shared.try_clone().unwrap()).output().unwrap(),
+        0,
+    );
+    shared.write_all(b"after").unwrap();
+    shared.rewind().unwrap();
+    shared.read_to_string(&mut log).unwrap();
+    assert!(log.starts_with("body 1") && log.ends_with("\nafter"), "{log}");
+}
+
 #[test]
 fn a_closed_pipe_is_no_failure() {
     let (reader, writer) = std::io::pipe().unwrap();

@@ -35,11 +35,13 @@ fn main() -> ExitCode {
 /// A file that goes to standard output has that to itself.
 fn print(outcome: Outcome) -> Result<ExitCode> {
     outcome.warnings.iter().for_each(|warning| complain("warning", warning));
-    let is_taken = outcome.files.iter().any(|(file, _)| is_standard_output(file.path()));
-    let printed = if is_taken { Ok(()) } else { print_parts(outcome.printed) };
+    // It goes through the descriptor that was inherited: one that is opened anew has a position of its own.
+    let (taken, files): (Vec<_>, Vec<_>) =
+        outcome.files.into_iter().partition(|(file, _)| is_standard_output(file.path()));
+    let printed = print_parts(taken.into_iter().next().map_or(outcome.printed, |(_, content)| vec![content]));
     let mut results =
         vec![printed.or_else(forgive_closed_pipe).map_err(|error| Error::invalid("standard output", error))];
-    results.extend(outcome.files.into_iter().map(|(file, content)| file.write(content)));
+    results.extend(files.into_iter().map(|(file, content)| file.write(content)));
     results.into_iter().try_for_each(|result| result.or_else(forgive_closed_pipe))?;
     Ok(if outcome.converged { ExitCode::SUCCESS } else { ExitCode::from(NOT_CONVERGED) })
 }

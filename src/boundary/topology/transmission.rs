@@ -8,11 +8,15 @@ use std::f64::consts::{PI, TAU};
 
 use super::body::Body;
 use super::chamber::Chamber;
+use super::exponent::NEGLIGIBLE_KINK;
 use super::station::Station;
 use crate::boundary::patches::patch::Patch;
 
 /// The steps in which ν is sought from 0 to 1. No change of variable tells nearer exponents apart.
 const STEPS: usize = 200;
+/// Where an interface meets a convex edge of metal, a high permittivity can bring ν as near to 1 as a slight kink does. But
+/// the density's term r^(ν−1) stays large, so the edge counts as at least this angle, which is graded.
+const LEAST_JUNCTION: f64 = PI + 1.2 * NEGLIGIBLE_KINK;
 
 /// The space from one sheet to the next.
 #[derive(Clone, Copy)]
@@ -54,7 +58,9 @@ pub fn angles(
     let sector = |first: usize| {
         let later = wedges.iter().cycle().skip(first + 1).take_while(|wedge| !wedge.starts_on_metal);
         let sector: Vec<Wedge> = std::iter::once(&wedges[first]).chain(later).copied().collect();
-        PI / least_root(|nu| carried(&sector, nu, [0.0, 1.0]).map_or(1.0, |[value, _]| value))
+        let angle = PI / least_root(|nu| carried(&sector, nu, [0.0, 1.0]).map_or(1.0, |[value, _]| value));
+        let is_convex = sector.iter().map(|wedge| wedge.angle).sum::<f64>() > PI + NEGLIGIBLE_KINK;
+        if is_convex && sector.len() > 1 { angle.max(LEAST_JUNCTION) } else { angle }
     };
     Some([sector(last_metal), if wedges[0].starts_on_metal { sector(0) } else { PI }])
 }

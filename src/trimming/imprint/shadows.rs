@@ -49,7 +49,7 @@ impl Boundary {
     /// ```
     #[must_use]
     pub fn with_shadows(&self) -> Self {
-        if !self.has_parts_apart() || !self.is_graded() {
+        if !self.has_parts_apart() && self.uniform_permittivity().is_some() || !self.is_graded() {
             return self.clone();
         }
         let charts = Chart::all(self.survey(), Patch::is_flat, 0.0).into_iter();
@@ -98,13 +98,19 @@ impl Flat<'_> {
         self.chart.first().chambers()[usize::from(height > 0.0)]
     }
 
-    /// The width of the gap to `other`, if the two are apart and face each other across a narrow one.
+    /// Whether a gap to `other` holds a field. One beside a dielectric does, even if the bodies touch elsewhere.
+    fn differs_from(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|flat| self.boundary.kinship(flat.chart.patches.start));
+        let is_other_body = self.chart.first().body() != other.chart.first().body();
+        ours.is_apart_from(theirs) || is_other_body && !(ours.is_metal() && theirs.is_metal())
+    }
+
+    /// The width of the gap to `other`, if the two differ and face each other across a narrow one.
     fn gap_to(&self, other: &Self) -> Option<f64> {
         let [small, large] =
             if self.chart.size() < other.chart.size() { [self, other] } else { [other, self] };
-        let [ours, theirs] = [self, other].map(|flat| self.boundary.kinship(flat.chart.patches.start));
         // A narrow face can be near the plane and yet stand upright on it.
-        if !ours.is_apart_from(theirs) || small.axes.z.dot(&large.axes.z).abs() <= 1.0 - NARROW.powi(-2) {
+        if !self.differs_from(other) || small.axes.z.dot(&large.axes.z).abs() <= 1.0 - NARROW.powi(-2) {
             return None;
         }
         let points =

@@ -180,3 +180,36 @@ fn moving_turning_scaling_and_reordering_change_nothing() {
         }
     }
 }
+
+#[test]
+fn a_ceramic_block_between_flush_plates_is_graded_and_has_their_capacitance() {
+    for permittivity in [2000.0, 1e5] {
+        let chip = device("cube cube:at=1,0,0 cube:at=2,0,0", &[(1, permittivity)]).unwrap();
+        let found = Problem::new(&chip, Laplace).tolerance(1e-3).max_unknowns(3000).capacitance().unwrap();
+        assert!(found.report().converged, "{:?}", found.report());
+        // The field outside the block adds less than the capacitance of a cube.
+        let between = permittivity / (4.0 * std::f64::consts::PI);
+        assert!(
+            (-1e-3 * between..1e-3 * between + CUBE).contains(&(-found.matrix()[(0, 1)] - between)),
+            "{found:?}"
+        );
+    }
+}
+
+#[test]
+fn metal_that_touches_a_dielectric_elsewhere_casts_its_shadow_on_it() {
+    let bodies = "cube:size=3,3,1 cube:size=1.5,1,0.3,at=0.5,1,1.02 cube:size=0.4,1,0.32,at=2,1,1";
+    let whole = device(bodies, &[(0, 4.0)]).unwrap();
+    let divided = whole.with_shadows();
+    assert!(divided.patches().len() > whole.patches().len());
+    assert_within(matrix(&divided, 1e-3)[(0, 0)], matrix(&whole, 2e-3)[(0, 0)], 2e-3);
+}
+
+#[test]
+fn a_shell_of_several_bodies_gets_a_warning() {
+    let warns = |bodies| {
+        device(bodies, &[]).unwrap().warnings().iter().any(|text| text.contains("bodies 2, 3 touch"))
+    };
+    assert!(warns("sphere:radius=.3,at=2,2,2 cube:size=4 cube:size=2,2,1.6,at=1,1,0"));
+    assert!(!warns("sphere:radius=.3,at=2,2,5 cube:size=4 cube:size=2,2,1.6,at=1,1,0"));
+}

@@ -149,7 +149,7 @@ impl Capacitance {
         let [bodies] = &boundary.conductors()[..] else { return None };
         let volume = |&&body: &&usize| boundary.bodies()[body].volume().unwrap_or(0.0);
         let largest = bodies.iter().rev().max_by(|a, b| volume(a).total_cmp(&volume(b)))?;
-        (bodies.len() > 1 && !self.materials.are_given()).then(|| {
+        (bodies.len() > 1 && volume(&largest) > 0.0 && !self.materials.are_given()).then(|| {
             let count = bodies.len();
             format!("all {count} bodies touch, and are one conductor; name the insulators, as in --dielectric {}=4", largest + 1)
         })
