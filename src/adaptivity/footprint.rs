@@ -78,9 +78,13 @@ impl Footprint {
         self.samples().iter().map(|sample| (sample - self.centre()).norm()).fold(0.0, f64::max) + self.slack()
     }
 
-    /// At most the rectangle's distance from `point`. It is measured from the lines that run its longer way, and so stays
-    /// sharp on a narrow strip, whose samples are far apart.
+    /// The same as [`Self::distance`] for one `point`, but sharp on a narrow strip too, whose samples are far apart.
     pub fn distance_from(&self, point: &Point) -> f64 {
+        self.distance(|sample| (point - sample).norm()).max(self.distance_by_lines(point))
+    }
+
+    /// At most the rectangle's distance from `point`, as the lines that run its longer way show it.
+    fn distance_by_lines(&self, point: &Point) -> f64 {
         let d = usize::from(self.steps[1] > self.steps[0]);
         let (mut nearest, mut bulge) = (f64::INFINITY, 0.0f64);
         for line in 0..COUNT {
@@ -92,11 +96,11 @@ impl Footprint {
                 .map(|three| from_segment(&three[1], three[0], three[2]))
                 .fold(bulge, f64::max);
         }
-        let by_lines = nearest - BULGE_SHARE * bulge - 0.5 * self.steps[1 - d];
-        by_lines.max(self.distance(|sample| (point - sample).norm()))
+        nearest - BULGE_SHARE * bulge - 0.5 * self.steps[1 - d]
     }
 
-    /// At most the rectangle's distance from some things, given the `distance` of any point from them.
+    /// The rectangle's distance from some things, given the `distance` of any point from them. It is too small, unless
+    /// the rectangle bulges toward them.
     pub fn distance(&self, distance: impl Fn(&Point) -> f64) -> f64 {
         let nearest = self.grid.as_flattened().iter().map(distance).fold(f64::INFINITY, f64::min);
         (nearest.powi(2) - self.slack().powi(2)).max(0.0).sqrt()
@@ -118,7 +122,7 @@ mod tests {
     use crate::space::element::nodes;
 
     #[test]
-    fn the_distance_from_a_point_is_never_too_large_and_is_sharp_on_a_strip() {
+    fn the_distance_by_lines_is_never_too_large_and_is_sharp_on_a_strip() {
         let cylinder = Boundary::new(shapes::cylinder(1.0, 2.0).unwrap()).unwrap();
         for seed in (0..3000).step_by(10) {
             let share = |k: usize| 0.5 + 0.5 * noise(seed + k);
@@ -131,7 +135,7 @@ mod tests {
             let point =
                 points[seed % 900] + Vector::from_fn(|axis, _| noise(seed + 4 + axis)) * share(7).powi(4);
             let least = points.iter().map(|other| (point - other).norm()).fold(f64::INFINITY, f64::min);
-            assert!(Footprint::new(&patch, rectangle).distance_from(&point) <= least, "seed {seed}");
+            assert!(Footprint::new(&patch, rectangle).distance_by_lines(&point) <= least, "seed {seed}");
         }
         let face = Region::whole(&Boundary::new(shapes::cuboid([1.0; 3]).unwrap()).unwrap(), 0).unwrap();
         let (above, strip) = (face.sample([0.4, 0.0]).0, Footprint::new(&face, [[0.0, 1.0], [0.0, 0.01]]));

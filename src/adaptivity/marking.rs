@@ -196,10 +196,8 @@ pub(super) fn refined(
             patches: mesh.patches.clone(),
         }
     };
-    let wanted = changed(
-        &if manner.is_matching { matched(mesh, changes.clone()) } else { changes.clone() },
-        lookahead,
-    );
+    let matching = if manner.is_matching { matched(mesh, changes.clone()) } else { changes.clone() };
+    let wanted = changed(&matching, lookahead);
     (if wanted.unknowns() <= max_unknowns { wanted } else { changed(&changes, None) }, open + settled)
 }
 
