@@ -7,8 +7,6 @@ use crate::surface::{Rectangle, between};
 
 /// The samples in each direction.
 const COUNT: usize = 5;
-/// A line leaves the chord of one step by at most this share of what it leaves that of two. On an arc it is a quarter.
-const BULGE_SHARE: f64 = 0.5;
 
 /// A coarse grid on a rectangle of a patch.
 pub(super) struct Footprint {
@@ -78,67 +76,10 @@ impl Footprint {
         self.samples().iter().map(|sample| (sample - self.centre()).norm()).fold(0.0, f64::max) + self.slack()
     }
 
-    /// The same as [`Self::distance`] for one `point`, but sharp on a narrow strip too, whose samples are far apart.
-    pub fn distance_from(&self, point: &Point) -> f64 {
-        self.distance(|sample| (point - sample).norm()).max(self.distance_by_lines(point))
-    }
-
-    /// At most the rectangle's distance from `point`, as the lines that run its longer way show it.
-    fn distance_by_lines(&self, point: &Point) -> f64 {
-        let d = usize::from(self.steps[1] > self.steps[0]);
-        let (mut nearest, mut bulge) = (f64::INFINITY, 0.0f64);
-        for line in 0..COUNT {
-            let line: [Point; COUNT] = if d == 0 { self.grid[line] } else { self.grid.map(|row| row[line]) };
-            nearest =
-                line.windows(2).map(|ends| from_segment(point, ends[0], ends[1])).fold(nearest, f64::min);
-            bulge = line
-                .windows(3)
-                .map(|three| from_segment(&three[1], three[0], three[2]))
-                .fold(bulge, f64::max);
-        }
-        nearest - BULGE_SHARE * bulge - 0.5 * self.steps[1 - d]
-    }
-
     /// The rectangle's distance from some things, given the `distance` of any point from them. It is too small, unless
     /// the rectangle bulges toward them.
     pub fn distance(&self, distance: impl Fn(&Point) -> f64) -> f64 {
         let nearest = self.grid.as_flattened().iter().map(distance).fold(f64::INFINITY, f64::min);
         (nearest.powi(2) - self.slack().powi(2)).max(0.0).sqrt()
-    }
-}
-
-fn from_segment(point: &Point, start: Point, end: Point) -> f64 {
-    let (along, offset) = (end - start, point - start);
-    (offset - along * (offset.dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0))
-        .norm()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Vector;
-    use crate::boundary::{Boundary, shapes};
-    use crate::solver::algebra::noise;
-    use crate::space::element::nodes;
-
-    #[test]
-    fn the_distance_by_lines_is_never_too_large_and_is_sharp_on_a_strip() {
-        let cylinder = Boundary::new(shapes::cylinder(1.0, 2.0).unwrap()).unwrap();
-        for seed in (0..3000).step_by(10) {
-            let share = |k: usize| 0.5 + 0.5 * noise(seed + k);
-            let patch = Region::whole(&cylinder, seed % 3).unwrap();
-            let rectangle = [0, 1].map(|d| {
-                let start = between(patch.domain()[d], share(d));
-                [start, between([start, patch.domain()[d][1]], share(2 + d).powi(3))]
-            });
-            let points = Vec::from_iter(nodes(rectangle, [30; 2]).map(|at| patch.sample(at).0.position));
-            let point =
-                points[seed % 900] + Vector::from_fn(|axis, _| noise(seed + 4 + axis)) * share(7).powi(4);
-            let least = points.iter().map(|other| (point - other).norm()).fold(f64::INFINITY, f64::min);
-            assert!(Footprint::new(&patch, rectangle).distance_by_lines(&point) <= least, "seed {seed}");
-        }
-        let face = Region::whole(&Boundary::new(shapes::cuboid([1.0; 3]).unwrap()).unwrap(), 0).unwrap();
-        let (above, strip) = (face.sample([0.4, 0.0]).0, Footprint::new(&face, [[0.0, 1.0], [0.0, 0.01]]));
-        assert!(strip.distance_from(&(above.position + above.normal * 1e-3)) > 0.99e-3);
     }
 }

@@ -19,7 +19,7 @@ const PEAK: f64 = 2.0;
 const SOLID_ANGLE: f64 = 6.0;
 /// An element is judged at its nearest point and at so many near its centre: their gradients may be far smaller.
 const AROUND_CENTRE: usize = 3;
-/// Among so many points around it, one is taken to lie wherever the gaps between its samples leave room.
+/// It is also judged at all other points around it, if they are fewer than this.
 const CROWD: usize = 100;
 
 /// Some points with their numbers, ready to give their distance from others.
@@ -45,7 +45,10 @@ struct Near {
 
 impl Near {
     fn new(footprint: &Footprint, point: &GeomWithData<[f64; 3], usize>) -> Self {
-        Self { point: point.data, distance: footprint.distance_from(&Point::from(*point.geom())) }
+        Self {
+            point: point.data,
+            distance: footprint.distance(|sample| (Point::from(*point.geom()) - sample).norm()),
+        }
     }
 }
 
@@ -66,19 +69,20 @@ impl Neighbourhood {
             .map(|near| ((Point::from(*near.geom()) - point).norm(), near))
     }
 
-    /// The point that is nearest to an element, or else one that stands for a crowd.
-    fn nearest_to(&self, footprint: &Footprint) -> Option<Near> {
+    /// The point that is nearest to an element, and all that may be as near unless they are a crowd.
+    fn nearest_to(&self, footprint: &Footprint) -> Vec<&GeomWithData<[f64; 3], usize>> {
         let candidates = footprint.samples().iter().filter_map(|sample| self.nearest(sample));
-        let (distance, first) = candidates.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let Some((distance, first)) = candidates.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+            return Vec::new();
+        };
         let rivals =
             self.0.locate_within_distance(footprint.centre().into(), (distance + footprint.radius()).powi(2));
-        let rivals = Vec::from_iter(rivals.take(CROWD));
+        let mut rivals = Vec::from_iter(rivals.take(CROWD));
         if rivals.len() == CROWD {
-            let distance = footprint.distance(|sample| (Point::from(*first.geom()) - sample).norm());
-            return Some(Near { point: first.data, distance });
+            rivals.clear();
         }
-        let measured = rivals.into_iter().chain([first]).map(|near| Near::new(footprint, near));
-        measured.min_by(|a, b| a.distance.total_cmp(&b.distance))
+        rivals.push(first);
+        rivals
     }
 
     /// The points that are near each element of `space`.
@@ -86,8 +90,8 @@ impl Neighbourhood {
         let of_element = |region| {
             let footprint = Footprint::of(region);
             let central = self.0.nearest_neighbor_iter(&footprint.centre().into()).take(AROUND_CENTRE);
-            let central = central.map(|near| Near::new(&footprint, near));
-            let points = self.nearest_to(&footprint).into_iter().chain(central).collect();
+            let points = self.nearest_to(&footprint).into_iter().chain(central);
+            let points = points.map(|near| Near::new(&footprint, near)).collect();
             (footprint, points)
         };
         Proximity(space.regions().par_iter().with_min_len(BATCH).map(of_element).collect())
