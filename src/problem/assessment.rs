@@ -31,6 +31,9 @@ use crate::{Point, Result, Scalar};
 const FEW: usize = 6;
 const FIRST_WATCHED: usize = 3;
 const MAX_WATCHED: usize = 16;
+/// The near field's model can understate the error of a gradient beside an element of high degree. So up to so many,
+/// whose dual solutions cost about as much as a few spaces, are all watched before a run is called converged.
+const MOST_GRADIENTS: usize = 64;
 /// With nothing asked for, the potential is watched at so many points.
 const WITNESSES: usize = 4;
 /// The tolerances of compression and iteration, and of the residual, over the cubature's.
@@ -139,6 +142,9 @@ impl Watch {
             self.watch_peak(&solved, &step)?;
         }
         let mut assessment = self.assess(&solved, &mut step)?;
+        if assessment.error <= tolerance && self.watch_all_gradients(&task.questions) {
+            assessment = self.assess(&solved, &mut step)?;
+        }
         while assessment.error <= tolerance && step.answers.is_none() {
             let (error, worst) = self.check_all(&solved, &mut step)?;
             if error > tolerance && self.points.len() + self.directions.len() < MAX_WATCHED {
@@ -155,6 +161,16 @@ impl Watch {
         step.timings.evaluation = start.elapsed().as_secs_f64();
         *guess = Some(discrete.into_guess());
         Ok((step, assessment))
+    }
+
+    /// Watches all points from now on, if they have gradients and are not too many. Says whether that adds any.
+    fn watch_all_gradients(&mut self, questions: &Questions) -> bool {
+        let count = questions.points.len();
+        let adds = questions.gradients > 0 && count <= MOST_GRADIENTS && self.points.len() < count;
+        if adds {
+            (self.points, self.others) = ((0..count).collect(), None);
+        }
+        adds
     }
 
     /// The far field is measured against its largest value, so that is watched.
