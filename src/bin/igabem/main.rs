@@ -22,6 +22,7 @@ use options::is_standard_output;
 use outcome::{BAD_INPUT, Content, NOT_CONVERGED, Outcome};
 
 fn main() -> ExitCode {
+    memory::keep_freed_pages();
     match Cli::parse().run().and_then(print) {
         Ok(status) => status,
         Err(error) => {

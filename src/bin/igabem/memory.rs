@@ -57,6 +57,21 @@ unsafe impl GlobalAlloc for Metered {
     }
 }
 
+/// Has glibc keep freed memory for the next space of a refinement. Faults on fresh pages would take a fifth of the time.
+#[allow(unsafe_code)]
+pub fn keep_freed_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        /// The largest block that glibc can be told to take from its heap.
+        const LARGEST_BLOCK: i32 = 32 << 20;
+        // SAFETY: these set two numbers of the allocator, before any other thread runs. A refusal leaves them as they are.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGEST_BLOCK);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, i32::MAX);
+        }
+    }
+}
+
 /// Ends the program as soon as it holds more than so many `bytes`.
 pub fn limit_to(bytes: u64) {
     LIMIT.store(bytes.try_into().unwrap_or(UNLIMITED), Relaxed);
