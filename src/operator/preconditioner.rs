@@ -1,7 +1,8 @@
 //! An approximate inverse of any square operator, read off its blocks.
 //!
 //! At each collocation point, every equation is paired with one unknown function, on which it acts as a multiple
-//! of the identity or as a single layer. [`Preconditioner`] inverts that much for each function. Further unknowns
+//! of the identity or as a single layer. [`Preconditioner`] inverts that much for each function. Where an equation
+//! also holds the value of another function, as Robin's condition does, that is substituted. Further unknowns
 //! and their constraints border the system, and are eliminated through their Schur complement.
 
 use faer::{Mat, MatRef};
@@ -18,7 +19,15 @@ use crate::space::TrialSpace;
 
 pub(super) struct Inverse<T> {
     functions: Vec<FunctionInverse<T>>,
+    substitutions: Vec<Substitution<T>>,
     border: Option<Border<T>>,
+}
+
+/// The equation in `row` holds the function that the one in `source` determines, `ratio` times as strongly.
+struct Substitution<T> {
+    row: usize,
+    source: usize,
+    ratio: T,
 }
 
 /// The inverse for one unknown function.
@@ -65,10 +74,21 @@ impl<T: Scalar> Inverse<T> {
         };
         let actions: Vec<Vec<Actions<T>>> = equations.iter().map(of_equation).collect();
         let mut chosen = vec![(Vec::new(), Vec::new()); functions.len()];
+        let mut substitutions = Vec::new();
         for point in 0..points.len() {
-            for (function, equation) in pairing(&actions, &functions, point)?.into_iter().enumerate() {
-                chosen[function].0.push(equations[equation].0 + point);
-                chosen[function].1.push(actions[equation][function][point]?);
+            let (pairing, row) = (pairing(&actions, &functions, point)?, |k: usize| equations[k].0 + point);
+            for (function, &equation) in pairing.iter().enumerate() {
+                let leading = actions[equation][function][point]?;
+                chosen[function].0.push(row(equation));
+                chosen[function].1.push(leading);
+                for &other in pairing.iter().filter(|&&other| other != equation) {
+                    if let (Leading::Identity(own), Some(Leading::Identity(theirs))) =
+                        (leading, actions[other][function][point])
+                    {
+                        let (row, source, ratio) = (row(other), row(equation), theirs / own);
+                        substitutions.push(Substitution { row, source, ratio });
+                    }
+                }
             }
         }
         let invert = |((first, space), (rows, leading)): (&(usize, TrialSpace), (Vec<usize>, Vec<_>))| {
@@ -80,6 +100,7 @@ impl<T: Scalar> Inverse<T> {
         };
         let mut inverse = Self {
             functions: functions.iter().zip(chosen).map(invert).collect::<Option<_>>()?,
+            substitutions,
             border: None,
         };
         let others = |firsts: Vec<usize>| -> Vec<usize> {
@@ -106,15 +127,23 @@ impl<T: Scalar> Inverse<T> {
         columns.iter().enumerate().for_each(|(k, &column)| free[(column, k)] = T::one());
         free -= self.apply(parts, explicit_product(parts, free.as_ref()).as_ref());
         let image = explicit_product(parts, free.as_ref());
-        let complement = Mat::from_fn(rows.len(), columns.len(), |i, k| image[(rows[i], k)]);
+        let mut complement = Mat::from_fn(rows.len(), columns.len(), |i, k| image[(rows[i], k)]);
+        // An unknown may reach its constraint through the integrals alone, as the constant in Neumann data does in a direct
+        // formulation. Both are scaled as potentials, so 1 stands for that.
+        for k in 0..rows.len() {
+            if complement.row(k).norm_max() == 0.0 {
+                complement[(k, k)] = T::one();
+            }
+        }
         let responses = eliminate(complement.transpose(), free.transpose()).transpose().to_owned();
         responses.is_all_finite().then_some(Border { rows, responses })
     }
 
     pub fn apply(&self, parts: &Parts<T>, x: MatRef<T>) -> Mat<T> {
         let mut out = Mat::zeros(x.nrows(), x.ncols());
+        let rest = self.substituted(x, |one| [one.row, one.source]);
         for FunctionInverse { first_column, rows, inverse } in &self.functions {
-            let values = Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)]);
+            let values = Mat::from_fn(rows.len(), x.ncols(), |i, j| rest[(rows[i], j)]);
             out.as_mut().subrows_mut(*first_column, rows.len()).copy_from(inverse.apply(values.as_ref()));
         }
         if let Some(Border { rows, responses }) = &self.border {
@@ -142,7 +171,19 @@ impl<T: Scalar> Inverse<T> {
             let weights = inverse.apply_transposed(y.subrows(*first_column, rows.len()));
             rows.iter().zip(weights.row_iter()).for_each(|(&row, values)| out.row_mut(row).copy_from(values));
         }
-        out
+        self.substituted(out.as_ref(), |one| [one.source, one.row])
+    }
+
+    /// `x`, where each substitution takes a multiple of the second of its `rows` from the first.
+    fn substituted(&self, x: MatRef<T>, rows: fn(&Substitution<T>) -> [usize; 2]) -> Mat<T> {
+        let mut rest = x.to_owned();
+        for (j, substitution) in
+            (0..x.ncols()).flat_map(|j| self.substitutions.iter().map(move |one| (j, one)))
+        {
+            let [to, from] = rows(substitution);
+            rest[(to, j)] -= substitution.ratio * x[(from, j)];
+        }
+        rest
     }
 }
 
