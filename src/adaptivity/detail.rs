@@ -49,6 +49,11 @@ pub(super) struct Suspect {
 }
 
 impl Suspect {
+    /// Whether the points of an element on `rectangle` could miss it.
+    fn hides_in(&self, rectangle: Rectangle) -> bool {
+        !self.is_resolved || HIDING_AREA * area(self.cell) <= area(rectangle)
+    }
+
     /// Whether it merely shows the flank of the detail in `other`, which is smaller and close by.
     fn surrounds(&self, other: &Self) -> bool {
         let is_close = |d: usize| {
@@ -97,6 +102,11 @@ impl Details {
         self.spots.is_empty()
     }
 
+    /// Whether the data have a step or another singular line on `patch`.
+    pub fn has_step(&self, patch: usize) -> bool {
+        self.spots.get(patch).is_some_and(|spots| spots.iter().any(|spot| !spot.is_resolved))
+    }
+
     /// The spots that meet `rectangle` of `patch`.
     pub(super) fn within(&self, patch: usize, rectangle: Rectangle) -> impl Iterator<Item = &Suspect> {
         let meets = move |spot: &&Suspect| {
@@ -107,8 +117,17 @@ impl Details {
 
     /// Whether the points of an element on `rectangle` of `patch` could miss something.
     pub(super) fn hides_in(&self, patch: usize, rectangle: Rectangle) -> bool {
-        self.within(patch, rectangle)
-            .any(|spot| !spot.is_resolved || HIDING_AREA * area(spot.cell) <= area(rectangle))
+        self.within(patch, rectangle).any(|spot| spot.hides_in(rectangle))
+    }
+
+    /// The same for an `element` of a known degree. It sees a spot that is as wide as its points are apart.
+    pub(super) fn hides_from(&self, element: &Region) -> bool {
+        let (rectangle, counts, width) =
+            (element.domain(), element.counts(), |[start, end]: [f64; 2]| end - start);
+        let is_wide =
+            |spot: &Suspect| (0..2).all(|d| counts[d] as f64 * width(spot.cell[d]) >= width(rectangle[d]));
+        let hides = |spot: &Suspect| spot.hides_in(rectangle) && !(spot.is_resolved && is_wide(spot));
+        self.within(element.patch(), rectangle).any(hides)
     }
 
     /// Whether they could miss something in the coefficient of a Robin condition, for which no moments can stand.

@@ -217,8 +217,7 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                         .map(|(_, sampled)| sampled.decay(d, worst))
                         .fold(0.0, f64::max),
                     is_rough: decay.missing > ROUGH * decay.size,
-                    has_potential: densities
-                        .iter()
+                    has_potential: present(densities, index, worst)
                         .any(|density| density.space().regions()[index].is_bounded()),
                 }
             })
@@ -272,6 +271,17 @@ impl<T: Scalar> Dual<T> {
     }
 }
 
+/// The `densities` that do not vanish on the element `index`, for one right-hand side.
+fn present<T: Scalar>(
+    densities: &[Density<T>],
+    index: usize,
+    column: usize,
+) -> impl Iterator<Item = &Density<T>> {
+    densities
+        .iter()
+        .filter(move |density| density.on_region(index, column).iter().any(|&value| value != T::zero()))
+}
+
 /// The decay in direction `d` of the density that lacks most on the element `index`, for one right-hand side.
 fn least_resolved<T: Scalar>(densities: &[Density<T>], index: usize, column: usize, d: usize) -> Decay {
     let decay = |density: &Density<T>| {
@@ -279,8 +289,7 @@ fn least_resolved<T: Scalar>(densities: &[Density<T>], index: usize, column: usi
         let values = element::to_values(density.on_region(index, column), counts);
         Decay::of(&element::profiles(&element::to_legendre(&values, counts), counts)[d])
     };
-    densities
-        .iter()
+    present(densities, index, column)
         .map(decay)
         .max_by(|a, b| (a.missing * b.size).total_cmp(&(b.missing * a.size)))
         .unwrap_or_default()

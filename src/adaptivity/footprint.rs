@@ -3,10 +3,13 @@
 use crate::Point;
 use crate::boundary::BoundingBox;
 use crate::space::Region;
-use crate::surface::{Rectangle, between};
+use crate::surface::{Rectangle, Surface, between};
 
 /// The samples in each direction.
 const COUNT: usize = 5;
+/// The search for a point's foot ends with steps of this share of its distance, or after so many.
+const LAST_STEP: f64 = 0.5;
+const MAX_STEPS: usize = 80;
 
 /// A coarse grid on a rectangle of a patch.
 pub(super) struct Footprint {
@@ -58,11 +61,6 @@ impl Footprint {
         self.size().min(self.bounds().diameter())
     }
 
-    /// No point of the rectangle is farther than this from a sample.
-    fn slack(&self) -> f64 {
-        0.5 * self.steps[0].hypot(self.steps[1])
-    }
-
     pub fn centre(&self) -> Point {
         self.grid[COUNT / 2][COUNT / 2]
     }
@@ -73,13 +71,73 @@ impl Footprint {
 
     /// All of the rectangle lies within this of its centre.
     pub fn radius(&self) -> f64 {
-        self.samples().iter().map(|sample| (sample - self.centre()).norm()).fold(0.0, f64::max) + self.slack()
+        self.samples().iter().map(|sample| (sample - self.centre()).norm()).fold(0.0, f64::max)
+            + slack(self.steps)
     }
 
     /// The rectangle's distance from some things, given the `distance` of any point from them. It is too small, unless
     /// the rectangle bulges toward them.
     pub fn distance(&self, distance: impl Fn(&Point) -> f64) -> f64 {
         let nearest = self.grid.as_flattened().iter().map(distance).fold(f64::INFINITY, f64::min);
-        (nearest.powi(2) - self.slack().powi(2)).max(0.0).sqrt()
+        beyond(nearest, self.steps)
+    }
+
+    /// The same for one `point` and the `element` whose footprint this is. A compass search makes it sharp, even beside
+    /// a slender one.
+    pub fn distance_from(&self, element: &Region, point: &Point) -> f64 {
+        let distance = |position: &Point| (position - point).norm();
+        let samples = self.samples().iter().copied().enumerate();
+        let (first, mut foot) =
+            samples.min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1))).unwrap_or_default();
+        let (mut strides, mut steps) = ([1.0 / (COUNT - 1) as f64; 2], self.steps);
+        let mut at = [first % COUNT, first / COUNT].map(|index| index as f64 * strides[0]);
+        for _ in 0..MAX_STEPS {
+            let d = usize::from(steps[1] > steps[0]);
+            if steps[d] <= LAST_STEP * distance(&foot) {
+                break;
+            }
+            let trials = [-strides[d], strides[d]].map(|stride| {
+                let mut next = at;
+                next[d] = (at[d] + stride).clamp(0.0, 1.0);
+                (next, element.surface().position([0, 1].map(|d| between(element.domain()[d], next[d]))))
+            });
+            steps[d] = trials.iter().map(|trial| (trial.1 - foot).norm()).fold(0.0, f64::max);
+            match trials.into_iter().find(|trial| distance(&trial.1) < distance(&foot)) {
+                Some(better) => (at, foot) = better,
+                None => strides[d] *= 0.5,
+            }
+        }
+        beyond(distance(&foot), steps)
+    }
+}
+
+/// No point of a grid with these `steps` is farther than this from a node.
+fn slack(steps: [f64; 2]) -> f64 {
+    0.5 * steps[0].hypot(steps[1])
+}
+
+/// The least distance of a point from a flat grid with these `steps`, given that from its `nearest` node.
+fn beyond(nearest: f64, steps: [f64; 2]) -> f64 {
+    (nearest.powi(2) - slack(steps).powi(2)).max(0.0).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::boundary::{Boundary, shapes};
+
+    #[test]
+    fn the_distance_from_a_slender_curved_element_is_sharp() {
+        let boundary = Boundary::new(shapes::torus(3.0, 1.0).unwrap()).unwrap();
+        let patch = Region::whole(&boundary, 0).unwrap();
+        let [u, v] = patch.domain();
+        let rectangle = [[u[0], between(u, 0.25)], [between(v, 0.1), between(v, 0.1001)]];
+        let element = patch.polynomial(rectangle, [2, 2]).unwrap();
+        for (share, height) in [(0.13, 1e-2), (0.6, 1e-4), (0.97, 1e-7), (0.4, 0.3)] {
+            let foot = element.sample(rectangle.map(|interval| between(interval, share))).0;
+            let found =
+                Footprint::of(&element).distance_from(&element, &(foot.position + foot.normal * height));
+            assert!((0.9..1.05).contains(&(found / height)), "{found:e} for {height:e}");
+        }
     }
 }

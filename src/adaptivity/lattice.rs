@@ -11,7 +11,7 @@ use faer::{Mat, MatRef};
 use super::kronrod::Kronrod;
 use super::lines::Lines;
 use crate::Scalar;
-use crate::formulation::Oversampling;
+use crate::formulation::{Oversampling, Posed};
 use crate::operator::{Averages, Targets};
 use crate::space::{Region, TrialSpace, element};
 use crate::surface::Parameter;
@@ -20,35 +20,42 @@ use crate::surface::Parameter;
 pub(crate) struct Lattice {
     space: TrialSpace,
     points: Targets,
-    /// Whether a flux matters as the charge that it stands for. If not it matters as the potential that it raises beside
-    /// itself, so that an iteration does not overlook a small body.
-    is_for_charges: bool,
+    /// See [`flux_weights`].
+    flux_weights: Vec<f64>,
 }
 
 impl Lattice {
-    pub fn new(space: &TrialSpace, is_for_charges: bool) -> Self {
+    pub fn new<T: Scalar>(space: &TrialSpace, posed: &Posed<T>) -> Self {
         Self {
             points: Targets::on(space, |index| parameters(&space.regions()[index])),
             space: space.clone(),
-            is_for_charges,
+            flux_weights: flux_weights(space, posed),
         }
     }
+}
 
-    /// How much the residual of one equation counts at each collocation point. A potential counts alike everywhere. A flux
-    /// grows without bound toward an edge, where the points crowd, so on each element it counts by their areas.
-    fn weights(&self, is_flux: &[bool]) -> Vec<f64> {
-        let of_element = |element: &Region| -> Vec<f64> {
-            let nodes = element::weighted_nodes(element.domain(), element.counts());
-            let areas: Vec<f64> =
-                nodes.map(|(at, weight)| weight * element.sample(at).1 * element.stretch(at)).collect();
-            let length = (areas.iter().sum::<f64>() / areas.len() as f64).sqrt();
-            areas.into_iter().map(|area| if self.is_for_charges { area } else { area / length }).collect()
+/// How much the residual of a flux counts at each collocation point, where that of a potential counts 1.
+///
+/// A flux grows without bound toward an edge, where the points crowd, so on each element it counts by their areas. Among
+/// conductors it matters as the charge that it stands for. Otherwise it matters as the potential that it raises beside
+/// itself, so that an iteration does not overlook a small body.
+fn flux_weights<T: Scalar>(space: &TrialSpace, posed: &Posed<T>) -> Vec<f64> {
+    let (mut sizes, mut gains) = (Vec::new(), Vec::new());
+    for element in space.regions() {
+        let cell = |(at, weight): (Parameter, f64)| {
+            let (point, density) = element.sample(at);
+            (point, weight * density * element.stretch(at))
         };
-        let areas: Vec<f64> = self.space.regions().iter().flat_map(of_element).collect();
-        let mean = areas.iter().sum::<f64>() / areas.len() as f64;
-        let weight = |(area, &is_flux): (&f64, &bool)| if is_flux { area / mean } else { 1.0 };
-        areas.iter().zip(is_flux).map(weight).map(|weight| weight.max(f64::EPSILON)).collect()
+        let cells: Vec<_> = element::weighted_nodes(element.domain(), element.counts()).map(cell).collect();
+        let length = (cells.iter().map(|cell| cell.1).sum::<f64>() / cells.len() as f64).sqrt();
+        for (point, area) in cells {
+            let size = if posed.electrodes.is_some() { area } else { area / length };
+            gains.push(posed.robin_gain(&point, size));
+            sizes.push(size);
+        }
     }
+    let mean = sizes.iter().sum::<f64>() / sizes.len() as f64;
+    sizes.iter().zip(gains).map(|(size, gain)| (gain * size / mean).max(f64::EPSILON)).collect()
 }
 
 pub(super) fn parameters(element: &Region) -> impl Iterator<Item = Parameter> + use<> {
@@ -119,7 +126,8 @@ impl Oversampling for Lattice {
                 };
                 averages.push(stretches.len(), (0..element.dimension()).map(row));
             }
-            averages.weights.extend(self.weights(is_flux));
+            let weight = |(&weight, &is_flux): (&f64, &bool)| if is_flux { weight } else { 1.0 };
+            averages.weights.extend(self.flux_weights.iter().zip(is_flux).map(weight));
         }
         averages
     }

@@ -31,8 +31,7 @@ const SMOOTH_SHARE: f64 = 0.1;
 const DUAL_MODES: f64 = 0.5;
 /// A direction waits while it is shorter than this share of the other: a peak is round.
 const WAITING_SHARE: f64 = 0.5;
-/// The most halvings and degrees that are added, and the degree to which.
-const MAX_LEVELS: usize = 12;
+/// The most degrees that are added, and the degree to which.
 const MAX_RISE: f64 = 4.0;
 const MAX_DEGREE: usize = 12;
 
@@ -55,12 +54,13 @@ struct Misfit {
 }
 
 impl Lookahead<'_> {
-    /// The `parts` of a `parent` that had this `error`, with those on a peak refined further.
+    /// The `parts` of a `parent` that had this `error`, with those on a peak refined further, by so many `levels` at most.
     pub fn deepened(
         &self,
         mesh: &Mesh,
         (parent, error): (&Element, f64),
         parts: Vec<Element>,
+        levels: usize,
     ) -> Vec<Element> {
         let allowed = ROUGH_SHARE * self.tolerance;
         // A step is a line, along which each level would double the elements.
@@ -82,7 +82,7 @@ impl Lookahead<'_> {
             let is_rough = [0, 1].map(|d| {
                 errors[d] > allowed && (has_peak || decays[d] > ROUGH_DECAY) && part.is_divisible(d)
             });
-            if level == MAX_LEVELS || !is_rough.contains(&true) {
+            if level == levels || !is_rough.contains(&true) {
                 done.push(Element {
                     degrees: [0, 1].map(|d| self.raised(part.degrees[d], errors[d], decays[d])),
                     ..part

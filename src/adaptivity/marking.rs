@@ -36,6 +36,10 @@ const MEAN_RESIDUAL_POWER: i32 = 3;
 const KEPT_DEGREE: usize = 6;
 /// One refinement multiplies the unknowns by at most the first number, and adds the second.
 const MAX_GROWTH: [usize; 2] = [3, 400];
+/// A peak of the data is followed down so many levels, the first of these that adds at most so many unknowns beyond that
+/// growth. A kink along a line doubles the elements on each.
+const LOOKAHEAD_LEVELS: [usize; 4] = [12, 4, 2, 0];
+const LOOKAHEAD_UNKNOWNS: usize = 4000;
 /// It multiplies them by at least this. A solve costs no less than the one before, and should not fall just short.
 const LEAST_GROWTH: f64 = 1.15;
 /// Once the errors that can still be reduced are this share of those that cannot, the refinement is left at that.
@@ -182,12 +186,12 @@ pub(super) fn refined(
             None => settled += indicator.error * after.leaves,
         }
     }
-    let changed = |changes: &[[Change; 2]], lookahead: Option<&Lookahead>| {
+    let changed = |changes: &[[Change; 2]], levels: Option<usize>| {
         let children = |(index, element): (usize, &Element)| {
             let children = element.cut([0, 1].map(|d| parts(mesh, element, d, &changes[index][d]))).collect();
             let error = indicators[index].iter().map(|indicator| indicator.error + indicator.nearby).sum();
-            match lookahead.filter(|_| changes[index].iter().any(|change| change.leaves < 1.0)) {
-                Some(lookahead) => lookahead.deepened(mesh, (element, error), children),
+            match lookahead.zip(levels).filter(|_| changes[index].iter().any(|change| change.leaves < 1.0)) {
+                Some((lookahead, levels)) => lookahead.deepened(mesh, (element, error), children, levels),
                 None => children,
             }
         };
@@ -197,7 +201,12 @@ pub(super) fn refined(
         }
     };
     let matching = if manner.is_matching { matched(mesh, changes.clone()) } else { changes.clone() };
-    let wanted = changed(&matching, lookahead);
+    let [deeper @ .., least] = LOOKAHEAD_LEVELS;
+    let mut deepened =
+        deeper.into_iter().filter(|_| lookahead.is_some()).map(|levels| changed(&matching, Some(levels)));
+    let wanted = deepened
+        .find(|wanted| wanted.unknowns() <= max_unknowns.min(limit + LOOKAHEAD_UNKNOWNS))
+        .unwrap_or_else(|| changed(&matching, Some(least)));
     (if wanted.unknowns() <= max_unknowns { wanted } else { changed(&changes, None) }, open + settled)
 }
 

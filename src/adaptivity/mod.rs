@@ -4,7 +4,7 @@
 //!
 //! 1. What is known beforehand is resolved: small bodies, the kernel's lengths (`resolution`), edges at narrow gaps
 //!    (`fringes`), points of contact (`contacts`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments
-//!    (`projection`).
+//!    (`projection`). A smooth problem starts on the space that it is expected to need (`foresight`).
 //! 2. After each solve, the true residual is sampled between the collocation points (`residual`). Weighted by the
 //!    dual solution of a result, it bounds that result's error (`estimate`; Becker and Rannacher, 2001). What it
 //!    does to nearby points that have no dual solution is modelled (`proximity`).
@@ -18,6 +18,7 @@ mod decay;
 mod detail;
 mod estimate;
 mod footprint;
+mod foresight;
 mod fringes;
 mod kronrod;
 mod lattice;
@@ -41,7 +42,7 @@ pub(crate) use estimate::Weighted;
 pub(crate) use lattice::Lattice;
 pub(crate) use lines::Sampling;
 pub(crate) use projection::{Projected, Projections, stretched_datum};
-pub(crate) use proximity::{Nearby, Neighbourhood};
+pub(crate) use proximity::{Neighbourhood, Ratings};
 pub(crate) use refinement::{Request, Verdict, refine};
 pub(crate) use residual::Residual;
 

@@ -72,7 +72,7 @@ impl<'a, T: Scalar> Projected<'a, T> {
         let keys: HashSet<RegionKey> = space.regions().iter().map(Region::key).collect();
         known.retain(|key, _| keys.contains(key));
         let series = space.regions().iter().map(|element| -> Result<_> {
-            if !details.hides_in(element.patch(), element.domain()) {
+            if !details.hides_from(element) {
                 return Ok(None);
             }
             if known.get(&element.key()).is_none_or(|(own, _)| *own > tolerance) {

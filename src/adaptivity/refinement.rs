@@ -2,6 +2,7 @@
 
 use super::care::{AIM, Assessment, Care, Cause};
 use super::detail::Details;
+use super::foresight;
 use super::fringes;
 use super::lookahead::{Datum, Lookahead};
 use super::marking::{self, Manner};
@@ -19,7 +20,7 @@ const MAX_STEPS: usize = 60;
 const PATIENCE: usize = 14;
 /// The default limit on the unknowns, over those of the first space, and its bounds.
 const DEFAULT_GROWTH: usize = 12;
-const DEFAULT_LIMITS: [usize; 2] = [40_000, 400_000];
+const DEFAULT_LIMITS: [usize; 2] = [100_000, 400_000];
 /// Its least value with dielectrics, whose singularities take far more unknowns than the first space has.
 const LEAST_WITH_INTERFACES: usize = 200_000;
 /// The relative error that rounding leaves in a well-conditioned problem.
@@ -80,7 +81,10 @@ pub(crate) fn refine<S>(
     let is_resolved = resolve(&mut mesh, request, goal.error)?;
     let limit =
         request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
-    let may_be_last = request.is_shape_alone && mesh.foresee_corners(goal.error, limit);
+    let may_be_last = match request.datum {
+        Some(datum) => !request.is_crowded && foresight::fit(&mut mesh, datum, goal.error, limit),
+        None => request.is_shape_alone && mesh.foresee_corners(goal.error, limit),
+    };
     // A poll of the residual costs so much less than a lattice that it is kept until collocation fails.
     let is_at_risk = |mesh: &Mesh| {
         let is_cut = mesh.elements.len() > plain_elements;

@@ -121,6 +121,14 @@ impl<'a, T: Scalar> Posed<'a, T> {
         let [a, b] = self.condition(point.location.patch).coefficients(point);
         ([a, b], (a.abs() + b.abs() / self.medium.resistance()).recip())
     }
+
+    /// How many times more potential a residual raises, on a spot of this `length` at `point`, than it would in a row of
+    /// Neumann's condition. A row of a·u + ∂u/∂n is scaled for the whole model, but a·u matters only on lengths above 1/a.
+    pub fn robin_gain(&self, point: &SurfacePoint, length: f64) -> f64 {
+        let condition = self.condition(point.location.patch);
+        let a = if condition.is_robin() { condition.coefficients(point)[0].abs() } else { 0.0 };
+        (1.0 + a * self.medium.resistance()) / (1.0 + a * length)
+    }
 }
 
 /// The condition of each patch.

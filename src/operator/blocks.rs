@@ -91,22 +91,27 @@ impl<T: Scalar> Operator<T> {
         Self { shape: [self.shape[0], self.shape[1].max(columns)], ..self }
     }
 
-    /// The unknown functions, each with its first column, in their order.
+    /// The unknown functions, each with its first column, in their order. A term may take only some regions of one.
     ///
     /// # Errors
     /// If the operator was put together from parts that do not fit.
     pub(crate) fn functions(&self) -> Result<Vec<(usize, TrialSpace)>> {
         self.fault.map_or(Ok(()), |fault| Err(Error::invalid("operator", fault)))?;
         let mut functions: Vec<(usize, TrialSpace)> = Vec::new();
-        for block in &self.blocks {
-            let Entries::Term(term, _) = &block.entries else { continue };
-            let (first, Some(space)) = (block.first[1], term.space()) else { continue };
+        let of_block = |block: &'_ Submatrix<T>| match &block.entries {
+            Entries::Term(term, _) => Some((block.first[1], term.space()?.clone())),
+            Entries::Matrix(_) => None,
+        };
+        let mut terms: Vec<_> = self.blocks.iter().filter_map(of_block).collect();
+        terms.sort_by_key(|(_, space)| std::cmp::Reverse(space.dimension()));
+        for (first, space) in terms {
             let overlaps = |(start, known): &&(usize, TrialSpace)| {
                 *start < first + space.dimension() && first < start + known.dimension()
             };
             match functions.iter().find(overlaps) {
-                None => functions.push((first, space.clone())),
-                Some((start, known)) if *start == first && known.is_same(space) => {}
+                None => functions.push((first, space)),
+                Some((start, known))
+                    if first.checked_sub(*start).is_some_and(|offset| known.holds(offset, &space)) => {}
                 Some(_) => {
                     return Err(Error::invalid(
                         "operator",

@@ -87,6 +87,11 @@ impl<T: Scalar> Layer<T> {
         Self::of(Term::Constant)
     }
 
+    /// So many `unknowns` on which nothing depends.
+    pub(crate) fn none(unknowns: usize) -> Self {
+        Self { width: unknowns, summands: Vec::new(), fault: None }
+    }
+
     /// The sum with a layer of further unknowns, which are numbered after these: the block row [`self` `other`].
     #[must_use]
     pub fn beside(mut self, other: Self) -> Self {

@@ -1,39 +1,41 @@
 //! Bounds the errors of all that was asked for, on one space of a refinement.
 //!
 //! The totals, and a few of the points and directions, are *watched*: each gets its dual solution, and so a bound.
-//! The other points are covered by a model of the residual's near field. Before a run is called converged, one more
-//! solve with the residual as its datum gives the error at all of them to first order, and any that fails is watched
-//! from then on.
+//! The other points are covered by a model of the residual's near field. Before a run is called converged, those that
+//! the model leaves in doubt are watched too, and one more solve with the residual as its datum gives the error at all
+//! others to first order. Any that fails is watched from then on.
 
 use std::time::Instant;
 
 use faer::{Mat, MatRef};
 
+use super::candidate::Candidate;
 use super::conductors::{self, Floating};
-use super::ledger::{Ledger, Voltages, append};
+use super::ledger::{Ledger, append};
 use super::legacy::Legacy;
 use super::probes::typical_points;
 use super::questions::Questions;
 use super::step::Step;
 use super::task::{Task, Wanted};
 use crate::adaptivity::{
-    Assessment, Care, Lattice, Nearby, Neighbourhood, Projected, Residual, Sampling, Weighted,
+    Assessment, Care, Lattice, Neighbourhood, Projected, Ratings, Residual, Sampling, Weighted,
 };
 use crate::collocation::Method;
 use crate::cubature::{GaussCubature, Target};
 use crate::formulation::{Discrete, Setting};
 use crate::operator::Effort;
 use crate::solver::{Goal, algebra::product};
-use crate::space::{TrialSpace, element};
+use crate::space::TrialSpace;
 use crate::{Point, Result, Scalar};
 
-/// Up to so many points, or directions, are all watched. Of more, so many are at first, and at most so many.
+/// Up to so many points, or directions, are all watched. Of more, so many are at first, and so many more if they fail.
 const FEW: usize = 6;
 const FIRST_WATCHED: usize = 3;
-const MAX_WATCHED: usize = 16;
-/// The near field's model can understate the error of a gradient beside an element of high degree. So up to so many,
-/// whose dual solutions cost about as much as a few spaces, are all watched before a run is called converged.
-const MOST_GRADIENTS: usize = 64;
+const MOST_FAILED: usize = 12;
+/// The model knows nothing of edges and gaps, so a point is in doubt from this share of the tolerance on.
+const DOUBTFUL: f64 = 0.01;
+/// Up to so many points are watched for that, whose dual solutions cost about as much as a few spaces.
+const MOST_DOUBTFUL: usize = 64;
 /// With nothing asked for, the potential is watched at so many points.
 const WITNESSES: usize = 4;
 /// The tolerances of compression and iteration, and of the residual, over the cubature's.
@@ -42,13 +44,8 @@ const ITERATION_SHARE: f64 = 0.3;
 const RESIDUAL_SHARE: f64 = 0.2;
 /// That of the few integrals which check an oversampled system. So far below its own, no rule is the same in both.
 const NOISE_CHECK_SHARE: f64 = 0.01;
-/// The tolerance of the solves that serve the estimate alone.
-const DUAL_TOLERANCE: f64 = 1e-4;
-/// That with dielectrics, over the largest ratio of permittivities: the rows of charges are as large as those, and
-/// their dual solutions need not be.
-const DIELECTRIC_DUAL: f64 = 0.06;
-const FINEST_DUAL: f64 = 1e-11;
-const COARSEST_DUAL: f64 = 0.015;
+/// Collocation on so few unknowns keeps no integrals for the next space, where few of them would serve.
+const SMALL_SPACE: usize = 1500;
 /// The share of what is left of the tolerance that the integration of fluxes may take, and its least share of all.
 const FLUX_SHARE: f64 = 0.5;
 const LEAST_FLUX_SHARE: f64 = 0.01;
@@ -61,8 +58,10 @@ pub(super) struct Watch {
     points: Vec<usize>,
     directions: Vec<usize>,
     witnesses: Vec<Target>,
-    /// The points that were not watched at first.
+    /// The points that are left to the model.
     others: Option<Neighbourhood>,
+    /// How many are watched because they failed the check of all.
+    failed: usize,
     /// Whether the direction of the largest far field has been looked for.
     knows_peak: bool,
 }
@@ -70,13 +69,12 @@ pub(super) struct Watch {
 impl Watch {
     pub fn new<T: Scalar>(task: &Task<T>) -> Result<Self> {
         let Questions { points, directions, .. } = &task.questions;
-        let positions = || points.sites().iter().map(|site| site.position);
-        let watched = far_apart(&positions().collect::<Vec<_>>());
-        let others = positions().enumerate().filter(|(index, _)| !watched.contains(index));
+        let watched = far_apart(&points.sites().iter().map(|site| site.position).collect::<Vec<_>>());
         let is_idle =
             points.is_empty() && directions.is_empty() && !matches!(task.wanted, Wanted::Charges(_));
         Ok(Self {
-            others: (watched.len() < points.len()).then(|| Neighbourhood::new(others)),
+            others: others(&task.questions, &watched),
+            failed: 0,
             points: watched,
             directions: far_apart(&directions.iter().map(|site| site.normal.into()).collect::<Vec<_>>()),
             witnesses: if is_idle {
@@ -101,12 +99,12 @@ impl Watch {
         let data = Projected::new(&task.posed, &task.details, space, care.moments, projections)?;
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
-        let archives = archives.as_ref();
+        let archives = archives.as_ref().filter(|_| care.is_oversampled || space.dimension() > SMALL_SPACE);
         let effort = |tolerance: f64| Effort {
             archive: archives.map(|all| &all.results),
             ..Effort::new(tolerance, task.posed.columns(), method)
         };
-        let lattice = care.is_oversampled.then(|| Lattice::new(space, task.posed.electrodes.is_some()));
+        let lattice = care.is_oversampled.then(|| Lattice::new(space, &task.posed));
         let gauss = match GaussCubature::within(care.cubature) {
             // Its samples serve as the residual too.
             _ if care.is_oversampled => GaussCubature::within(ITERATION_SHARE * care.cubature),
@@ -141,15 +139,17 @@ impl Watch {
         if !std::mem::replace(&mut self.knows_peak, true) {
             self.watch_peak(&solved, &step)?;
         }
-        let mut assessment = self.assess(&solved, &mut step)?;
-        if assessment.error <= tolerance && self.watch_all_gradients(&task.questions) {
-            assessment = self.assess(&solved, &mut step)?;
-        }
+        let mut assessment = loop {
+            let (assessment, ratings) = self.assess(&solved, &mut step)?;
+            if assessment.error > tolerance || !self.watch_doubtful(task, &ratings) {
+                break assessment;
+            }
+        };
         while assessment.error <= tolerance && step.answers.is_none() {
             let (error, worst) = self.check_all(&solved, &mut step)?;
-            if error > tolerance && self.points.len() + self.directions.len() < MAX_WATCHED {
+            if error > tolerance && self.failed < MOST_FAILED {
                 self.add(&task.questions, worst);
-                assessment = self.assess(&solved, &mut step)?;
+                assessment = self.assess(&solved, &mut step)?.0;
             } else {
                 assessment.error = assessment.error.max(error);
             }
@@ -163,12 +163,15 @@ impl Watch {
         Ok((step, assessment))
     }
 
-    /// Watches all points from now on, if they have gradients and are not too many. Says whether that adds any.
-    fn watch_all_gradients(&mut self, questions: &Questions) -> bool {
-        let count = questions.points.len();
-        let adds = questions.gradients > 0 && count <= MOST_GRADIENTS && self.points.len() < count;
+    /// Watches from now on the points that the model's `ratings` leave in doubt, if there is room for all of them. Says
+    /// whether that adds any.
+    fn watch_doubtful<T: Scalar>(&mut self, task: &Task<T>, ratings: &Ratings) -> bool {
+        let doubtful = ratings.points.iter().filter(|&(_, &error)| error > DOUBTFUL * task.tolerance);
+        let doubtful: Vec<usize> = doubtful.map(|(&point, _)| point).collect();
+        let adds = !doubtful.is_empty() && self.points.len() + doubtful.len() <= MOST_DOUBTFUL;
         if adds {
-            (self.points, self.others) = ((0..count).collect(), None);
+            self.points.extend(doubtful);
+            self.others = others(&task.questions, &self.points);
         }
         adds
     }
@@ -205,10 +208,12 @@ impl Watch {
             Subject::Point(index) => self.points.push(index),
             Subject::Direction(index) => self.directions.push(index),
         }
+        self.others = others(questions, &self.points);
+        self.failed += 1;
     }
 
     /// The bounds for what is watched, and the near field at the other points.
-    fn assess<T: Scalar>(&self, solved: &Candidate<T>, step: &mut Step<T>) -> Result<Assessment> {
+    fn assess<T: Scalar>(&self, solved: &Candidate<T>, step: &mut Step<T>) -> Result<(Assessment, Ratings)> {
         let Candidate { task, setting, discrete, residual, totals } = *solved;
         let watched = task.questions.select(&self.points, &self.directions, &self.witnesses);
         let (mut rows, answers) =
@@ -250,14 +255,14 @@ impl Watch {
         let cancellation = worst(&magnitudes);
         let evaluation = cancellation * setting.effort.gauss.tolerance() + rounding;
 
-        let nearby = self.others.as_ref().map_or(Ok(Vec::new()), |others| solved.near_field(others, step))?;
-        let nearest = |part: fn(&Nearby) -> f64| nearby.iter().map(part).fold(0.0, f64::max);
+        let ratings =
+            self.others.as_ref().map_or(Ok(Ratings::default()), |others| solved.near_field(others, step))?;
         let mut noises = weighted.noises(factors.as_ref());
-        noises.iter_mut().zip(&nearby).for_each(|(noise, element)| *noise += element.noise);
+        noises.iter_mut().zip(&ratings.elements).for_each(|(noise, element)| *noise += element.noise);
         let importance = yardstick.importance(&ledger, bounds.as_ref(), bound);
-        Ok(Assessment {
-            error: bound.max(nearest(|element| element.total)) + evaluation,
-            noise: worst(&noise).max(nearest(|element| element.noise)),
+        let assessment = Assessment {
+            error: bound.max(ratings.error()) + evaluation,
+            noise: worst(&noise).max(ratings.noise()),
             noises,
             is_complete: is_all,
             has_kept_rows: setting.effort.archive.is_some(),
@@ -265,8 +270,9 @@ impl Watch {
             cancellation,
             indicators: weighted
                 .indicators(importance.as_ref(), &discrete.densities)
-                .with_nearby(bound, &nearby),
-        })
+                .with_nearby(bound, &ratings.elements),
+        };
+        Ok((assessment, ratings))
     }
 
     /// Answers all questions. Gives the worst error of those that are not watched, and its row.
@@ -314,75 +320,11 @@ enum Subject {
     Direction(usize),
 }
 
-/// A solution, while its linear system is still at hand.
-#[derive(Clone, Copy)]
-struct Candidate<'a, T: Scalar> {
-    task: &'a Task<'a, T>,
-    /// With the effort for results.
-    setting: &'a Setting<'a, T>,
-    discrete: &'a Discrete<T>,
-    residual: &'a Residual<T>,
-    /// The map from the unknowns to the totals.
-    totals: MatRef<'a, T>,
-}
-
-impl<T: Scalar> Candidate<'_, T> {
-    /// For each element, the error that it causes at the `others`, in the sense of the tolerance.
-    fn near_field(&self, others: &Neighbourhood, step: &Step<T>) -> Result<Vec<Nearby>> {
-        let (Self { task, setting, residual, .. }, yardstick) = (self, &step.yardstick);
-        let of_state = |state: &Voltages| state.relative.iter().map(|voltage| voltage.norm()).collect();
-        let mut weights: Vec<f64> =
-            yardstick.state.as_ref().map_or(vec![1.0; task.posed.columns()], of_state);
-        weights.iter_mut().for_each(|weight| *weight /= yardstick.potential.max(f64::MIN_POSITIVE));
-        let proximity = others.around(setting.space);
-        if task.questions.gradients == 0 {
-            return Ok(proximity.errors(residual, &task.posed.medium, &|_| 0.0, &weights));
-        }
-        // A gradient is measured against its own length, which beside a small body is far above the least.
-        let (points, coefficients) = (proximity.points(), step.coefficients.as_ref());
-        let questions = task.questions.select(&points, &[], &[]);
-        let answers =
-            step.representation.evaluate(&questions, coefficients, coefficients.ncols(), &setting.effort)?;
-        let lengths = yardstick.gradient_lengths(&answers);
-        let length = |point| lengths[points.partition_point(|&other| other < point)];
-        Ok(proximity.errors(residual, &task.posed.medium, &length, &weights))
-    }
-
-    /// The dual solution of each result in `ledger`, which the `rows` give. That of a charge is a density itself.
-    fn duals(&self, rows: MatRef<T>, ledger: &Ledger<T>) -> Result<Mat<T>> {
-        let is_self_dual = self.task.is_self_dual();
-        let (size, sought) =
-            (self.discrete.unknowns.nrows(), if is_self_dual { ledger.totals().start } else { rows.nrows() });
-        let right =
-            Mat::from_fn(size, sought, |i, j| if i < rows.ncols() { rows[(j, i)] } else { T::zero() });
-        let mut duals = if sought > 0 {
-            let tolerance = match &self.task.dielectrics {
-                Some(dielectrics) => (DIELECTRIC_DUAL / dielectrics.spread).clamp(FINEST_DUAL, COARSEST_DUAL),
-                None => DUAL_TOLERANCE,
-            };
-            self.discrete.system.solve_transposed(right.as_ref(), tolerance)?
-        } else {
-            right
-        };
-        duals.resize_with(size, rows.nrows(), |_, _| T::zero());
-        let (density, space, permittivity) =
-            (&self.discrete.densities[0], self.setting.space, self.task.permittivity());
-        for (index, region) in space.regions().iter().enumerate().filter(|_| is_self_dual) {
-            let counts = region.counts();
-            let weights: Vec<f64> = element::weighted_nodes(region.domain(), counts)
-                .map(|(at, weight)| weight * region.sample(at).1)
-                .collect();
-            for body in 0..rows.nrows() - sought {
-                let values = element::to_values(density.on_region(index, body), counts);
-                let place = &mut duals.col_as_slice_mut(sought + body)[space.unknowns(index)];
-                place
-                    .iter_mut()
-                    .zip(values.iter().zip(&weights))
-                    .for_each(|(dual, (&value, &weight))| *dual = value * permittivity * weight);
-            }
-        }
-        Ok(duals)
-    }
+/// The points of `questions` that are not `watched`, if there are any.
+fn others(questions: &Questions, watched: &[usize]) -> Option<Neighbourhood> {
+    let positions = questions.points.sites().iter().map(|site| site.position).enumerate();
+    let others = positions.filter(|(index, _)| !watched.contains(index));
+    (watched.len() < questions.points.len()).then(|| Neighbourhood::new(others))
 }
 
 fn sizes<T: Scalar>(values: MatRef<T>) -> Mat<f64> {

@@ -3,10 +3,16 @@
 use std::sync::Arc;
 
 use super::definition::Problem;
-use crate::formulation::{BrakhageWerner, Direct, Formulation, Posed, SingleLayer};
+use super::probes::Probes;
+use super::totals::obeys_gauss_law;
+use crate::adaptivity::Details;
+use crate::formulation::{BrakhageWerner, Direct, Formulation, Lifted, Posed, SingleLayer};
 use crate::kernel::DoubleLayer;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
+
+/// From this tolerance on, potentials need so few elements at a step that a second layer does not pay.
+const LOOSE: f64 = 1e-4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Choice {
@@ -59,4 +65,19 @@ impl Choice {
             (None, _) => Arc::new(SingleLayer),
         }
     }
+}
+
+/// What takes the place of the single layer in a refinement, if the `details` of the data hold a step. It has no values inside
+/// the bodies, and fluxes only by Gauss's law.
+pub(super) fn lifted<T: Scalar>(
+    posed: &Posed<T>,
+    details: &Details,
+    probes: &Probes,
+    tolerance: f64,
+) -> Option<Lifted> {
+    let pays = tolerance < LOOSE || probes.gradient;
+    let is_in_domain = |point| posed.medium.is_interior || posed.medium.check_point(point, false).is_ok();
+    Lifted::new(posed, |patch| details.has_step(patch)).filter(|_| {
+        pays && (!probes.fluxes || obeys_gauss_law(posed, true)) && probes.points.iter().all(is_in_domain)
+    })
 }

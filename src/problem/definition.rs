@@ -80,7 +80,7 @@ impl<T: Scalar> Problem<T> {
         Self { space: Some(space), ..self }
     }
 
-    /// Ends the refinement at so many unknowns. The default is twelve times the first space, at least 40,000
+    /// Ends the refinement at so many unknowns. The default is twelve times the first space, at least 100,000
     /// (200,000 with dielectrics) and at most 400,000.
     #[must_use]
     pub fn max_unknowns(self, unknowns: usize) -> Self {

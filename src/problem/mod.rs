@@ -1,6 +1,7 @@
 //! What users ask for: boundary value problems, capacitances and scattering, to a stated accuracy.
 
 mod assessment;
+mod candidate;
 mod capacitance;
 mod charges;
 mod choice;

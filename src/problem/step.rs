@@ -50,7 +50,7 @@ impl<T: Scalar> Step<T> {
         let Sums { rows, applied } = match (&task.wanted, electrodes) {
             (_, Some(electrodes)) => charges::rows(task, electrodes, setting, discrete)?,
             (Wanted::Fluxes(fluxes), _) => {
-                SoughtFluxes::new(setting, &*task.formulation, task.is_plain, fluxes)?.rows()?.into()
+                SoughtFluxes::new(setting, &*task.formulation, task.has_charges, fluxes)?.rows()?.into()
             }
             _ => Mat::zeros(0, coefficients.nrows()).into(),
         };
@@ -100,7 +100,7 @@ impl<T: Scalar> Step<T> {
     /// Integrates the fluxes anew to the error `allowed`, in the sense of the tolerance. Gives the error that is left.
     pub fn correct_fluxes(&mut self, task: &Task<T>, setting: &Setting<T>, allowed: f64) -> Result<f64> {
         let Wanted::Fluxes(fluxes) = &task.wanted else { return Ok(0.0) };
-        let sought = SoughtFluxes::new(setting, &*task.formulation, task.is_plain, fluxes)?;
+        let sought = SoughtFluxes::new(setting, &*task.formulation, task.has_charges, fluxes)?;
         let corrections = sought.corrections(self.coefficients.col(0), allowed * self.flux_scale())?;
         self.totals.col_mut(0).iter_mut().zip(corrections.values).for_each(|(flux, change)| *flux += change);
         Ok(corrections.error / self.flux_scale().max(f64::MIN_POSITIVE))

@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Instant};
 
-use super::choice::Choice;
+use super::choice::{self, Choice};
 use super::conductors::Conductor;
 use super::datum;
 use super::definition::Problem;
@@ -35,7 +35,9 @@ pub(super) struct Task<'a, T: Scalar> {
     pub formulation: Arc<dyn Formulation<T>>,
     /// Whether that is the single layer, with no absorbers.
     pub is_plain: bool,
-    /// The same, if it is that for several media.
+    /// Whether it is that but for a double layer on closed bodies, which has no net flux.
+    pub has_charges: bool,
+    /// The formulation, if it is the single layer for several media.
     pub dielectrics: Option<Arc<TotalCharge<T>>>,
     pub reach: Reach,
     pub probes: &'a Probes,
@@ -89,6 +91,10 @@ impl<'a, T: Scalar> Task<'a, T> {
         let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
         let choice = Choice::new(problem, &posed, probes.fluxes, !steps.is_empty())?;
         let is_single_layer = choice == Choice::SingleLayer && posed.absorbers.is_empty();
+        let may_lift = is_single_layer && !is_fixed && problem.method.cubature.is_none();
+        let lifted = may_lift.then(|| choice::lifted(&posed, &details, probes, tolerance)).flatten();
+        let has_charges = is_single_layer && dielectrics.is_none();
+        let is_single_layer = is_single_layer && lifted.is_none();
         let is_plain = is_single_layer && dielectrics.is_none();
         let reach = Reach {
             into_bodies: is_single_layer && posed.is_all_dirichlet() && !problem.is_interior,
@@ -105,16 +111,21 @@ impl<'a, T: Scalar> Task<'a, T> {
             }
             Wanted::Probes if probes.fluxes => {
                 posed.medium.strength.ok_or_else(strongly_singular)?;
-                Wanted::Fluxes(totals::fluxes(&posed, &details, &steps, is_plain, tolerance)?)
+                Wanted::Fluxes(totals::fluxes(&posed, &details, &steps, has_charges, tolerance)?)
             }
             wanted => wanted,
         };
-        let formulation = dielectrics.clone().map_or_else(|| choice.formulation(problem), |own| own as _);
+        let formulation: Arc<dyn Formulation<T>> = match (&dielectrics, lifted) {
+            (Some(dielectrics), _) => dielectrics.clone(),
+            (None, Some(lifted)) => Arc::new(lifted),
+            (None, None) => choice.formulation(problem),
+        };
         Ok(Self {
             problem,
             posed,
             formulation,
             is_plain,
+            has_charges,
             dielectrics,
             reach,
             probes,

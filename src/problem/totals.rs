@@ -34,7 +34,7 @@ pub(super) fn fluxes<T: Scalar>(
     posed: &Posed<T>,
     details: &Details,
     steps: &[[usize; 2]],
-    is_plain: bool,
+    has_charges: bool,
     tolerance: f64,
 ) -> Result<Vec<Flux<T>>> {
     let mut fluxes = vec![Flux::Sought; posed.conditions.len()];
@@ -47,7 +47,7 @@ pub(super) fn fluxes<T: Scalar>(
     }
     // Within a condition the flux has a principal value at a step, but only Gauss's law finds it.
     for &[first, second] in
-        steps.iter().filter(|[first, second]| first != second || !obeys_gauss_law(posed, is_plain))
+        steps.iter().filter(|[first, second]| first != second || !obeys_gauss_law(posed, has_charges))
     {
         fluxes[first] = Flux::Infinite { other: second };
         fluxes[second] = Flux::Infinite { other: first };
@@ -87,13 +87,13 @@ pub(super) fn steps<T: Scalar>(posed: &Posed<T>, largest: f64, tolerance: f64) -
     Ok(steps)
 }
 
-/// Whether the flux through each condition is the charge within it. `is_plain` says that the potential is a single
-/// layer and nothing else.
-fn obeys_gauss_law<T: Scalar>(posed: &Posed<T>, is_plain: bool) -> bool {
+/// Whether the flux through each condition is the charge within it. `has_charges` says that the potential is a single
+/// layer, and at most a double one on closed bodies.
+pub(super) fn obeys_gauss_law<T: Scalar>(posed: &Posed<T>, has_charges: bool) -> bool {
     let (medium, boundary) = (&posed.medium, &posed.medium.boundary);
     let is_outermost = boundary.patches().iter().all(|patch| patch.chambers()[1] == 0);
     let is_whole = !posed.has_junctions() && boundary.chambers_on_ground().is_empty();
-    is_plain && medium.conserves_flux && !medium.is_interior && is_outermost && is_whole
+    has_charges && medium.conserves_flux && !medium.is_interior && is_outermost && is_whole
 }
 
 /// Refuses Neumann data that feed a floating chamber, or drain it, by more than `tolerance` of all that passes.
@@ -147,17 +147,17 @@ pub(super) struct SoughtFluxes<'a, T: Scalar> {
 }
 
 impl<'a, T: Scalar> SoughtFluxes<'a, T> {
-    /// Those among all `fluxes`. `is_plain` says that the potential is a single layer and nothing else.
+    /// Those among all `fluxes`. `has_charges` is as for [`obeys_gauss_law`].
     pub fn new(
         setting: &'a Setting<'a, T>,
         formulation: &dyn Formulation<T>,
-        is_plain: bool,
+        has_charges: bool,
         fluxes: &[Flux<T>],
     ) -> Result<Self> {
         let Posed { medium, labels, .. } = setting.posed;
         let groups =
             labels.iter().map(|&label| matches!(fluxes[label], Flux::Sought).then_some(label)).collect();
-        let flux = match medium.strength.filter(|_| obeys_gauss_law(setting.posed, is_plain)) {
+        let flux = match medium.strength.filter(|_| obeys_gauss_law(setting.posed, has_charges)) {
             Some(strength) => formulation.potential(setting)?.charges() * -strength,
             None => formulation.flux(setting)?,
         };

@@ -146,11 +146,21 @@ impl TrialSpace {
 
     /// Whether the coefficients of both spaces mean the same functions.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.regions, &other.regions)
+            || self.dimension() == other.dimension() && self.holds(0, other)
+    }
+
+    /// Whether the coefficients from the `first` on mean the same functions as those of `part`.
+    pub(crate) fn holds(&self, first: usize, part: &Self) -> bool {
         let same = |(a, b): (&Region, &Region)| {
             a.patch() == b.patch() && a.is_bounded() == b.is_bounded() && a.knots() == b.knots()
         };
-        Arc::ptr_eq(&self.regions, &other.regions)
-            || self.offsets == other.offsets && self.regions.iter().zip(other.regions()).all(same)
+        let own = self
+            .offsets
+            .binary_search(&first)
+            .ok()
+            .and_then(|start| self.regions[start..].get(..part.regions.len()));
+        own.is_some_and(|own| own.iter().zip(part.regions()).all(same))
     }
 
     /// Fails unless the space was made for `boundary`.

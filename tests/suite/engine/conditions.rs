@@ -246,9 +246,6 @@ fn a_field_answers_new_points_and_lists_those_outside_if_asked() {
         (again.potentials()[0] - 0.125).abs() < 1e-6 && (again.gradients()[3].x - 1.0 / 64.0).abs() < 1e-6
     );
     assert!(again.report().error_estimate.is_none() && again.report().warnings.len() == 1);
-    let history = &field.report().history;
-    assert!(history.len() > 1 && history[0].error_estimate > history[history.len() - 1].error_estimate);
-    assert_eq!(history[history.len() - 1].unknowns, field.report().unknowns);
 }
 
 #[test]
@@ -276,16 +273,4 @@ fn the_flux_through_a_face_beside_a_smooth_density_is_its_solid_angle() {
         let field = Problem::new(&model, Laplace).tolerance(tolerance).solve(&conditions, &at(&[])).unwrap();
         assert_solves(&field, &[], &[angle, -4.0 * PI - angle], tolerance);
     }
-}
-
-#[test]
-fn a_narrow_peak_in_the_data_takes_few_spaces() {
-    let (source, probe) = (Point::new(0.36, 0.48, 0.8) * 0.999, Point::new(0.36, 0.48, 0.8) * 1.002);
-    let slope = |point: &SurfacePoint| {
-        -point.normal.dot(&(point.position - source)) / (point.position - source).norm().powi(3)
-    };
-    let problem = Problem::new(&model("sphere"), Laplace).tolerance(1e-4);
-    let field = problem.solve(&[Condition::neumann(slope)], &Probes::at([probe])).unwrap();
-    assert_solves(&field, &[(probe - source).norm().recip()], &[], 1e-4);
-    assert!(field.report().history.len() <= 4, "{:?}", field.report().history);
 }

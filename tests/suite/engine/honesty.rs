@@ -6,8 +6,9 @@ use igabem::Error;
 
 use super::random::RandomProblem;
 
-/// Cheap seeds: waves on five bodies, Yukawa inside, floating spheres, a charged patch, and nested spheres.
-const QUICK: [u64; 5] = [4, 121, 127, 130, 143];
+/// Cheap seeds: waves on five bodies, Yukawa inside, floating spheres, a charged patch, nested spheres, and dozens
+/// of gradients beside a small body with Robin's condition.
+const QUICK: [u64; 6] = [4, 121, 127, 130, 143, 5017];
 /// The sample is the first seeds, whatever they hold.
 const SAMPLE: u64 = 20;
 /// A hard problem is given up after this time, which is no wrong answer.

@@ -8,6 +8,7 @@ mod extending;
 mod files;
 mod gaps;
 mod gauss_rule;
+mod hard_data;
 mod honesty;
 mod invariance;
 mod kernels;

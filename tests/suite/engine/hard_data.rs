@@ -1,0 +1,85 @@
+//! Data and conditions that the refinement treats specially: smooth ones, peaks, steps, and Robin's on a speck.
+
+use std::f64::consts::PI;
+
+use igabem::collocation::{Method, Storage};
+use igabem::formulation::Condition;
+use igabem::kernel::Laplace;
+use igabem::problem::{Probes, Problem};
+use igabem::space::SurfacePoint;
+use igabem::{Point, Vector};
+
+use super::cases::{fibonacci, model};
+use super::conditions::assert_solves;
+
+/// The potential of a charge at `source`, and its slope along the normal.
+fn charge(source: Point, point: &SurfacePoint) -> [f64; 2] {
+    let offset = point.position - source;
+    [offset.norm().recip(), -point.normal.dot(&offset) / offset.norm().powi(3)]
+}
+
+#[test]
+fn smooth_data_on_a_smooth_body_take_one_space() {
+    let (source, probe) = (Point::new(0.1, -0.5, 0.2), Point::new(0.0, 2.0, 2.0));
+    let problem = Problem::new(&model("sphere"), Laplace).tolerance(1e-7);
+    let field = problem.neumann(|point| charge(source, point)[1], &Probes::at([probe])).unwrap();
+    assert_solves(&field, &[(probe - source).norm().recip()], &[], 1e-7);
+    assert_eq!(field.report().history.len(), 1);
+}
+
+#[test]
+fn a_narrow_peak_takes_few_spaces() {
+    let (source, probe) = (Point::new(0.36, 0.48, 0.8) * 0.999, Point::new(0.36, 0.48, 0.8) * 1.002);
+    let problem = Problem::new(&model("sphere"), Laplace).tolerance(1e-4);
+    let field = problem.neumann(|point| charge(source, point)[1], &Probes::at([probe])).unwrap();
+    assert_solves(&field, &[(probe - source).norm().recip()], &[], 1e-4);
+    let history = &field.report().history;
+    let (first, last) = (&history[0], &history[history.len() - 1]);
+    assert!(history.len() <= 4 && first.error_estimate > last.error_estimate, "{history:?}");
+    assert_eq!(last.unknowns, field.report().unknowns);
+}
+
+#[test]
+fn a_step_has_poissons_integral_on_both_sides() {
+    let (axis, rim, tolerance) = (Vector::new(0.36, 0.48, 0.8), 0.8, 2e-5);
+    let cap = |point: &SurfacePoint| f64::from(point.position.coords.dot(&axis) > rim);
+    let exact = |r: f64| {
+        let [nearest, to_rim] = [(r - 1.0).abs(), (1.0 + r * r - 2.0 * r * rim).sqrt()];
+        (r * r - 1.0).abs() / (2.0 * r) * (nearest.recip() - to_rim.recip())
+    };
+    let at = |r: f64| Probes::at([Point::from(axis * r)]);
+    let problem = || Problem::new(&model("sphere"), Laplace).tolerance(tolerance);
+    let outside = problem().dirichlet(cap, &at(1.5).with_fluxes()).unwrap();
+    assert_solves(&outside, &[exact(1.5)], &[-2.0 * PI * (1.0 - rim)], tolerance);
+    assert_solves(&problem().interior().dirichlet(cap, &at(0.5)).unwrap(), &[exact(0.5)], &[], tolerance);
+    // A point within the body keeps to the single layer, which has a value there.
+    assert_solves(&problem().dirichlet(cap, &at(0.1)).unwrap(), &[exact(0.1)], &[], tolerance);
+}
+
+#[test]
+fn many_points_beside_a_speck_with_robins_condition_are_all_right() {
+    let (centre, radius, tolerance) = (Point::new(2.0, 0.0, 0.0), 1e-3, 1e-4);
+    let (source, a) = (centre + Vector::new(0.3, 0.4, 0.6) * radius, -1.0 / radius);
+    let datum = |point: &SurfacePoint| charge(source, point)[1] + a * charge(source, point)[0];
+    // Too many to have dual solutions.
+    let points =
+        Vec::from_iter(fibonacci(150, 1.002 * radius).into_iter().map(|point| centre + point.coords));
+    let problem = Problem::new(&model("sphere sphere:radius=1e-3,at=2,0,0"), Laplace).tolerance(tolerance);
+    let field = problem.solve(&[Condition::robin(|_| a, datum)], &Probes::at(points.clone())).unwrap();
+    let exact = Vec::from_iter(points.iter().map(|point| (point - source).norm().recip()));
+    assert_solves(&field, &exact, &[], tolerance);
+}
+
+#[test]
+fn a_cavity_with_an_obstacle_takes_few_steps_under_neumanns_condition_and_robins() {
+    let (model, probe) = (model("sphere sphere:radius=1e-3,at=0.5,0,0"), Point::new(0.0, 0.2, 0.4));
+    let problem = Problem::new(&model, Laplace).interior().tolerance(1e-5);
+    let problem = problem.method(Method::default().storage(Storage::Compressed));
+    let a = |point: &SurfacePoint| if point.body == 0 { 20.0 } else { -2e4 };
+    let robin = Condition::robin(a, |point| point.normal.z + a(point) * point.position.z);
+    for condition in [Condition::neumann(|point| point.normal.z), robin] {
+        let field = problem.solve(&[condition], &Probes::at([probe])).unwrap();
+        assert_solves(&field, &[probe.z], &[], 1e-5);
+        assert!(field.report().history.iter().all(|space| space.iterations < 35), "{:?}", field.report());
+    }
+}
