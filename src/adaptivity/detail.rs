@@ -49,6 +49,11 @@ pub(super) struct Suspect {
 }
 
 impl Suspect {
+    #[cfg(test)]
+    pub fn on_step(cell: Rectangle) -> Self {
+        Self { cell, is_resolved: false, is_in_coefficient: false }
+    }
+
     /// Whether the points of an element on `rectangle` could miss it.
     fn hides_in(&self, rectangle: Rectangle) -> bool {
         !self.is_resolved || HIDING_AREA * area(self.cell) <= area(rectangle)

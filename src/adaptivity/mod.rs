@@ -22,6 +22,7 @@ mod foresight;
 mod fringes;
 mod kronrod;
 mod lattice;
+mod line_integral;
 mod lines;
 mod lookahead;
 mod marking;

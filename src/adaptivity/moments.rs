@@ -2,60 +2,96 @@
 //!
 //! The integral is iterated, so that a step along a curve is a single point on each line, and found by bisection.
 //! The [`Suspect`]s of the function say where each line must begin to look.
-
-use std::sync::LazyLock;
+//!
+//! Toward a corner of that curve, or where it turns, two steps come closer than any samples are. So each line also looks
+//! between the steps of the lines beside it. A margin around the rectangle is searched too, so that a tip which just reaches
+//! in is followed there.
 
 use super::detail::{Suspect, area};
-use crate::gauss::gauss;
-use crate::space::element::{extrema, extrema_to_legendre, legendre, nodes};
-use crate::spline::MAX_DEGREE;
-use crate::surface::{Parameter, Rectangle, between};
+use super::line_integral::{Course, LineIntegral};
+use crate::space::element::nodes;
+use crate::surface::{Parameter, Rectangle};
 use crate::{Result, Scalar};
 
-/// The samples on each piece of a line.
-const SAMPLES: usize = 13;
-/// A line that needs more pieces than this holds noise.
-const MAX_PIECES: usize = 4000;
-/// Two neighbouring samples with this share of a piece's variation have a step between them, as long as bisection
-/// keeps that share in one half.
-const STEP: f64 = 0.7;
 /// A line looks at the spots that are at most so many times their height away.
 const SPOT_REACH: f64 = 8.0;
 /// Spots that are not resolved are taken together, in runs of at most so many times their width.
 const LONGEST_RUN: f64 = 12.0;
-/// The error that is allowed on one piece, over that of the whole: its last coefficients far overstate it.
-const PIECE_SHARE: f64 = 0.3;
-/// Samples keep this share of the line from its ends, where a pole has no normal.
-const INSET: f64 = 1e-13;
+/// Two steps that are at most so many spots apart may pass between the samples of such a run.
+const NARROW_CHORD: f64 = 4.0;
+
+/// The lines so far that have narrow chords, by rising coordinate, each with the middles of those.
+#[derive(Default)]
+struct Chords(Vec<(f64, Vec<f64>)>);
+
+impl Chords {
+    /// Notes those between the rising `steps` of the line at `v` that are shorter than `narrow`.
+    fn note(&mut self, v: f64, steps: &[f64], narrow: f64) {
+        let pairs = steps.windows(2).filter(|pair| pair[1] - pair[0] < narrow);
+        let middles = Vec::from_iter(pairs.map(|pair| 0.5 * (pair[0] + pair[1])));
+        if !middles.is_empty() {
+            self.0.insert(self.0.partition_point(|line| line.0 < v), (v, middles));
+        }
+    }
+
+    /// The middles on the nearest line on each side of `v`, if that is `within` a distance.
+    fn beside(&self, v: f64, within: f64) -> impl Iterator<Item = f64> {
+        let above = self.0.partition_point(|line| line.0 < v);
+        let lines = self.0[above.saturating_sub(1)..self.0.len().min(above + 1)].iter();
+        lines.filter(move |line| (line.0 - v).abs() < within).flat_map(|line| line.1.iter().copied())
+    }
+}
 
 /// The mean of `function` times each product of Legendre polynomials, `counts` in each direction and u fastest.
-/// Their error is about `tolerance` times the mean size of the function.
+/// Their error is about `tolerance` times the mean size of the function, which has values on all of `domain`.
 pub(super) fn moments<T: Scalar>(
     function: &dyn Fn(Parameter) -> Result<T>,
-    rectangle: Rectangle,
+    [rectangle, domain]: [Rectangle; 2],
     spots: &[Suspect],
     counts: [usize; 2],
     tolerance: f64,
 ) -> Result<Vec<T>> {
-    let integrate = |allowed: f64, least: f64| {
-        let mut inner = |v: f64, values: &mut Vec<T>| {
-            let is_near = |spot: &&Suspect| {
-                let [start, end] = spot.cell[1];
-                let reach = if spot.is_resolved { SPOT_REACH } else { 1.0 } * (end - start);
-                start - reach <= v && v <= end + reach
-            };
-            let mut function = |u: f64, values: &mut Vec<T>| function([u, v]).map(|value| values.push(value));
-            let line = LineIntegral::new(&mut function, rectangle[0], counts[0]);
-            line.integrate(&breaks(spots.iter().filter(is_near), 0), allowed, least)
-                .map(|sums| values.extend(sums))
-        };
-        LineIntegral::new(&mut inner, rectangle[1], counts[1]).integrate(
-            &breaks(spots.iter(), 1),
-            allowed,
-            least,
-        )
+    let size = size(function, rectangle, spots, tolerance)?;
+    let on_steps = || spots.iter().filter(|spot| !spot.is_resolved).map(|spot| spot.cell);
+    let widths = [0, 1].map(|d| on_steps().map(|cell| cell[d][1] - cell[d][0]).fold(0.0, f64::max));
+    let is_on_side = |cell: &Rectangle, d: usize, side: f64| (cell[d][0]..=cell[d][1]).contains(&side);
+    let course = |d: usize, breaks: Vec<f64>| {
+        let [start, end] = rectangle[d];
+        let margin = |side| if on_steps().any(|cell| is_on_side(&cell, d, side)) { widths[d] } else { 0.0 };
+        let searched = [(start - margin(start)).max(domain[d][0]), (end + margin(end)).min(domain[d][1])];
+        Course { interval: rectangle[d], searched, breaks }
     };
-    // One pass without refinement gives the size of the function.
+    let (mut line, mut chords) = (course(0, Vec::new()), Chords::default());
+    let mut inner = |v: f64, values: &mut Vec<T>| {
+        let is_near = |spot: &&Suspect| {
+            let [start, end] = spot.cell[1];
+            let reach = if spot.is_resolved { SPOT_REACH } else { 1.0 } * (end - start);
+            start - reach <= v && v <= end + reach
+        };
+        line.breaks = breaks(spots.iter().filter(is_near), 0);
+        line.breaks.extend(chords.beside(v, NARROW_CHORD * widths[1]));
+        let mut function = |u: f64, values: &mut Vec<T>| function([u, v]).map(|value| values.push(value));
+        let found = LineIntegral::new(&mut function, &line, counts[0]).integrate(tolerance, size)?;
+        chords.note(v, &found.steps, NARROW_CHORD * widths[0]);
+        // The kinks of the last component draw lines to the corners in the margins.
+        values.extend(found.moments.into_iter().chain([found.margins]));
+        Ok(())
+    };
+    // A curve that turns beside the ends of the lines has no chords on them, so they are closer there.
+    let at_ends = on_steps().filter(|cell| rectangle[0].iter().any(|&side| is_on_side(cell, 0, side)));
+    let across =
+        course(1, breaks(spots.iter(), 1).into_iter().chain(at_ends.flat_map(|cell| cell[1])).collect());
+    let found = LineIntegral::new(&mut inner, &across, counts[1]).integrate(tolerance, size)?;
+    Ok(found.moments.chunks_exact(counts[0] + 1).flat_map(|row| &row[..counts[0]]).copied().collect())
+}
+
+/// The mean size of `function` on `rectangle`, from a few samples, and no less than rounding allows for `tolerance`.
+fn size<T: Scalar>(
+    function: &dyn Fn(Parameter) -> Result<T>,
+    rectangle: Rectangle,
+    spots: &[Suspect],
+    tolerance: f64,
+) -> Result<f64> {
     let (mut size, mut largest) = (0.0, 0.0f64);
     for cell in spots.iter().map(|spot| spot.cell).chain([rectangle]) {
         let cell = [0, 1].map(|d| cell[d].map(|end| end.clamp(rectangle[d][0], rectangle[d][1])));
@@ -65,7 +101,7 @@ pub(super) fn moments<T: Scalar>(
             largest = largest.max(value);
         }
     }
-    integrate(tolerance, size + 100.0 * f64::EPSILON * largest / tolerance)
+    Ok(size + 100.0 * f64::EPSILON * largest / tolerance)
 }
 
 /// The ends in direction `d` of each spot that is resolved, and of each run of those that are not.
@@ -79,125 +115,60 @@ fn breaks<'a>(spots: impl Iterator<Item = &'a Suspect>, d: usize) -> Vec<f64> {
             None => runs.push([start, end]),
         }
     }
-    let mut breaks: Vec<f64> = resolved.iter().map(|spot| spot.cell[d]).chain(runs).flatten().collect();
-    breaks.sort_by(f64::total_cmp);
-    breaks.dedup();
-    breaks
+    resolved.iter().map(|spot| spot.cell[d]).chain(runs).flatten().collect()
 }
 
-/// The samples on a piece, as shares of it, and for each the Legendre series of its Lagrange polynomial.
-static CARDINALS: LazyLock<Vec<(f64, Vec<f64>)>> = LazyLock::new(|| {
-    let unit = |node: usize| std::array::from_fn::<_, SAMPLES, _>(|other| f64::from(other == node));
-    let cardinal = |(node, x)| (0.5 + 0.5 * x, extrema_to_legendre(&unit(node), [SAMPLES, 1]));
-    extrema(SAMPLES).enumerate().map(cardinal).collect()
-});
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
 
-/// A function with several components. It appends their values at a parameter.
-type Components<'a, T> = dyn FnMut(f64, &mut Vec<T>) -> Result<()> + 'a;
+    use super::*;
+    use crate::solver::algebra::noise;
 
-/// The moments of such a function over an interval.
-struct LineIntegral<'a, T> {
-    function: &'a mut Components<'a, T>,
-    interval: [f64; 2],
-    count: usize,
-    /// Polynomial by polynomial, the component fastest.
-    sums: Vec<T>,
-}
+    const WHOLE: Rectangle = [[0.0, 1.0]; 2];
+    const CELLS: usize = 128;
 
-impl<'a, T: Scalar> LineIntegral<'a, T> {
-    fn new(function: &'a mut Components<'a, T>, interval: [f64; 2], count: usize) -> Self {
-        Self { function, interval, count, sums: Vec::new() }
-    }
-
-    /// Appends the function at a `share` of the interval to `values`.
-    fn sample(&mut self, share: f64, values: &mut Vec<T>) -> Result<()> {
-        (self.function)(between(self.interval, share.clamp(INSET, 1.0 - INSET)), values)
-    }
-
-    /// The error is about `tolerance` times the `size` of the function, or times its largest mean on a piece so far.
-    fn integrate(mut self, breaks: &[f64], tolerance: f64, mut size: f64) -> Result<Vec<T>> {
-        let [start, end] = self.interval;
-        let inner =
-            breaks.iter().map(|at| (at - start) / (end - start)).filter(|&share| share > 0.0 && share < 1.0);
-        let ends: Vec<f64> = std::iter::once(0.0).chain(inner).chain([1.0]).collect();
-        let mut open: Vec<[f64; 2]> = ends.windows(2).map(|ends| [ends[0], ends[1]]).collect();
-        let (mut pieces, mut values, mut series) = (0, Vec::new(), Vec::new());
-        while let Some(piece) = open.pop() {
-            pieces += 1;
-            let shares: [f64; SAMPLES] = std::array::from_fn(|node| between(piece, CARDINALS[node].0));
-            values.clear();
-            shares.iter().try_for_each(|&share| self.sample(share, &mut values))?;
-            to_series(&values, &mut series);
-            let width = piece[1] - piece[0];
-            let largest = |k: usize| series.iter().map(|series| series[k].abs()).fold(0.0, f64::max);
-            size = size.max(width * largest(0));
-            let allowed = PIECE_SHARE * tolerance * size;
-            if width * (largest(SAMPLES - 1) + largest(SAMPLES - 2)) <= allowed
-                || width <= INSET
-                || pieces > MAX_PIECES
-            {
-                self.add(piece, &series);
-                continue;
-            }
-            let [low, high] = self.step(&shares, &values, allowed)?.unwrap_or([between(piece, 0.5); 2]);
-            open.extend([[piece[0], low], [high, piece[1]]]);
-            if high > low {
-                open.push([low, high]);
-            }
-        }
-        Ok(self.sums)
-    }
-
-    /// A narrow interval around a step between two of the samples, if there is one.
-    fn step(&mut self, shares: &[f64], values: &[T], allowed: f64) -> Result<Option<[f64; 2]>> {
-        let change = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| (a - b).abs()).fold(0.0, f64::max);
-        let at = |node: usize| &values[node * (values.len() / SAMPLES)..][..values.len() / SAMPLES];
-        let changes: [f64; SAMPLES - 1] = std::array::from_fn(|node| change(at(node), at(node + 1)));
-        let variation: f64 = changes.iter().sum();
-        let Some(index) = changes.iter().position(|&change| change > STEP * variation) else {
-            return Ok(None);
+    /// The area in which `distance` from a curve is negative, summed over the four parts that meet at `cut`.
+    fn area_within(distance: &dyn Fn(Parameter) -> f64, cut: Parameter) -> f64 {
+        let cell = |k: usize| [k % CELLS, k / CELLS].map(|i| [i, i + 1].map(|i| i as f64 / CELLS as f64));
+        let is_crossed = |cell: &Rectangle| {
+            distance(cell.map(|ends| 0.5 * (ends[0] + ends[1]))).abs() < 0.71 / CELLS as f64
         };
-        let mut ends = [index, index + 1].map(|node| (shares[node], at(node).to_vec()));
-        let (mut height, mut value) = (changes[index], Vec::new());
-        while (ends[1].0 - ends[0].0) * height > allowed && ends[1].0 - ends[0].0 > INSET {
-            let middle = 0.5 * (ends[0].0 + ends[1].0);
-            value.clear();
-            self.sample(middle, &mut value)?;
-            let halves = [change(&ends[0].1, &value), change(&value, &ends[1].1)];
-            if halves[0].max(halves[1]) < STEP * height {
-                break;
-            }
-            height = halves[0].max(halves[1]);
-            (_, value) = std::mem::replace(&mut ends[usize::from(halves[0] > halves[1])], (middle, value));
-        }
-        Ok(Some([ends[0].0, ends[1].0]))
+        let cells = Vec::from_iter((0..CELLS * CELLS).map(cell).filter(is_crossed));
+        let of_part = |k: usize| {
+            let part = [(0, k % 2), (1, k / 2)].map(|(d, half)| [[0.0, cut[d]], [cut[d], 1.0]][half]);
+            let meets =
+                |cell: &&Rectangle| (0..2).all(|d| cell[d][0] <= part[d][1] && part[d][0] <= cell[d][1]);
+            let spots = Vec::from_iter(cells.iter().filter(meets).map(|&cell| Suspect::on_step(cell)));
+            let inside = |at| Ok(f64::from(distance(at) < 0.0));
+            moments(&inside, [part, WHOLE], &spots, [1, 1], 1e-11).unwrap()[0] * area(part)
+        };
+        (0..4).map(of_part).sum()
     }
 
-    /// Adds the moments of the Legendre `series` of each component on `piece`.
-    fn add(&mut self, piece: [f64; 2], series: &[[T; SAMPLES]]) {
-        self.sums.resize(self.count * series.len(), T::zero());
-        let rule = gauss((SAMPLES + self.count).div_ceil(2));
-        let (mut on_piece, mut on_line) = ([0.0; SAMPLES], [0.0; MAX_DEGREE + 1]);
-        for (&x, (share, weight)) in rule.nodes.iter().zip(rule.on(piece[0], piece[1])) {
-            on_piece.iter_mut().zip(legendre(x)).for_each(|(place, value)| *place = value * weight);
-            let on_line = &mut on_line[..self.count];
-            on_line.iter_mut().zip(legendre(2.0 * share - 1.0)).for_each(|(place, value)| *place = value);
-            for (component, terms) in series.iter().enumerate() {
-                let value: T = terms.iter().zip(on_piece).map(|(&factor, value)| factor * value).sum();
-                let sums = self.sums[component..].iter_mut().step_by(series.len());
-                sums.zip(&*on_line).for_each(|(sum, &polynomial)| *sum += value * polynomial);
-            }
-        }
-    }
-}
-
-/// The Legendre `series` of each component, from its `values` at the samples of a piece.
-fn to_series<T: Scalar>(values: &[T], series: &mut Vec<[T; SAMPLES]>) {
-    series.clear();
-    series.resize(values.len() / SAMPLES, [T::zero(); SAMPLES]);
-    for (values, (_, cardinal)) in values.chunks_exact(series.len()).zip(&*CARDINALS) {
-        for (terms, &value) in series.iter_mut().zip(values) {
-            terms.iter_mut().zip(cardinal).for_each(|(term, &factor)| *term += value * factor);
+    #[test]
+    fn no_tip_of_a_square_or_a_disk_is_lost_even_where_a_cut_just_clips_it() {
+        for trial in 0..12 {
+            let random = |k: usize| noise(8 * trial + k).abs();
+            let (centre, radius) = ([0.45 + 0.1 * random(0), 0.45 + 0.1 * random(1)], 0.2 + 0.05 * random(2));
+            let ((sin, cos), depth) = ((PI * random(3)).sin_cos(), 1e-3 * 0.3f64.powi(trial as i32 % 4));
+            let square = |[u, v]: Parameter| {
+                let [x, y] = [u - centre[0], v - centre[1]];
+                (cos * x + sin * y).abs().max((sin * x - cos * y).abs()) - radius
+            };
+            let found = area_within(&square, centre.map(|at| at + radius * (sin.abs() + cos.abs()) - depth));
+            assert!(
+                (found - 4.0 * radius * radius).abs() < 3e-10,
+                "square {trial}: {:e}",
+                found - 4.0 * radius * radius
+            );
+            let disk = |[u, v]: Parameter| (u - centre[0]).hypot(v - centre[1]) - radius;
+            let found = area_within(&disk, centre.map(|at| at - radius + 0.01 * depth));
+            assert!(
+                (found - PI * radius * radius).abs() < 1e-9,
+                "disk {trial}: {:e}",
+                found - PI * radius * radius
+            );
         }
     }
 }

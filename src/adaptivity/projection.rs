@@ -12,11 +12,14 @@ use super::moments::moments;
 use crate::formulation::Posed;
 use crate::space::element::{legendre, nodes, to_legendre};
 use crate::space::{Region, RegionKey, SurfacePoint, TrialSpace};
-use crate::surface::Parameter;
+use crate::surface::{Parameter, Surface};
 use crate::{Result, Scalar};
 
 /// Twice as many points miss at most this share of a smooth function. Of a step they miss a third or so.
 const SEEN: f64 = 0.02;
+
+/// The first missing mode stands for all. Those of a step hardly fall, and those of a dual solution by about half each.
+const LATER_MODES: f64 = 2.0;
 
 /// The series of the elements of earlier spaces, each with its tolerance.
 pub(crate) struct Projections<T>(HashMap<RegionKey, (f64, Option<Vec<T>>)>);
@@ -48,7 +51,7 @@ impl<'a, T: Scalar> Projected<'a, T> {
             let datum = |at| stretched_datum(posed, element, at);
             let all = moments(
                 &datum,
-                element.domain(),
+                [element.domain(), element.surface().domain()],
                 &details.spots_on(element),
                 counts.map(|count| count + 2),
                 tolerance,
@@ -59,7 +62,7 @@ impl<'a, T: Scalar> Projected<'a, T> {
             }
             // Symmetry can make the first missing mode vanish, so it takes on the size of the second as well.
             let joined = |first: T, second: T| {
-                let size = first.abs().hypot(second.abs());
+                let size = LATER_MODES * first.abs().hypot(second.abs());
                 if first.abs() > 0.0 { first * (size / first.abs()) } else { size.into() }
             };
             let coefficient = |i: usize, j: usize| match [i == counts[0], j == counts[1]] {
@@ -151,7 +154,8 @@ impl Details {
         };
         let of_piece = |piece| {
             let spots: Vec<_> = self.within(patch.patch(), piece).copied().collect();
-            Ok(moments(&integrand, piece, &spots, [1, 1], tolerance)?[0] * super::detail::area(piece))
+            Ok(moments(&integrand, [piece, patch.domain()], &spots, [1, 1], tolerance)?[0]
+                * super::detail::area(piece))
         };
         patch.pieces().map(of_piece).sum()
     }

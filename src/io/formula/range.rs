@@ -119,11 +119,10 @@ impl Range {
     }
 
     fn times(self, other: Self) -> Self {
-        Self {
-            re: self.re.times(other.re).plus(self.im.times(other.im).negated()),
-            im: self.re.times(other.im).plus(self.im.times(other.re)),
-            may_hide: self.may_hide || other.may_hide,
-        }
+        let re = self.re.times(other.re).plus(self.im.times(other.im).negated());
+        let im = self.re.times(other.im).plus(self.im.times(other.re));
+        let vanishes = re == Interval::ZERO && im == Interval::ZERO;
+        Self { re, im, may_hide: (self.may_hide || other.may_hide) && !vanishes }
     }
 
     fn squared_size(self) -> Interval {
