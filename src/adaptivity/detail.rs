@@ -4,6 +4,7 @@
 //! say which those are is asked. Otherwise a cell is suspect if a polynomial does not fit the samples on it.
 
 use super::footprint::Footprint;
+use super::misfit::{Grids, MISFIT, NEGLIGIBLE, SAMPLES};
 use crate::boundary::BoundingBox;
 use crate::formulation::Posed;
 use crate::space::{Region, SurfacePoint, element};
@@ -13,12 +14,8 @@ use crate::{Result, Scalar, Vector};
 /// The first cells are at most this share of their body across, and their normals turn by at most this angle.
 const FIRST_SHARE: f64 = 1.0 / 6.0;
 const FIRST_TURN: f64 = 1.0;
-/// The samples of a cell in each direction. With the first cells, they are a fiftieth of a body apart.
-const SAMPLES: usize = 9;
-/// A polynomial fits if its last coefficients are below this share of all but its mean, or this share of the
-/// largest value so far.
-const MISFIT: f64 = 1e-3;
-const NEGLIGIBLE: f64 = 1e-12;
+/// Samples are at most this share of their body's diameter apart, so that one falls on any spot that is a hundredth wide.
+const SPACING: f64 = 0.007;
 /// A step has twice as many cells on each level. The search of a patch ends with so many, or after so many levels.
 const MAX_CELLS: usize = 400;
 const MAX_LEVELS: usize = 36;
@@ -83,16 +80,13 @@ impl Details {
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
                 (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
-            let mut search = Hunt { region: Region::whole(boundary, index)?, posed, largest: 0.0 };
+            let (region, diameter) = (Region::whole(boundary, index)?, bounds.diameter());
+            let mut search = Hunt { region, diameter, posed, largest: 0.0 };
             let is_plain = condition
                 .detail
                 .as_ref()
                 .is_some_and(|may_hide| !may_hide(&bounds, &BoundingBox::UNIT_VECTORS));
-            details.spots.push(if is_plain {
-                Vec::new()
-            } else {
-                search.run(FIRST_SHARE * bounds.diameter())?
-            });
+            details.spots.push(if is_plain { Vec::new() } else { search.run()? });
             if condition.is_dirichlet() {
                 details.largest = details.largest.max(search.largest);
             }
@@ -147,13 +141,16 @@ impl Details {
 
 struct Hunt<'a, T: Scalar> {
     region: Region,
+    /// Of its body.
+    diameter: f64,
     posed: &'a Posed<'a, T>,
     largest: f64,
 }
 
 impl<T: Scalar> Hunt<'_, T> {
-    /// The spots of the patch, from cells no longer than `first_size`.
-    fn run(&mut self, first_size: f64) -> Result<Vec<Suspect>> {
+    /// The spots of the patch.
+    fn run(&mut self) -> Result<Vec<Suspect>> {
+        let first_size = FIRST_SHARE * self.diameter;
         let (mut suspects, mut spots) = (Vec::new(), Vec::new());
         let mut open = vec![(self.region.domain(), 0)];
         while let Some((cell, level)) = open.pop() {
@@ -208,25 +205,15 @@ impl<T: Scalar> Hunt<'_, T> {
             };
             return Ok(may_hide(&hull(|point| point.position.coords), &hull(|point| point.normal)));
         }
-        // Chebyshev's extrema reach the border, so that no step passes between two cells.
-        let shares: Vec<f64> =
-            element::extrema(SAMPLES).map(|x| (0.5 + 0.5 * x).clamp(first, last)).collect();
-        let points: Vec<_> =
-            (0..SAMPLES * SAMPLES).map(|k| at([shares[k % SAMPLES], shares[k / SAMPLES]])).collect();
+        let grids = Grids::new(Footprint::new(&self.region, cell).parts(SPACING * self.diameter));
+        let points =
+            Vec::from_iter(grids.shares().map(|shares| at(shares.map(|share| share.clamp(first, last)))));
         let data = points.iter().map(value).collect::<Result<Vec<T>>>()?;
         let coefficients = || points.iter().map(|point| condition.coefficients(point)[0]).collect::<Vec<T>>();
         let least_coefficient = NEGLIGIBLE / self.posed.medium.resistance();
-        Ok(misfits(&data, NEGLIGIBLE * self.largest)
-            || condition.is_robin() && misfits(&coefficients(), least_coefficient))
+        Ok(grids.misfits(&data, NEGLIGIBLE * self.largest)
+            || condition.is_robin() && grids.misfits(&coefficients(), least_coefficient))
     }
-}
-
-/// Whether no polynomial fits the `values` on a cell, to a small share of their variation or to `negligible`.
-fn misfits<T: Scalar>(values: &[T], negligible: f64) -> bool {
-    let profiles = element::profiles(&element::extrema_to_legendre(values, [SAMPLES; 2]), [SAMPLES; 2]);
-    let misfit: f64 = profiles.iter().map(|sizes| sizes[SAMPLES - 1] + sizes[SAMPLES - 2]).sum();
-    let variation: f64 = profiles.iter().flat_map(|sizes| &sizes[1..]).sum();
-    misfit > (MISFIT * variation).max(negligible).max(NEGLIGIBLE * profiles[0][0])
 }
 
 fn halved(cell: Rectangle, halve: [bool; 2]) -> Vec<Rectangle> {

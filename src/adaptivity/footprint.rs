@@ -61,6 +61,11 @@ impl Footprint {
         self.size().min(self.bounds().diameter())
     }
 
+    /// In each direction, the number of equal parts of its parameters of which none is longer than `length`.
+    pub fn parts(&self, length: f64) -> [usize; 2] {
+        self.steps.map(|step| ((COUNT - 1) as f64 * step / length).ceil() as usize)
+    }
+
     pub fn centre(&self) -> Point {
         self.grid[COUNT / 2][COUNT / 2]
     }

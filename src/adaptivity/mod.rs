@@ -28,6 +28,7 @@ mod lookahead;
 mod marking;
 mod mates;
 mod mesh;
+mod misfit;
 mod moments;
 mod noise;
 pub(crate) mod pinches;

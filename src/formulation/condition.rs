@@ -56,7 +56,8 @@ impl<'a, T: Scalar> Condition<'a, T> {
     /// a peak or a step on a piece of surface within these boxes. [`Formula::may_hide`](crate::io::Formula::may_hide)
     /// is such a function.
     ///
-    /// Without it the data are searched by sampling, which can miss a detail narrower than a hundredth of its body.
+    /// Without it the data are searched by sampling, which can miss a detail narrower than a hundredth of the diagonal of
+    /// its body's bounding box.
     #[must_use]
     pub fn with_detail(self, may_hide: impl Fn(&BoundingBox, &BoundingBox) -> bool + 'a) -> Self {
         Self { detail: Some(Box::new(may_hide)), ..self }

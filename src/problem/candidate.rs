@@ -17,6 +17,8 @@ const DUAL_TOLERANCE: f64 = 1e-4;
 const DIELECTRIC_DUAL: f64 = 0.06;
 const FINEST_DUAL: f64 = 1e-11;
 const COARSEST_DUAL: f64 = 0.015;
+/// A screened kernel gives a distant point entries below this. They count as 0: an iteration on them would underflow.
+const VANISHING: f64 = 1e-200;
 
 /// A solution, while its linear system is still at hand.
 #[derive(Clone, Copy)]
@@ -57,8 +59,10 @@ impl<T: Scalar> Candidate<'_, T> {
         let is_self_dual = self.task.is_self_dual();
         let (size, sought) =
             (self.discrete.unknowns.nrows(), if is_self_dual { ledger.totals().start } else { rows.nrows() });
-        let right =
-            Mat::from_fn(size, sought, |i, j| if i < rows.ncols() { rows[(j, i)] } else { T::zero() });
+        let entry = |i: usize, j: usize| {
+            (i < rows.ncols()).then(|| rows[(j, i)]).filter(|entry| entry.abs() > VANISHING)
+        };
+        let right = Mat::from_fn(size, sought, |i, j| entry(i, j).unwrap_or(T::zero()));
         let mut duals = if sought > 0 {
             let tolerance = match &self.task.dielectrics {
                 Some(dielectrics) => (DIELECTRIC_DUAL / dielectrics.spread).clamp(FINEST_DUAL, COARSEST_DUAL),

@@ -4,9 +4,10 @@ use std::f64::consts::PI;
 
 use igabem::collocation::{Method, Storage};
 use igabem::formulation::Condition;
-use igabem::kernel::Laplace;
+use igabem::kernel::{Laplace, Yukawa};
+use igabem::nalgebra::Rotation3;
 use igabem::problem::{Probes, Problem};
-use igabem::space::SurfacePoint;
+use igabem::space::{SurfacePoint, TrialSpace};
 use igabem::{Point, Vector};
 
 use super::cases::{fibonacci, model};
@@ -82,4 +83,29 @@ fn a_cavity_with_an_obstacle_takes_few_steps_under_neumanns_condition_and_robins
         assert_solves(&field, &[probe.z], &[], 1e-5);
         assert!(field.report().history.iter().all(|space| space.iterations < 35), "{:?}", field.report());
     }
+}
+
+#[test]
+fn sampling_finds_a_square_that_is_a_hundredth_wide_with_all_its_corners() {
+    let (cube, half) = (model("cube"), 0.00505 * 3f64.sqrt());
+    let problem = Problem::new(&cube, Laplace).space(TrialSpace::uniform(&cube, 1).unwrap()).tolerance(1e-7);
+    for trial in 1..=8 {
+        let (centre, turn) = (
+            Point::new(0.117, 0.093, 0.0) * f64::from(trial),
+            Rotation3::new(Vector::z() * f64::from(trial)),
+        );
+        let square = |point: &SurfacePoint| f64::from((turn * (point.position - centre)).amax() < half);
+        let field = problem.neumann(square, &Probes::default().with_fluxes()).unwrap();
+        let error = field.fluxes()[0].unwrap() / (4.0 * half * half) - 1.0;
+        assert!(error.abs() < 1e-7, "{error:e} at {centre}");
+    }
+}
+
+#[test]
+fn a_point_at_which_a_screened_field_underflows_has_none() {
+    let points = [2.0, 71.5, 72.5, 73.5].map(|x| Point::new(x, 0.0, 0.0));
+    let problem = Problem::new(&model("sphere"), Yukawa::new(10.0).unwrap()).tolerance(1e-3);
+    let problem = problem.method(Method::default().storage(Storage::Compressed));
+    let field = problem.neumann(|_| -11.0, &Probes::at(points)).unwrap();
+    assert_solves(&field, &[0.5 * (-10f64).exp(), 0.0, 0.0, 0.0], &[], 1e-3);
 }

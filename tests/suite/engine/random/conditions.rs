@@ -1,5 +1,7 @@
 //! Which condition holds where, and its data from an exact solution.
 
+use std::f64::consts::SQRT_2;
+
 use igabem::boundary::{Boundary, BoundingBox, Selection};
 use igabem::formulation::Condition;
 use igabem::space::SurfacePoint;
@@ -111,7 +113,6 @@ impl Conditions {
     /// The conditions that `solution` meets, in the order of the parts. `narrow` makes a number a `T`.
     pub fn posed<'a, T: Scalar>(
         &'a self,
-        layout: &Layout,
         boundary: &'a Boundary,
         solution: &'a Solution,
         narrow: fn(Complex64) -> T,
@@ -132,7 +133,7 @@ impl Conditions {
                 Kind::Robin => Condition::robin(move |point| narrow(self.coefficients[point.body]), robin),
             };
             let hidden: Vec<_> =
-                solution.terms.iter().filter(|term| hides(term, part, layout)).map(Term::extent).collect();
+                solution.terms.iter().filter(|term| hides(term, part, boundary)).map(Term::extent).collect();
             if !hidden.is_empty() {
                 condition = condition
                     .with_detail(move |positions, _| hidden.iter().any(|spot| may_hide(spot, positions)));
@@ -148,12 +149,14 @@ impl Conditions {
 }
 
 /// Whether `term` adds to the data of `part` a spot that is too narrow for sampling, and nothing around it.
-fn hides(term: &Term, part: &Part, layout: &Layout) -> bool {
+fn hides(term: &Term, part: &Part, boundary: &Boundary) -> bool {
     let Source::Sheet { sheet, face: Some(face), .. } = term.source else { return false };
     let has_no_tail = part.kind == if term.is_step() { Kind::Dirichlet } else { Kind::Neumann };
+    let patch = boundary.patches().iter().find(|patch| patch.face() == face).unwrap();
+    let width = sheet.radius() * if term.is_step() { 2.0 } else { SQRT_2 };
     has_no_tail
         && part.faces.contains(&face)
-        && 2.0 * sheet.radius() < SEARCH_LIMIT * layout.bodies[term.body].shape.size()
+        && width < SEARCH_LIMIT * boundary.bodies()[patch.body()].bounding_box().diameter()
 }
 
 fn may_hide((centre, radius): &(Point, f64), positions: &BoundingBox) -> bool {

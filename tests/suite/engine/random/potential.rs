@@ -98,8 +98,7 @@ impl Potential {
         let probes = Probes::at(self.points.iter().copied());
         let probes = if self.has_gradients { probes.with_gradient() } else { probes };
         let probes = if self.has_fluxes { probes.with_fluxes() } else { probes };
-        let field = problem
-            .solve(&self.conditions.posed(&self.layout, &boundary, &self.solution, narrow), &probes)?;
+        let field = problem.solve(&self.conditions.posed(&boundary, &self.solution, narrow), &probes)?;
 
         let widen = |x: T| Complex64::new(x.re(), x.im());
         let (scale, diameter) =
