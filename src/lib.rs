@@ -18,7 +18,7 @@
 //!   [`collocation::Collocation`] solves the equation of one kernel on one [`space::TrialSpace`].
 //! - The engine's parts are traits, each with a conformance check: [`surface::Surface`], [`kernel::Kernel`],
 //!   [`kernel::ReferenceKernel`], [`quasi_interpolation::QuasiInterpolant`], [`cubature::Cubature`],
-//!   [`solver::LinearSolver`] and [`formulation::Formulation`].
+//!   [`space::Testing`], [`solver::LinearSolver`] and [`formulation::Formulation`].
 //!
 //! The method is that of Falini, Giannelli, Kanduč, Sampoli and Sestini, *A collocation IGA-BEM for 3D potential
 //! problems on unbounded domains*; "the paper" means this one.

@@ -11,8 +11,8 @@ use faer::{Mat, MatRef};
 use super::kronrod::Kronrod;
 use super::lines::Lines;
 use crate::Scalar;
-use crate::formulation::{Oversampling, Posed};
-use crate::operator::{Averages, Targets};
+use crate::formulation::Posed;
+use crate::operator::{Averages, Oversampling, Targets};
 use crate::space::{Region, TrialSpace, element};
 use crate::surface::Parameter;
 

@@ -106,7 +106,7 @@ impl Mesh {
         let mut mesh = Self { elements: Vec::new(), patches: Vec::new() };
         for patch in 0..boundary.patches().len() {
             mesh.patches.push(Region::whole(boundary, patch)?);
-            let region = &mesh.patches[patch];
+            let (region, wavenumber) = (&mesh.patches[patch], wavenumber * boundary.index_beside(patch));
             for rectangle in rectangles(&[0, 1].map(|direction| first_cuts(region, direction, wavenumber))) {
                 let element = Element { patch, rectangle, degrees: [base; 2] };
                 let degrees = [0, 1].map(|d| {

@@ -59,6 +59,8 @@ pub(crate) struct Request<'a> {
     pub details: &'a Details,
     /// Where results are wanted.
     pub probes: &'a Neighbourhood,
+    /// The point from which the data radiate.
+    pub source: Option<Point>,
 }
 
 /// The best step of an adaptive run.
@@ -158,8 +160,10 @@ pub(crate) fn refine<S>(
 
 /// Resolves on `mesh` what is known beforehand. Says whether the request's own limit on the unknowns allowed all of that.
 fn resolve(mesh: &mut Mesh, request: &Request, tolerance: f64) -> Result<bool> {
-    let (known, limit) =
-        ((request.details, request.probes), request.max_unknowns.unwrap_or(DEFAULT_LIMITS[1]));
+    let (known, limit) = (
+        (request.details, request.probes, request.source),
+        request.max_unknowns.unwrap_or(DEFAULT_LIMITS[1]),
+    );
     let check = |unknowns| Error::check_limit("unknowns of the first space", unknowns, limit);
     check(mesh.unknowns())?;
     let needed = resolution::resolve(mesh, request.boundary, request.kernel.decay, known, tolerance, limit)

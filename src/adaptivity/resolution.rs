@@ -27,6 +27,8 @@ const CONTACT_WIDTHS: f64 = 2.0;
 /// Where the data have fine detail, no element is longer than so many times its distance from a probe. The dual
 /// solution is then smooth enough for the data's moments to stand for them.
 const PROBE_DISTANCES: f64 = 3.0;
+/// No element is longer than so many times its distance from a source, whose flux gathers within that distance.
+const SOURCE_DISTANCES: f64 = 3.0;
 /// A probe on a step in the data is resolved to this share of its body.
 const FINEST_SHARE: f64 = 1e-7;
 /// Within reach of another body, a curved element bulges by at most so many decay lengths of the kernel.
@@ -38,13 +40,13 @@ const WAITING_SHARE: f64 = 0.7;
 /// Each sweep halves an element once, and no size matters beyond so many.
 const MAX_SWEEPS: usize = 96;
 
-/// Halves the elements of `mesh` until they follow the other bodies, the kernel's `decay`, and the `details` of the
-/// data beside the `probes`. Returns the unknowns that it would take to go on, if those are past `max_unknowns`.
+/// Halves the elements of `mesh` until they follow the other bodies, the kernel's `decay`, a `source`, and the `details`
+/// of the data beside the `probes`. Returns the unknowns that it would take to go on, if those are past `max_unknowns`.
 pub(super) fn resolve(
     mesh: &mut Mesh,
     boundary: &Boundary,
     decay: f64,
-    (details, probes): (&Details, &Neighbourhood),
+    (details, probes, source): (&Details, &Neighbourhood, Option<Point>),
     tolerance: f64,
     max_unknowns: usize,
 ) -> Option<usize> {
@@ -55,7 +57,7 @@ pub(super) fn resolve(
     }
     let has_others = boundary.has_parts_apart() || has_interfaces;
     for _ in 0..MAX_SWEEPS {
-        if !has_others && decay == 0.0 && details.is_empty() {
+        if !has_others && decay == 0.0 && details.is_empty() && source.is_none() {
             break;
         }
         let scene = Arrangement::new(mesh, boundary, decay, tolerance);
@@ -70,6 +72,11 @@ pub(super) fn resolve(
                 longest = longest.map(|length| {
                     length.min((PROBE_DISTANCES * distance).max(FINEST_SHARE * scene.body_size(element)))
                 });
+            }
+            if let Some(source) = source {
+                let distance = footprint.distance(|point| (point - source).norm());
+                let most = (SOURCE_DISTANCES * distance).max(FINEST_SHARE * scene.body_size(element));
+                longest = longest.map(|length| length.min(most));
             }
             let is_long = [0, 1].map(|d| footprint.lengths[d] > longest[d] && element.is_divisible(d));
             let waits =

@@ -177,8 +177,12 @@ impl Survey {
         let precision = widths.fold(bounds.rounding(), f64::max);
 
         let has_interfaces = present.clone().any(|body| body.kinship.role == Role::Dielectric);
-        let effective = |station: &Station| {
-            has_interfaces.then(|| transmission::angles(station, &patches, &bodies, chambers.list()))?
+        let is_penetrable = chambers.list().iter().any(|chamber| chamber.index.is_some());
+        let effective = |station: &Station| match is_penetrable {
+            true => Some(transmission::angles_of_walls(station)),
+            false => {
+                has_interfaces.then(|| transmission::angles(station, &patches, &bodies, chambers.list()))?
+            }
         };
         let dihedrals = joint::dihedrals(&patches, &bodies, &stations, effective);
         exponent::grade(&mut patches, &dihedrals, precision);

@@ -104,6 +104,17 @@ impl Boundary {
         outside.filter(|_| is_metal && self.chambers().iter().all(is_like))
     }
 
+    /// Whether a wave can enter one of its bodies.
+    pub(crate) fn is_penetrable(&self) -> bool {
+        self.chambers().iter().any(|chamber| chamber.index.is_some())
+    }
+
+    /// The largest wavenumber beside `patch`, over that outside.
+    pub(crate) fn index_beside(&self, patch: usize) -> f64 {
+        let index = |side: usize| self.chambers()[side].index.map_or(1.0, Complex64::norm);
+        self.patches()[patch].chambers().map(index).into_iter().fold(0.0, f64::max)
+    }
+
     /// The plane that it [stands on](Self::standing_on).
     pub(crate) fn ground(&self) -> Option<GroundPlane> {
         self.survey.ground.as_ref().map(|(plane, _)| *plane)

@@ -8,7 +8,7 @@ use crate::boundary::Boundary;
 use crate::cubature::Cubature;
 use crate::kernel::Kernel;
 use crate::operator::choices::Method;
-use crate::operator::{Effort, Job, Targets};
+use crate::operator::{Effort, Job, Targets, WeightedTests};
 use crate::precompiled::precompiled;
 use crate::solver::LinearSolver;
 use crate::space::{CollocationPoints, SurfacePoint, TrialSpace};
@@ -18,7 +18,7 @@ use crate::{Error, Result, Scalar};
 const DEFAULT_DEGREE: usize = 6;
 
 /// One boundary integral equation on one trial space: find ψ with ∫ U(x, y) ψ(y) dy + jump·ψ(x) = g(x)
-/// at the collocation points x.
+/// at the collocation points x, or under the method's other [tests](Method::testing).
 ///
 /// [`Problem`](crate::problem::Problem) chooses the equation and the space itself. For sums and blocks of layers, see
 /// [`operator`](crate::operator).
@@ -131,24 +131,21 @@ impl<T: Scalar> Collocation<T> {
             .chain(&self.point_space)
             .try_for_each(|space| space.check_on(&self.boundary))?;
         let properties = self.kernel.properties();
-        if let Some(screen) =
-            self.boundary.bodies().iter().find(|body| properties.target_normal && !body.is_closed())
-        {
-            let cause =
-                "Neumann data on an open screen needs a hypersingular operator, which igabem does not have";
+        let is_adjoint = properties.target_normal && !properties.source_normal;
+        if let Some(screen) = self.boundary.bodies().iter().find(|body| is_adjoint && !body.is_closed()) {
+            let cause = "Neumann data on a screen need the hypersingular kernel, `AdjointDoubleLayer(DoubleLayer(_))`";
             return Err(Error::unsupported(screen.name(), cause));
         }
-        if properties.derivatives() > 1 {
-            return Err(Error::unsupported(
-                "kernel",
-                "it uses both normals, and hypersingular integrals have no rule",
-            ));
+        self.method.check_symmetry(properties.derivatives() == 0 && properties.wavenumber == 0.0)?;
+        if self.point_space.is_some() && self.method.testing.is_weighted() {
+            return Err(Error::invalid("the space of the points", "it has no effect on weighted tests"));
         }
         if properties.source_normal {
-            space = space.bounded();
+            space = if properties.target_normal { space.bounded_everywhere() } else { space.bounded() };
         }
         let of_points = self.point_space.as_ref().unwrap_or(&space);
-        let (rows, columns) = (Targets::count(of_points, self.method.points), space.dimension());
+        let grid = self.method.testing.grid(of_points)?;
+        let (rows, columns) = (Targets::count(&grid), space.dimension());
         if rows < columns || of_points.regions().len() != space.regions().len() {
             return Err(Error::invalid(
                 "collocation points",
@@ -157,10 +154,12 @@ impl<T: Scalar> Collocation<T> {
         }
         Job::new([rows, columns], &[(&space, &self.kernel)], &Effort::new(self.tolerance, 1, &self.method))
             .check()?;
+        let points = Targets::grid(of_points, grid);
         Ok(Discretisation {
             boundary: self.boundary.clone(),
             kernel: self.kernel.clone(),
-            points: Targets::collocation(of_points, self.method.points),
+            tests: WeightedTests::new(&space, &points, &*self.method.testing)?,
+            points,
             space,
             tolerance: self.tolerance,
             method: self.method.clone(),
@@ -174,7 +173,7 @@ fn assemble<T: Scalar>(equation: &Collocation<T>) -> Result<System<T>> {
 
 fn solve<T: Scalar>(equation: &Collocation<T>, datum: &dyn Fn(&SurfacePoint) -> T) -> Result<Solution<T>> {
     let discretisation = equation.discretise()?;
-    let right = discretisation.points.sample(datum)?;
+    let right = discretisation.samples().sample(datum)?;
     System::new(discretisation)?.solve_for(right.as_ref())
 }
 

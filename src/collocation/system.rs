@@ -2,14 +2,16 @@
 
 use std::{fmt, time::Instant};
 
-use faer::MatRef;
+use faer::{Mat, MatRef};
 
 use super::density::Density;
 use super::solution::{Solution, Timings};
 use crate::boundary::Boundary;
 use crate::kernel::Shared;
 use crate::operator::choices::{Method, Phase};
-use crate::operator::{Assembled, Effort, Layer, Operator, Targets};
+use crate::operator::{
+    Assembled, Averaged, Averages, Effort, Layer, Operator, Oversampling, Targets, WeightedTests,
+};
 use crate::precompiled::precompiled;
 use crate::solver::{LinearOperator, condition_number};
 use crate::space::{SurfacePoint, TrialSpace};
@@ -21,15 +23,21 @@ pub(super) struct Discretisation<T: Scalar> {
     pub kernel: Shared<T>,
     pub space: TrialSpace,
     pub points: Targets,
+    pub tests: Option<WeightedTests>,
     pub tolerance: f64,
     pub method: Method<T>,
 }
 
 impl<T: Scalar> Discretisation<T> {
-    /// The limit from outside of the kernel's layer on `space`, at the collocation points.
-    fn operator(&self, space: &TrialSpace) -> Operator<T> {
+    /// The points at which the equation is taken.
+    pub fn samples(&self) -> &Targets {
+        self.tests.as_ref().map_or(&self.points, WeightedTests::points)
+    }
+
+    /// The limit from outside of the kernel's layer on `space`, at some `points`.
+    fn operator(&self, space: &TrialSpace, points: &Targets) -> Operator<T> {
         let layer = Layer::single(self.kernel.clone(), space).sparing_screens();
-        (layer.outer_jumps() + layer).at(&self.points)
+        (layer.outer_jumps() + layer).at(points)
     }
 }
 
@@ -38,16 +46,28 @@ impl<T: Scalar> Discretisation<T> {
 pub struct System<T: Scalar> {
     discretisation: Discretisation<T>,
     matrix: Assembled<T>,
+    /// From the samples to the rows, if the tests are weighted.
+    averages: Option<Averages>,
 }
 
 impl<T: Scalar> System<T> {
     pub(super) fn new(discretisation: Discretisation<T>) -> Result<Self> {
         let effort = Effort::new(discretisation.tolerance, 1, &discretisation.method);
-        let matrix = discretisation.operator(&discretisation.space).assembled(&effort)?;
-        Ok(Self { discretisation, matrix })
+        let Discretisation { space, points, tests, .. } = &discretisation;
+        let collocated = &discretisation.operator(space, points);
+        let averages = tests.as_ref().map(|tests| tests.averages(&collocated.rows_like_flux()));
+        let matrix = match averages.clone() {
+            Some(averages) => {
+                let samples = &discretisation.operator(space, discretisation.samples());
+                let constraints = Mat::zeros(0, space.dimension());
+                Averaged { collocated, constraints, samples, averages }.assembled(&effort)?
+            }
+            None => collocated.assembled(&effort)?,
+        };
+        Ok(Self { discretisation, matrix, averages })
     }
 
-    /// The collocation points, in the order of the rows.
+    /// The collocation points, in the order of the rows. Weighted tests are combined into rows that stand for these.
     pub fn points(&self) -> impl ExactSizeIterator<Item = &SurfacePoint> {
         self.discretisation.points.surface_points().iter()
     }
@@ -78,7 +98,7 @@ impl<T: Scalar> System<T> {
     /// # Errors
     /// If the datum is not finite at a collocation point, the matrix is singular or the iteration stalls.
     pub fn solve(&self, datum: impl Fn(&SurfacePoint) -> T) -> Result<Solution<T>> {
-        self.solve_for(self.discretisation.points.sample(datum)?.as_ref())
+        self.solve_for(self.discretisation.samples().sample(datum)?.as_ref())
     }
 
     /// Solves for the right-hand side that the known `density` produces, integrated to the tolerance.
@@ -93,11 +113,13 @@ impl<T: Scalar> System<T> {
         solve(self, &density)
     }
 
-    pub(super) fn solve_for(&self, right: MatRef<T>) -> Result<Solution<T>> {
+    /// For a right-hand side with these `samples`.
+    pub(super) fn solve_for(&self, samples: MatRef<T>) -> Result<Solution<T>> {
         let Discretisation { boundary, kernel, space, tolerance, method, .. } = &self.discretisation;
         let start = Instant::now();
         method.report(Phase::Solution, 0.0, space.dimension());
-        let solved = self.matrix.solve(right)?;
+        let rows = self.averages.as_ref().map(|averages| averages.of(samples, space.dimension()));
+        let solved = self.matrix.solve(rows.as_ref().map_or(samples, Mat::as_ref))?;
         Ok(Solution {
             boundary: boundary.clone(),
             kernel: kernel.clone(),
@@ -121,7 +143,10 @@ fn solve_for_density<T: Scalar>(
     let discretisation @ Discretisation { space, tolerance, method, .. } = &system.discretisation;
     let known = Density::resolve(space, density, *tolerance)?;
     system.solve_for(
-        discretisation.operator(known.space()).apply(known.columns(), *tolerance, method)?.as_ref(),
+        discretisation
+            .operator(known.space(), discretisation.samples())
+            .apply(known.columns(), *tolerance, method)?
+            .as_ref(),
     )
 }
 

@@ -97,7 +97,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         for t in targets.leaves() {
             let rows = partition.rows(t).len();
             for &s in &near[t] {
-                let close = if partition.is_folded() { self.close_points(t, s).count() } else { 0 };
+                let close = if self.keeps_points() { self.close_points(t, s).count() } else { 0 };
                 keep(((rows + close) * sources.unknowns(s).len()) as f64, self.roundings[s]);
             }
             keep(rows as f64 * widths(&small[t]), ROUNDING_SHARE * self.tolerance);
@@ -121,6 +121,10 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             forecast.transfers += width(s) * below;
         }
         forecast
+    }
+
+    fn keeps_points(&self) -> bool {
+        self.folding.as_ref().is_some_and(|folding| folding.keeps_points)
     }
 
     /// The places in a `leaf` of targets of the points at which the skeleton of `source` does not serve.
@@ -150,8 +154,10 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
                     &partition.groups[t],
                     &columns_of(bases[t].transfer.transpose().to_owned().as_ref()),
                 );
-                blocks[t].to_points =
-                    std::mem::replace(&mut bases[t].transfer, folded.transpose().to_owned());
+                let to_points = std::mem::replace(&mut bases[t].transfer, folded.transpose().to_owned());
+                if folding.keeps_points {
+                    blocks[t].to_points = to_points;
+                }
             }
         }
         let mut near = self.near_blocks(integral, &source_bases, &|done| progress(0.3 + 0.7 * done));
@@ -255,7 +261,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
                 let close =
                     Vec::from_iter(entries.iter().zip(is_close).filter(|pair| *pair.1).map(|pair| *pair.0));
                 let folded = folding.fold(&self.partition.groups[place[0]], entries);
-                (slab(&columns_of(folded.as_ref())), Some(slab(&close)))
+                (slab(&columns_of(folded.as_ref())), folding.keeps_points.then(|| slab(&close)))
             }
         };
         let faulty = || entries.iter().position(|row| !row.iter().all(|entry| entry.is_finite()));

@@ -19,6 +19,8 @@ pub(crate) struct Folding<T> {
     pub groups: Vec<Group>,
     /// For each row: its points, counted from the first of its group, and their factors.
     pub terms: Vec<Vec<(usize, T)>>,
+    /// Whether products at the points themselves will be asked for.
+    pub keeps_points: bool,
 }
 
 impl<T: Scalar> Folding<T> {
@@ -99,6 +101,7 @@ mod tests {
         let folding = Folding {
             groups: (0..space.regions().len()).map(group).collect(),
             terms: (0..space.dimension()).map(terms).collect(),
+            keeps_points: true,
         };
 
         let gauss = GaussCubature::within(0.01 * tolerance);

@@ -29,7 +29,7 @@ pub(crate) use blueprint::{Blueprint, Forecast};
 pub(crate) use folding::{Folding, Group};
 pub(crate) use matrix::Compressed;
 pub(crate) use potentials::{evaluate, evaluation_pays};
-pub(crate) use preconditioner::{Leading, Preconditioner};
+pub(crate) use preconditioner::{Leading, Preconditioner, cell_widths};
 
 use crate::Scalar;
 use crate::cubature::BlockRule;

@@ -109,6 +109,8 @@ pub(super) struct Panels {
     pub tree: Tree,
     /// The unknowns, panel by panel in the tree's order.
     pub order: Vec<usize>,
+    /// That of the space. A part of one has fewer functions.
+    pub dimension: usize,
     /// Where each of those panels starts in `order`, and the total.
     starts: Vec<usize>,
 }
@@ -129,7 +131,7 @@ impl Panels {
             order.extend(v.clone().flat_map(|j| u.clone().map(move |i| first + j * line + i)));
             starts.push(order.len());
         }
-        Self { list, tree, order, starts }
+        Self { list, tree, order, dimension: space.dimension(), starts }
     }
 
     pub fn of(&self, cluster: usize) -> impl Iterator<Item = &Panel> {

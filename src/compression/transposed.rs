@@ -32,7 +32,7 @@ impl<T: Scalar> Compressed<T> {
             }
             self.far_field(kernel, (source, sums), &far[source], (&weights, &packed))
         });
-        let mut out = Mat::zeros(sources.order.len(), columns);
+        let mut out = Mat::zeros(sources.dimension, columns);
         // For the clusters of the levels so far: what they hand down, to their children's skeletons or to their functions.
         let mut handed: Vec<Mat<T>> = Vec::new();
         for level in &sources.tree.levels {

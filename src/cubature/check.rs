@@ -19,6 +19,7 @@ const NEAR: [f64; 2] = [0.05, 0.12];
 /// must agree with [`GaussCubature`], both within `tolerance` of a target's largest. The rule must also add
 /// to a block, and give the same integrals for any window. The same goes for the double layer, for its adjoint, and
 /// for a combined field on a screen, where [`Region::dipoles`] is 0, unless the rule refuses these as unsupported.
+/// It goes for the hypersingular kernel too, if the rule [has finite parts](Cubature::has_finite_parts).
 ///
 /// # Errors
 /// [`Error::Nonconforming`], with the first rule that is broken, or the error of [`Cubature::prepare`].
@@ -56,6 +57,10 @@ fn check_all<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
             result => result?,
         }
     }
+    if rule.has_finite_parts() {
+        let hypersingular = AdjointDoubleLayer(DoubleLayer(&kernel));
+        compare(rule, "hypersingular operator", &hypersingular, &saddle.bounded_everywhere(), tolerance)?;
+    }
     Ok(())
 }
 
@@ -67,7 +72,7 @@ fn compare<T: Scalar>(
     saddle: &TrialSpace,
     tolerance: f64,
 ) -> Result<()> {
-    let saddle = Trial::new(&saddle.regions()[0], NEAR[kernel.properties().derivatives()]);
+    let saddle = Trial::new(&saddle.regions()[0], NEAR[kernel.properties().derivatives().min(1)]);
     let (gauss, prepared) = (GaussCubature::new(1e-12)?, rule.prepare(kernel, saddle.region)?);
     let exact = saddle.rows(&*gauss.prepare(kernel, saddle.region)?, &saddle.all, T::zero());
     let trials = [

@@ -52,6 +52,12 @@ pub trait Cubature<T: Scalar>: Send + Sync {
     fn tolerance(&self) -> Option<f64> {
         None
     }
+
+    /// Whether the rule gives Hadamard's finite part for a kernel with both normals and a target on the region. If not,
+    /// it is never asked to.
+    fn has_finite_parts(&self) -> bool {
+        false
+    }
 }
 
 /// A [`Cubature`], prepared for one kernel on one region.

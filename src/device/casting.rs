@@ -1,7 +1,7 @@
 //! The part that each body plays in a device.
 
 use super::materials::Materials;
-use crate::boundary::{Kinship, Role, Survey};
+use crate::boundary::{Kinship, Role, Selection, Survey};
 use crate::{Complex64, Error, Result};
 
 /// The least and the most that a permittivity may be in size. Beyond them, rounding leaves a contrast no digits.
@@ -12,13 +12,17 @@ pub(super) struct Casting {
     pub kinships: Vec<Kinship>,
     /// By body; that of the medium, unless it is a dielectric.
     pub permittivities: Vec<Complex64>,
+    /// By body, if it is penetrable.
+    pub indices: Vec<Option<Complex64>>,
     pub medium: Complex64,
 }
 
 impl Casting {
     pub fn new(survey: &Survey, materials: &Materials) -> Result<Self> {
-        let (bodies, medium) =
-            (survey.bodies(), checked("the medium", materials.medium.unwrap_or(Complex64::ONE))?);
+        let (bodies, medium) = (
+            survey.bodies(),
+            checked("the medium", "permittivity", materials.medium.unwrap_or(Complex64::ONE))?,
+        );
         let mut roles = vec![None; bodies.len()];
         let mut permittivities = vec![medium; bodies.len()];
         for selection in &materials.skipped {
@@ -27,17 +31,21 @@ impl Casting {
         if !roles.contains(&None) {
             return Err(Error::invalid("the model", "all its bodies are skipped"));
         }
-        for (selection, permittivity) in &materials.dielectrics {
-            let permittivity = checked(&format!("'{selection}'"), *permittivity)?;
+        let mut indices = vec![None; bodies.len()];
+        for Fill { selection, permittivity, index } in fills(materials)? {
+            let (kind, values) = match index {
+                Some(_) => ("a penetrable body", "indices or densities"),
+                None => ("a dielectric", "permittivities"),
+            };
             for body in selection.body_indices(survey)? {
                 let cause = match roles[body].replace(Role::Dielectric) {
-                    Some(Role::Skipped) => "it is both skipped and a dielectric; choose one",
-                    Some(_) if permittivities[body] != permittivity => {
-                        "it is given two permittivities; choose one"
+                    Some(Role::Skipped) => format!("it is both skipped and {kind}; choose one"),
+                    Some(_) if (permittivities[body], indices[body]) != (permittivity, index) => {
+                        format!("it is given two {values}; choose one")
                     }
-                    _ if !bodies[body].is_closed() => "it is a screen, and a dielectric needs a volume",
+                    _ if !bodies[body].is_closed() => format!("it is a screen, and {kind} needs a volume"),
                     _ => {
-                        permittivities[body] = permittivity;
+                        (permittivities[body], indices[body]) = (permittivity, index);
                         continue;
                     }
                 };
@@ -72,7 +80,12 @@ impl Casting {
             island: islands[body],
             lump: lumps[body],
         };
-        Ok(Self { kinships: (0..bodies.len()).map(kinship).collect(), permittivities, medium })
+        Ok(Self { kinships: (0..bodies.len()).map(kinship).collect(), permittivities, indices, medium })
+    }
+
+    /// What tells the material of `body` from others.
+    pub fn material(&self, body: usize) -> [Complex64; 2] {
+        [self.permittivities[body], self.indices[body].unwrap_or(Complex64::ONE)]
     }
 
     pub fn is_present(&self, body: usize) -> bool {
@@ -86,14 +99,48 @@ impl Casting {
     }
 }
 
-fn checked(place: &str, permittivity: Complex64) -> Result<Complex64> {
+/// What some bodies are made of, other than metal.
+struct Fill<'a> {
+    selection: &'a Selection,
+    permittivity: Complex64,
+    index: Option<Complex64>,
+}
+
+/// The dielectrics of `materials`, or its penetrable bodies.
+fn fills(materials: &Materials) -> Result<Vec<Fill<'_>>> {
+    if !materials.fluids.is_empty() && (!materials.dielectrics.is_empty() || materials.medium.is_some()) {
+        return Err(Error::invalid(
+            "the materials",
+            "they have both permittivities and penetrable bodies; choose one",
+        ));
+    }
+    let mut fills = Vec::new();
+    for (selection, permittivity) in &materials.dielectrics {
+        let permittivity = checked(&format!("'{selection}'"), "permittivity", *permittivity)?;
+        fills.push(Fill { selection, permittivity, index: None });
+    }
+    for (selection, [index, density]) in &materials.fluids {
+        let place = format!("'{selection}'");
+        if index.im < 0.0 {
+            return Err(Error::invalid(
+                place,
+                "its index must have no negative imaginary part, or waves would grow",
+            ));
+        }
+        let (index, density) = (checked(&place, "index", *index)?, checked(&place, "density", *density)?);
+        fills.push(Fill { selection, permittivity: density.inv(), index: Some(index) });
+    }
+    Ok(fills)
+}
+
+fn checked(place: &str, name: &str, value: Complex64) -> Result<Complex64> {
     let [least, most] = PERMITTIVITIES;
-    if permittivity.re > 0.0 && (least..=most).contains(&permittivity.norm()) {
-        return Ok(permittivity);
+    if value.re > 0.0 && (least..=most).contains(&value.norm()) {
+        return Ok(value);
     }
     Err(Error::invalid(
         place,
-        format!("its permittivity must have a positive real part, and a size from {least:e} to {most:e}"),
+        format!("its {name} must have a positive real part, and a size from {least:e} to {most:e}"),
     ))
 }
 

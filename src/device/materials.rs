@@ -10,6 +10,8 @@ use crate::boundary::Selection;
 #[derive(Clone, Debug, Default)]
 pub struct Materials {
     pub(super) dielectrics: Vec<(Selection, Complex64)>,
+    /// Each with its index and its density.
+    pub(super) fluids: Vec<(Selection, [Complex64; 2])>,
     pub(super) medium: Option<Complex64>,
     pub(super) wires: Vec<Selection>,
     pub(super) skipped: Vec<Selection>,
@@ -20,6 +22,21 @@ impl Materials {
     #[must_use]
     pub fn dielectric(mut self, bodies: Selection, permittivity: impl Into<Complex64>) -> Self {
         self.dielectrics.push((bodies, permittivity.into()));
+        self
+    }
+
+    /// Lets a [scattered](crate::problem::Problem::scattered) wave into the closed `bodies`. There its wavenumber is
+    /// `index` times that outside, and their `density` ρ is relative too: u and (1/ρ)·∂u/∂n are continuous.
+    ///
+    /// They fuse as dielectrics do, and the other bodies are walls.
+    #[must_use]
+    pub fn penetrable(
+        mut self,
+        bodies: Selection,
+        index: impl Into<Complex64>,
+        density: impl Into<Complex64>,
+    ) -> Self {
+        self.fluids.push((bodies, [index.into(), density.into()]));
         self
     }
 

@@ -15,7 +15,7 @@ const PARALLEL: f64 = 0.1;
 pub(super) struct Filling {
     /// The innermost lump of metal that it is in. One that holds another is a shell, and may hold dielectrics too.
     metal: Option<usize>,
-    /// The first dielectric of its permittivity.
+    /// The first dielectric or penetrable body of its material.
     dielectric: Option<usize>,
 }
 
@@ -193,7 +193,7 @@ impl<'a> Media<'a> {
 
     /// What fills a point that is inside these `bodies`.
     fn filling(&self, bodies: &[usize]) -> Filling {
-        let Casting { kinships, permittivities, medium } = self.casting;
+        let Casting { kinships, permittivities, medium, .. } = self.casting;
         // Of two that are equally large to a few digits, the higher permittivity wins, whatever their order is.
         let rank = |body: usize| {
             let permittivity = permittivities[body];
@@ -201,6 +201,7 @@ impl<'a> Media<'a> {
                 self.survey.bodies()[body].volume().map(|volume| volume.ln() as f32),
                 -permittivity.re,
                 permittivity.im,
+                self.casting.indices[body].map(|index| (-index.re, index.im)),
             )
         };
         let smallest = |is_metal: bool| {
@@ -209,8 +210,9 @@ impl<'a> Media<'a> {
         };
         let metal = smallest(true).map(|body| kinships[body].lump);
         let first_like = |body: usize| {
-            let first = permittivities.iter().position(|other| *other == permittivities[body]);
-            if self.merges { first.filter(|_| permittivities[body] != *medium) } else { Some(body) }
+            let own = self.casting.material(body);
+            let first = (0..=body).find(|&other| self.casting.material(other) == own);
+            if self.merges { first.filter(|_| own != [*medium, 1.0.into()]) } else { Some(body) }
         };
         let is_solid = metal.is_some_and(|lump| !self.is_shell[lump]);
         Filling { metal, dielectric: smallest(false).filter(|_| !is_solid).and_then(first_like) }
@@ -223,6 +225,7 @@ impl<'a> Media<'a> {
         Chamber {
             body: dielectric.or(metal),
             permittivity: (!is_solid).then_some(permittivity),
+            index: dielectric.and_then(|body| self.casting.indices[body]),
             ..Chamber::OUTSIDE
         }
     }

@@ -35,78 +35,91 @@ const STEPS: [f64; 4] = [0.618_033_989, 0.754_877_666, 0.569_840_291, 0.414_213_
 
 /// Absorbers in each bounded chamber that is no part of the domain, and is large enough to resonate at `wavenumber`.
 pub(super) fn place<T: Scalar>(medium: &Medium<T>, wavenumber: f64) -> Result<Vec<Point>> {
-    let (boundary, wavenumber) = (&medium.boundary, wavenumber.abs());
     let mut points = Vec::new();
-    for (index, chamber) in boundary.chambers().iter().enumerate().skip(1) {
-        if parts::<T>() == 2
-            && !medium.fills[index]
-            && wavenumber * (0.75 / PI * chamber.volume).cbrt() > FIRST_RESONANCE
-        {
-            let area: f64 = walls(boundary, index).map(|patch| boundary.patches()[patch].area()).sum();
-            let count = LEAST + (PER_RADIAN * wavenumber * (area / PI).sqrt()) as usize;
-            points.extend(points_inside(boundary, index, count, wavenumber)?);
-        }
+    for chamber in (1..medium.fills.len()).filter(|&chamber| parts::<T>() == 2 && !medium.fills[chamber]) {
+        let hollow = Hollow { boundary: &medium.boundary, chambers: &[chamber], is_charged: &|_| true };
+        points.extend(hollow.absorbers(wavenumber)?);
     }
     Ok(points)
 }
 
-/// iη, for a kernel of any strength. η is half a wavelength.
-pub(super) fn impedance<T: Scalar>(medium: &Medium<T>) -> T {
-    let length = PI / medium.measured_wavenumber;
-    from_parts::<T>(0.0, length * medium.conductivity) / medium.strength.unwrap_or(T::one())
+/// iη, for a kernel of any strength and of this `wavenumber`. η is half a wavelength.
+pub(super) fn impedance<T: Scalar>(medium: &Medium<T>, wavenumber: f64) -> T {
+    from_parts::<T>(0.0, PI / wavenumber * medium.conductivity) / medium.strength.unwrap_or(T::one())
 }
 
-/// The patches that part `chamber` from another.
-fn walls(boundary: &Boundary, chamber: usize) -> impl Iterator<Item = usize> {
-    let is_wall = move |&patch: &usize| {
-        boundary.patches()[patch].chambers().iter().filter(|&&side| side == chamber).count() == 1
-    };
-    (0..boundary.patches().len()).filter(is_wall)
+/// A bounded part of space.
+pub(crate) struct Hollow<'a> {
+    pub boundary: &'a Boundary,
+    /// Those that it consists of.
+    pub chambers: &'a [usize],
+    /// The patches from which points in it keep away.
+    pub is_charged: &'a dyn Fn(usize) -> bool,
 }
 
-/// About `count` points inside a bounded chamber: below points spread over its walls, as deep as its thickness
-/// allows but within reach of the modes of `wavenumber` that cling to the surface.
-pub(crate) fn points_inside(
-    boundary: &Boundary,
-    chamber: usize,
-    count: usize,
-    wavenumber: f64,
-) -> Result<Vec<Point>> {
-    let (patches, walls): (_, Vec<_>) = (boundary.patches(), walls(boundary, chamber).collect());
-    let area: f64 = walls.iter().map(|&patch| patches[patch].area()).sum();
-    let bounds = BoundingBox::union(
-        walls.iter().map(|&patch| boundary.bodies()[patches[patch].body()].bounding_box()),
-    );
-    let radius = 0.5 * bounds.diameter() / 3f64.sqrt();
-    let deepest = (DEEPEST * radius).min(CLINGING_DEPTH * (radius / wavenumber.powi(2)).cbrt());
-    let mut candidates = Vec::new();
-    for k in 1..=CANDIDATES * count {
-        let [of_area, of_u, of_v, of_depth] = STEPS.map(|step| (k as f64 * step).fract());
-        let mut left = of_area * area;
-        let passed = |&&patch: &&usize| {
-            left -= patches[patch].area();
-            left <= 0.0
-        };
-        let Some(&patch) = walls.iter().find(passed) else { continue };
-        let region = Region::whole(boundary, patch)?;
-        let [u, v] = region.domain();
-        // The middle of the patch keeps clear of its edges.
-        let foot = region.sample([between(u, 0.2 + 0.6 * of_u), between(v, 0.2 + 0.6 * of_v)]).0;
-        let inward = if patches[patch].chambers()[0] == chamber { -foot.normal } else { foot.normal };
-        let clear = |depth: f64| {
-            let point = foot.position + inward * depth;
-            let is_clear = boundary.closest(&point, CLEARANCE * depth).is_none();
-            (is_clear && boundary.chamber_containing(&point) == chamber).then_some((point, depth))
-        };
-        candidates.extend(
-            (0..TRIES).find_map(|tries| clear(deepest * (0.8 + 0.2 * of_depth) * DEEPEST.powi(tries))),
-        );
+impl Hollow<'_> {
+    /// None, unless it is large enough to resonate at `wavenumber`.
+    pub(super) fn absorbers(&self, wavenumber: f64) -> Result<Vec<Point>> {
+        let (boundary, wavenumber) = (self.boundary, wavenumber.abs());
+        let volume: f64 = self.chambers.iter().map(|&chamber| boundary.chambers()[chamber].volume).sum();
+        if !(wavenumber * (0.75 / PI * volume).cbrt()).gt(&FIRST_RESONANCE) {
+            return Ok(Vec::new());
+        }
+        let area: f64 = self.walls().map(|patch| boundary.patches()[patch].area()).sum();
+        self.points(LEAST + (PER_RADIAN * wavenumber * (area / PI).sqrt()) as usize, wavenumber)
     }
-    let least = CLEARANCE * candidates.iter().map(|candidate| candidate.1).fold(0.0, f64::max);
-    Ok(candidates
-        .iter()
-        .filter(|candidate| candidate.1 >= least)
-        .take(count)
-        .map(|candidate| candidate.0)
-        .collect())
+
+    /// Whether it lies behind `patch`, and in front of it.
+    fn sides(&self, patch: usize) -> [bool; 2] {
+        self.boundary.patches()[patch].chambers().map(|chamber| self.chambers.contains(&chamber))
+    }
+
+    /// The patches that part it from the rest.
+    fn walls(&self) -> impl Iterator<Item = usize> {
+        (0..self.boundary.patches().len()).filter(|&patch| self.sides(patch)[0] != self.sides(patch)[1])
+    }
+
+    /// About `count` points inside: below points spread over its walls, as deep as its thickness allows but within
+    /// reach of the modes of `wavenumber` that cling to the surface.
+    pub fn points(&self, count: usize, wavenumber: f64) -> Result<Vec<Point>> {
+        let boundary = self.boundary;
+        let (patches, walls): (_, Vec<_>) = (boundary.patches(), self.walls().collect());
+        let area: f64 = walls.iter().map(|&patch| patches[patch].area()).sum();
+        let bounds = BoundingBox::union(
+            walls.iter().map(|&patch| boundary.bodies()[patches[patch].body()].bounding_box()),
+        );
+        let radius = 0.5 * bounds.diameter() / 3f64.sqrt();
+        let deepest = (DEEPEST * radius).min(CLINGING_DEPTH * (radius / wavenumber.powi(2)).cbrt());
+        let mut candidates = Vec::new();
+        for k in 1..=CANDIDATES * count {
+            let [of_area, of_u, of_v, of_depth] = STEPS.map(|step| (k as f64 * step).fract());
+            let mut left = of_area * area;
+            let passed = |&&patch: &&usize| {
+                left -= patches[patch].area();
+                left <= 0.0
+            };
+            let Some(&patch) = walls.iter().find(passed) else { continue };
+            let region = Region::whole(boundary, patch)?;
+            let [u, v] = region.domain();
+            // The middle of the patch keeps clear of its edges.
+            let foot = region.sample([between(u, 0.2 + 0.6 * of_u), between(v, 0.2 + 0.6 * of_v)]).0;
+            let inward = if self.sides(patch)[0] { -foot.normal } else { foot.normal };
+            let clear = |depth: f64| {
+                let point = foot.position + inward * depth;
+                let is_clear = boundary.closest_on(&point, CLEARANCE * depth, self.is_charged).is_none();
+                (is_clear && self.chambers.contains(&boundary.chamber_containing(&point)))
+                    .then_some((point, depth))
+            };
+            candidates.extend(
+                (0..TRIES).find_map(|tries| clear(deepest * (0.8 + 0.2 * of_depth) * DEEPEST.powi(tries))),
+            );
+        }
+        let least = CLEARANCE * candidates.iter().map(|candidate| candidate.1).fold(0.0, f64::max);
+        Ok(candidates
+            .iter()
+            .filter(|candidate| candidate.1 >= least)
+            .take(count)
+            .map(|candidate| candidate.0)
+            .collect())
+    }
 }

@@ -12,7 +12,9 @@ use super::definition::Formulation;
 use super::guess::Guess;
 use super::setting::Setting;
 use crate::collocation::{Density, Phase, Timings};
-use crate::operator::{Archive, Assembled, Averaged, Averages, Effort, Job, Layer, Operator, Targets};
+use crate::operator::{
+    Archive, Assembled, Averaged, Effort, Job, Layer, Operator, Oversampling, Targets, WeightedTests,
+};
 use crate::solver::{Goal, LinearOperator};
 use crate::space::{TrialSpace, element};
 use crate::{Error, Result, Scalar};
@@ -25,15 +27,6 @@ const OVERSAMPLED_ITERATION: f64 = 0.01;
 const WEIGHTED_ITERATION: f64 = 0.1;
 /// The samples of so many right-hand sides are computed at a time. Each takes the memory of ten solutions.
 const SAMPLED_COLUMNS: usize = 32;
-
-/// Equations that hold in the mean over more points than there are unknowns.
-pub(crate) trait Oversampling {
-    fn points(&self) -> &Targets;
-
-    /// From the equations at those points to those that stand for the collocation points. Some of the latter grow
-    /// toward edges, as a flux does.
-    fn averages(&self, is_flux: &[bool]) -> Averages;
-}
 
 pub(crate) struct Discrete<T: Scalar> {
     /// The potential in the domain, with its limit on the boundary.
@@ -52,7 +45,7 @@ pub(crate) struct Discrete<T: Scalar> {
 }
 
 impl<T: Scalar> Discrete<T> {
-    /// By collocation, or with `oversampling` if there is one. An iteration starts from the `guess`, and the matrix
+    /// With the method's tests, or with `oversampling` if there is one. An iteration starts from the `guess`, and the matrix
     /// takes what it can from the `archive`.
     pub fn solve(
         formulation: &dyn Formulation<T>,
@@ -63,18 +56,30 @@ impl<T: Scalar> Discrete<T> {
     ) -> Result<Self> {
         let Setting { posed, space, .. } = setting;
         let effort = &Effort { archive, ..setting.effort };
-        let rows = Targets::count(space, effort.method.points);
+        let grid = effort.method.testing.grid(space)?;
+        let rows = Targets::count(&grid);
         Job::new([rows, space.dimension()], &[(space, &posed.medium.kernel)], effort).check()?;
         let start = Instant::now();
-        let points = Targets::collocation(space, effort.method.points);
+        let points = Targets::grid(space, grid);
+        let tests = WeightedTests::new(space, &points, &*effort.method.testing)?;
         let (inside, on_boundary) = (formulation.potential(setting)?, formulation.boundary_value(setting)?);
+        let has_charged_screens = inside.has_charges_on(|patch| posed.is_free_screen(patch));
         let potential = match on_boundary {
             Some(value) => inside.times(&vec![T::zero(); posed.labels.len()]) + value,
             None => setting.limit(&inside),
         };
         let (mut operator, mut right) = bordered_equation(formulation, setting, &points)?;
         let (functions, width) = (operator.functions()?, operator.shape().1);
-        if functions.iter().any(|(_, own)| !own.is_same(space) && !own.is_same(&space.bounded())) {
+        let suits_screens = |(_, own): &(usize, TrialSpace)| {
+            own.regions().iter().all(|region| region.is_bounded() || !posed.is_free_screen(region.patch()))
+        };
+        if posed.has_free_screens()
+            && posed.two_sided_wave().is_none()
+            && (has_charged_screens || !functions.iter().any(suits_screens))
+        {
+            let cause = "Neumann data on a screen need a double layer alone there, on a space that is bounded everywhere";
+            return Err(Error::unsupported("the formulation", cause));
+        } else if functions.iter().any(|(_, own)| !own.has_splines_of(space)) {
             return Err(fault("an unknown function is not on the setting's space".into()));
         } else if potential.unknowns() + posed.floating.len() != width {
             return Err(fault(format!(
@@ -100,7 +105,8 @@ impl<T: Scalar> Discrete<T> {
         let constraints = constraints.entries(&setting.effort)?;
         operator = operator.above(constraints.clone().into());
         let is_flux = operator.rows_like_flux();
-        let (system, mut right, sampled_data) = match oversampling {
+        let (system, mut right, sampled_data) = match oversampling.or(tests.as_ref().map(|tests| tests as _))
+        {
             Some(oversampling) => {
                 let (samples, data) = bordered_equation(formulation, setting, oversampling.points())?;
                 let averages = oversampling.averages(&is_flux[..functions.len() * rows]);
@@ -217,7 +223,9 @@ fn means<T: Scalar>(setting: &Setting<T>, potential: &Layer<T>) -> Result<Option
     if floating.is_empty() {
         return Ok(None);
     }
-    let group = |patch| floating.iter().position(|&chamber| chamber == medium.chamber_at(patch));
+    let group = |patch| {
+        floating.iter().position(|&chamber| chamber == medium.chamber_at(patch) && !medium.is_screen(patch))
+    };
     let groups: Vec<_> = (0..medium.boundary.patches().len()).map(group).collect();
     let integrals = potential.integrals(&medium.boundary, &groups, floating.len(), &setting.effort)?;
     Ok(Some(Operator::from(integrals) * medium.boundary.area().recip().into()))

@@ -11,7 +11,6 @@ use super::definition::Formulation;
 use super::posed::Posed;
 use super::setting::{Equation, Setting};
 use crate::operator::{Layer, Targets};
-use crate::space::{Region, TrialSpace};
 use crate::{Result, Scalar};
 
 pub(crate) struct Lifted {
@@ -38,17 +37,9 @@ impl Lifted {
 
 impl<T: Scalar> Formulation<T> for Lifted {
     fn potential(&self, setting: &Setting<T>) -> Result<Layer<T>> {
-        let (mut potential, bounded) =
-            (Layer::single(setting.kernel(), setting.space()), setting.space().bounded());
-        let is_lifted = |region: &Region| self.has_double_layer[region.body()];
-        for run in bounded.regions().chunk_by(|a, b| is_lifted(a) == is_lifted(b)) {
-            let space = TrialSpace::from_regions(run.iter().cloned())?;
-            potential = potential.beside(match is_lifted(&run[0]) {
-                true => Layer::double(setting.kernel(), &space),
-                false => Layer::none(space.dimension()),
-            });
-        }
-        Ok(potential)
+        let (space, patches) = (setting.space(), setting.boundary().patches());
+        let lifted = space.bounded().part(|patch| self.has_double_layer[patches[patch].body()]);
+        Ok(Layer::single(setting.kernel(), space).beside(Layer::double(setting.kernel(), &lifted)))
     }
 
     fn equation(&self, setting: &Setting<T>, points: &Targets) -> Result<Equation<T>> {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::boundary::Boundary;
+use crate::boundary::{Boundary, Chamber};
 use crate::kernel::{GroundPlane, Image, Kernel, OBLIQUE, Pair, Shared, conserves_flux, strength};
 use crate::space::describe;
 use crate::{Error, Point, Result, Scalar};
@@ -146,11 +146,14 @@ fn with_image<T: Scalar>(kernel: Shared<T>, ground: Option<GroundPlane>) -> Shar
     }
 }
 
-/// Outside, the domain is all that no body fills. Inside, it is the bodies, less those that lie in it as obstacles.
+/// Outside, the domain is all that no body fills, or among penetrable bodies no solid wall. Inside, it is the bodies, less those that lie in it as obstacles.
 fn domain(boundary: &Boundary, is_interior: bool) -> Result<Vec<bool>> {
     let chambers = boundary.chambers();
     if !is_interior {
-        return Ok(chambers.iter().map(|chamber| chamber.body.is_none()).collect());
+        let is_penetrable = boundary.is_penetrable();
+        let is_open =
+            |chamber: &Chamber| chamber.body.is_none() || is_penetrable && chamber.permittivity.is_some();
+        return Ok(chambers.iter().map(is_open).collect());
     }
     let is_body = |&chamber: &usize| chambers[chamber].body.is_some();
     let depth = |chamber: usize| {

@@ -3,8 +3,9 @@
 use super::absorbers;
 use super::condition::Condition;
 use super::electrodes::Electrodes;
+use super::incident::Incident;
 use super::medium::Medium;
-use crate::boundary::{Boundary, BoundingBox};
+use crate::boundary::{Body, Boundary, BoundingBox};
 use crate::collocation::Method;
 use crate::kernel::strongly_singular;
 use crate::space::{CollocationPoints, Region, SurfacePoint};
@@ -23,6 +24,8 @@ pub(crate) struct Posed<'a, T: Scalar> {
     pub electrodes: Option<Electrodes>,
     /// What the formulation's constraints must give for the last of those, if that is not 0.
     pub constraint_data: Vec<T>,
+    /// In a scattering problem, the wave that the data come from.
+    pub incident: Option<Incident>,
     /// The chambers of the domain in which nothing fixes the level of the potential.
     pub floating: Vec<usize>,
     /// Points in the chambers that are no part of the domain and may resonate.
@@ -55,6 +58,7 @@ impl<'a, T: Scalar> Posed<'a, T> {
             labels,
             electrodes: None,
             constraint_data: Vec::new(),
+            incident: None,
             method,
             floating,
         })
@@ -90,6 +94,44 @@ impl<'a, T: Scalar> Posed<'a, T> {
         let mut first = vec![None; boundary.bodies().len()];
         let differs = |(patch, label)| *first[boundary.kinship(patch).island].get_or_insert(label) != label;
         self.labels.iter().copied().enumerate().any(differs)
+    }
+
+    /// Whether `patch` has one chamber on both sides, and a condition on its flux.
+    pub fn is_free_screen(&self, patch: usize) -> bool {
+        let [behind, in_front] = self.medium.boundary.patches()[patch].chambers();
+        behind == in_front && !self.condition(patch).is_dirichlet()
+    }
+
+    pub fn has_free_screens(&self) -> bool {
+        (0..self.labels.len()).any(|patch| self.is_free_screen(patch))
+    }
+
+    /// A screen with a Robin condition, which holds on each side by itself.
+    pub fn robin_screen(&self) -> Option<&Body> {
+        let mut patches = 0..self.labels.len();
+        patches
+            .find(|&patch| self.is_free_screen(patch) && self.condition(patch).is_robin())
+            .map(|patch| self.body(patch))
+    }
+
+    /// A free screen that meets a wall on which the potential is not given. The step across it goes on along that wall.
+    pub fn attached_screen(&self) -> Option<&Body> {
+        let is_wall = |patch: usize| !self.is_free_screen(patch) && !self.condition(patch).is_dirichlet();
+        let boundary = &self.medium.boundary;
+        let mut has_wall = vec![false; boundary.bodies().len()];
+        (0..self.labels.len()).for_each(|patch| has_wall[boundary.kinship(patch).island] |= is_wall(patch));
+        let is_attached =
+            |&patch: &usize| self.is_free_screen(patch) && has_wall[boundary.kinship(patch).island];
+        (0..self.labels.len()).find(is_attached).map(|patch| self.body(patch))
+    }
+
+    /// The wave, if it needs a density for each side of the surface.
+    pub fn two_sided_wave(&self) -> Option<Incident> {
+        self.incident.filter(|_| self.medium.boundary.is_penetrable() || self.robin_screen().is_some())
+    }
+
+    pub fn body(&self, patch: usize) -> &Body {
+        &self.medium.boundary.bodies()[self.medium.boundary.patches()[patch].body()]
     }
 
     pub fn is_all_dirichlet(&self) -> bool {
@@ -169,13 +211,10 @@ fn labels<T>(boundary: &Boundary, conditions: &[Condition<T>]) -> Result<Vec<usi
         .collect()
 }
 
-/// Refuses a condition on the flux through `patch`, unless the domain lies on one side of it.
+/// Refuses a condition on the flux through `patch`, unless the domain touches it.
 fn check_flux_condition<T: Scalar>(medium: &Medium<T>, patch: usize) -> Result<()> {
     let body = medium.boundary.bodies()[medium.boundary.patches()[patch].body()].name();
     let cause = match medium.sides(patch) {
-        _ if medium.is_screen(patch) => {
-            "Neumann or Robin data on an open screen needs a hypersingular operator, which igabem does not have"
-        }
         [false, false] if medium.is_interior => {
             "it has a void, whose wall the domain does not touch; give that Dirichlet data"
         }

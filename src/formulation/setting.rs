@@ -66,10 +66,11 @@ impl<T: Scalar> Setting<'_, T> {
         layer.clone() + layer.outer_jumps().times(&self.by_patch(side))
     }
 
-    /// ∂u/∂n for the `potential` u, from within the domain. On a screen it is the sum over both sides.
+    /// ∂u/∂n for the `potential` u, from within the domain. On a screen with Dirichlet data it is the sum over both
+    /// sides, and on any other their mean along one normal.
     pub(crate) fn flux_of(&self, potential: &Layer<T>) -> Layer<T> {
-        let (slope, is_screen) =
-            (potential.normal_derivative(), |patch| f64::from(self.posed.medium.is_screen(patch)));
+        let (slope, posed) = (potential.normal_derivative(), self.posed);
+        let is_screen = |patch| f64::from(posed.medium.is_screen(patch) && !posed.is_free_screen(patch));
         let through_screens = slope.outer_jumps().times(&self.by_patch(|patch| 2.0 * is_screen(patch)));
         self.limit(&slope).times(&self.by_patch(|patch| 1.0 - is_screen(patch))) + through_screens
     }

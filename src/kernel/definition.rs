@@ -118,6 +118,10 @@ impl Properties {
         usize::from(self.source_normal) + usize::from(self.target_normal)
     }
 
+    pub(crate) fn is_hypersingular(&self) -> bool {
+        self.source_normal && self.target_normal
+    }
+
     /// |κ| for a kernel like exp(κr)/r: the inverse of the length over which it changes.
     pub(crate) fn rate(&self) -> f64 {
         self.wavenumber.hypot(self.decay)

@@ -10,6 +10,7 @@ use super::oversampled::Oversampled;
 use super::parts::Parts;
 use super::preconditioner::Inverse;
 use super::solvers::{Solvers, Transposable};
+use super::symmetric::Symmetric;
 use crate::compression::Compressed;
 use crate::precompiled::precompiled;
 use crate::solver::algebra::product;
@@ -23,6 +24,8 @@ pub struct Assembled<T: Scalar> {
     pub(super) store: Store<T>,
     /// If its rows are averages.
     pub(super) oversampled: Option<Box<Oversampled<T>>>,
+    /// If they are Galerkin's, and its solver needs that.
+    pub(super) symmetric: Option<Box<Symmetric<T>>>,
     pub(super) solvers: Solvers<T>,
     pub(super) method: Method<T>,
     pub(super) tolerance: f64,
@@ -70,9 +73,9 @@ impl<T: Scalar> Assembled<T> {
         &self.operator
     }
 
-    /// The samples of which its rows are averages, if they are.
+    /// The samples of which its rows are averages, if they are and those are kept.
     pub(crate) fn samples(&self) -> Option<&Self> {
-        self.oversampled.as_ref().map(|oversampled| &oversampled.samples)
+        self.oversampled.as_ref()?.samples()
     }
 
     fn inverse(&self) -> Option<&Inverse<T>> {
@@ -99,7 +102,16 @@ impl<T: Scalar> Assembled<T> {
 
 fn solve<T: Scalar>(system: &Assembled<T>, right: MatRef<T>, goal: Goal<T>) -> Result<Solved<T>> {
     let weights = system.oversampled.as_ref().map_or(&[][..], |oversampled| oversampled.weights());
-    let solved = system.solvers.solve(system, right, goal, weights);
+    let solved = match system.symmetric.as_ref().filter(|_| right.nrows() == system.operator.shape[0]) {
+        Some(symmetric) => {
+            let solved =
+                system.solvers.solve(&symmetric.of(system), symmetric.tested(right).as_ref(), goal, &[]);
+            solved.map(|solved| {
+                Solved::new(symmetric.coefficients(solved.solution.as_ref()), solved.iterations)
+            })
+        }
+        None => system.solvers.solve(system, right, goal, weights),
+    };
     let solved = system.method.check_stop().and(solved)?;
     if solved.solution.shape() != (system.operator.shape[1], right.ncols())
         || !solved.solution.is_all_finite()

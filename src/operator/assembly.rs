@@ -57,7 +57,8 @@ fn assemble<T: Scalar>(operator: &Operator<T>, effort: &Effort<T>) -> Result<Ass
     for_averages(operator, effort, None)
 }
 
-/// Computes `operator`. If it is compressed, it is made for products with the `averages` of its rows.
+/// Computes `operator`. If it is compressed, it is made for products with the `averages` of its rows. If it is dense and
+/// those are to be gathered, it holds them alone.
 pub(super) fn for_averages<T: Scalar>(
     operator: &Operator<T>,
     effort: &Effort<T>,
@@ -70,7 +71,8 @@ pub(super) fn for_averages<T: Scalar>(
     let mut parts = Parts::marked(operator, effort)?;
     let spaces: Vec<_> =
         parts.integrals.iter().map(|integrals| (&integrals.space, &integrals.kernel)).collect();
-    let job = Job::new([rows, columns], &spaces, effort);
+    let gathered = averages.filter(|averages| averages.gathering.is_some());
+    let job = Job::new([gathered.map_or(rows, Averages::len), columns], &spaces, effort);
     let mut route = Route::choose(&job)?;
     if rows == columns {
         store_constraints(&mut parts, effort)?;
@@ -113,6 +115,8 @@ pub(super) fn for_averages<T: Scalar>(
         Store::Compressed(
             parts.integrals.iter().zip(&rules).zip(blueprints).map(compress).collect::<Result<_>>()?,
         )
+    } else if let Some(averages) = gathered {
+        Store::Dense(dense::averaged(operator, (&parts, &rules), averages, &progress)?)
     } else {
         Store::Dense(dense::entries(operator, &parts, &rules, &progress)?)
     };
@@ -124,6 +128,7 @@ pub(super) fn for_averages<T: Scalar>(
         parts,
         store,
         oversampled: None,
+        symmetric: None,
         solvers: Solvers::new(route, &job),
         method: effort.method.clone(),
         tolerance: effort.tolerance,

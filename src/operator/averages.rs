@@ -3,6 +3,7 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
+use super::weighted::Gathering;
 use crate::Scalar;
 use crate::compression::{Folding, Group};
 use crate::simd::{Lanes, dispatch};
@@ -12,7 +13,7 @@ use crate::solver::algebra::for_each_column;
 const TILE: [usize; 2] = [64, 256];
 
 /// A sparse matrix, from samples to their averages.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Averages {
     /// Row after row: a sample, and its weight.
     terms: Vec<(usize, f64)>,
@@ -22,6 +23,8 @@ pub(crate) struct Averages {
     pub(super) groups: Vec<Group>,
     /// How much the residual of each row counts in an iteration.
     pub weights: Vec<f64>,
+    /// What makes the rows of a system from the averages, unless they are those. The samples are then not kept.
+    pub(super) gathering: Option<Gathering>,
 }
 
 impl Averages {
@@ -44,15 +47,36 @@ impl Averages {
         &self.terms[row.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[row]]
     }
 
-    /// The averages of `samples`, and below them zeros up to so many `rows`.
-    pub(super) fn of<T: Scalar>(&self, samples: MatRef<T>, rows: usize) -> Mat<T> {
-        let mut averages = Mat::zeros(rows, samples.ncols());
+    /// The rows of a system from its `samples`, and below them zeros up to so many `rows`.
+    pub fn of<T: Scalar>(&self, samples: MatRef<T>, rows: usize) -> Mat<T> {
+        let mut averages = Mat::zeros(self.len(), samples.ncols());
         for_each_column(&mut averages, |j, averages| {
-            for (i, average) in averages[..self.len()].iter_mut().enumerate() {
+            for (i, average) in averages.iter_mut().enumerate() {
                 *average = self.row(i).iter().map(|&(k, weight)| samples[(k, j)] * weight).sum();
             }
         });
-        averages
+        self.gathered(averages, rows)
+    }
+
+    /// The same from the `averages`.
+    pub(super) fn gathered<T: Scalar>(&self, averages: Mat<T>, rows: usize) -> Mat<T> {
+        let mut gathered = match &self.gathering {
+            Some(gathering) => gathering.apply(averages.as_ref()),
+            None => averages,
+        };
+        gathered.resize_with(rows, gathered.ncols(), |_, _| T::zero());
+        gathered
+    }
+
+    /// The weights of a `group`, with a column for each of its samples.
+    pub(super) fn block(&self, group: &Group) -> Mat<f64> {
+        let mut block = Mat::zeros(group.rows.len(), group.points.len());
+        for (i, row) in group.rows.clone().enumerate() {
+            self.row(row)
+                .iter()
+                .for_each(|&(sample, weight)| block[(i, sample - group.points.start)] += weight);
+        }
+        block
     }
 
     /// Writes into `out` the averages of `samples`. Both have rows of `width` numbers.
@@ -77,7 +101,8 @@ impl Averages {
 
     /// The same map for values at some rising `samples`, each times its factor. All others are 0.
     pub(super) fn folding<T: Scalar>(&self, samples: &[usize], factors: &[T]) -> Folding<T> {
-        let mut folding = Folding { groups: Vec::new(), terms: vec![Vec::new(); self.len()] };
+        let keeps_points = self.gathering.is_none();
+        let mut folding = Folding { groups: Vec::new(), terms: vec![Vec::new(); self.len()], keeps_points };
         for Group { points: all, rows } in &self.groups {
             let [start, end] =
                 [all.start, all.end].map(|end| samples.partition_point(|&sample| sample < end));

@@ -98,20 +98,17 @@ impl<T: Scalar> Operator<T> {
     pub(crate) fn functions(&self) -> Result<Vec<(usize, TrialSpace)>> {
         self.fault.map_or(Ok(()), |fault| Err(Error::invalid("operator", fault)))?;
         let mut functions: Vec<(usize, TrialSpace)> = Vec::new();
-        let of_block = |block: &'_ Submatrix<T>| match &block.entries {
-            Entries::Term(term, _) => Some((block.first[1], term.space()?.clone())),
-            Entries::Matrix(_) => None,
-        };
-        let mut terms: Vec<_> = self.blocks.iter().filter_map(of_block).collect();
-        terms.sort_by_key(|(_, space)| std::cmp::Reverse(space.dimension()));
-        for (first, space) in terms {
+        for block in &self.blocks {
+            let Entries::Term(term, _) = &block.entries else { continue };
+            let (first, Some(space)) = (block.first[1], term.space().map(TrialSpace::whole)) else {
+                continue;
+            };
             let overlaps = |(start, known): &&(usize, TrialSpace)| {
                 *start < first + space.dimension() && first < start + known.dimension()
             };
             match functions.iter().find(overlaps) {
-                None => functions.push((first, space)),
-                Some((start, known))
-                    if first.checked_sub(*start).is_some_and(|offset| known.holds(offset, &space)) => {}
+                None => functions.push((first, space.clone())),
+                Some((start, known)) if *start == first && known.is_same(space) => {}
                 Some(_) => {
                     return Err(Error::invalid(
                         "operator",
@@ -124,17 +121,23 @@ impl<T: Scalar> Operator<T> {
         Ok(functions)
     }
 
-    /// For each row, whether it holds a density that grows toward edges, and so grows there itself.
+    /// For each row, whether it grows toward edges: it holds a density that does, or a finite part.
     pub(crate) fn rows_like_flux(&self) -> Vec<bool> {
         let mut is_flux = vec![false; self.shape[0]];
         for block in &self.blocks {
-            if let Entries::Term(Term::Local(_, space), _) = &block.entries
-                && !space.regions().iter().any(|region| region.is_bounded())
+            let (space, targets, is_finite_part) = match &block.entries {
+                Entries::Term(Term::Local(_, space), targets) => (space, targets, false),
+                Entries::Term(Term::Integral(influence, space), targets) if influence.is_hypersingular() => {
+                    (space, targets, true)
+                }
+                _ => continue,
+            };
+            let patches = space.by_patch();
+            for ((is, &weight), site) in
+                is_flux[block.rows()].iter_mut().zip(&block.weights).zip(targets.sites())
             {
-                is_flux[block.rows()]
-                    .iter_mut()
-                    .zip(&block.weights)
-                    .for_each(|(is, &weight)| *is |= weight != T::zero());
+                let own = site.location.and_then(|at| patches.get(&at.patch)).filter(|_| weight != T::zero());
+                *is |= own.is_some_and(|region| is_finite_part || !region.is_bounded());
             }
         }
         is_flux

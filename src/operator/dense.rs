@@ -3,12 +3,15 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use faer::{MatMut, MatRef};
 use rayon::prelude::*;
 
+use super::averages::Averages;
 use super::blocks::Operator;
 use super::pages;
 use super::parts::{Integrals, Parts, Rules};
-use crate::{Error, Result, Scalar};
+use crate::solver::algebra::multiply_add;
+use crate::{Error, Result, Scalar, scalar};
 
 /// About so many rows share the nodes of the cubature. It does not depend on the threads, so neither do the entries.
 const ROWS: usize = 400;
@@ -29,20 +32,38 @@ pub(super) fn entries<T: Scalar>(
     let done = AtomicUsize::new(0);
     let blocks = entries.par_chunks_mut(size * width).with_max_len(1).enumerate();
     blocks.try_for_each(|(index, entries)| {
-        // Fresh pages that are read before they are written fault twice.
-        entries.fill(T::zero());
         let mut band = Band { rows: index * size..index * size + entries.len() / width, width, entries };
-        parts.integrals.iter().zip(rules).for_each(|(integrals, rules)| band.add_integrals(integrals, rules));
-        band.add_others(parts);
-        if let Some(row) = band.faulty_row() {
-            return Err(Error::invalid(
-                operator.describe_row(row),
-                "the kernel's integrals for this point are not finite",
-            ));
-        }
+        band.fill(operator, parts, rules)?;
         let done = done.fetch_add(band.rows.len(), Ordering::Relaxed) + band.rows.len();
         progress(done as f64 / height as f64);
-        Ok(())
+        Ok::<_, Error>(())
+    })?;
+    Ok(entries)
+}
+
+/// The same for the `averages` of its rows. Those are computed a group at a time, and not kept.
+pub(super) fn averaged<T: Scalar>(
+    operator: &Operator<T>,
+    (parts, rules): (&Parts<T>, &[Rules<T>]),
+    averages: &Averages,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Vec<T>> {
+    let (width, done) = (operator.shape[1], AtomicUsize::new(0));
+    let mut entries = pages::zeros(averages.len() * width);
+    let mut rest = &mut entries[..];
+    let places: Vec<_> =
+        averages.groups.iter().filter_map(|group| rest.split_off_mut(..group.rows.len() * width)).collect();
+    places.into_par_iter().zip(&averages.groups).try_for_each_init(Vec::new, |samples, (place, group)| {
+        samples.resize(group.points.len() * width, T::zero());
+        Band { rows: group.points.clone(), width, entries: samples }.fill(operator, parts, rules)?;
+        let (weights, numbers) = (averages.block(group), width * scalar::parts::<T>());
+        multiply_add(
+            MatMut::from_row_major_slice_mut(bytemuck::cast_slice_mut(place), weights.nrows(), numbers),
+            weights.as_ref(),
+            MatRef::from_row_major_slice(bytemuck::cast_slice(samples), weights.ncols(), numbers),
+        );
+        progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / averages.groups.len() as f64);
+        Ok::<_, Error>(())
     })?;
     Ok(entries)
 }
@@ -55,6 +76,15 @@ struct Band<'a, T> {
 }
 
 impl<T: Scalar> Band<'_, T> {
+    fn fill(&mut self, operator: &Operator<T>, parts: &Parts<T>, rules: &[Rules<T>]) -> Result<()> {
+        // Fresh pages that are read before they are written fault twice.
+        self.entries.fill(T::zero());
+        parts.integrals.iter().zip(rules).for_each(|(integrals, rules)| self.add_integrals(integrals, rules));
+        self.add_others(parts);
+        let cause = "the kernel's integrals for this point are not finite";
+        self.faulty_row().map_or(Ok(()), |row| Err(Error::invalid(operator.describe_row(row), cause)))
+    }
+
     /// The entries from `row` and `column` on.
     fn from(&mut self, row: usize, column: usize) -> &mut [T] {
         &mut self.entries[(row - self.rows.start) * self.width + column..]

@@ -3,9 +3,13 @@
 use std::ops::{Add, Mul, Neg, Sub};
 use std::{fmt, sync::Arc};
 
+use rayon::prelude::*;
+
 use super::blocks::{Entries, Operator, Submatrix};
 use super::targets::Targets;
 use super::term::{Influence, Slope, Term};
+use crate::boundary::Boundary;
+use crate::cubature::Target;
 use crate::kernel::{Kernel, Shared};
 use crate::precompiled::precompiled;
 use crate::space::TrialSpace;
@@ -31,19 +35,29 @@ pub(super) struct Summand<T> {
     pub factor: T,
     /// One more for the targets on each patch; empty if all are 1.
     pub by_patch: Vec<T>,
+    /// The chamber of a boundary beyond which it is 0 at targets off the surface.
+    pub within: Option<(Boundary, usize)>,
 }
 
 impl<T: Scalar> Summand<T> {
     pub fn factor_on(&self, patch: Option<usize>) -> T {
         patch.and_then(|patch| self.by_patch.get(patch)).map_or(self.factor, |&own| own * self.factor)
     }
+
+    fn factor_at(&self, site: &Target) -> T {
+        match (site.location, &self.within) {
+            (None, Some((boundary, own))) if boundary.chamber_containing(&site.position) != *own => T::zero(),
+            (location, _) => self.factor_on(location.map(|at| at.patch)),
+        }
+    }
 }
 
 impl<T: Scalar> Layer<T> {
     fn of(term: Term<T>) -> Self {
         let width = term.width();
-        let summand = Summand { term, first: 0, factor: T::one(), by_patch: Vec::new() };
-        Self { width, summands: (width > 0).then_some(summand).into_iter().collect(), fault: None }
+        let is_empty = width == 0 || term.space().is_some_and(|space| space.regions().is_empty());
+        let summand = Summand { term, first: 0, factor: T::one(), by_patch: Vec::new(), within: None };
+        Self { width, summands: (!is_empty).then_some(summand).into_iter().collect(), fault: None }
     }
 
     /// The single layer (Sψ)(x) = ∫ U(x, y) ψ(y) dy of a density in `space`.
@@ -64,6 +78,14 @@ impl<T: Scalar> Layer<T> {
     /// The adjoint double layer (K′ψ)(x) = ∫ ∂U/∂n(x) ψ(y) dy, without the jump.
     pub fn adjoint_double(kernel: impl Kernel<Scalar = T> + 'static, space: &TrialSpace) -> Self {
         Self::single(kernel, space).normal_derivative()
+    }
+
+    /// The hypersingular operator (Hψ)(x) = ∂/∂n(x) ∫ ∂U/∂n(y) ψ(y) dy, which has no jump. On the surface it is
+    /// Hadamard's finite part, at targets where the functions of `space` have no kink.
+    ///
+    /// Its density wants a space that is [bounded everywhere](TrialSpace::bounded_everywhere).
+    pub fn hypersingular(kernel: impl Kernel<Scalar = T> + 'static, space: &TrialSpace) -> Self {
+        Self::double(kernel, space).normal_derivative()
     }
 
     /// The density itself on the surface, and 0 off it.
@@ -115,6 +137,12 @@ impl<T: Scalar> Layer<T> {
         self
     }
 
+    /// The layer that is 0 at the points off the surface that lie in another `chamber` of `boundary`.
+    pub(crate) fn within(mut self, boundary: &Boundary, chamber: usize) -> Self {
+        self.summands.iter_mut().for_each(|summand| summand.within = Some((boundary.clone(), chamber)));
+        self
+    }
+
     /// The derivative along the target's normal, or its conormal. On the surface it is without the jump.
     #[must_use]
     pub fn normal_derivative(&self) -> Self {
@@ -147,7 +175,7 @@ impl<T: Scalar> Layer<T> {
     pub(crate) fn outer_jumps(&self) -> Self {
         let jump = |summand: &Summand<T>| match &summand.term {
             Term::Integral(influence, space)
-                if influence.has_dipoles() || influence.needs_target_normal() =>
+                if influence.has_dipoles() != influence.needs_target_normal() =>
             {
                 Some(Summand { term: Term::Local(Some(influence.clone()), space.clone()), ..summand.clone() })
             }
@@ -164,9 +192,10 @@ impl<T: Scalar> Layer<T> {
         self
     }
 
-    /// The kernels that the layer is made of.
+    /// The kernels that the layer is made of in the unbounded chamber.
     pub(crate) fn kernels(&self) -> impl Iterator<Item = &Shared<T>> {
-        self.summands.iter().filter_map(|summand| Some(&summand.term.influence()?.base))
+        let outside = self.summands.iter().filter(|one| one.within.as_ref().is_none_or(|own| own.1 == 0));
+        outside.filter_map(|summand| Some(&summand.term.influence()?.base))
     }
 
     /// The layer with `kernel` in place of all its own.
@@ -189,11 +218,21 @@ impl<T: Scalar> Layer<T> {
 
     /// Whether its value on `patch` holds a double layer.
     pub(crate) fn has_dipoles_on(&self, patch: usize) -> bool {
-        let counts = |summand: &&Summand<T>| summand.factor_on(Some(patch)) != T::zero();
+        let counts = |summand: &&Summand<T>| {
+            summand.factor_on(Some(patch)) != T::zero()
+                && !summand.term.space().is_some_and(|space| space.omissions()(patch))
+        };
         self.summands
             .iter()
             .filter(counts)
             .any(|summand| summand.term.influence().is_some_and(Influence::has_dipoles))
+    }
+
+    /// Whether it has a single layer on a patch that is `chosen`.
+    pub(crate) fn has_charges_on(&self, chosen: impl Fn(usize) -> bool) -> bool {
+        let charges = self.charges();
+        let spaces = charges.summands.iter().filter_map(|summand| summand.term.space());
+        spaces.flat_map(TrialSpace::regions).any(|region| chosen(region.patch()))
     }
 
     /// The number of unknowns.
@@ -210,11 +249,10 @@ impl<T: Scalar> Layer<T> {
 fn at<T: Scalar>(layer: &Layer<T>, targets: &Targets) -> Operator<T> {
     let block = |summand: &Summand<T>| Submatrix {
         first: [0, summand.first],
-        weights: targets
-            .sites()
-            .iter()
-            .map(|site| summand.factor_on(site.location.map(|at| at.patch)))
-            .collect(),
+        weights: match summand.within {
+            Some(_) => targets.sites().par_iter().with_min_len(256).map(|at| summand.factor_at(at)).collect(),
+            None => targets.sites().iter().map(|site| summand.factor_at(site)).collect(),
+        },
         entries: Entries::Term(summand.term.clone(), targets.clone()),
     };
     Operator {

@@ -67,9 +67,11 @@ impl<T: Scalar> Local<T> {
         space: &TrialSpace,
         targets: &Targets,
     ) -> Result<Self> {
-        let (mut points, mut region) = (Vec::new(), 0);
+        let (mut points, mut region, omits) = (Vec::new(), 0, space.omissions());
         for (index, (site, &factor)) in targets.sites().iter().zip(weights).enumerate() {
-            let Some(location) = site.location.filter(|_| factor != T::zero()) else { continue };
+            let Some(location) = site.location.filter(|at| factor != T::zero() && !omits(at.patch)) else {
+                continue;
+            };
             let holds =
                 |&region: &usize| space.regions().get(region).is_some_and(|region| region.holds(location));
             let likely = targets.region(index).into_iter().chain([region, region + 1]).find(holds);
@@ -77,7 +79,7 @@ impl<T: Scalar> Local<T> {
                 |&region: &usize| space.regions()[region].passes_through(location.parameter, &site.position);
             let found = likely.or_else(|| space.region_at(location)).filter(is_own);
             region = found.ok_or_else(|| Error::invalid("targets", "they were made for another boundary"))?;
-            if space.regions()[region].is_closed() || !jump.is_some_and(|jump| jump.spares_screens) {
+            if space.regions()[region].suits_dipoles() || !jump.is_some_and(|jump| jump.spares_screens) {
                 points.push(LocalPoint { row: first_row + index, factor, region, at: location.parameter });
             }
         }

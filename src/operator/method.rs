@@ -5,7 +5,7 @@ use std::{fmt, sync::Arc};
 use super::archive::Archive;
 use crate::cubature::{Cubature, GaussCubature};
 use crate::solver::LinearSolver;
-use crate::space::CollocationPoints;
+use crate::space::{CollocationPoints, Testing};
 use crate::{Error, Result, Scalar};
 
 /// How the operator is kept.
@@ -50,7 +50,7 @@ pub struct Progress {
 pub struct Method<T: Scalar> {
     pub(crate) cubature: Option<Arc<dyn Cubature<T>>>,
     pub(crate) solver: Option<Arc<dyn LinearSolver<T>>>,
-    pub(crate) points: CollocationPoints,
+    pub(crate) testing: Arc<dyn Testing>,
     pub(crate) storage: Storage,
     pub(crate) max_memory: Option<u64>,
     observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
@@ -59,8 +59,8 @@ pub struct Method<T: Scalar> {
 
 impl<T: Scalar> Default for Method<T> {
     fn default() -> Self {
-        let (points, storage) = Default::default();
-        Self { cubature: None, solver: None, points, storage, max_memory: None, observer: None, stop: None }
+        let (testing, storage) = (Arc::new(CollocationPoints::Auto), Storage::Auto);
+        Self { cubature: None, solver: None, testing, storage, max_memory: None, observer: None, stop: None }
     }
 }
 
@@ -80,7 +80,13 @@ impl<T: Scalar> Method<T> {
     /// The kind of collocation points.
     #[must_use]
     pub fn points(self, points: CollocationPoints) -> Self {
-        Self { points, ..self }
+        self.testing(points)
+    }
+
+    /// How equations are tested, in place of collocation: by [`Galerkin`](crate::space::Galerkin)'s method, for one.
+    #[must_use]
+    pub fn testing(self, testing: impl Testing + 'static) -> Self {
+        Self { testing: Arc::new(testing), ..self }
     }
 
     /// How the operator is kept.
@@ -110,6 +116,20 @@ impl<T: Scalar> Method<T> {
         Self { stop: Some(Arc::new(stop)), ..self }
     }
 
+    pub(crate) fn needs_symmetry(&self) -> bool {
+        self.solver.as_ref().is_some_and(|solver| solver.needs_symmetry())
+    }
+
+    /// Refuses a solver that needs a symmetric system, unless the tests are weighted and the operator `is_definite`.
+    pub(crate) fn check_symmetry(&self, is_definite: bool) -> Result<()> {
+        if !self.needs_symmetry() || is_definite && self.testing.is_weighted() {
+            return Ok(());
+        }
+        let cause = "it needs a symmetric positive definite system, which only Galerkin's method gives, for Dirichlet \
+                     data or conductors in one medium and without a wave; take LU or GMRES";
+        Err(Error::unsupported("the solver", cause))
+    }
+
     pub(crate) fn must_stop(&self) -> bool {
         self.stop.as_ref().is_some_and(|stop| stop())
     }
@@ -127,13 +147,9 @@ impl<T: Scalar> Method<T> {
 
 impl<T: Scalar> fmt::Debug for Method<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { points, storage, max_memory, .. } = self;
+        let Self { storage, max_memory, .. } = self;
         let mut fields = f.debug_struct("Method");
-        fields
-            .field("points", points)
-            .field("storage", storage)
-            .field("max_memory", max_memory)
-            .finish_non_exhaustive()
+        fields.field("storage", storage).field("max_memory", max_memory).finish_non_exhaustive()
     }
 }
 

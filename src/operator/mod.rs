@@ -34,6 +34,7 @@ mod averages;
 mod blocks;
 mod corrections;
 mod dense;
+mod diagonal;
 mod layer;
 mod local;
 mod memory;
@@ -46,8 +47,10 @@ mod product;
 mod route;
 mod solvers;
 mod surface_integrals;
+mod symmetric;
 mod targets;
 mod term;
+mod weighted;
 
 pub(crate) use archive::{Archive, Reuse};
 pub use assembled::Assembled;
@@ -57,8 +60,9 @@ pub(crate) use corrections::Corrections;
 pub use layer::Layer;
 pub(crate) use memory::{Job, available as available_memory};
 pub(crate) use method::Effort;
-pub(crate) use oversampled::Averaged;
+pub(crate) use oversampled::{Averaged, Oversampling};
 pub use targets::Targets;
+pub(crate) use weighted::WeightedTests;
 
 /// Published by [`collocation`](crate::collocation).
 pub(crate) mod choices {

@@ -13,15 +13,29 @@ use super::pages;
 use super::parts::{Integrals, Parts};
 use super::route::Route;
 use super::solvers::Solvers;
+use super::symmetric::Symmetric;
+use super::targets::Targets;
 use crate::compression::{Compressed, Group};
 use crate::precompiled::precompiled;
 use crate::scalar::parts;
 use crate::solver::algebra::multiply_add;
 use crate::{Result, Scalar};
 
+/// Gathering dense averages takes so many times their own memory.
+const GATHERING_COPIES: usize = 3;
+
+/// Equations that hold in the mean over more points than there are unknowns.
+pub(crate) trait Oversampling {
+    fn points(&self) -> &Targets;
+
+    /// From the equations at those points to those that stand for the collocation points. Some of the latter grow
+    /// toward edges, as a flux does.
+    fn averages(&self, is_flux: &[bool]) -> Averages;
+}
+
 /// The samples of an operator, and how its rows follow from them.
 pub(super) struct Oversampled<T: Scalar> {
-    pub samples: Assembled<T>,
+    samples: Assembled<T>,
     averages: Averages,
     /// If the samples are compressed: the averages of all that is no integral.
     tiles: Vec<Tile<T>>,
@@ -42,6 +56,11 @@ impl<T: Scalar> Oversampled<T> {
         &self.averages.weights
     }
 
+    /// The samples, if they are kept.
+    pub fn samples(&self) -> Option<&Assembled<T>> {
+        self.averages.gathering.is_none().then_some(&self.samples)
+    }
+
     /// The integrals that are compressed, each with its averages.
     fn integrals(&self) -> impl Iterator<Item = (&Integrals<T>, &Compressed<T>)> {
         let matrices =
@@ -51,8 +70,7 @@ impl<T: Scalar> Oversampled<T> {
 
     /// The product with `x`, if the samples are compressed.
     pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        let mut image = Mat::zeros(x.nrows(), x.ncols());
-        let (mut above, below) = image.as_mut().split_at_row_mut(self.averages.len());
+        let mut above = Mat::zeros(self.averages.len(), x.ncols());
         for (part, matrix) in self.integrals() {
             above += matrix.apply(&*part.kernel, part.unknowns(x));
         }
@@ -63,13 +81,16 @@ impl<T: Scalar> Oversampled<T> {
             );
             multiply_add(out, transposed.transpose(), x);
         }
-        multiply_add(below, self.constraints.as_ref(), x);
+        let mut image = self.averages.gathered(above, x.nrows());
+        multiply_add(image.get_mut(x.nrows() - self.constraints.nrows().., ..), self.constraints.as_ref(), x);
         image
     }
 
     pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
         let (mut image, (above, below)) =
-            (Mat::zeros(y.nrows(), y.ncols()), y.split_at_row(self.averages.len()));
+            (Mat::zeros(y.nrows(), y.ncols()), y.split_at_row(y.nrows() - self.constraints.nrows()));
+        let spread = self.averages.gathering.as_ref().map(|gathering| gathering.apply_transposed(above));
+        let above = spread.as_ref().map_or(above, Mat::as_ref);
         for (part, matrix) in self.integrals() {
             let mut place = image.as_mut().subrows_mut(part.first_column, part.space.dimension());
             place += matrix.apply_transposed(&*part.kernel, above);
@@ -87,12 +108,17 @@ impl<T: Scalar> Oversampled<T> {
         let Store::Dense(samples) = &self.samples.store else { return None };
         let size = self.constraints.ncols();
         let mut entries = pages::zeros(size * size);
-        let (above, below) = entries.split_at_mut(self.averages.len() * size);
-        self.averages.of_rows(
-            bytemuck::cast_slice(samples),
-            size * parts::<T>(),
-            bytemuck::cast_slice_mut(above),
-        );
+        let (above, below) = entries.split_at_mut((size - self.constraints.nrows()) * size);
+        match &self.averages.gathering {
+            Some(gathering) => {
+                let rows = gathering.apply(MatRef::from_row_major_slice(samples, self.averages.len(), size));
+                MatMut::from_row_major_slice_mut(above, rows.nrows(), size).copy_from(rows);
+            }
+            None => {
+                let (samples, above) = (bytemuck::cast_slice(samples), bytemuck::cast_slice_mut(above));
+                self.averages.of_rows(samples, size * parts::<T>(), above);
+            }
+        }
         MatMut::from_row_major_slice_mut(below, self.constraints.nrows(), size).copy_from(&self.constraints);
         Some(entries)
     }
@@ -159,7 +185,8 @@ fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assemb
     let parts = Parts::new(operator)?;
     let spaces: Vec<_> =
         parts.integrals.iter().map(|integrals| (&integrals.space, &integrals.kernel)).collect();
-    let job = Job::new(operator.shape, &spaces, effort).with_samples(samples.shape[0]);
+    let held = averages.gathering.as_ref().map_or(samples.shape[0], |_| GATHERING_COPIES * averages.len());
+    let job = Job::new(operator.shape, &spaces, effort).with_samples(held);
     let route = Route::choose(&job)?;
     let method = effort.method.clone().storage(if route == Route::Compressed {
         Storage::Compressed
@@ -173,9 +200,18 @@ fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assemb
     let (solvers, kept_and_left, seconds) =
         (Solvers::new(route, &job), samples.kept_and_left, samples.seconds);
     let oversampled = Oversampled { samples, averages, tiles, constraints };
+    let (entries, size) = (oversampled.entries(), operator.shape[0]);
+    let gathering = oversampled.averages.gathering.as_ref();
+    let symmetric =
+        gathering.filter(|all| effort.method.needs_symmetry() && all.areas.len() == size).map(|all| {
+            let rows = entries.as_ref().map(|entries| MatRef::from_row_major_slice(entries, size, size));
+            Box::new(Symmetric::new(all.clone(), rows))
+        });
+    let is_spent = entries.is_some() && gathering.is_some();
     Ok(Assembled {
-        store: oversampled.entries().map_or(Store::Compressed(Vec::new()), Store::Dense),
-        oversampled: Some(Box::new(oversampled)),
+        store: entries.map_or(Store::Compressed(Vec::new()), Store::Dense),
+        oversampled: (!is_spent).then(|| Box::new(oversampled)),
+        symmetric,
         operator: operator.clone(),
         parts,
         solvers,

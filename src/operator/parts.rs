@@ -1,5 +1,6 @@
 //! Sorts the blocks of an operator by how they are computed, and lets integrals share a pass of the cubature.
 
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -14,7 +15,7 @@ use super::term::{Influence, Slope, Term};
 use crate::cubature::{self, BlockRule, Cubature, GaussCubature, Prepared, Target};
 use crate::kernel::{Shared, Sum};
 use crate::solver::algebra::multiply_add;
-use crate::space::{Location, TrialSpace};
+use crate::space::{Location, Region, TrialSpace, describe};
 use crate::{Error, Result, Scalar};
 
 /// Weights whose ratios agree to this are taken as proportional. They differ by the rounding of a few products.
@@ -43,6 +44,8 @@ pub(super) struct Integrals<T> {
     pub targets: Targets,
     /// Whether screens go without dipoles, if it has any.
     spares_screens: Option<bool>,
+    /// Whether it is hypersingular, and has a target on its own surface.
+    pub has_finite_parts: bool,
 }
 
 pub(super) type Rules<'a, T> = Vec<Box<dyn BlockRule<T> + 'a>>;
@@ -86,6 +89,7 @@ impl<T: Scalar> Parts<T> {
         for old in &mut self.integrals {
             let Some(ratio) = old.ratio(&new) else { continue };
             old.kernel = Arc::new(Sum([(T::one(), old.kernel.clone()), (ratio, new.kernel)]));
+            old.has_finite_parts |= new.has_finite_parts;
             if old.spares_screens.is_none() {
                 (old.space, old.spares_screens) = (new.space, new.spares_screens);
             }
@@ -118,12 +122,10 @@ impl<T: Scalar> Integrals<T> {
             Target { location: site.location.filter(is_own), ..site }
         };
         let sites: Vec<_> = active().map(|index| relocated(targets.sites()[index])).collect();
-        let on_surface = sites.iter().any(|site| site.location.is_some());
-        if influence.has_dipoles() && influence.needs_target_normal() && on_surface {
-            return Err(Error::unsupported(
-                "kernel",
-                "it uses both normals, and hypersingular integrals have no rule",
-            ));
+        let is_on_own = |site: &Target| site.location.is_some_and(|at| patches.contains_key(&at.patch));
+        let has_finite_parts = influence.is_hypersingular() && sites.iter().any(is_on_own);
+        if has_finite_parts {
+            check_off_kinks(space, &sites)?;
         }
         let lacks_normal = |site: &Target| site.normal.norm_squared() == 0.0;
         if influence.slope != Slope::None
@@ -141,6 +143,7 @@ impl<T: Scalar> Integrals<T> {
             weights: active().map(|index| block.weights[index]).collect(),
             targets: targets.clone(),
             spares_screens: influence.has_dipoles().then_some(influence.spares_screens),
+            has_finite_parts,
         })
     }
 
@@ -151,6 +154,7 @@ impl<T: Scalar> Integrals<T> {
         let joins = self.first_column == other.first_column
             && self.targets.is_same(&other.targets)
             && self.rows == other.rows
+            && self.space.is_same(&other.space)
             && self.spares_screens.zip(other.spares_screens).is_none_or(|(own, theirs)| own == theirs)
             && self.weights.iter().zip(&other.weights).all(fits);
         joins.then_some(ratio)
@@ -168,6 +172,10 @@ impl<T: Scalar> Integrals<T> {
         effort: &Effort<'a, T>,
     ) -> Result<Rules<'a, T>> {
         let Effort { method, archive, gauss, .. } = *effort;
+        if self.has_finite_parts && !cubature.has_finite_parts() {
+            let cause = "it has no finite parts, which the hypersingular operator needs; take the Gauss rule";
+            return Err(Error::unsupported("the cubature", cause));
+        }
         let prepare = |region| -> Prepared<'a, T> {
             method.check_stop()?;
             let mut rule = cubature.prepare(&*self.kernel, region)?;
@@ -201,6 +209,28 @@ impl<T: Scalar> Integrals<T> {
                 .for_each(|((&row, &weight), &value)| out[(row, j)] += weight * value);
         }
     }
+}
+
+/// Refuses `sites` at which a function of `space` may have a kink, where its hypersingular integral is infinite.
+fn check_off_kinks(space: &TrialSpace, sites: &[Target]) -> Result<()> {
+    let lines = |region: &Region| {
+        Vec::from_iter(
+            (0..2).flat_map(|d| region.kinks(d).map(move |t| (region.patch(), d, (t + 0.0).to_bits()))),
+        )
+    };
+    let suspects: HashSet<_> = space.regions().iter().flat_map(lines).collect();
+    let is_on_kink = |at: Location| {
+        let is_kink = |d: usize| {
+            let has = |region: &Region| region.holds(at) && region.kinks(d).any(|t| t == at.parameter[d]);
+            suspects.contains(&(at.patch, d, (at.parameter[d] + 0.0).to_bits()))
+                && space.regions().iter().any(has)
+        };
+        is_kink(0) || is_kink(1)
+    };
+    let Some(site) = sites.iter().find(|site| site.location.is_some_and(is_on_kink)) else { return Ok(()) };
+    let cause = "the trial functions may have a kink there, where the hypersingular operator has no value; \
+                 take other points, or a space that is smoother or broken";
+    Err(Error::unsupported(format!("the surface at {}", describe(&site.position)), cause))
 }
 
 struct Stoppable<'a, T: Scalar> {

@@ -1,13 +1,18 @@
 //! An approximate inverse of any square operator, read off its blocks.
 //!
 //! At each collocation point, every equation is paired with one unknown function, on which it acts as a multiple
-//! of the identity or as a single layer. [`Preconditioner`] inverts that much for each function. Where an equation
+//! of the identity, as a single layer or as a finite part. [`Preconditioner`] inverts the first two for each function,
+//! and a [`DiagonalBlock`] the third. Where an equation
 //! also holds the value of another function, as Robin's condition does, that is substituted. Further unknowns
 //! and their constraints border the system, and are eliminated through their Schur complement.
 
+use std::cmp::Reverse;
+
 use faer::{Mat, MatRef};
+use rayon::prelude::*;
 
 use super::blocks::{Entries, Operator};
+use super::diagonal::DiagonalBlock;
 use super::parts::Parts;
 use super::targets::Targets;
 use super::term::{Slope, Term};
@@ -36,6 +41,45 @@ struct FunctionInverse<T> {
     /// The equation that determines it at each point.
     rows: Vec<usize>,
     inverse: Preconditioner<T>,
+    /// They take its place on their own unknowns.
+    blocks: Vec<DiagonalBlock<T>>,
+}
+
+impl<T: Scalar> FunctionInverse<T> {
+    fn new(
+        parts: &Parts<T>,
+        (first_column, space): &(usize, TrialSpace),
+        points: &Targets,
+        (rows, actions): (Vec<usize>, Vec<Action<T>>),
+    ) -> Option<Self> {
+        let leading = Vec::from_iter(actions.iter().map(|action| match *action {
+            Action::Leading(leading) => leading,
+            Action::FinitePart => Leading::Identity(T::one()),
+        }));
+        let is_finite_part =
+            |&index: &usize| matches!(actions[space.unknowns(index).start], Action::FinitePart);
+        let regions = Vec::from_iter((0..space.regions().len()).filter(is_finite_part));
+        Some(Self {
+            first_column: *first_column,
+            inverse: Preconditioner::new(&leading, space, points.abscissae())?,
+            blocks: DiagonalBlock::all(parts, (*first_column, space), &regions, &rows)?,
+            rows,
+        })
+    }
+
+    fn apply(&self, x: MatRef<T>, transposed: bool) -> Mat<T> {
+        let mut out = if transposed { self.inverse.apply_transposed(x) } else { self.inverse.apply(x) };
+        let parts: Vec<_> =
+            self.blocks.par_iter().with_min_len(16).map(|one| one.apply(x, transposed)).collect();
+        for (block, part) in self.blocks.iter().zip(parts) {
+            block
+                .unknowns
+                .iter()
+                .zip(part.row_iter())
+                .for_each(|(&i, values)| out.row_mut(i).copy_from(values));
+        }
+        out
+    }
 }
 
 struct Border<T> {
@@ -45,8 +89,15 @@ struct Border<T> {
     responses: Mat<T>,
 }
 
-/// How one equation acts on one function, at each collocation point.
-type Actions<'a, T> = Vec<Option<Leading<'a, T>>>;
+/// How one equation acts on one function, at one collocation point.
+#[derive(Clone, Copy)]
+enum Action<'a, T> {
+    Leading(Leading<'a, T>),
+    FinitePart,
+}
+
+/// For each collocation point.
+type Actions<'a, T> = Vec<Option<Action<'a, T>>>;
 
 impl<T: Scalar> Inverse<T> {
     /// `None` unless there is one equation at the collocation points for each unknown function.
@@ -82,8 +133,9 @@ impl<T: Scalar> Inverse<T> {
                 chosen[function].0.push(row(equation));
                 chosen[function].1.push(leading);
                 for &other in pairing.iter().filter(|&&other| other != equation) {
-                    if let (Leading::Identity(own), Some(Leading::Identity(theirs))) =
-                        (leading, actions[other][function][point])
+                    if let Action::Leading(Leading::Identity(own)) = leading
+                        && let Some(Action::Leading(Leading::Identity(theirs))) =
+                            actions[other][function][point]
                     {
                         let (row, source, ratio) = (row(other), row(equation), theirs / own);
                         substitutions.push(Substitution { row, source, ratio });
@@ -91,13 +143,7 @@ impl<T: Scalar> Inverse<T> {
                 }
             }
         }
-        let invert = |((first, space), (rows, leading)): (&(usize, TrialSpace), (Vec<usize>, Vec<_>))| {
-            Some(FunctionInverse {
-                first_column: *first,
-                rows,
-                inverse: Preconditioner::new(&leading, space, points.abscissae())?,
-            })
-        };
+        let invert = |(function, chosen)| FunctionInverse::new(parts, function, points, chosen);
         let mut inverse = Self {
             functions: functions.iter().zip(chosen).map(invert).collect::<Option<_>>()?,
             substitutions,
@@ -142,9 +188,11 @@ impl<T: Scalar> Inverse<T> {
     pub fn apply(&self, parts: &Parts<T>, x: MatRef<T>) -> Mat<T> {
         let mut out = Mat::zeros(x.nrows(), x.ncols());
         let rest = self.substituted(x, |one| [one.row, one.source]);
-        for FunctionInverse { first_column, rows, inverse } in &self.functions {
+        for function @ FunctionInverse { first_column, rows, .. } in &self.functions {
             let values = Mat::from_fn(rows.len(), x.ncols(), |i, j| rest[(rows[i], j)]);
-            out.as_mut().subrows_mut(*first_column, rows.len()).copy_from(inverse.apply(values.as_ref()));
+            out.as_mut()
+                .subrows_mut(*first_column, rows.len())
+                .copy_from(function.apply(values.as_ref(), false));
         }
         if let Some(Border { rows, responses }) = &self.border {
             let image = explicit_product(parts, out.as_ref());
@@ -167,8 +215,8 @@ impl<T: Scalar> Inverse<T> {
                 .iter()
                 .for_each(|block| block.add_transposed_product(y.as_mut(), opposite.as_ref()));
         }
-        for FunctionInverse { first_column, rows, inverse } in &self.functions {
-            let weights = inverse.apply_transposed(y.subrows(*first_column, rows.len()));
+        for function @ FunctionInverse { first_column, rows, .. } in &self.functions {
+            let weights = function.apply(y.subrows(*first_column, rows.len()), true);
             rows.iter().zip(weights.row_iter()).for_each(|(&row, values)| out.row_mut(row).copy_from(values));
         }
         self.substituted(out.as_ref(), |one| [one.source, one.row])
@@ -224,17 +272,18 @@ fn actions<'a, T: Scalar>(
     }
     let mut actions: Actions<T> = factors
         .into_iter()
-        .map(|factor| (factor != T::zero()).then_some(Leading::Identity(factor)))
+        .map(|factor| (factor != T::zero()).then_some(Action::Leading(Leading::Identity(factor))))
         .collect();
     for block in operator.blocks.iter().filter(|block| block.first == first) {
-        if let Entries::Term(Term::Integral(influence, _), _) = &block.entries
-            && !influence.dipoles
-            && influence.slope == Slope::None
-        {
-            for (action, &weight) in
-                actions.iter_mut().zip(&block.weights).filter(|(_, weight)| **weight != T::zero())
-            {
-                action.get_or_insert(Leading::Single(weight, &*influence.base));
+        let Entries::Term(Term::Integral(influence, space), targets) = &block.entries else { continue };
+        let omits = space.omissions();
+        for ((action, &weight), site) in actions.iter_mut().zip(&block.weights).zip(targets.sites()) {
+            if weight == T::zero() || site.location.is_some_and(|at| omits(at.patch)) {
+                continue;
+            } else if influence.is_hypersingular() {
+                *action = Some(Action::FinitePart);
+            } else if !influence.dipoles && influence.slope == Slope::None {
+                action.get_or_insert(Action::Leading(Leading::Single(weight, &*influence.base)));
             }
         }
     }
@@ -244,13 +293,13 @@ fn actions<'a, T: Scalar>(
 /// For each function, the equation that determines it at `point`.
 ///
 /// Equations without a single layer, such as boundary conditions, choose first. They prefer a function like a flux,
-/// which leaves the potential to an equation of the second kind.
+/// which leaves the potential to an equation of the second kind, and else the one with the larger factor.
 fn pairing<T: Scalar>(
     actions: &[Vec<Actions<T>>],
     functions: &[(usize, TrialSpace)],
     point: usize,
 ) -> Option<Vec<usize>> {
-    let is_single = |action: &Actions<T>| matches!(action[point], Some(Leading::Single(..)));
+    let is_single = |action: &Actions<T>| matches!(action[point], Some(Action::Leading(Leading::Single(..))));
     let mut order: Vec<usize> = (0..actions.len()).collect();
     order.sort_by_key(|&equation| {
         (
@@ -263,7 +312,13 @@ fn pairing<T: Scalar>(
         let free = (0..functions.len())
             .filter(|&function| pairing[function].is_none() && actions[equation][function][point].is_some());
         let rank = |&function: &usize| {
-            (is_single(&actions[equation][function]), functions[function].1.regions()[0].is_bounded())
+            let (own, space) = (&actions[equation][function], &functions[function].1);
+            let size = match own[point] {
+                Some(Action::Leading(Leading::Identity(factor))) => factor.abs(),
+                _ => f64::INFINITY,
+            };
+            // The bits of positive numbers sort as the numbers do.
+            (is_single(own), size.is_finite() && space.is_bounded_at(point), Reverse(size.to_bits()))
         };
         let function = free.min_by_key(rank)?;
         pairing[function] = Some(equation);

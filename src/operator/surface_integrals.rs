@@ -77,6 +77,13 @@ impl<'a, T: Scalar> Groups<'a, T> {
     fn integrals(&self, summand: &Summand<T>) -> Result<Mat<T>> {
         match &summand.term {
             Term::Integral(influence, space) => {
+                let patches = space.by_patch();
+                if influence.is_hypersingular()
+                    && self.members.iter().any(|one| patches.contains_key(&one.patch))
+                {
+                    let cause = "this formulation has none through a face that carries a double layer";
+                    return Err(Error::unsupported("fluxes", cause));
+                }
                 self.against(space, EXTRA_POINTS, |points| self.seen_from(influence, points))
             }
             Term::Local(jump, space) => {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::boundary::Boundary;
 use crate::cubature::Target;
-use crate::space::{CollocationPoints, Location, SurfacePoint, TrialSpace, describe};
+use crate::space::{CollocationPoints, Location, Region, SurfacePoint, TrialSpace, describe};
 use crate::surface::Parameter;
 use crate::{Error, Point, Result, Scalar, Vector};
 
@@ -48,7 +48,12 @@ impl List {
 impl Targets {
     /// The collocation points of `space`, region by region with u running fastest.
     pub fn collocation(space: &TrialSpace, kind: CollocationPoints) -> Self {
-        let abscissae = abscissae(space, kind);
+        let of_region = |region: &Region| region.knots().each_ref().map(|basis| kind.abscissae(basis));
+        Self::grid(space, space.regions().iter().map(of_region).collect())
+    }
+
+    /// The same for any `abscissae` of each region.
+    pub(crate) fn grid(space: &TrialSpace, abscissae: Vec<[Vec<f64>; 2]>) -> Self {
         let grid = |index: usize| {
             let [u, v] = &abscissae[index];
             v.iter().flat_map(move |&v| u.iter().map(move |&u| [u, v]))
@@ -65,9 +70,9 @@ impl Targets {
         Self(Arc::new(List::on(space, parameters)))
     }
 
-    /// How many points [`Self::collocation`] would give.
-    pub(crate) fn count(space: &TrialSpace, kind: CollocationPoints) -> usize {
-        abscissae(space, kind).iter().map(|[u, v]| u.len() * v.len()).sum()
+    /// How many points [`Self::grid`] would give.
+    pub(crate) fn count(abscissae: &[[Vec<f64>; 2]]) -> usize {
+        abscissae.iter().map(|[u, v]| u.len() * v.len()).sum()
     }
 
     /// Any `points`: far from `boundary`, a hair from it, or on it. They have no normals.
@@ -215,14 +220,6 @@ impl Targets {
             format!("{position} lies on the surface, where {quantity} jumps; move it off to one side");
         Err(Error::invalid(format!("point {}", index + 1), cause))
     }
-}
-
-fn abscissae(space: &TrialSpace, kind: CollocationPoints) -> Vec<[Vec<f64>; 2]> {
-    space
-        .regions()
-        .iter()
-        .map(|region| region.knots().each_ref().map(|basis| kind.abscissae(basis)))
-        .collect()
 }
 
 impl fmt::Debug for Targets {

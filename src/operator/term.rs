@@ -65,6 +65,10 @@ impl<T: Scalar> Influence<T> {
         self.slope != Slope::None || self.base.properties().target_normal
     }
 
+    pub fn is_hypersingular(&self) -> bool {
+        self.has_dipoles() && self.needs_target_normal()
+    }
+
     /// The field of each of the `sources`, in a column, at `targets`.
     pub fn fields(&self, sources: &[Point], targets: &[Target]) -> Mat<T> {
         let (mut rows, mut columns, mut values) = (Sites::default(), Sites::default(), Values::default());

@@ -95,7 +95,7 @@ impl Watch {
         legacy: &mut Legacy<T>,
     ) -> Result<(Step<T>, Assessment)> {
         legacy.advance(space, &care.renewed);
-        let (Legacy { guess, projections, archives }, tolerance) = (legacy, task.tolerance);
+        let (Legacy { guess, projections, archives }, tolerance) = (legacy, task.aim());
         let data = Projected::new(&task.posed, &task.details, space, care.moments, projections)?;
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };

@@ -1,18 +1,23 @@
 //! Which formulation a problem gets.
 
-use std::sync::Arc;
+use std::{f64::consts::PI, sync::Arc};
 
 use super::definition::Problem;
 use super::probes::Probes;
 use super::totals::obeys_gauss_law;
 use crate::adaptivity::Details;
-use crate::formulation::{BrakhageWerner, Direct, Formulation, Lifted, Posed, SingleLayer};
+use crate::formulation::{
+    BrakhageWerner, BurtonMiller, Condition, Direct, Formulation, Lifted, Posed, SingleLayer, Transmission,
+};
 use crate::kernel::DoubleLayer;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
 
 /// From this tolerance on, potentials need so few elements at a step that a second layer does not pay.
 const LOOSE: f64 = 1e-4;
+/// From so many radians across a smooth body, Burton and Miller's equation saves more steps of GMRES than its finite
+/// parts cost. Beside edges these cost more, and the absorbers stay ahead.
+const SHORT_WAVE: f64 = 20.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Choice {
@@ -20,20 +25,40 @@ pub(super) enum Choice {
     Own,
     SingleLayer,
     BrakhageWerner,
+    BurtonMiller,
     Direct,
+    Transmission,
 }
 
 impl Choice {
     /// The single layer serves every problem. The others need fewer iterations or fewer unknowns where they suit,
     /// but the combined field has no `fluxes`, and a flux cannot be an unknown if Dirichlet data have `steps`.
     pub fn new<T: Scalar>(problem: &Problem<T>, posed: &Posed<T>, fluxes: bool, steps: bool) -> Result<Self> {
-        if problem.formulation.is_some() {
+        let is_two_sided = posed.two_sided_wave().is_some();
+        if is_two_sided && (fluxes || problem.formulation.is_some()) {
+            let cause = "they have no fluxes, and need their own formulation";
+            return Err(Error::unsupported("penetrable bodies and screens that absorb", cause));
+        } else if let Some(screen) = posed.robin_screen().filter(|_| !is_two_sided) {
+            let cause =
+                "a screen takes Dirichlet or Neumann data; for a Robin condition, give it a thickness";
+            return Err(Error::unsupported(screen.name(), cause));
+        } else if problem.formulation.is_some() {
             return Ok(Self::Own);
+        }
+        let seeks_fluxes = fluxes && !posed.conditions.iter().all(Condition::is_neumann);
+        if let Some(screen) = posed.attached_screen().filter(|_| seeks_fluxes) {
+            let cause = "it meets a body and both have Neumann data, so no other condition has a flux; give it a thickness";
+            return Err(Error::unsupported(screen.name(), cause));
         }
         let is_one_sided = (0..posed.labels.len())
             .map(|patch| posed.medium.sides(patch))
             .all(|[behind, in_front]| behind != in_front);
         let better = match (problem.is_interior, posed.is_all_dirichlet(), posed.absorbers.is_empty()) {
+            _ if is_two_sided => Self::Transmission,
+            _ if posed.attached_screen().is_some() => Self::BurtonMiller,
+            (false, false, false) if !seeks_fluxes && suits_finite_parts(problem, posed) => {
+                Self::BurtonMiller
+            }
             (false, true, false) if !fluxes && posed.medium.strength.is_some() => Self::BrakhageWerner,
             (true, is_fixed, true)
                 if is_one_sided && !steps && (!is_fixed || fluxes && posed.has_junctions()) =>
@@ -57,14 +82,36 @@ impl Choice {
         }
     }
 
-    pub fn formulation<T: Scalar>(self, problem: &Problem<T>) -> Arc<dyn Formulation<T>> {
-        match (&problem.formulation, self) {
+    pub fn formulation<T: Scalar>(
+        self,
+        problem: &Problem<T>,
+        posed: &Posed<T>,
+    ) -> Result<Arc<dyn Formulation<T>>> {
+        if let Some(incident) = posed.two_sided_wave() {
+            return Ok(Arc::new(Transmission::new(posed, incident)?));
+        }
+        Ok(match (&problem.formulation, self) {
             (Some(own), _) => own.clone(),
+            (None, Self::BurtonMiller) => Arc::new(BurtonMiller),
             (None, Self::BrakhageWerner) => Arc::new(BrakhageWerner),
             (None, Self::Direct) => Arc::new(Direct),
             (None, _) => Arc::new(SingleLayer),
-        }
+        })
     }
+}
+
+/// Whether a refinement outside bodies that can resonate is sooner done with the hypersingular operator.
+fn suits_finite_parts<T: Scalar>(problem: &Problem<T>, posed: &Posed<T>) -> bool {
+    if let Ok(knob) = std::env::var("BM") {
+        return knob == "1";
+    } // TRACE
+    let largest =
+        problem.boundary.bodies().iter().filter_map(|body| Some((6.0 / PI * body.volume()?).cbrt()));
+    problem.space.is_none()
+        && problem.method.cubature.as_ref().is_none_or(|rule| rule.has_finite_parts())
+        && !posed.has_edges()
+        && !posed.conditions.iter().any(Condition::is_dirichlet)
+        && problem.kernel.properties().wavenumber.abs() * largest.fold(0.0, f64::max) >= SHORT_WAVE
 }
 
 /// What takes the place of the single layer in a refinement, if the `details` of the data hold a step. It has no values inside

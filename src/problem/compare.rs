@@ -1,4 +1,4 @@
-//! One problem under every combination of some formulations, rules, collocation points and solvers.
+//! One problem under every combination of some formulations, rules, tests and solvers.
 
 use std::{fmt, sync::Arc};
 
@@ -9,7 +9,7 @@ use crate::cubature::Cubature;
 use crate::formulation::Formulation;
 use crate::precompiled::precompiled;
 use crate::solver::LinearSolver;
-use crate::space::CollocationPoints;
+use crate::space::{CollocationPoints, Testing};
 use crate::{Result, Scalar};
 
 /// The tolerance of the solve that stands in for an exact solution that is not known.
@@ -23,13 +23,13 @@ const REFERENCE_TOLERANCE: f64 = 1e-8;
 pub struct Strategies<T: Scalar> {
     formulations: Vec<(String, Arc<dyn Formulation<T>>)>,
     cubatures: Vec<(String, Arc<dyn Cubature<T>>)>,
-    points: Vec<(String, CollocationPoints)>,
+    testings: Vec<(String, Arc<dyn Testing>)>,
     solvers: Vec<(String, Arc<dyn LinearSolver<T>>)>,
 }
 
 impl<T: Scalar> Default for Strategies<T> {
     fn default() -> Self {
-        Self { formulations: Vec::new(), cubatures: Vec::new(), points: Vec::new(), solvers: Vec::new() }
+        Self { formulations: Vec::new(), cubatures: Vec::new(), testings: Vec::new(), solvers: Vec::new() }
     }
 }
 
@@ -54,8 +54,14 @@ impl<T: Scalar> Strategies<T> {
 
     /// Adds a kind of collocation points.
     #[must_use]
-    pub fn points(mut self, name: impl Into<String>, points: CollocationPoints) -> Self {
-        self.points.push((name.into(), points));
+    pub fn points(self, name: impl Into<String>, points: CollocationPoints) -> Self {
+        self.testing(name, points)
+    }
+
+    /// Adds a way to test the equations, as an alternative to those.
+    #[must_use]
+    pub fn testing(mut self, name: impl Into<String>, testing: impl Testing + 'static) -> Self {
+        self.testings.push((name.into(), Arc::new(testing)));
         self
     }
 
@@ -71,7 +77,7 @@ impl<T: Scalar> Strategies<T> {
         let all = vec![(Vec::new(), base.clone())];
         let all = combine(all, &self.formulations, |problem, own| problem.formulation = Some(own.clone()));
         let all = combine(all, &self.cubatures, |problem, rule| problem.method.cubature = Some(rule.clone()));
-        let all = combine(all, &self.points, |problem, points| problem.method.points = *points);
+        let all = combine(all, &self.testings, |problem, testing| problem.method.testing = testing.clone());
         let all = combine(all, &self.solvers, |problem, solver| problem.method.solver = Some(solver.clone()));
         let name = |names: Vec<&str>| if names.is_empty() { "default".into() } else { names.join(", ") };
         all.into_iter().map(|(names, problem)| (name(names), problem)).collect()
@@ -102,9 +108,9 @@ impl<T: Scalar> fmt::Debug for Strategies<T> {
         fn names<C>(choices: &[(String, C)]) -> Vec<&str> {
             choices.iter().map(|choice| choice.0.as_str()).collect()
         }
-        let Self { formulations, cubatures, points, solvers } = self;
+        let Self { formulations, cubatures, testings, solvers } = self;
         f.debug_list()
-            .entries([names(formulations), names(cubatures), names(points), names(solvers)].concat())
+            .entries([names(formulations), names(cubatures), names(testings), names(solvers)].concat())
             .finish()
     }
 }
@@ -113,7 +119,7 @@ impl<T: Scalar> fmt::Debug for Strategies<T> {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Comparison<T> {
-    /// One for each combination; solvers vary fastest, then points and rules, and formulations slowest.
+    /// One for each combination; solvers vary fastest, then tests and rules, and formulations slowest.
     pub runs: Vec<Run<T>>,
     /// The report of the solve that stood in for the exact solution, if that was not known. Errors below its
     /// estimate mean nothing.
@@ -181,7 +187,8 @@ fn compare<T: Scalar>(
             let mut adaptive =
                 Problem { space: None, formulation: None, ..problem.clone() }.tolerance(REFERENCE_TOLERANCE);
             let method = &mut adaptive.method;
-            (method.cubature, method.solver, method.points, method.storage) = Default::default();
+            (method.cubature, method.solver, method.storage) = Default::default();
+            method.testing = Arc::new(CollocationPoints::Auto);
             let field = experiment.solve(&adaptive, &probes)?;
             (field.potentials().to_vec(), Some(field.report().clone()))
         }

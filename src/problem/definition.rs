@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use crate::boundary::Boundary;
 use crate::collocation::Method;
-use crate::formulation::Formulation;
+use crate::formulation::{Formulation, Incident};
 use crate::kernel::{GroundPlane, Kernel};
 use crate::space::TrialSpace;
 use crate::{Scalar, Vector};
@@ -30,6 +30,7 @@ pub struct Problem<T: Scalar> {
     pub(super) kernel: Arc<dyn Kernel<Scalar = T>>,
     pub(super) ground: Option<GroundPlane>,
     pub(super) field: Option<Vector>,
+    pub(super) incident: Option<Incident>,
     pub(super) is_interior: bool,
     pub(super) formulation: Option<Arc<dyn Formulation<T>>>,
     pub(super) space: Option<TrialSpace>,
@@ -46,6 +47,7 @@ impl<T: Scalar> Problem<T> {
             kernel: Arc::new(kernel),
             ground: boundary.ground(),
             field: None,
+            incident: None,
             is_interior: false,
             formulation: None,
             space: None,

@@ -139,7 +139,8 @@ impl<T: Scalar> Field<T> {
     }
 
     /// The first unknown function of the formulation: the density of the single layer or of the combined field, or
-    /// in the [direct](crate::formulation::Direct) one the potential on the boundary, with the sign of its side.
+    /// in the [direct](crate::formulation::Direct) one the potential on the boundary, with the sign of its side. On a
+    /// screen with Neumann data it is the jump of the potential.
     pub fn density(&self) -> &Density<T> {
         &self.density
     }
@@ -167,7 +168,7 @@ impl<T: Scalar> Evaluate<T> for Combined<T> {
             return Err(Error::invalid("fluxes", "they must be asked for with the solve"));
         }
         let (start, Representation { medium, reach, .. }) = (Instant::now(), &self.representation);
-        let (questions, placement) = Questions::new(medium, probes, *reach, &|_| false)?;
+        let (questions, placement) = Questions::new(medium, probes, reach, &|_| false)?;
         let effort = Effort::new(self.tolerance, 0, &self.method);
         let ledger = self.representation.evaluate(&questions, self.coefficients.as_ref(), 1, &effort)?;
         let mut field = Field { potentials: Vec::new(), gradients: Vec::new(), ..field.clone() };

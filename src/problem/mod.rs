@@ -32,5 +32,5 @@ pub use definition::Problem;
 pub use field::Field;
 pub use probes::Probes;
 pub use report::{Refinement, Report};
-pub use scattering::Wall;
+pub use scattering::{Scattering, Wall};
 pub use study::*;

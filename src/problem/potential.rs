@@ -12,6 +12,8 @@ use crate::{Result, Scalar};
 impl<T: Scalar> Problem<T> {
     /// The potential that meets the `conditions`, which must cover each face once.
     ///
+    /// On a screen, Neumann data hold on both sides along the one normal that they are given.
+    ///
     /// Where Neumann data alone bound a part of the domain, and constants solve the equation, the potential's mean
     /// over that boundary is 0.
     ///
@@ -33,7 +35,7 @@ impl<T: Scalar> Problem<T> {
     /// ```
     ///
     /// # Errors
-    /// If a face has no condition or two, the data are not finite, Neumann data are on a screen or have no
+    /// If a face has no condition or two, the data are not finite, Robin data are on a screen, Neumann data have no
     /// solution, a probe has no value, or the engine fails. A tolerance that is not reached is no error: see
     /// [`Report::converged`](super::Report::converged).
     pub fn solve(&self, conditions: &[Condition<'_, T>], probes: &Probes) -> Result<Field<T>> {

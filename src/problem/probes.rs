@@ -1,6 +1,6 @@
 //! What to compute from a solution.
 
-use crate::formulation::{Medium, points_inside};
+use crate::formulation::{Hollow, Medium};
 use crate::{Error, Point, Result, Scalar, Vector};
 
 /// Where results are wanted. They are named before the solve, because the tolerance refers to them.
@@ -62,7 +62,10 @@ pub(super) fn unit(direction: Vector, name: &str) -> Result<Vector> {
 pub(super) fn typical_points<T: Scalar>(medium: &Medium<T>, count: usize) -> Result<Vec<Point>> {
     let bounds = medium.boundary.bounding_box();
     match medium.fills.iter().position(|&fills| fills) {
-        Some(chamber) if medium.is_interior => points_inside(&medium.boundary, chamber, count, 0.0),
+        Some(chamber) if medium.is_interior => {
+            Hollow { boundary: &medium.boundary, chambers: &[chamber], is_charged: &|_| true }
+                .points(count, 0.0)
+        }
         _ => {
             let around = spread(count).map(|direction| bounds.centre() + direction * bounds.diameter());
             Ok(around.filter(|point| medium.check_point(point, true).is_ok()).collect())

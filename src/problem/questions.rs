@@ -34,18 +34,21 @@ pub(super) struct Placement {
     pub asked: Vec<usize>,
     /// Those at which the potential is prescribed.
     pub given: Vec<(usize, Location)>,
-    /// Those without a value, and whether one of them lies on a corner of the surface.
+    /// Those without a value, and whether one of them lies on a corner of the surface, or on a screen.
     pub outside: Vec<usize>,
     has_corner: bool,
+    has_screen: bool,
 }
 
 /// Where a solution has values, beside its domain and the faces.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Reach {
     /// Inside the bodies, as that of Dirichlet data by a single layer has.
     pub into_bodies: bool,
     /// On corners. A single layer has none: its trial functions are too singular there.
     pub corners: bool,
+    /// By patch, whether it has one value on each side, and so none on it.
+    pub split: Vec<bool>,
 }
 
 impl Placement {
@@ -54,11 +57,9 @@ impl Placement {
 
     /// The warning for the points outside.
     pub fn warning(&self) -> Option<String> {
-        let place = if self.has_corner {
-            "outside the problem's domain or on a corner"
-        } else {
-            "outside the problem's domain"
-        };
+        let places = [(self.has_corner, " or on a corner"), (self.has_screen, " or on a screen")];
+        let others: String = places.into_iter().filter_map(|(has, place)| has.then_some(place)).collect();
+        let place = format!("outside the problem's domain{others}");
         let subject = match self.outside[..] {
             [] => return None,
             [only] => format!("point {} lies {place}, and has", only + 1),
@@ -75,7 +76,7 @@ impl Questions {
     pub fn new<T: Scalar>(
         medium: &Medium<T>,
         probes: &Probes,
-        reach: Reach,
+        reach: &Reach,
         is_given: &(dyn Fn(usize) -> bool + Sync),
     ) -> Result<(Self, Placement)> {
         let all = Targets::at(&medium.boundary, &probes.points)?;
@@ -99,7 +100,10 @@ impl Questions {
                 None => placement.outside.push(index),
             }
         }
-        placement.has_corner = placement.outside.iter().any(|&index| all.sites()[index].location.is_some());
+        for location in placement.outside.iter().filter_map(|&index| all.sites()[index].location) {
+            placement.has_screen |= reach.split[location.patch];
+            placement.has_corner |= !reach.split[location.patch];
+        }
         let points = if placement.asked.len() == all.len() {
             all
         } else {
@@ -130,7 +134,7 @@ fn on_surface(
     boundary: &Boundary,
     position: &Point,
     location: Location,
-    reach: Reach,
+    reach: &Reach,
     is_given: impl Fn(usize) -> bool,
 ) -> Result<Option<Location>> {
     if is_given(location.patch) {
@@ -140,7 +144,10 @@ fn on_surface(
     if let Some(foot) = boundary.closest_on(position, touching, is_given) {
         return Ok(Some(Location { patch: foot.patch, parameter: foot.parameter }));
     }
-    if !reach.corners && Region::whole(boundary, location.patch)?.is_corner(location.parameter) {
+    if reach.split[location.patch] {
+        let cause = "it lies on a screen, across which the potential jumps; move it off to one side";
+        return Err(Error::invalid(describe(position), cause));
+    } else if !reach.corners && Region::whole(boundary, location.patch)?.is_corner(location.parameter) {
         let cause = "it lies on a corner, where a single layer has no value; move it onto a face";
         return Err(Error::invalid(describe(position), cause));
     }

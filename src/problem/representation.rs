@@ -9,13 +9,13 @@ use super::ledger::Ledger;
 use super::long_waves::Monopole;
 use super::questions::{Questions, Reach};
 use crate::collocation::Storage;
-use crate::formulation::Medium;
+use crate::formulation::{Incident, Medium};
 use crate::kernel::{FarField, OBLIQUE, Pair, wave_rate};
 use crate::operator::{Effort, Layer, Operator, Targets};
-use crate::scalar::from_parts;
+use crate::scalar::{from_complex, from_parts};
 use crate::solver::algebra::product;
 use crate::space::{Region, describe};
-use crate::{Error, Result, Scalar};
+use crate::{Complex64, Error, Result, Scalar, Vector};
 
 /// A point at which the change of variable has less than this stretch lies on an edge.
 const ON_AN_EDGE: f64 = 1e-8;
@@ -27,6 +27,8 @@ pub(super) struct Representation<T: Scalar> {
     /// With its limit on the boundary.
     pub potential: Layer<T>,
     pub reach: Reach,
+    /// In a penetrable body the layers give the total field, from which this is taken.
+    pub incident: Option<Incident>,
     /// The total charge, where the far field cannot afford to sum it.
     pub monopole: Option<Monopole<T>>,
 }
@@ -132,6 +134,26 @@ impl<T: Scalar> Representation<T> {
         let known = self.monopole.as_ref().map_or(T::zero(), |monopole| monopole.known);
         for (row, pattern) in ledger.far_field().zip(self.monopole_patterns(&questions.directions)?) {
             (0..columns).for_each(|column| ledger.values[(row, column)] += pattern * known);
+        }
+        let (boundary, gradients) = (&self.medium.boundary, ledger.gradients().start);
+        let Some(incident) = self.incident.filter(|_| boundary.is_penetrable()) else { return Ok(ledger) };
+        let mut take = |row: usize, value: Complex64| {
+            (0..columns).for_each(|column| ledger.values[(row, column)] -= from_complex::<T>(value));
+        };
+        for (index, site) in questions.points.sites().iter().enumerate() {
+            let chamber = match site.location {
+                Some(location) => self.medium.chamber_at(location.patch),
+                None => boundary.chamber_containing(&site.position),
+            };
+            if !boundary.chambers()[chamber].is_like_outside() {
+                take(index, incident.at(&site.position, &Vector::zeros())[0]);
+                for axis in (0..3).filter(|_| index < questions.gradients) {
+                    take(
+                        gradients + 3 * index + axis,
+                        incident.at(&site.position, &Vector::ith(axis, 1.0))[1],
+                    );
+                }
+            }
         }
         Ok(ledger)
     }

@@ -17,7 +17,7 @@ use crate::collocation::{Method, Timings};
 use crate::formulation::{Discrete, Electrodes, Setting};
 use crate::operator::Effort;
 use crate::scalar::to_complex;
-use crate::space::{CollocationPoints, Region, SurfacePoint, TrialSpace};
+use crate::space::{CollocationPoints, Region, SurfacePoint, TrialSpace, describe, element};
 use crate::{Complex64, Result, Scalar};
 
 /// Fewer unknowns than this to a wavelength, in one direction, cannot follow a wave to a percent.
@@ -50,7 +50,7 @@ impl<T: Scalar> Task<'_, T> {
         // A result that is at hand is evaluated whatever happens.
         let mut method = problem.method.clone();
         method.stop = None;
-        let Verdict { mut step, estimate, shortfall } = match &problem.space {
+        let Verdict { mut step, estimate, shortfall } = match &self.space {
             Some(space) => self.on_fixed_space(space, &mut report)?,
             None => self.by_refinement(&method, &mut report)?,
         };
@@ -129,14 +129,13 @@ impl<T: Scalar> Task<'_, T> {
         Ok(Step::new(self, &setting, &Discrete::solve(&*self.formulation, &setting, None, None, None)?)?.0)
     }
 
-    /// The estimate needs Gauss's points, and a rule with an error bound. Other choices solve on the last space
+    /// The estimate needs collocation at Gauss's points, and a rule with an error bound. Other choices solve on the last space
     /// once more, and their difference adds to the estimate.
     fn by_refinement(&self, unstoppable: &Method<T>, report: &mut Report) -> Result<Verdict<Step<T>>> {
         let Task { problem, tolerance, details, .. } = self;
         let mut steering = problem.method.clone().points(CollocationPoints::Auto);
         let other_rule = steering.cubature.take_if(|_| self.has_unbounded_rule()).is_some();
-        let other_points =
-            !matches!(problem.method.points, CollocationPoints::Auto | CollocationPoints::Gauss);
+        steering.solver.take_if(|solver| solver.needs_symmetry());
         let near_details = self.questions.points.sites().iter().filter(|_| !details.is_empty());
         let kernel = &self.posed.medium.kernel;
         // A datum that is not finite is reported by the solve that meets it.
@@ -147,7 +146,7 @@ impl<T: Scalar> Task<'_, T> {
             boundary: &self.posed.medium.boundary,
             kernel: problem.kernel.properties(),
             clearance: &|point| kernel.clearance(point),
-            tolerance: *tolerance,
+            tolerance: self.aim(),
             max_unknowns: problem.max_unknowns,
             is_shape_alone: self.is_lone_conductor(),
             is_crowded: self.is_crowded(),
@@ -155,6 +154,7 @@ impl<T: Scalar> Task<'_, T> {
             datum: self.posed.electrodes.is_none().then_some(&datum),
             details,
             probes: &Neighbourhood::new(near_details.map(|site| site.position).enumerate()),
+            source: problem.incident.and_then(|incident| incident.source()),
         };
         let (mut watch, mut legacy) = (Watch::new(self)?, Legacy::new(self));
         let mut verdict = adaptivity::refine(&request, |space, care| {
@@ -163,18 +163,22 @@ impl<T: Scalar> Task<'_, T> {
             Ok((step, assessment))
         })?;
         drop(legacy);
-        if (other_rule || other_points) && !problem.method.must_stop() {
+        if (other_rule || self.tests_anew()) && !problem.method.must_stop() {
             let mut step = self.solve_once(verdict.step.density.space(), details, verdict.step.tolerance)?;
             let (steered, own) = (verdict.step.ledger(self, unstoppable)?, step.ledger(self, unstoppable)?);
             let difference =
                 step.yardstick.worst(&own, &|[i, j]| (own.values[(i, j)] - steered.values[(i, j)]).abs());
             let estimate = verdict.estimate.map(|estimate| estimate + difference);
             self.record(&step, estimate, report);
-            let choice = if other_rule { "cubature is" } else { "collocation points are" };
-            let missed = estimate
-                .is_some_and(|estimate| estimate > *tolerance)
-                .then(|| format!("the chosen {choice} too coarse for it"));
-            verdict = Verdict { step, estimate, shortfall: verdict.shortfall.or(missed) };
+            let choice = match (other_rule, problem.method.testing.is_weighted()) {
+                (true, _) => "cubature is",
+                (false, true) => "tests are",
+                (false, false) => "collocation points are",
+            };
+            let is_met = estimate.is_some_and(|estimate| estimate <= *tolerance);
+            let reason =
+                verdict.shortfall.unwrap_or_else(|| format!("the chosen {choice} too coarse for it"));
+            verdict = Verdict { step, estimate, shortfall: (!is_met).then_some(reason) };
         }
         Ok(verdict)
     }
@@ -212,6 +216,7 @@ impl<T: Scalar> Task<'_, T> {
     /// The warnings for results that have no value.
     fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::from_iter(self.placement.warning());
+        remarks.extend(self.one_sided_data());
         let fluxes = if let Wanted::Fluxes(fluxes) = &self.wanted { &fluxes[..] } else { &[] };
         for (index, flux) in fluxes.iter().enumerate() {
             if let Flux::Infinite { other } = *flux {
@@ -230,11 +235,37 @@ impl<T: Scalar> Task<'_, T> {
         remarks
     }
 
+    /// The warning for Neumann data on a screen that would mean something else if its normal were turned.
+    fn one_sided_data(&self) -> Option<String> {
+        /// Data that change their sign with the normal do so to rounding.
+        const ROUNDING: f64 = 1e-9;
+        let posed = &self.posed;
+        let screens =
+            (0..posed.labels.len()).filter(|&patch| posed.incident.is_none() && posed.is_free_screen(patch));
+        let regions = screens.filter_map(|patch| Region::whole(&posed.medium.boundary, patch).ok());
+        let mut points = regions
+            .flat_map(|region| element::nodes(region.domain(), [3; 2]).map(move |at| region.sample(at).0));
+        let point = points.find(|point| {
+            let [own, turned] = [point.normal, -point.normal]
+                .map(|normal| posed.datum(&SurfacePoint { normal, ..*point }, 0));
+            (own + turned).abs() > ROUNDING * own.abs()
+        })?;
+        Some(format!(
+            "{} is a screen, so its Neumann data hold on both sides along one normal, which is {} at {}",
+            posed.body(point.location.patch).name(),
+            describe(&point.normal.into()),
+            describe(&point.position),
+        ))
+    }
+
     /// The warning for a space that cannot follow the wave.
     fn too_coarse(&self, space: &TrialSpace) -> Option<String> {
         let wavenumber = self.problem.kernel.properties().wavenumber.abs();
         let density = |region: &Region, d: usize| {
-            let wavelengths = wavenumber * region.course(region.domain(), d).length / TAU;
+            let wavelengths = wavenumber
+                * self.problem.boundary.index_beside(region.patch())
+                * region.course(region.domain(), d).length
+                / TAU;
             (region.knots()[d].dimension() as f64 / wavelengths, region.patch())
         };
         let regions = space.regions().iter().filter(|_| wavenumber > 0.0);

@@ -75,7 +75,8 @@ impl<T: Scalar> Step<T> {
             representation: Representation {
                 medium: medium.clone(),
                 potential: discrete.potential.clone(),
-                reach: task.reach,
+                reach: task.reach.clone(),
+                incident: task.posed.incident,
                 monopole,
             },
             coefficients: coefficients.to_owned(),
@@ -134,7 +135,18 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
     } else {
         let effort = Effort::new(SCALE_TOLERANCE, 0, setting.effort.method);
         let sites: Vec<Target> = samples.sites().to_vec();
-        discrete.potential.at(&Targets::from_sites(sites)).product(discrete.coefficients(), &effort)?
+        let (sites, potential) = (Targets::from_sites(sites), &discrete.potential);
+        let mut values = potential.at(&sites).product(discrete.coefficients(), &effort)?;
+        if posed.has_free_screens() {
+            // That is the mean of a screen's two sides, of which the larger counts.
+            let screens = (0..posed.labels.len()).map(|patch| f64::from(posed.is_free_screen(patch)).into());
+            let jumps = potential.outer_jumps().times(&Vec::from_iter(screens)).at(&sites);
+            let jumps = jumps.product(discrete.coefficients(), &effort)?;
+            for (value, &jump) in values.col_as_slice_mut(0).iter_mut().zip(jumps.col_as_slice(0)) {
+                *value += if (*value + jump).abs() > (*value - jump).abs() { jump } else { -jump };
+            }
+        }
+        values
     };
     let largest = |from: T| values.col(0).iter().map(|&value| (value - from).abs()).fold(0.0, f64::max);
     let potential = task.largest_datum.max(largest(T::zero()));

@@ -13,7 +13,7 @@ use crate::adaptivity::Details;
 use crate::formulation::{AppliedField, Condition, Electrodes, Formulation, Medium, Posed, TotalCharge};
 use crate::kernel::strongly_singular;
 use crate::scalar::parts;
-use crate::space::CollocationPoints;
+use crate::space::TrialSpace;
 use crate::{Complex64, Error, Result, Scalar};
 
 /// The default tolerance of a refinement, and of the work on a fixed space.
@@ -39,6 +39,8 @@ pub(super) struct Task<'a, T: Scalar> {
     pub has_charges: bool,
     /// The formulation, if it is the single layer for several media.
     pub dielectrics: Option<Arc<TotalCharge<T>>>,
+    /// The space, if it is fixed.
+    pub space: Option<TrialSpace>,
     pub reach: Reach,
     pub probes: &'a Probes,
     pub questions: Questions,
@@ -70,10 +72,8 @@ impl<'a, T: Scalar> Task<'a, T> {
         }
         let medium = Medium::new(&problem.boundary, &problem.kernel, problem.ground, problem.is_interior)?;
         let mut posed = Posed::new(medium, conditions, &problem.method)?;
-        if problem.method.points == CollocationPoints::Greville
-            && !posed.is_all_dirichlet()
-            && posed.has_edges()
-        {
+        posed.incident = problem.incident;
+        if !posed.is_all_dirichlet() && posed.has_edges() && problem.method.testing.reaches_ends() {
             let cause =
                 "Greville's lie on edges, where a flux has no value; use the improved ones or the default";
             return Err(Error::unsupported("collocation points", cause));
@@ -91,19 +91,37 @@ impl<'a, T: Scalar> Task<'a, T> {
         let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
         let choice = Choice::new(problem, &posed, probes.fluxes, !steps.is_empty())?;
         let is_single_layer = choice == Choice::SingleLayer && posed.absorbers.is_empty();
-        let may_lift = is_single_layer && !is_fixed && problem.method.cubature.is_none();
+        let has_finite_parts = choice == Choice::BurtonMiller || posed.has_free_screens();
+        let space = match &problem.space {
+            Some(space) if has_finite_parts => Some(space.broken_at_kinks()?),
+            space => space.clone(),
+        };
+        let may_lift = is_single_layer
+            && !is_fixed
+            && problem.method.cubature.is_none()
+            && !problem.method.needs_symmetry();
         let lifted = may_lift.then(|| choice::lifted(&posed, &details, probes, tolerance)).flatten();
         let has_charges = is_single_layer && dielectrics.is_none();
-        let is_single_layer = is_single_layer && lifted.is_none();
+        let is_single_layer = is_single_layer && lifted.is_none() && !has_finite_parts;
         let is_plain = is_single_layer && dielectrics.is_none();
+        if problem.method.needs_symmetry() {
+            let is_definite = is_plain && posed.is_all_dirichlet() && posed.medium.measured_wavenumber == 0.0;
+            problem.method.check_symmetry(is_definite)?;
+        }
+        let is_split = |patch| {
+            let is_wall =
+                problem.boundary.kinship(patch).is_metal() && !posed.condition(patch).is_dirichlet();
+            is_wall && posed.medium.sides(patch) == [true; 2]
+        };
         let reach = Reach {
             into_bodies: is_single_layer && posed.is_all_dirichlet() && !problem.is_interior,
             corners: matches!(choice, Choice::Direct | Choice::Own),
+            split: (0..posed.labels.len()).map(is_split).collect(),
         };
         let is_given =
             |patch| posed.condition(patch).is_dirichlet() && problem.boundary.kinship(patch).is_metal();
         let is_given: Vec<bool> = (0..posed.labels.len()).map(is_given).collect();
-        let (questions, placement) = Questions::new(&posed.medium, probes, reach, &|patch| is_given[patch])?;
+        let (questions, placement) = Questions::new(&posed.medium, probes, &reach, &|patch| is_given[patch])?;
         totals::check_balance(&posed, &details, tolerance)?;
         let wanted = match wanted {
             Wanted::Charges(_) if probes.fluxes => {
@@ -118,7 +136,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         let formulation: Arc<dyn Formulation<T>> = match (&dielectrics, lifted) {
             (Some(dielectrics), _) => dielectrics.clone(),
             (None, Some(lifted)) => Arc::new(lifted),
-            (None, None) => choice.formulation(problem),
+            (None, None) => choice.formulation(problem, &posed)?,
         };
         Ok(Self {
             problem,
@@ -127,6 +145,7 @@ impl<'a, T: Scalar> Task<'a, T> {
             is_plain,
             has_charges,
             dielectrics,
+            space,
             reach,
             probes,
             questions,
@@ -138,6 +157,16 @@ impl<'a, T: Scalar> Task<'a, T> {
             tolerance,
             start,
         })
+    }
+
+    /// Whether the method tests otherwise than a refinement does, and so solves on its last space once more.
+    pub fn tests_anew(&self) -> bool {
+        !self.problem.method.testing.is_gauss()
+    }
+
+    /// The tolerance of the refinement. Weighted tests are to add their difference to it, which is about its true error.
+    pub fn aim(&self) -> f64 {
+        self.tolerance * if self.problem.method.testing.is_weighted() { 0.5 } else { 1.0 }
     }
 
     /// Whether the densities are the dual solutions of the totals, as those of conductors are.
@@ -162,7 +191,10 @@ fn electrify<T: Scalar>(
     tolerance: f64,
 ) -> Result<Option<Arc<TotalCharge<T>>>> {
     let (boundary, uniform) = (&problem.boundary, problem.boundary.uniform_permittivity());
-    if !is_capacitance {
+    if boundary.is_penetrable() {
+        let refusal = || Error::unsupported("penetrable bodies", "only a scattering problem has them");
+        return problem.incident.filter(|_| problem.field.is_none()).map(|_| None).ok_or_else(refusal);
+    } else if !is_capacitance {
         let is_bare = uniform == Some(Complex64::ONE) && problem.field.is_none();
         let refusal =
             || Error::unsupported("dielectrics and applied fields", "only a capacitance problem has them");

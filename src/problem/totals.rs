@@ -41,7 +41,8 @@ pub(super) fn fluxes<T: Scalar>(
     for (index, condition) in
         posed.conditions.iter().enumerate().filter(|(_, condition)| condition.is_neumann())
     {
-        let holds = |patch: usize| posed.labels[patch] == index;
+        // What enters one side of a screen leaves the other.
+        let holds = |patch: usize| posed.labels[patch] == index && !posed.is_free_screen(patch);
         fluxes[index] =
             Flux::Known(integral(posed, details, &holds, &*condition.datum, DATA_SHARE * tolerance)?);
     }
@@ -100,7 +101,7 @@ pub(super) fn obeys_gauss_law<T: Scalar>(posed: &Posed<T>, has_charges: bool) ->
 pub(super) fn check_balance<T: Scalar>(posed: &Posed<T>, details: &Details, tolerance: f64) -> Result<()> {
     let medium = &posed.medium;
     for &chamber in &posed.floating {
-        let holds = |patch: usize| medium.chamber_at(patch) == chamber;
+        let holds = |patch: usize| medium.chamber_at(patch) == chamber && !posed.is_free_screen(patch);
         let outflow = |point: &SurfacePoint| {
             posed.datum(point, 0) * if medium.sides(point.location.patch)[0] { 1.0 } else { -1.0 }
         };

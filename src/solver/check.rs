@@ -10,7 +10,8 @@ use crate::{Error, Result, Scalar};
 const SIZE: usize = 24;
 const TOLERANCE: f64 = 1e-9;
 
-/// Runs `solver` on small systems that are neither symmetric nor, for complex `T`, real.
+/// Runs `solver` on small systems that are neither symmetric nor, for complex `T`, real. One that
+/// [needs symmetry](LinearSolver::needs_symmetry) gets positive definite ones that are Hermitian to three digits.
 ///
 /// It must meet the tolerance for every right-hand side, a zero one among them, with and without a first
 /// guess, and with products alone if it claims to be matrix-free. It must fail on a system without a
@@ -22,6 +23,9 @@ pub fn check<T: Scalar>(solver: &dyn LinearSolver<T>) -> Result<()> {
     let random = |seed: usize| from_parts::<T>(noise(2 * seed), noise(2 * seed + 1));
     let diagonal = |i, j| from_parts::<T>(if i == j { 2.0 } else { 0.0 }, 0.0);
     let mut matrix = Mat::from_fn(SIZE, SIZE, |i, j| random(i * SIZE + j) * 0.1 + diagonal(i, j));
+    if solver.needs_symmetry() {
+        matrix = Mat::from_fn(SIZE, SIZE, |i, j| matrix[(i, j)] * 0.505 + matrix[(j, i)].conj() * 0.495);
+    }
     let right = Mat::from_fn(SIZE, 3, |i, j| random((SIZE + j) * SIZE + i) * [1.0, 1e-6, 0.0][j]);
     let (right, goal) = (right.as_ref(), Goal::new(TOLERANCE));
 

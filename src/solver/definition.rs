@@ -117,6 +117,12 @@ pub trait LinearSolver<T: Scalar>: Send + Sync {
         false
     }
 
+    /// Whether it serves only positive definite systems that are Hermitian, or nearly so. It is then handed Galerkin's
+    /// system in its symmetric form, and other problems are refused.
+    fn needs_symmetry(&self) -> bool {
+        false
+    }
+
     /// A solver of the same kind that will be handed one operator only, and so may keep its factors from one
     /// solve to the next. `None`, the default, if there is nothing to keep.
     fn for_one_operator(&self) -> Option<Box<dyn LinearSolver<T>>> {
@@ -207,6 +213,13 @@ pub(super) fn stored<'a, T: Scalar>(
 ) -> Result<MatRef<'a, T>> {
     let cause = "needs a stored matrix; use the dense operator, or GMRES";
     operator.dense().ok_or_else(|| Error::unsupported(method, cause))
+}
+
+pub(super) fn not_definite(method: &str) -> Error {
+    Error::unsupported(
+        method,
+        "needs a symmetric positive definite matrix, and this is none; use LU or GMRES",
+    )
 }
 
 pub(super) fn not_finite() -> Error {

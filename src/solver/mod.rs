@@ -2,7 +2,9 @@
 
 pub(crate) mod algebra;
 mod check;
+mod cholesky;
 mod condition;
+mod conjugate_gradients;
 mod definition;
 mod factors;
 mod gmres;
@@ -10,7 +12,9 @@ mod lu;
 mod qr;
 
 pub use check::check;
+pub use cholesky::Cholesky;
 pub use condition::condition_number;
+pub use conjugate_gradients::ConjugateGradients;
 pub use definition::{Goal, LinearOperator, LinearSolver, Solved};
 pub use gmres::Gmres;
 pub use lu::Lu;

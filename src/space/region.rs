@@ -128,14 +128,19 @@ impl Region {
         Ok(self.with_knots([basis(0)?, basis(1)?]))
     }
 
-    /// The same functions as a density that stays bounded at the edges of a closed body.
-    pub(super) fn bounded(&self) -> Self {
-        Self { bounded: self.closed, ..self.clone() }
+    /// The same functions as a density that stays `bounded` at edges, or as one that does not.
+    pub(super) fn bounded(&self, bounded: bool) -> Self {
+        Self { bounded, ..self.clone() }
     }
 
-    /// The same functions without dipoles on a screen.
+    /// The same functions without dipoles, unless they [suit](Self::suits_dipoles) these.
     pub(super) fn without_dipoles_on_screens(&self) -> Self {
-        Self { dipoles: f64::from(self.closed), ..self.clone() }
+        Self { dipoles: f64::from(self.suits_dipoles()), ..self.clone() }
+    }
+
+    /// Whether a combined field has a double layer here. On a screen that takes a bounded density.
+    pub(crate) fn suits_dipoles(&self) -> bool {
+        self.closed || self.bounded
     }
 
     /// The index of the patch.
@@ -196,6 +201,13 @@ impl Region {
         (point, if self.bounded { area * u[1] * v[1] } else { area })
     }
 
+    /// The area element at `at`. Only if it is to be that of the `graded` parameters has it the factor m′·m′.
+    pub(crate) fn area_element(&self, at: Parameter, graded: bool) -> f64 {
+        let [u, v] = self.maps(at);
+        let area = self.surface.inner().derivatives([u[0], v[0]], 1).area_normal().norm();
+        if graded { area * u[1] * v[1] } else { area }
+    }
+
     fn maps(&self, at: Parameter) -> [[f64; 4]; 2] {
         let (domain, gradings) = (self.surface.domain(), self.surface.gradings());
         [0, 1].map(|d| gradings[d].apply(domain[d], at[d]))
@@ -247,6 +259,12 @@ impl Region {
             spans.windows(2).flat_map(|span| self.cut(direction, [span[0], span[1]])).collect();
         cuts.dedup();
         cuts
+    }
+
+    /// The parameters in `direction` at which its functions may have a kink or a step. Its ends are among them.
+    pub(crate) fn kinks(&self, direction: usize) -> impl Iterator<Item = f64> {
+        let basis = &self.knots[direction];
+        basis.knots().chunk_by(|a, b| a == b).filter(|run| run.len() >= basis.degree()).map(|run| run[0])
     }
 
     /// Whether one of the `ends` of an interval in `direction` is at a side toward which the patch is graded.

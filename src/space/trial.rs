@@ -32,6 +32,8 @@ pub struct TrialSpace {
     regions: Arc<[Region]>,
     /// The first unknown of each region, and the total.
     offsets: Arc<[usize]>,
+    /// The space that it is a [part](Self::part) of.
+    whole: Option<Arc<Self>>,
 }
 
 impl TrialSpace {
@@ -99,7 +101,7 @@ impl TrialSpace {
         let mut offsets = vec![0];
         regions.iter().for_each(|region| offsets.push(offsets[offsets.len() - 1] + region.dimension()));
         Error::check_limit("unknowns", offsets[regions.len()], MAX_UNKNOWNS)?;
-        Ok(Self { regions: regions.into(), offsets: offsets.into() })
+        Ok(Self { regions: regions.into(), offsets: offsets.into(), whole: None })
     }
 
     /// The space with every span halved `times` times by simple knots.
@@ -131,7 +133,36 @@ impl TrialSpace {
 
     /// The unknowns of one region.
     pub(crate) fn unknowns(&self, region: usize) -> std::ops::Range<usize> {
-        self.offsets[region]..self.offsets[region + 1]
+        self.offsets[region]..self.offsets[region] + self.regions[region].dimension()
+    }
+
+    /// The regions on the patches that are `kept`. The unknowns keep their numbers, and the others stand for nothing.
+    pub(crate) fn part(&self, kept: impl Fn(usize) -> bool) -> Self {
+        let own = || (0..self.regions.len()).filter(|&index| kept(self.regions[index].patch()));
+        if own().count() == self.regions.len() {
+            return self.clone();
+        }
+        Self {
+            regions: own().map(|index| self.regions[index].clone()).collect(),
+            offsets: own().map(|index| self.offsets[index]).chain([self.dimension()]).collect(),
+            whole: Some(Arc::new(self.whole().clone())),
+        }
+    }
+
+    /// The space that it is a part of, or else itself.
+    pub(crate) fn whole(&self) -> &Self {
+        self.whole.as_deref().unwrap_or(self)
+    }
+
+    /// Whether it is a part that leaves out a patch.
+    pub(crate) fn omissions(&self) -> impl Fn(usize) -> bool + use<'_> {
+        let patches = self.whole.as_ref().map(|_| self.by_patch());
+        move |patch| patches.as_ref().is_some_and(|patches| !patches.contains_key(&patch))
+    }
+
+    /// Whether the function with the number `unknown` stays bounded at edges.
+    pub(crate) fn is_bounded_at(&self, unknown: usize) -> bool {
+        self.regions[self.offsets.partition_point(|&first| first <= unknown) - 1].is_bounded()
     }
 
     /// The region that holds `location`.
@@ -146,21 +177,29 @@ impl TrialSpace {
 
     /// Whether the coefficients of both spaces mean the same functions.
     pub(crate) fn is_same(&self, other: &Self) -> bool {
+        let mut pairs = self.regions.iter().zip(other.regions());
         Arc::ptr_eq(&self.regions, &other.regions)
-            || self.dimension() == other.dimension() && self.holds(0, other)
+            || self.has_splines_of(other) && pairs.all(|(a, b)| a.is_bounded() == b.is_bounded())
     }
 
-    /// Whether the coefficients from the `first` on mean the same functions as those of `part`.
-    pub(crate) fn holds(&self, first: usize, part: &Self) -> bool {
-        let same = |(a, b): (&Region, &Region)| {
-            a.patch() == b.patch() && a.is_bounded() == b.is_bounded() && a.knots() == b.knots()
+    /// Whether both have the same B-splines, bounded or not.
+    pub(crate) fn has_splines_of(&self, other: &Self) -> bool {
+        let same = |(a, b): (&Region, &Region)| a.patch() == b.patch() && a.knots() == b.knots();
+        self.offsets == other.offsets && self.regions.iter().zip(other.regions()).all(same)
+    }
+
+    /// The larger space that is cut wherever this one has a kink.
+    pub(crate) fn broken_at_kinks(&self) -> Result<Self> {
+        let broken = |basis: &KnotVector| {
+            let runs = basis.knots().chunk_by(|a, b| a == b);
+            let knots =
+                runs.flat_map(|run| run.iter().chain((run.len() == basis.degree()).then_some(&run[0])));
+            KnotVector::new(basis.degree(), knots.copied().collect())
         };
-        let own = self
-            .offsets
-            .binary_search(&first)
-            .ok()
-            .and_then(|start| self.regions[start..].get(..part.regions.len()));
-        own.is_some_and(|own| own.iter().zip(part.regions()).all(same))
+        let region = |region: &Region| {
+            Ok(region.with_knots([broken(&region.knots()[0])?, broken(&region.knots()[1])?]))
+        };
+        Self::from_regions(self.regions.iter().map(region).collect::<Result<Vec<_>>>()?)
     }
 
     /// Fails unless the space was made for `boundary`.
@@ -183,7 +222,19 @@ impl TrialSpace {
     /// density of a double layer does. A space as it is made suits a flux or a charge, which grows there.
     #[must_use]
     pub fn bounded(&self) -> Self {
-        self.map(Region::bounded)
+        self.map(&|region| region.bounded(region.is_closed()))
+    }
+
+    /// The same B-splines for a density that stays bounded on screens too. That of a double layer there goes like the
+    /// square root of the distance from the rim, which the change of variable makes smooth.
+    #[must_use]
+    pub fn bounded_everywhere(&self) -> Self {
+        self.bounded_on(|_| true)
+    }
+
+    /// The same for a density that is bounded on the patches that are `chosen`, and on no others.
+    pub(crate) fn bounded_on(&self, chosen: impl Fn(usize) -> bool) -> Self {
+        self.map(&|region| region.bounded(chosen(region.patch())))
     }
 
     /// The space as a layer sees it that has dipoles on closed bodies only.
@@ -191,11 +242,15 @@ impl TrialSpace {
         if self.regions.iter().all(Region::is_closed) {
             self.clone()
         } else {
-            self.map(Region::without_dipoles_on_screens)
+            self.map(&Region::without_dipoles_on_screens)
         }
     }
 
-    fn map(&self, change: fn(&Region) -> Region) -> Self {
-        Self { regions: self.regions.iter().map(change).collect(), offsets: self.offsets.clone() }
+    fn map(&self, change: &dyn Fn(&Region) -> Region) -> Self {
+        Self {
+            regions: self.regions.iter().map(change).collect(),
+            offsets: self.offsets.clone(),
+            whole: self.whole.as_ref().map(|whole| Arc::new(whole.map(change))),
+        }
     }
 }

@@ -183,7 +183,7 @@ fn write_values<T: Number>(
     Ok(writeln!(out)?)
 }
 
-fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> + use<> {
+pub fn report_json(report: &Report) -> impl Iterator<Item = (String, Value)> + use<> {
     let timings = report.timings;
     let phases =
         json!({"assembly": timings.assembly, "solution": timings.solution, "evaluation": timings.evaluation});

@@ -20,14 +20,26 @@ pub(crate) struct Chamber {
     pub parent: Option<usize>,
     /// Less that of the chambers inside it; infinite for chamber 0.
     pub volume: f64,
-    /// Relative to the vacuum. Solid metal has none.
+    /// Relative to the vacuum. Solid metal has none. For a wave it is the inverse of the relative density.
     pub permittivity: Option<Complex64>,
+    /// Its wavenumber over that outside, if a penetrable body fills it.
+    pub index: Option<Complex64>,
 }
 
 impl Chamber {
     /// The vacuum around a model.
-    pub const OUTSIDE: Self =
-        Self { body: None, parent: None, volume: f64::INFINITY, permittivity: Some(Complex64::ONE) };
+    pub const OUTSIDE: Self = Self {
+        body: None,
+        parent: None,
+        volume: f64::INFINITY,
+        permittivity: Some(Complex64::ONE),
+        index: None,
+    };
+
+    /// Whether a wave travels in it as it does outside.
+    pub fn is_like_outside(&self) -> bool {
+        self.permittivity == Some(Complex64::ONE) && self.index.is_none_or(|index| index == Complex64::ONE)
+    }
 }
 
 /// The closed shell that bounds a chamber from outside.

@@ -65,6 +65,13 @@ pub fn angles(
     Some([sector(last_metal), if wedges[0].starts_on_metal { sector(0) } else { PI }])
 }
 
+/// The same if each chamber has a single layer of its own. That is singular for its wedge, and for all the space beside it.
+pub fn angles_of_walls(station: &Station) -> [f64; 2] {
+    let narrowest =
+        |angle: fn(f64) -> f64| station.mates.iter().map(|mate| angle(mate.angle)).fold(TAU, f64::min);
+    [narrowest(|angle| TAU - angle), narrowest(|angle| angle)].map(|angle| angle.max(TAU - angle))
+}
+
 /// u and ε·∂u/∂θ/ν at the end of the `wedges`, from those at their `start`. None if one is solid metal.
 fn carried(wedges: &[Wedge], nu: f64, start: [f64; 2]) -> Option<[f64; 2]> {
     wedges.iter().try_fold(start, |[value, flux], wedge| {

@@ -20,6 +20,7 @@ use crate::kernel::{Kernel, Pair};
 use crate::scalar::{from_parts, parts};
 use crate::solver::algebra::by_rows;
 use crate::space::{Region, TrialSpace};
+use crate::spline::KnotVector;
 use crate::{Scalar, Vector};
 
 /// Below this many unknowns a second thread costs more than it saves.
@@ -171,6 +172,11 @@ impl<T: Scalar> Cells<T> {
         }
         Some(cells)
     }
+}
+
+/// The length of parameter that the preconditioner takes each of the `points` to stand for, if they can interpolate.
+pub(crate) fn cell_widths(basis: &KnotVector, points: &[f64]) -> Option<Vec<f64>> {
+    BandedLu::new(basis, points).map(|interpolation| interpolation.widths)
 }
 
 /// The a of a kernel that is a/4πr near the target.

@@ -32,6 +32,11 @@ impl Demands {
         Self { tolerance, budget, fidelity, kernel, rate: kernel.rate(), high_modes }
     }
 
+    /// Whether an integral for a target on the surface is a finite part.
+    pub fn is_hypersingular(&self) -> bool {
+        self.kernel.is_hypersingular()
+    }
+
     /// The Gauss order for an integrand whose factors alone would need the orders `kernel` and `trial`.
     #[inline]
     pub fn order(&self, kernel: f64, trial: f64) -> f64 {

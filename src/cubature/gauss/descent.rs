@@ -8,6 +8,7 @@ use super::cell::Cell;
 use super::demands::Demands;
 use super::duffy::{Apex, Fan};
 use super::extent::{Extent, WHOLE};
+use super::finite_part;
 use super::mapping::Span;
 use super::nodes::Nodes;
 use super::sinh::{Plain, Sinh};
@@ -18,7 +19,7 @@ use crate::scalar::parts;
 use crate::simd::{Pack, WIDTH, flat};
 use crate::space::Region;
 use crate::surface::{Rectangle, halves};
-use crate::{Scalar, Vector};
+use crate::{Point, Scalar, Vector};
 
 /// From this many targets on, the lanes run over the targets and not over the nodes: half of them are then in use.
 const MANY: usize = 4;
@@ -186,8 +187,15 @@ impl<T: Scalar> Descent<'_, '_, T> {
         while let Some((item, distortion)) = self.workspace.singular.pop() {
             let Some(apex) = item.apex.map(|apex| self.workspace.apexes[apex as usize]) else { continue };
             let fan = Fan { piece, extent, demands: self.demands, distortion };
-            for side in 0..4 {
-                if apex.triangle(&fan, side / 2, side % 2, &mut self.workspace.nodes) {
+            let mapping = &self.cell.mapping;
+            for side in [[0, 0], [0, 1], [1, 0], [1, 1]] {
+                if self.demands.is_hypersingular() {
+                    if finite_part::triangle(mapping, (&apex, &fan), side, &mut self.workspace.nodes) {
+                        let at_origin = Item { position: Vector::zeros(), ..item };
+                        self.across_placed_nodes(&[at_origin], mapping.surrogate.anchor + apex.position);
+                    }
+                } else if let Some(triangle) = apex.triangle(&fan, side[0], side[1]) {
+                    triangle.fill(&mut self.workspace.nodes, |weight, radius| weight * radius);
                     self.across_nodes(&[item]);
                 }
             }
@@ -203,6 +211,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
         for index in first..first + count {
             let item = self.workspace.items[index];
             if extent.distance_squared(&item.position) < reach * reach
+                && !(item.apex.is_some() && self.demands.is_hypersingular())
                 && let Ok(plain) =
                     plain.get_or_insert_with(|| Plain::new(self.cell, piece, extent, self.demands))
             {
@@ -254,21 +263,22 @@ impl<T: Scalar> Descent<'_, '_, T> {
     }
 
     fn across_nodes(&mut self, items: &[Item]) {
-        let Workspace { nodes, targets, values, sums, .. } = &mut *self.workspace;
+        let nodes = &mut self.workspace.nodes;
         nodes.place(&self.cell.mapping, true);
         if let ([item], 1..) = (items, self.demands.kernel.derivatives()) {
             nodes.spare(&item.position, INDISTINCT * self.cell.extent.size());
         }
+        self.across_placed_nodes(items, self.cell.mapping.surrogate.anchor);
+    }
+
+    /// The positions of the nodes and of the `items` are relative to `origin`.
+    fn across_placed_nodes(&mut self, items: &[Item], origin: Point) {
+        let Workspace { nodes, targets, values, sums, .. } = &mut *self.workspace;
         sums.prepare_nodes(&self.cell.mapping, self.spans, nodes);
         let overlap = Overlap::new(self.spans, self.block.window());
         for item in items {
             gather(std::slice::from_ref(item), self.targets, targets);
-            let pairs = Pairs {
-                origin: self.cell.mapping.surrogate.anchor,
-                targets,
-                sources: &nodes.sites,
-                across_sources: true,
-            };
+            let pairs = Pairs { origin, targets, sources: &nodes.sites, across_sources: true };
             self.kernel.values(Derivative::None, &pairs, values);
             for (part, values) in values.planes().chunks_exact(nodes.cross.len()).enumerate() {
                 let integrals = sums.across_nodes(&self.cell.mapping, self.spans, nodes, values);

@@ -30,6 +30,8 @@ const MAX_PHASE: f64 = 12.0;
 /// in tolerances. Its nodes would be so near the apex that a double layer is all rounding there.
 const FLATTEST: f64 = 1e-14;
 const NEGLIGIBLE_SHARE: f64 = 1e-3;
+/// A finite part grows as its triangle flattens, and cancels with that beyond the side. Both are left out below this height.
+const FLATTEST_FINITE_PART: f64 = 1e-11;
 /// Added to squared distances, as a share of the squared coordinates, so that a sample at the apex gives the ratio 1.
 const SOFTENING: f64 = 1e-24;
 
@@ -119,42 +121,69 @@ impl Apex {
         bend / (sine * reach)
     }
 
-    /// Puts into `nodes` the triangle whose base is the side `end` of `piece` in `direction`, if it has an area.
-    pub fn triangle(&self, fan: &Fan<'_>, direction: usize, end: usize, nodes: &mut Nodes) -> bool {
+    /// The triangle whose base is the side `end` of the piece in `direction`, if it has an area.
+    pub fn triangle(&self, fan: &Fan<'_>, direction: usize, end: usize) -> Option<Triangle> {
         let [lead, cross] = [direction, 1 - direction].map(|d| self.coordinates[d]);
         let height = fan.piece[direction][end] - lead;
         let share = height.abs() / (fan.piece[direction][1] - fan.piece[direction][0]);
-        if height.abs() < FLATTEST || share < NEGLIGIBLE_SHARE * fan.demands.tolerance {
-            return false;
+        let is_flat = match fan.demands.is_hypersingular() {
+            true => height.abs() < FLATTEST_FINITE_PART,
+            false => height.abs() < FLATTEST || share < NEGLIGIBLE_SHARE * fan.demands.tolerance,
+        };
+        if is_flat {
+            return None;
         }
         // On the tangent plane the base point t is at a distance ∝ √((t − foot)² + spread²).
         let (ray, base) = (self.tangents[direction], self.tangents[1 - direction]);
         let foot = -height * ray.dot(&base) / base.norm_squared();
         let spread = height.abs() * ray.cross(&base).norm() / base.norm_squared() / (1.0 + fan.distortion);
         let [low, high] = fan.piece[1 - direction].map(|side| ((side - cross - foot) / spread).asinh());
-        let [rays, lines] = fan.orders(direction, high - low, share, self.clearance);
+        let orders = fan.orders(direction, high - low, share, self.clearance);
 
-        nodes.start(direction);
         let mut base = [[0.0; 2]; MAX_NODES];
         let area = if end == 0 { -height } else { height };
-        for (slot, (w, weight)) in base.iter_mut().zip(gauss(lines).on(low, high)) {
+        for (slot, (w, weight)) in base.iter_mut().zip(gauss(orders[1]).on(low, high)) {
             // One exponential gives sinh w, but loses digits where it is small.
             let rise = w.exp_m1();
             let sinh = 0.5 * (rise + rise / (rise + 1.0));
             let sinh = if w < -1.0 { w.sinh() } else { sinh };
             *slot = [foot + spread * sinh, area * weight * spread * (1.0 + sinh * sinh).sqrt()];
         }
-        let radial = gauss(rays);
+        Some(Triangle { direction, apex: [lead, cross], height, orders, base })
+    }
+}
+
+/// The rays from an apex to one side of a piece.
+pub(super) struct Triangle {
+    direction: usize,
+    /// In that direction, and across it.
+    apex: [f64; 2],
+    pub height: f64,
+    /// The nodes on a ray, and the rays.
+    orders: [usize; 2],
+    base: [[f64; 2]; MAX_NODES],
+}
+
+impl Triangle {
+    /// Where each ray ends on the base, counted from the apex, and its weight.
+    pub fn base(&self) -> &[[f64; 2]] {
+        &self.base[..self.orders[1]]
+    }
+
+    /// Puts its nodes into `nodes`. Along a ray, `weight(w, r)` is that of the node r which has Gauss's weight w.
+    #[inline(always)]
+    pub fn fill(&self, nodes: &mut Nodes, weight: impl Fn(f64, f64) -> f64) {
+        let (radial, [lead, cross]) = (gauss(self.orders[0]), self.apex);
+        nodes.start(self.direction);
         for (x, weights) in
             radial.nodes.as_chunks::<WIDTH>().0.iter().zip(radial.weights.as_chunks::<WIDTH>().0)
         {
             let radii = x.map(|x| 0.5 * (x + 1.0));
-            let weights: [f64; WIDTH] = std::array::from_fn(|lane| 0.5 * weights[lane] * radii[lane]);
-            nodes.open(Pack(radii.map(|r| lead + r * height)));
-            nodes.cross.extend(base[..lines].iter().map(|[t, _]| Pack(radii.map(|r| cross + r * t))));
-            nodes.weights.extend(base[..lines].iter().map(|[_, weight]| Pack(weights.map(|w| w * weight))));
+            let weights: [f64; WIDTH] = std::array::from_fn(|lane| weight(0.5 * weights[lane], radii[lane]));
+            nodes.open(Pack(radii.map(|r| lead + r * self.height)));
+            nodes.cross.extend(self.base().iter().map(|[t, _]| Pack(radii.map(|r| cross + r * t))));
+            nodes.weights.extend(self.base().iter().map(|[_, weight]| Pack(weights.map(|w| w * weight))));
         }
-        true
     }
 }
 
@@ -186,14 +215,21 @@ impl Fan<'_> {
     fn orders(&self, direction: usize, range: f64, share: f64, clearance: f64) -> [usize; 2] {
         let [lead, cross] = [direction, 1 - direction].map(|d| &self.extent.trends[d]);
         let kernel = &self.demands.kernel;
-        let weight = if kernel.derivatives() > 0 { 0.0 } else { rough_ln(share * (1.0 + range)).min(0.0) };
-        let budget = (self.extent.budget - DUFFY_CREDIT + weight).max(LEAST_BUDGET);
+        // A flat triangle adds little to a single layer, and much to a finite part.
+        let budget = match kernel.derivatives() {
+            0 => self.extent.budget + rough_ln(share * (1.0 + range)).min(0.0),
+            1 => self.extent.budget,
+            _ => self.extent.budget.max(self.demands.budget) - rough_ln(share),
+        };
+        let budget = (budget - DUFFY_CREDIT).max(LEAST_BUDGET);
         let bend = free_ellipse(self.distortion, self.extent, clearance);
         let waves = |length: f64| NODES_PER_RADIAN * self.demands.rate * length;
         let ellipse = bend.min(lead.smoothness).min(cross.smoothness);
         let rays =
             self.demands.order(0.5 * budget / ellipse, RAY_NODES_PER_DEGREE * (lead.degree + cross.degree))
                 + waves(lead.length.hypot(cross.length));
+        // A finite part rests on interpolation, which has half the degree of Gauss's rule.
+        let rays = if self.demands.is_hypersingular() { 2.0 * rays } else { rays };
         let strip = STRIP_WIDTH / (range * (1.0 + self.distortion) * kernel.anisotropy);
         let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
         let stretch = 1.0 + STRETCH_PER_RANGE * range;

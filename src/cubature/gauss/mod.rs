@@ -3,7 +3,7 @@
 //! Each element is cut into cells on which polynomials stand in for the surface (`surrogate`, `cell`). A
 //! target far from a piece of a cell gets a Gauss rule whose orders follow from its distance (`extent`), a
 //! target on it gets Duffy's rule (`duffy`), and one very near it or beside an edge the sinh rule (`sinh`). Any other is
-//! handed to the halves of the piece (`descent`).
+//! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles.
 //! All rules are summed one direction after the other (`sums`).
 
 mod cell;
@@ -11,6 +11,7 @@ mod demands;
 mod descent;
 mod duffy;
 mod extent;
+mod finite_part;
 mod mapping;
 mod nodes;
 mod sinh;
@@ -128,6 +129,10 @@ impl<T: Scalar> Cubature<T> for GaussCubature {
 
     fn tolerance(&self) -> Option<f64> {
         Some(self.tolerance)
+    }
+
+    fn has_finite_parts(&self) -> bool {
+        true
     }
 }
 

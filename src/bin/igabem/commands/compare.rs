@@ -7,11 +7,12 @@ use igabem::cubature::{GaussCubature, QiCubature};
 use igabem::plot::Chart;
 use igabem::problem::{Comparison, Level, Strategies};
 use igabem::quasi_interpolation::GrevilleQi;
-use igabem::solver::{Gmres, Lu, Qr};
+use igabem::solver::{Cholesky, ConjugateGradients, Gmres, Lu, Qr};
+use igabem::space::{CollocationPoints, Galerkin};
 use serde_json::{Value, json};
 
 use crate::levels;
-use crate::options::{Chosen, Measured, Number, Placement, Series, Shared, refuse_idle};
+use crate::options::{Chosen, Measured, Number, Placement, Series, Shared, Testing, refuse_idle};
 use crate::outcome::Outcome;
 use crate::table::{Table, csv};
 
@@ -22,7 +23,8 @@ in for it.
 
 Examples:
   igabem compare sphere --dirichlet z --exact \"z/(x^2+y^2+z^2)^1.5\" --tol 1e-6 --plot time.svg
-  igabem compare sphere --dirichlet 1 --cubature qi --qi-terms 1,2,3 --solver lu,gmres --levels 2";
+  igabem compare sphere --dirichlet 1 --cubature qi --qi-terms 1,2,3 --solver lu,gmres --levels 2
+  igabem compare sphere --dirichlet 1 --method collocation,galerkin --cubature gauss --levels 2";
 
 /// The nodes of the Greville operators along a support.
 const GREVILLE_NODES: usize = 7;
@@ -44,9 +46,11 @@ enum Solver {
     Lu,
     Qr,
     Gmres,
+    Cholesky,
+    Cg,
 }
 
-/// Run one problem under several rules, collocation points and solvers
+/// Run one problem under several methods, rules, collocation points and solvers
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compare {
@@ -60,6 +64,10 @@ pub struct Compare {
 #[derive(Args)]
 #[command(next_help_heading = "Strategies, each a list with commas")]
 struct Choices {
+    /// How the equation is tested [default: collocation]
+    #[arg(long, value_name = "METHODS", value_delimiter = ',', ignore_case = true)]
+    method: Vec<Testing>,
+
     /// The rules for the integrals
     #[arg(long, value_name = "RULES", value_delimiter = ',', default_value = "gauss,qi")]
     cubature: Vec<Rule>,
@@ -108,13 +116,27 @@ impl Choices {
                 [("--interpolant", !self.interpolant.is_empty()), ("--qi-terms", !self.qi_terms.is_empty())];
             refuse_idle(&options, "without qi among the rules")?;
         }
-        for &placement in &self.collocation {
-            all = all.points(name(placement) + " points", placement.into());
+        let methods = or_default(&self.method, &[Testing::Collocation]);
+        let is_idle = !self.collocation.is_empty() && !methods.contains(&Testing::Collocation);
+        refuse_idle(&[("--collocation", is_idle)], "without collocation among the methods")?;
+        for &method in methods {
+            all = match method {
+                Testing::Galerkin => all.testing(name(method), Galerkin),
+                _ if self.collocation.is_empty() && !self.method.is_empty() => {
+                    all.points(name(method), CollocationPoints::Auto)
+                }
+                _ => self
+                    .collocation
+                    .iter()
+                    .fold(all, |all, &own| all.points(name(own) + " points", own.into())),
+            };
         }
         Ok(self.solver.iter().fold(all, |all, &solver| match solver {
             Solver::Lu => all.solver(name(solver), Lu),
             Solver::Qr => all.solver(name(solver), Qr),
             Solver::Gmres => all.solver(name(solver), Gmres::default()),
+            Solver::Cholesky => all.solver(name(solver), Cholesky),
+            Solver::Cg => all.solver(name(solver), ConjugateGradients),
         }))
     }
 }

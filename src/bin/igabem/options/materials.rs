@@ -55,7 +55,7 @@ impl Materials {
     }
 }
 
-fn bodies(text: &str) -> Result<Selection, String> {
+pub fn bodies(text: &str) -> Result<Selection, String> {
     format!("body {text}").parse().map_err(|error: igabem::Error| error.to_string())
 }
 

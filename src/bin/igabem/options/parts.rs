@@ -3,8 +3,8 @@
 use clap::{Args, ValueEnum};
 use igabem::collocation::{Method, Storage};
 use igabem::cubature::{Correction, QiCubature};
-use igabem::solver::{Gmres, Lu, Qr};
-use igabem::space::CollocationPoints;
+use igabem::solver::{Cholesky, ConjugateGradients, Gmres, Lu, Qr};
+use igabem::space::{CollocationPoints, Galerkin};
 use igabem::{Error, Result, Scalar};
 
 use super::{refuse_idle, values};
@@ -22,6 +22,16 @@ pub enum Solver {
     Lu,
     Qr,
     Gmres,
+    /// With --method galerkin
+    Cholesky,
+    /// Conjugate gradients, with --method galerkin
+    Cg,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Testing {
+    Collocation,
+    Galerkin,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -53,6 +63,10 @@ impl From<Placement> for CollocationPoints {
 #[derive(Args)]
 #[command(next_help_heading = "Method")]
 pub struct Parts {
+    /// How the equation is tested
+    #[arg(long, default_value = "collocation", ignore_case = true)]
+    method: Testing,
+
     /// The rule for the integrals: quasi-interpolation, or Gauss and Duffy
     #[arg(long, value_name = "RULE", default_value = "auto")]
     cubature: Rule,
@@ -76,19 +90,34 @@ pub struct Parts {
 impl Parts {
     pub fn method<T: Scalar>(&self) -> Result<Method<T>> {
         let storage = match (self.operator, self.solver) {
-            (Operator::Compressed, Solver::Lu | Solver::Qr) => {
-                return Err(Error::invalid("--operator compressed", "it needs --solver gmres or auto"));
+            (Operator::Compressed, Solver::Lu | Solver::Qr | Solver::Cholesky) => {
+                return Err(Error::invalid("--operator compressed", "it needs --solver gmres, cg or auto"));
             }
             (Operator::Compressed, _) => Storage::Compressed,
             (Operator::Dense, _) => Storage::Dense,
             (Operator::Auto, _) => Storage::Auto,
         };
-        let method = Method::default().storage(storage).points(self.collocation.into());
+        let method = Method::default().storage(storage);
+        let method = match (self.method, self.solver) {
+            (Testing::Galerkin, _) => {
+                refuse_idle(
+                    &[("--collocation", self.collocation != Placement::Auto)],
+                    "with --method galerkin",
+                )?;
+                method.testing(Galerkin)
+            }
+            (_, Solver::Cholesky | Solver::Cg) => {
+                return Err(Error::invalid("--solver", "it needs the symmetric system of --method galerkin"));
+            }
+            _ => method.points(self.collocation.into()),
+        };
         let method = match self.solver {
             Solver::Auto => method,
             Solver::Lu => method.solver(Lu),
             Solver::Qr => method.solver(Qr),
             Solver::Gmres => method.solver(Gmres::default()),
+            Solver::Cholesky => method.solver(Cholesky),
+            Solver::Cg => method.solver(ConjugateGradients),
         };
         if self.cubature == Rule::Qi {
             return Ok(method.cubature(self.qi.rule()?));

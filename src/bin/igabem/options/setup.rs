@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use clap::Args;
 use igabem::boundary::Boundary;
+use igabem::collocation::Method;
 use igabem::device::Materials;
 use igabem::problem::Problem;
 use igabem::space::TrialSpace;
@@ -87,6 +88,17 @@ impl Accuracy {
     pub fn goal(&self) -> Option<f64> {
         self.refines().then(|| self.tol.unwrap_or(DEFAULT_TOLERANCE))
     }
+
+    /// `problem`, with its tolerance and its space or its limit.
+    pub fn apply<T: Scalar>(&self, problem: Problem<T>, boundary: &Boundary) -> Result<Problem<T>> {
+        let Self { tol, degree, refine, max_unknowns, .. } = *self;
+        let problem = self.goal().or(tol).into_iter().fold(problem, Problem::tolerance);
+        if self.refines() {
+            return Ok(max_unknowns.into_iter().fold(problem, Problem::max_unknowns));
+        }
+        refuse_idle(&[("--max-unknowns", max_unknowns.is_some())], "with --degree or --refine")?;
+        Ok(problem.space(fixed_space(boundary, degree.unwrap_or(DEFAULT_DEGREE), refine.unwrap_or(0))?))
+    }
 }
 
 /// The space of `--degree` and `--refine`.
@@ -123,20 +135,18 @@ impl Setup {
         boundary
     }
 
+    /// The method that the options give.
+    pub fn method<T: Scalar>(&self, (bar, stop): &(Bar, Stop)) -> Result<Method<T>> {
+        Ok(stop.apply(self.machine.limit(self.parts.method()?, bar))?)
+    }
+
     /// `problem`, to be solved as the options say.
     pub fn apply<T: Scalar>(
         &self,
         problem: Problem<T>,
         boundary: &Boundary,
-        (bar, stop): &(Bar, Stop),
+        controls: &(Bar, Stop),
     ) -> Result<Problem<T>> {
-        let Accuracy { tol, degree, refine, max_unknowns, .. } = self.accuracy;
-        let problem = problem.method(stop.apply(self.machine.limit(self.parts.method()?, bar))?);
-        let problem = self.accuracy.goal().or(tol).into_iter().fold(problem, Problem::tolerance);
-        if self.accuracy.refines() {
-            return Ok(max_unknowns.into_iter().fold(problem, Problem::max_unknowns));
-        }
-        refuse_idle(&[("--max-unknowns", max_unknowns.is_some())], "with --degree or --refine")?;
-        Ok(problem.space(fixed_space(boundary, degree.unwrap_or(DEFAULT_DEGREE), refine.unwrap_or(0))?))
+        self.accuracy.apply(problem.method(self.method(controls)?), boundary)
     }
 }
