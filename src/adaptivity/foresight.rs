@@ -9,35 +9,48 @@ use crate::Complex64;
 use crate::space::element;
 
 /// An element is sampled at so many points in each direction.
-const SAMPLES: usize = 14;
+const SAMPLES: usize = 15;
 /// It is halved if it needs a higher degree than this, but only so often. Data that need more are not smooth.
 const HIGHEST_DEGREE: usize = 10;
+/// The degree that a wave has given it may rise by so much in any case.
+const MOST_RISE: usize = 4;
 const MAX_HALVINGS: usize = 2;
 /// The polynomials may miss the share `FACTOR`·tolerance^`POWER` of the largest datum. Collocation at Gauss's points
 /// makes the error of a result far smaller than that, as measured on spheres, ellipsoids and tori.
 const FACTOR: f64 = 2.5;
 const POWER: f64 = 0.75;
+/// Not so with finite parts, which see the steps between elements. They may miss this share of the tolerance.
+const FINITE_PART_FACTOR: f64 = 0.6;
 /// How much of the normal's variation shows in the density.
 const NORMAL_SHARE: f64 = 0.2;
-/// A larger space would cost too much if it fell short.
+/// A larger space would cost too much if it fell short, unless it is at most so many times the first that a wave needs.
 const MOST_UNKNOWNS: usize = 2500;
+const MOST_GROWTH: usize = 3;
 
 /// In each direction, the size of each Legendre mode of the datum on an element.
 type Profiles = [Vec<f64>; 2];
 
 /// Gives `mesh` the elements that the `datum` will need for `tolerance`, if they are few. Says whether it did.
-pub(super) fn fit(mesh: &mut Mesh, datum: &Datum, tolerance: f64, max_unknowns: usize) -> bool {
-    let limit = max_unknowns.min(MOST_UNKNOWNS);
+pub(super) fn fit(
+    mesh: &mut Mesh,
+    (datum, has_finite_parts): (&Datum, bool),
+    tolerance: f64,
+    max_unknowns: usize,
+) -> bool {
+    let limit = max_unknowns.min(MOST_UNKNOWNS.max(MOST_GROWTH * mesh.unknowns()));
     if mesh.unknowns() >= limit {
         return false;
     }
     let sampled = |element: Element, halvings: usize| (element, profiles(mesh, &element, datum), halvings);
     let mut open: Vec<_> = mesh.elements.iter().rev().map(|&element| sampled(element, 0)).collect();
     let largest = open.iter().map(|(_, [modes, _], _)| tail(modes, 0)).fold(0.0, f64::max);
-    let (allowed, mut fitted) = (FACTOR * tolerance.powf(POWER) * largest, Vec::new());
+    let share =
+        if has_finite_parts { FINITE_PART_FACTOR * tolerance } else { FACTOR * tolerance.powf(POWER) };
+    let (allowed, mut fitted) = (share * largest, Vec::new());
     while let Some((element, modes, halvings)) = open.pop() {
         let degrees = [0, 1].map(|d| {
-            let mut degrees = element.degrees[d]..=HIGHEST_DEGREE.max(element.degrees[d]);
+            let mut degrees =
+                element.degrees[d]..=HIGHEST_DEGREE.max(element.degrees[d] + MOST_RISE).min(SAMPLES - 2);
             degrees.find(|&degree| tail(&modes[d], degree + 1) <= allowed)
         });
         match degrees {

@@ -54,6 +54,8 @@ pub(crate) struct Request<'a> {
     pub is_crowded: bool,
     /// Whether it has interfaces between dielectrics. Their errors are of a higher order in the mean, matching or not.
     pub has_interfaces: bool,
+    /// Whether the equations are hypersingular.
+    pub has_finite_parts: bool,
     /// The data, unless they are the voltages of conductors.
     pub datum: Option<&'a Datum<'a>>,
     pub details: &'a Details,
@@ -84,7 +86,10 @@ pub(crate) fn refine<S>(
     let limit =
         request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
     let may_be_last = match request.datum {
-        Some(datum) => !request.is_crowded && foresight::fit(&mut mesh, datum, goal.error, limit),
+        Some(datum) => {
+            !request.is_crowded
+                && foresight::fit(&mut mesh, (datum, request.has_finite_parts), goal.error, limit)
+        }
         None => request.is_shape_alone && mesh.foresee_corners(goal.error, limit),
     };
     // A poll of the residual costs so much less than a lattice that it is kept until collocation fails.

@@ -144,7 +144,7 @@ impl<T: Scalar> Collocation<T> {
             space = if properties.target_normal { space.bounded_everywhere() } else { space.bounded() };
         }
         let of_points = self.point_space.as_ref().unwrap_or(&space);
-        let grid = self.method.testing.grid(of_points)?;
+        let grid = self.method.testing.grid(of_points, self.tolerance)?;
         let (rows, columns) = (Targets::count(&grid), space.dimension());
         if rows < columns || of_points.regions().len() != space.regions().len() {
             return Err(Error::invalid(
@@ -158,7 +158,7 @@ impl<T: Scalar> Collocation<T> {
         Ok(Discretisation {
             boundary: self.boundary.clone(),
             kernel: self.kernel.clone(),
-            tests: WeightedTests::new(&space, &points, &*self.method.testing)?,
+            tests: WeightedTests::new(&space, &points, (&*self.method.testing, self.tolerance))?,
             points,
             space,
             tolerance: self.tolerance,

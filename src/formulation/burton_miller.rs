@@ -4,8 +4,8 @@
 //!
 //! ∂u/∂n = Hψ + c·(K′ ∓ a/2)ψ.
 //!
-//! If u vanishes in the domain, the same layers give a field beyond it with ∂u/∂n + c·u = 0. There is none for
-//! c = ∓ik, which absorbs, nor for a real c of the sign ±. So the equation has one solution at every wavenumber.
+//! If u vanishes in the domain, the same layers give a field beyond it with ∂u/∂n + c·u = 0. There is none if c
+//! is a multiple of ∓ik, which absorbs, or real and of the sign ±. So the equation has one solution at every wavenumber.
 
 use super::definition::Formulation;
 use super::setting::{Equation, Setting};
@@ -13,7 +13,11 @@ use crate::operator::{Layer, Targets};
 use crate::scalar::from_parts;
 use crate::{Result, Scalar};
 
-/// The combined field u = (D − ikS)ψ under conditions on its flux, which take the hypersingular operator. It is the default
+/// On smooth bodies c is so many times k. H magnifies the steps between elements, so a lesser share of it saves unknowns. On
+/// the sphere this divides the error by ten, and triples the steps of GMRES.
+const SMOOTH_WEIGHT: f64 = 10.0;
+
+/// The combined field u = (D + cS)ψ under conditions on its flux, which take the hypersingular operator. It is the default
 /// for short waves outside smooth bodies, and where a screen with Neumann data meets a body that has such data too.
 ///
 /// It gives no flux through a Dirichlet or Robin face of a closed body.
@@ -27,7 +31,8 @@ impl<T: Scalar> Formulation<T> for BurtonMiller {
             setting.space().bounded_on(|patch| !medium.is_screen(patch) || posed.is_free_screen(patch));
         let (properties, radius) = (kernel.properties(), medium.radius());
         let steady = properties.decay + 1.0 / (radius * (1.0 + properties.rate() * radius));
-        let coupling = from_parts::<T>(steady, -medium.measured_wavenumber) * medium.conductivity;
+        let weight = if posed.has_edges() { 1.0 } else { SMOOTH_WEIGHT };
+        let coupling = from_parts::<T>(steady, -medium.measured_wavenumber) * (weight * medium.conductivity);
 
         let on_screens = |is_free: bool| {
             space.part(|patch| medium.is_screen(patch) && posed.is_free_screen(patch) == is_free)

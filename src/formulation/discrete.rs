@@ -56,12 +56,12 @@ impl<T: Scalar> Discrete<T> {
     ) -> Result<Self> {
         let Setting { posed, space, .. } = setting;
         let effort = &Effort { archive, ..setting.effort };
-        let grid = effort.method.testing.grid(space)?;
+        let grid = effort.method.testing.grid(space, effort.tolerance)?;
         let rows = Targets::count(&grid);
         Job::new([rows, space.dimension()], &[(space, &posed.medium.kernel)], effort).check()?;
         let start = Instant::now();
         let points = Targets::grid(space, grid);
-        let tests = WeightedTests::new(space, &points, &*effort.method.testing)?;
+        let tests = WeightedTests::new(space, &points, (&*effort.method.testing, effort.tolerance))?;
         let (inside, on_boundary) = (formulation.potential(setting)?, formulation.boundary_value(setting)?);
         let has_charged_screens = inside.has_charges_on(|patch| posed.is_free_screen(patch));
         let potential = match on_boundary {

@@ -220,7 +220,10 @@ impl<T: Scalar> Layer<T> {
     pub(crate) fn has_dipoles_on(&self, patch: usize) -> bool {
         let counts = |summand: &&Summand<T>| {
             summand.factor_on(Some(patch)) != T::zero()
-                && !summand.term.space().is_some_and(|space| space.omissions()(patch))
+                && summand
+                    .term
+                    .space()
+                    .is_some_and(|space| space.regions().iter().any(|own| own.patch() == patch))
         };
         self.summands
             .iter()

@@ -205,7 +205,7 @@ fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assemb
     let symmetric =
         gathering.filter(|all| effort.method.needs_symmetry() && all.areas.len() == size).map(|all| {
             let rows = entries.as_ref().map(|entries| MatRef::from_row_major_slice(entries, size, size));
-            Box::new(Symmetric::new(all.clone(), rows))
+            Box::new(Symmetric::new(all, rows))
         });
     let is_spent = entries.is_some() && gathering.is_some();
     Ok(Assembled {

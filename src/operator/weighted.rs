@@ -68,7 +68,7 @@ impl WeightedTests {
     pub fn new(
         space: &TrialSpace,
         collocation: &Targets,
-        testing: &(dyn Testing + 'static),
+        (testing, tolerance): (&(dyn Testing + 'static), f64),
     ) -> Result<Option<Self>> {
         if !testing.is_weighted() {
             return Ok(None);
@@ -81,7 +81,7 @@ impl WeightedTests {
                     basis.dimension(),
                     MAX_FUNCTIONS,
                 )?;
-                Line::new(basis, testing.checked(basis, true)?, &abscissae[d])
+                Line::new(basis, testing.checked(basis, tolerance, true)?, &abscissae[d])
             };
             Ok([line(0)?, line(1)?])
         };
@@ -225,7 +225,7 @@ impl Gathering {
         for (row, &place) in sums.row_iter().zip(&self.places) {
             sorted[place * sums.ncols()..].iter_mut().zip(row.iter()).for_each(|(to, &sum)| *to = sum);
         }
-        let rows = self.on_grids(sorted, sums.ncols(), |line| line.projection.as_ref());
+        let rows = on_grids(&self.lines, sorted, sums.ncols(), |line| line.projection.as_ref());
         Mat::from_fn(self.areas.len(), sums.ncols(), |i, j| {
             rows[i * sums.ncols() + j] * self.areas[i].recip()
         })
@@ -233,51 +233,54 @@ impl Gathering {
 
     pub fn apply_transposed<T: Scalar>(&self, rows: MatRef<T>) -> Mat<T> {
         let scaled = Mat::from_fn(rows.nrows(), rows.ncols(), |i, j| rows[(i, j)] * self.areas[i].recip());
-        let sums = self.transform(scaled.as_ref(), |line| line.projection.transpose());
+        let sums = transform(&self.lines, scaled.as_ref(), |line| line.projection.transpose());
         Mat::from_fn(sums.nrows(), sums.ncols(), |i, j| sums[(self.places[i], j)])
     }
+}
 
-    /// Applies a `matrix` of each line in both directions of each region.
-    pub fn transform<T: Scalar>(&self, x: MatRef<T>, matrix: fn(&Line) -> MatRef<'_, f64>) -> Mat<T> {
-        let rows = self.on_grids(by_rows(x), x.ncols(), matrix);
-        MatRef::from_row_major_slice(&rows, rows.len() / x.ncols().max(1), x.ncols()).to_owned()
-    }
+/// Applies a `matrix` of each of the `lines` in both directions of its region. Further equations take them anew.
+pub(super) fn transform<T: Scalar, L>(
+    lines: &[[L; 2]],
+    x: MatRef<T>,
+    matrix: fn(&L) -> MatRef<'_, f64>,
+) -> Mat<T> {
+    let rows = on_grids(lines, by_rows(x), x.ncols(), matrix);
+    MatRef::from_row_major_slice(&rows, rows.len() / x.ncols().max(1), x.ncols()).to_owned()
+}
 
-    /// The same for `rows` of so many `columns`, one after the other.
-    fn on_grids<T: Scalar>(
-        &self,
-        rows: Vec<T>,
-        columns: usize,
-        matrix: fn(&Line) -> MatRef<'_, f64>,
-    ) -> Vec<T> {
-        let (mut rest, width): (&[f64], _) = (bytemuck::cast_slice(&rows), columns * parts::<T>());
-        let mut grids = Vec::new();
-        for [u, v] in self.lines.iter().cycle().map(|lines| lines.each_ref().map(matrix)) {
-            let Some((own, later)) =
-                rest.split_at_checked(u.ncols() * v.ncols() * width).filter(|_| width > 0)
-            else {
-                break;
-            };
-            grids.push((u, v, own));
-            rest = later;
-        }
-        let of_grid = |(u, v, grid): (MatRef<f64>, MatRef<f64>, &[f64])| {
-            let mut lines = vec![0.0; v.ncols() * u.nrows() * width];
-            for (to, from) in lines.chunks_mut(u.nrows() * width).zip(grid.chunks(u.ncols() * width)) {
-                let out = MatMut::from_row_major_slice_mut(to, u.nrows(), width);
-                multiply_add(out, u, MatRef::from_row_major_slice(from, u.ncols(), width));
-            }
-            let mut image = vec![T::zero(); v.nrows() * u.nrows() * columns];
-            let out = MatMut::from_row_major_slice_mut(
-                bytemuck::cast_slice_mut(&mut image),
-                v.nrows(),
-                u.nrows() * width,
-            );
-            multiply_add(out, v, MatRef::from_row_major_slice(&lines, v.ncols(), u.nrows() * width));
-            image
+/// The same for `rows` of so many `columns`, one after the other.
+fn on_grids<T: Scalar, L>(
+    lines: &[[L; 2]],
+    rows: Vec<T>,
+    columns: usize,
+    matrix: fn(&L) -> MatRef<'_, f64>,
+) -> Vec<T> {
+    let (mut rest, width): (&[f64], _) = (bytemuck::cast_slice(&rows), columns * parts::<T>());
+    let mut grids = Vec::new();
+    for [u, v] in lines.iter().cycle().map(|lines| lines.each_ref().map(matrix)) {
+        let Some((own, later)) = rest.split_at_checked(u.ncols() * v.ncols() * width).filter(|_| width > 0)
+        else {
+            break;
         };
-        let images: Vec<Vec<T>> = grids.into_par_iter().map(of_grid).collect();
-        drop(rows);
-        images.concat()
+        grids.push((u, v, own));
+        rest = later;
     }
+    let of_grid = |(u, v, grid): (MatRef<f64>, MatRef<f64>, &[f64])| {
+        let mut lines = vec![0.0; v.ncols() * u.nrows() * width];
+        for (to, from) in lines.chunks_mut(u.nrows() * width).zip(grid.chunks(u.ncols() * width)) {
+            let out = MatMut::from_row_major_slice_mut(to, u.nrows(), width);
+            multiply_add(out, u, MatRef::from_row_major_slice(from, u.ncols(), width));
+        }
+        let mut image = vec![T::zero(); v.nrows() * u.nrows() * columns];
+        let out = MatMut::from_row_major_slice_mut(
+            bytemuck::cast_slice_mut(&mut image),
+            v.nrows(),
+            u.nrows() * width,
+        );
+        multiply_add(out, v, MatRef::from_row_major_slice(&lines, v.ncols(), u.nrows() * width));
+        image
+    };
+    let images: Vec<Vec<T>> = grids.into_par_iter().map(of_grid).collect();
+    drop(rows);
+    images.concat()
 }

@@ -17,7 +17,7 @@ use crate::{Error, Result, Scalar};
 const LOOSE: f64 = 1e-4;
 /// From so many radians across a smooth body, Burton and Miller's equation saves more steps of GMRES than its finite
 /// parts cost. Beside edges these cost more, and the absorbers stay ahead.
-const SHORT_WAVE: f64 = 20.0;
+const SHORT_WAVE: f64 = 32.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Choice {
@@ -102,9 +102,6 @@ impl Choice {
 
 /// Whether a refinement outside bodies that can resonate is sooner done with the hypersingular operator.
 fn suits_finite_parts<T: Scalar>(problem: &Problem<T>, posed: &Posed<T>) -> bool {
-    if let Ok(knob) = std::env::var("BM") {
-        return knob == "1";
-    } // TRACE
     let largest =
         problem.boundary.bodies().iter().filter_map(|body| Some((6.0 / PI * body.volume()?).cbrt()));
     problem.space.is_none()

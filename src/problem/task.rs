@@ -37,6 +37,8 @@ pub(super) struct Task<'a, T: Scalar> {
     pub is_plain: bool,
     /// Whether it is that but for a double layer on closed bodies, which has no net flux.
     pub has_charges: bool,
+    /// Whether its equations are hypersingular.
+    pub has_finite_parts: bool,
     /// The formulation, if it is the single layer for several media.
     pub dielectrics: Option<Arc<TotalCharge<T>>>,
     /// The space, if it is fixed.
@@ -144,6 +146,7 @@ impl<'a, T: Scalar> Task<'a, T> {
             formulation,
             is_plain,
             has_charges,
+            has_finite_parts,
             dielectrics,
             space,
             reach,

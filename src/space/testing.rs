@@ -9,6 +9,12 @@ use crate::{Error, Result};
 /// Galerkin's outer integral takes twice the points that a span has functions, and at least so many more. The residual has a
 /// logarithm at each knot, which fewer points would feel before the method's own error.
 const LEAST_EXTRA_POINTS: usize = 3;
+/// A few long spans must also follow the surface. All of them together have so many points for each digit beyond the first
+/// few, as measured on the cube.
+const POINTS_PER_DIGIT: f64 = 3.0;
+const FREE_DIGITS: f64 = 2.0;
+/// The tolerance at which a testing is asked what kind it is.
+const PROBING: f64 = 1e-4;
 
 /// A way to test an equation, direction by direction. [`check`] tests one.
 ///
@@ -23,7 +29,7 @@ const LEAST_EXTRA_POINTS: usize = 3;
 /// struct Cells;
 ///
 /// impl Testing for Cells {
-///     fn tests(&self, basis: &KnotVector) -> Tests {
+///     fn tests(&self, basis: &KnotVector, _: f64) -> Tests {
 ///         let ([start, end], count) = (basis.domain(), basis.dimension());
 ///         let point = |k: usize| start + (end - start) * (k as f64 + 0.5) / (2 * count) as f64;
 ///         Tests::weighted((0..2 * count).map(point).collect(), (0..count).map(|cell| (2 * cell, vec![1.0, 1.0])))
@@ -34,8 +40,9 @@ const LEAST_EXTRA_POINTS: usize = 3;
 /// # Ok::<(), igabem::Error>(())
 /// ```
 pub trait Testing: Send + Sync {
-    /// The tests for the functions of `basis`. They must be weighted for every basis, or for none.
-    fn tests(&self, basis: &KnotVector) -> Tests;
+    /// The tests for the functions of `basis`, in a system whose integrals have this `tolerance`. They must be weighted
+    /// for every basis, or for none.
+    fn tests(&self, basis: &KnotVector, tolerance: f64) -> Tests;
 }
 
 /// Sums over the values of a function at some points of an interval.
@@ -59,7 +66,7 @@ impl Tests {
 }
 
 impl Testing for CollocationPoints {
-    fn tests(&self, basis: &KnotVector) -> Tests {
+    fn tests(&self, basis: &KnotVector, _: f64) -> Tests {
         Tests::at(self.abscissae(basis))
     }
 }
@@ -72,9 +79,11 @@ impl Testing for CollocationPoints {
 pub struct Galerkin;
 
 impl Testing for Galerkin {
-    fn tests(&self, basis: &KnotVector) -> Tests {
-        let functions = basis.degree() + 1;
-        let rule = gauss(functions + functions.max(LEAST_EXTRA_POINTS));
+    fn tests(&self, basis: &KnotVector, tolerance: f64) -> Tests {
+        let (functions, spans) = (basis.degree() + 1, basis.breaks().len() - 1);
+        let across = POINTS_PER_DIGIT * (-tolerance.max(f64::EPSILON).log10() - FREE_DIGITS);
+        let rule =
+            gauss((functions + functions.max(LEAST_EXTRA_POINTS)).max((across / spans as f64) as usize));
         let nodes: Vec<_> = basis.breaks().windows(2).flat_map(|span| rule.on(span[0], span[1])).collect();
         let mut sums = vec![(0, Vec::new()); basis.dimension()];
         for (index, &(point, weight)) in nodes.iter().enumerate() {
@@ -98,7 +107,7 @@ pub fn check(testing: &(dyn Testing + 'static)) -> Result<()> {
     const BLIND: f64 = 1e-6;
     for (degree, breaks) in [(0, &[0.0, 1.0][..]), (4, &[-1.0, 2.0]), (2, &[0.0, 0.25, 0.5, 0.75, 1.0])] {
         let basis = KnotVector::clamped(degree, breaks, 1)?;
-        let tests = testing.checked(&basis, testing.is_weighted())?;
+        let tests = testing.checked(&basis, PROBING, testing.is_weighted())?;
         let sums = tests.sums.unwrap_or_else(|| (0..tests.points.len()).map(|k| (k, vec![1.0])).collect());
         let mut matrix = nalgebra::DMatrix::<f64>::zeros(sums.len(), basis.dimension());
         for (row, (start, weights)) in sums.iter().enumerate() {
@@ -117,8 +126,8 @@ pub fn check(testing: &(dyn Testing + 'static)) -> Result<()> {
 
 impl dyn Testing {
     /// The tests for `basis`, if they are well formed and of the kind that `is_weighted` says.
-    pub(crate) fn checked(&self, basis: &KnotVector, is_weighted: bool) -> Result<Tests> {
-        let (tests, [start, end]) = (self.tests(basis), basis.domain());
+    pub(crate) fn checked(&self, basis: &KnotVector, tolerance: f64, is_weighted: bool) -> Result<Tests> {
+        let (tests, [start, end]) = (self.tests(basis, tolerance), basis.domain());
         let fits = |(first, weights): &(usize, Vec<f64>)| {
             first.saturating_add(weights.len()) <= tests.points.len()
                 && weights.iter().all(|weight| weight.is_finite())
@@ -141,11 +150,11 @@ impl dyn Testing {
     }
 
     /// The grid of points on each region of `space` that the rows stand for.
-    pub(crate) fn grid(&self, space: &TrialSpace) -> Result<Vec<[Vec<f64>; 2]>> {
+    pub(crate) fn grid(&self, space: &TrialSpace, tolerance: f64) -> Result<Vec<[Vec<f64>; 2]>> {
         let is_weighted = self.is_weighted();
         let line = |basis: &KnotVector| match is_weighted {
             true => Ok(CollocationPoints::Auto.abscissae(basis)),
-            false => self.checked(basis, false).map(|tests| tests.points),
+            false => self.checked(basis, tolerance, false).map(|tests| tests.points),
         };
         space
             .regions()
@@ -160,7 +169,7 @@ impl dyn Testing {
         degrees: impl Iterator<Item = usize>,
     ) -> impl Iterator<Item = (KnotVector, Tests)> {
         let bases = degrees.filter_map(|degree| KnotVector::clamped(degree, &[0.0, 1.0], 1).ok());
-        bases.map(|basis| (basis.clone(), self.tests(&basis)))
+        bases.map(|basis| (basis.clone(), self.tests(&basis, PROBING)))
     }
 
     pub(crate) fn is_weighted(&self) -> bool {
@@ -170,7 +179,7 @@ impl dyn Testing {
     /// Whether it collocates polynomials at Gauss's points, as a refinement does.
     pub(crate) fn is_gauss(&self) -> bool {
         self.on_polynomials(2..=MAX_DEGREE)
-            .all(|(basis, tests)| tests == CollocationPoints::Gauss.tests(&basis))
+            .all(|(basis, tests)| tests == CollocationPoints::Gauss.tests(&basis, PROBING))
     }
 
     /// Whether it has points on the sides of a patch.

@@ -9,6 +9,7 @@ mod models;
 mod refusals;
 mod series;
 mod solving;
+mod waves;
 
 use std::process::{Command, Output};
 

@@ -29,7 +29,7 @@ fn bad_values_name_their_option() {
         ("solve sphere --dirichlet 1 --at 1,2", ["--at", "three numbers"]),
         ("solve sphere --dirichlet 1 --at 1,2,1/0", ["--at", "finite"]),
         ("solve sphere --dirichlet 1 --kernel yukawa", ["--kernel", "--wavenumber"]),
-        ("solve plate --neumann 1", ["plate", "hypersingular"]),
+        ("solve plate --robin 1:1", ["plate", "thickness"]),
         ("capacitance cube --tol -1", ["--tol", "between 0 and 1"]),
         ("capacitance cube --degree 99", ["--degree", "limit"]),
         ("capacitance cube --refine 99", ["--refine", "limit"]),

@@ -174,7 +174,7 @@ pub fn helmholtz(re: f64, im: f64) -> (Helmholtz, Complex64) {
 }
 
 /// The spherical Hankel functions h_0 … h_{count−1}: j by downward recurrence, y by upward.
-fn hankel(count: usize, x: f64) -> Vec<Complex64> {
+pub fn hankel(count: usize, x: f64) -> Vec<Complex64> {
     let top = count + 40 + x as usize;
     let mut ratios = vec![0.0; top + 1];
     (1..top).rev().for_each(|n| ratios[n] = x / ((2 * n + 1) as f64 - x * ratios[n + 1]));

@@ -1,15 +1,18 @@
 //! Kernels, spaces, the Gauss rule, the engine and the problems built on it.
 
 mod accuracy;
+mod acoustics;
 pub mod cases;
 mod conditions;
 mod exact_answers;
 mod extending;
 mod files;
+mod galerkin;
 mod gaps;
 mod gauss_rule;
 mod hard_data;
 mod honesty;
+mod hypersingular;
 mod invariance;
 mod kernels;
 mod operators;

@@ -45,6 +45,7 @@ fn a_spherical_harmonic_is_an_eigenfunction_of_every_layer() {
         (Layer::single(Laplace, &space), 1.0 / 3.0),
         (Layer::double(Laplace, &space), -1.0 / 6.0),
         (Layer::adjoint_double(Laplace, &space), -1.0 / 6.0),
+        (Layer::hypersingular(Laplace, &space) * 0.1, -0.2 / 3.0),
         (Layer::jump(Laplace, &space) * 0.5 - Layer::double(Laplace, &space), 2.0 / 3.0),
     ] {
         let error = (apply(&layer.at(&others), &density) - &harmonic * eigenvalue).norm_max();
@@ -103,7 +104,11 @@ fn parts_that_do_not_fit_are_named() {
         (single(&space).at(&points).above(single(&other).at(&points)), "same unknowns"),
         (single(&space).at(&points).scale_rows(&[1.0]), "weight for each row"),
         (single(&space).normal_derivative().at(&off), "with_normals"),
-        (Layer::double(Laplace, &space).normal_derivative().at(&points), "hypersingular"),
+        (
+            Layer::hypersingular(Laplace, &space)
+                .at(&Targets::collocation(&space, CollocationPoints::Greville)),
+            "kink",
+        ),
     ] {
         let message = operator.assemble(TOLERANCE, &Method::default()).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");

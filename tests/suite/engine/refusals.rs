@@ -1,6 +1,7 @@
 //! What cannot be solved is refused, or reported as not reached.
 
 use igabem::collocation::{Collocation, Method};
+use igabem::formulation::Condition;
 use igabem::kernel::{GroundPlane, Helmholtz, Laplace};
 use igabem::problem::{Probes, Problem, Report, Wall};
 use igabem::space::{SurfacePoint, TrialSpace};
@@ -26,7 +27,7 @@ fn laplace(shapes: &str) -> Problem<f64> {
 #[test]
 fn problems_that_cannot_be_posed() {
     let none = Probes::default();
-    refused(laplace("disk").neumann(|_| 1.0, &none), "hypersingular");
+    refused(laplace("disk").solve(&[Condition::robin(|_| 1.0, |_| 1.0)], &none), "thickness");
     refused(laplace("sphere sphere:radius=2").neumann(|_| 1.0, &none), "inside another body");
     refused(laplace("sphere").ground_plane(GroundPlane::new(2, 0.5).unwrap()).capacitance(), "crosses");
     refused(laplace("sphere").tolerance(f64::NAN).capacitance(), "tolerance");

@@ -44,6 +44,10 @@ fn built_in_solvers_conform() {
     built_in::<f64>().iter().for_each(|solver| solver::check(solver.as_ref()).unwrap());
     built_in::<Complex64>().iter().for_each(|solver| solver::check(solver.as_ref()).unwrap());
     solver::check::<f64>(&Gmres::default().restart(3)).unwrap();
+    solver::check::<f64>(&solver::Cholesky).unwrap();
+    solver::check::<Complex64>(&solver::Cholesky).unwrap();
+    solver::check::<f64>(&solver::ConjugateGradients).unwrap();
+    solver::check::<Complex64>(&solver::ConjugateGradients).unwrap();
 }
 
 #[test]
