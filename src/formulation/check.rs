@@ -10,10 +10,10 @@ use super::posed::Posed;
 use super::setting::Setting;
 use crate::boundary::{Boundary, Selection, shapes};
 use crate::collocation::Method;
-use crate::kernel::{Derivative, Kernel, Newton, Pair, Properties, Shared};
+use crate::kernel::{Derivative, Helmholtz, Laplace, Pair, Shared, Sum, shared};
 use crate::operator::{Effort, Targets};
 use crate::precompiled::precompiled;
-use crate::scalar::{from_parts, parts};
+use crate::scalar::parts;
 use crate::solver::algebra::product;
 use crate::space::{CollocationPoints, SurfacePoint, TrialSpace};
 use crate::{Error, Point, Result, Scalar};
@@ -37,8 +37,7 @@ pub fn check<T: Scalar>(formulation: &dyn Formulation<T>) -> Result<()> {
 }
 
 fn check_all<T: Scalar>(formulation: &dyn Formulation<T>) -> Result<()> {
-    let (cube, kernel): (_, Shared<T>) =
-        (Boundary::new(shapes::cube(1.0)?)?, Arc::new(Wave(Newton(STRENGTH.into()))));
+    let (cube, kernel) = (Boundary::new(shapes::cube(1.0)?)?, kernel::<T>()?);
     let (inside, outside) = (Point::new(0.45, 0.5, 0.55), Point::new(0.2, 0.9, 2.0));
     let (mut solved, method) = (0, Method::default());
     for (side, source, probe) in [("outside", inside, outside), ("inside", outside, inside)] {
@@ -115,20 +114,10 @@ fn trial<T: Scalar>(
     Ok(is_wrong(found, exact).then(|| format!("the flux through its top is {found:?}, not {exact:?}")))
 }
 
-/// The kernel inside it, as a wave if it is complex.
-struct Wave<T>(Newton<T>);
-
-impl<T: Scalar> Kernel for Wave<T> {
-    type Scalar = T;
-
-    fn value(&self, pair: &Pair) -> T {
-        let (sin, cos) = (self.properties().wavenumber * pair.distance()).sin_cos();
-        self.0.value(pair) * from_parts::<T>(cos, sin)
-    }
-
-    fn properties(&self) -> Properties {
-        Properties { wavenumber: if parts::<T>() == 2 { WAVENUMBER } else { 0.0 }, ..Properties::default() }
-    }
+/// The kernel of these problems: a wave, if it is complex.
+fn kernel<T: Scalar>() -> Result<Shared<T>> {
+    let plain = if parts::<T>() == 2 { shared(Helmholtz::new(WAVENUMBER)?) } else { shared(Laplace) }?;
+    Ok(Arc::new(Sum([(T::one(), plain.clone()), ((STRENGTH - 1.0).into(), plain)])))
 }
 
 fn fault(cause: String) -> Error {

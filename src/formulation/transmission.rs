@@ -19,7 +19,7 @@ use super::incident::Incident;
 use super::posed::Posed;
 use super::setting::{Equation, Setting};
 use crate::boundary::Boundary;
-use crate::kernel::{Helmholtz, Shared};
+use crate::kernel::{Helmholtz, Shared, shared};
 use crate::operator::{Layer, Operator, Targets};
 use crate::scalar::{from_complex, to_complex};
 use crate::space::{Region, SurfacePoint, TrialSpace};
@@ -64,7 +64,7 @@ impl<T: Scalar> Transmission<T> {
             // The sign of an index is that of the wave outside, so that a loss stays one.
             let wavenumber = Complex64::new(wavenumber.re, wavenumber.im.abs());
             let kernel = match own.index {
-                Some(_) => medium.imaged(Helmholtz::new(wavenumber)?.shared()?),
+                Some(_) => medium.imaged(shared(Helmholtz::new(wavenumber)?)?),
                 None => medium.kernel.clone(),
             };
             let is_wall = |patch: usize| boundary.patches()[patch].chambers().contains(&chamber);

@@ -1,16 +1,25 @@
 //! The trait [`Kernel`], and what a kernel declares about itself.
 
-use std::sync::Arc;
+use std::{any::Any, sync::Arc};
 
 use nalgebra::Matrix3;
 
 use super::batch::{Pairs, Values};
 use super::pair::{Derivative, Pair};
 use super::reference::ReferenceKernel;
-use crate::{Point, Scalar};
+use crate::{Error, Point, Result, Scalar};
 
 /// A kernel of any type.
 pub(crate) type Shared<T> = Arc<dyn Kernel<Scalar = T>>;
+
+/// `kernel`, for code that is generic in the scalar.
+pub(crate) fn shared<T: Scalar, Own: Scalar>(
+    kernel: impl Kernel<Scalar = Own> + 'static,
+) -> Result<Shared<T>> {
+    let shared: Shared<Own> = Arc::new(kernel);
+    let same = (&shared as &dyn Any).downcast_ref().cloned();
+    same.ok_or_else(|| Error::unsupported("kernel", "it has not the problem's kind of number"))
+}
 
 /// The function U(x, y) under the integral sign. Only its formula is required.
 ///

@@ -1,10 +1,10 @@
 //! The fundamental solutions exp(κr)/4πr: Laplace's, Yukawa's and Helmholtz's.
 
-use std::{any::Any, f64::consts::PI, sync::Arc};
+use std::f64::consts::PI;
 
-use super::{Derivative, Kernel, Pair, Pairs, Properties, ReferenceKernel, Shared, Taylor, Values};
+use super::{Derivative, Kernel, Pair, Pairs, Properties, ReferenceKernel, Taylor, Values};
 use crate::simd::{Lanes, Pack, dispatch, dot, exp_near_zero, flat, sin_cos};
-use crate::{Complex64, Error, Result, Scalar};
+use crate::{Complex64, Error, Result};
 
 const FACTOR: f64 = 0.25 / PI;
 
@@ -95,13 +95,6 @@ impl Helmholtz {
     /// k.
     pub fn wavenumber(&self) -> Complex64 {
         -self.rate * Complex64::I
-    }
-
-    /// The kernel, for code that is generic in the scalar.
-    pub(crate) fn shared<T: Scalar>(self) -> Result<Shared<T>> {
-        let shared: Shared<Complex64> = Arc::new(self);
-        let same = (&shared as &dyn Any).downcast_ref().cloned();
-        same.ok_or_else(|| Error::unsupported("a wave", "it needs complex numbers"))
     }
 }
 

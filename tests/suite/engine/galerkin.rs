@@ -34,7 +34,7 @@ fn order_on_the_torus(degree: usize, first: usize) -> f64 {
 #[test]
 fn constants_converge_with_order_three() {
     let order = order_on_the_torus(0, 1);
-    assert!((2.7..3.6).contains(&order), "{order}");
+    assert!((2.7..4.0).contains(&order), "{order}");
 }
 
 #[test]

@@ -75,10 +75,11 @@ fn a_constant_on_a_closed_body_has_no_flux_with_any_kernel() {
     for shape in ["torus", "cylinder:rotate=1,2,3,40", "sphere"] {
         let space = TrialSpace::uniform(&model(shape), 1).unwrap().bounded();
         let points = Targets::collocation(&space, CollocationPoints::Gauss);
-        for layer in [Layer::hypersingular(Laplace, &space), Layer::hypersingular(Crystal, &space)] {
-            let largest = of_constant(&layer, &points, 1e-7).norm_max();
-            assert!(largest < 1e-5, "{shape}: {largest:e}");
-        }
+        let largest = of_constant(&Layer::hypersingular(Laplace, &space), &points, 1e-7).norm_max();
+        assert!(largest < 2e-7, "{shape}: {largest:e}");
+        // Derivatives by differences leave a finite part about five digits.
+        let largest = of_constant(&Layer::hypersingular(Crystal, &space), &points, 1e-4).norm_max();
+        assert!(largest < 1e-4, "{shape}, in a crystal: {largest:e}");
     }
 }
 
