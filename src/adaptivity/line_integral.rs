@@ -91,7 +91,8 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
         (self.function)(between(self.course.interval, share.clamp(first + INSET, last - INSET)), values)
     }
 
-    /// The error is about `tolerance` times the `size` of the function, or times its largest mean on a piece so far.
+    /// The error is about `tolerance` times the `size` of the function, or times its largest integral on a piece so far.
+    /// The margins count in that: the function may vanish on the interval itself.
     pub fn integrate(mut self, tolerance: f64, mut size: f64) -> Result<Findings<T>> {
         let mut open = self.course.pieces();
         let (mut pieces, mut values, mut series) = (0, Vec::new(), Vec::new());
@@ -103,7 +104,7 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
             to_series(&values, &mut series);
             let width = piece[1] - piece[0];
             let largest = |k: usize| series.iter().map(|series| series[k].abs()).fold(0.0, f64::max);
-            size = size.max(if is_margin(piece) { 0.0 } else { width * largest(0) });
+            size = size.max(width.min(1.0) * largest(0));
             let allowed = PIECE_SHARE * tolerance * size;
             if width * (largest(SAMPLES - 1) + largest(SAMPLES - 2)) <= allowed
                 || width <= INSET

@@ -3,7 +3,7 @@
 //! The space consists of single polynomials on rectangles (`mesh`).
 //!
 //! 1. What is known beforehand is resolved: small bodies, the kernel's lengths (`resolution`), edges at narrow gaps
-//!    (`fringes`), points of contact (`contacts`), and the fine detail of the data, which is searched for (`detail`) and enters by its moments
+//!    (`fringes`), points of contact (`contacts`), and the fine detail of the data, which is searched for (`hunt`, `detail`) and enters by its moments
 //!    (`projection`). A smooth problem starts on the space that it is expected to need (`foresight`).
 //! 2. After each solve, the true residual is sampled between the collocation points (`residual`). Weighted by the
 //!    dual solution of a result, it bounds that result's error (`estimate`; Becker and Rannacher, 2001). What it
@@ -20,6 +20,7 @@ mod estimate;
 mod footprint;
 mod foresight;
 mod fringes;
+mod hunt;
 mod kronrod;
 mod lattice;
 mod line_integral;

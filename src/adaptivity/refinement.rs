@@ -113,6 +113,14 @@ pub(crate) fn refine<S>(
         );
         return Ok(Verdict { step, estimate: None, shortfall: Some(reason) });
     }
+    if let Some(patch) = request.details.too_fine {
+        let reason = format!(
+            "the data on {} have a narrower line or more peaks than can be followed, so the error is not known; \
+             widen them, or give them faces of their own",
+            request.boundary.patches()[patch].name()
+        );
+        return Ok(Verdict { step, estimate: None, shortfall: Some(reason) });
+    }
     let mut best = (step, assessment.error);
     let (mut errors, mut last_cause) = (vec![assessment.error], Cause::Space);
     loop {

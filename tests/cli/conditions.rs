@@ -68,6 +68,30 @@ fn narrow_data_are_found_between_all_points() {
     assert_near(&json(cap)["potentials"][0], 0.1590909, 1e-3);
 }
 
+/// The arguments for a cube whose top has the Neumann `datum`.
+fn flux_through_the_top(datum: &str) -> String {
+    format!(r#"solve cube --neumann "{datum} @ z=1" --neumann 0 --at .5,.5,5 --tol 1e-2"#)
+}
+
+#[test]
+fn a_peak_is_found_beside_a_step_and_however_low_it_is() {
+    let square = "((x-.3123)^2+(y-.4171)^2)/1e-4^2";
+    let beside = format!("(1+tanh(1e9*(x-.7)))/2+exp(-{square})/(pi*1e-4^2)");
+    assert_near(&json(&flux_through_the_top(&beside))["fluxes"][0], 1.3, 1e-2);
+    let low = format!("exp(-40-{square})*exp(40)/(pi*1e-4^2)");
+    assert_near(&json(&flux_through_the_top(&low))["fluxes"][0], 1.0, 1e-2);
+}
+
+#[test]
+fn a_strip_is_followed_or_named() {
+    let strip = |width: f64| format!("(tanh(1e9*(x-.3123))-tanh(1e9*(x-.3123-{width})))/2/{width}");
+    assert_near(&json(&flux_through_the_top(&strip(1e-3)))["fluxes"][0], 1.0, 1e-2);
+    for datum in [strip(1e-6), "1+exp(-((x+.4*y-.5123)/1e-6)^2)/1e-6".into()] {
+        let output = run(&flux_through_the_top(&datum), 3);
+        assert!(String::from_utf8_lossy(&output.stderr).contains("narrower line"), "{datum}");
+    }
+}
+
 #[test]
 fn a_grid_may_cross_a_body() {
     let line = "solve sphere --neumann nx --at 2,0,0 --at 0,0,0 --at .5,0,0 --gradient";

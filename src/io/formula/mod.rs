@@ -10,7 +10,7 @@ use std::{fmt, str::FromStr};
 use crate::boundary::BoundingBox;
 use crate::{Complex64, Error, Point, Result, Vector};
 use operations::{Arithmetic, Instruction};
-use range::Range;
+use range::Ranges;
 
 /// A formula in `x y z` and in the normal `nx ny nz`.
 ///
@@ -63,9 +63,9 @@ impl Formula {
     pub fn may_hide(&self, positions: &BoundingBox, normals: &BoundingBox) -> bool {
         let range = |index: usize| {
             let bounds = [positions, normals][index / 3];
-            Range::between(bounds.min[index % 3], bounds.max[index % 3])
+            Ranges::between(bounds.min[index % 3], bounds.max[index % 3])
         };
-        self.run(std::array::from_fn(range)).may_hide
+        self.run(std::array::from_fn(range)).may_hide()
     }
 
     fn evaluate<T: Arithmetic>(&self, position: &Point, normal: &Vector) -> T {

@@ -13,7 +13,8 @@ const SMOOTH_SPAN: f64 = 1.5;
 const SMOOTH_EXPONENT: f64 = 4.0;
 /// Whole powers up to this one are as smooth as their base.
 const SMOOTH_POWER: f64 = 8.0;
-/// A function that varies by less than this has saturated, whatever its argument does.
+/// A function that varies by less than this has saturated, whatever its argument does. If it stays below 1 everywhere,
+/// this is a share of its largest size.
 const SATURATED: f64 = 1e-15;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -78,10 +79,10 @@ impl Interval {
 
 /// A rectangle of complex numbers.
 #[derive(Clone, Copy)]
-pub(super) struct Range {
+struct Range {
     re: Interval,
     im: Interval,
-    pub may_hide: bool,
+    may_hide: bool,
 }
 
 impl From<f64> for Range {
@@ -91,7 +92,7 @@ impl From<f64> for Range {
 }
 
 impl Range {
-    pub fn between(low: f64, high: f64) -> Self {
+    fn between(low: f64, high: f64) -> Self {
         Self { re: Interval(low, high), im: Interval::ZERO, may_hide: false }
     }
 
@@ -111,7 +112,7 @@ impl Range {
     /// The value `re` + i·`im` of a function of it, which `is_rough` on this range or not.
     fn gives(self, re: Interval, im: Interval, is_rough: bool) -> Self {
         let value = Self { re, im, may_hide: false };
-        Self { may_hide: (self.may_hide || is_rough) && value.width() > SATURATED, ..value }
+        Self { may_hide: (self.may_hide || is_rough) && value.width() > 0.0, ..value }
     }
 
     fn gives_real(self, re: Interval, is_rough: bool) -> Self {
@@ -246,6 +247,56 @@ impl Arithmetic for Range {
                 let logarithm = Self { re: right.re, im: self.re, may_hide }.log();
                 Self { re: logarithm.im, im: Interval::ZERO, ..logarithm }
             }
+        }
+    }
+}
+
+/// The range of a value on a box, and its range in all space.
+#[derive(Clone, Copy)]
+pub(super) struct Ranges([Range; 2]);
+
+impl From<f64> for Ranges {
+    fn from(value: f64) -> Self {
+        Self([value.into(); 2])
+    }
+}
+
+impl Ranges {
+    /// Of a variable that is between `low` and `high` on the box.
+    pub fn between(low: f64, high: f64) -> Self {
+        Self([Range::between(low, high), Range::between(f64::NEG_INFINITY, f64::INFINITY)])
+    }
+
+    pub fn may_hide(self) -> bool {
+        self.0[0].may_hide
+    }
+
+    /// The values of a function, which hides nothing where it has saturated.
+    fn of_function([mut here, anywhere]: [Range; 2]) -> Self {
+        let largest = anywhere.re.size().1.max(anywhere.im.size().1);
+        here.may_hide &= here.width() > SATURATED * largest.min(1.0);
+        Self([here, anywhere])
+    }
+}
+
+impl Arithmetic for Ranges {
+    fn imaginary(value: f64) -> Self {
+        Self([Range::imaginary(value); 2])
+    }
+
+    fn unary(self, function: UnaryOperation) -> Self {
+        let ranges = self.0.map(|range| range.unary(function));
+        if matches!(function, UnaryOperation::Negate) { Self(ranges) } else { Self::of_function(ranges) }
+    }
+
+    fn binary(self, operator: BinaryOperation, right: Self) -> Self {
+        let ranges = || [0, 1].map(|k| self.0[k].binary(operator, right.0[k]));
+        match operator {
+            BinaryOperation::Divide => {
+                self.binary(BinaryOperation::Multiply, Self::of_function(right.0.map(Range::reciprocal)))
+            }
+            BinaryOperation::Power | BinaryOperation::Atan2 => Self::of_function(ranges()),
+            _ => Self(ranges()),
         }
     }
 }

@@ -1,0 +1,212 @@
+//! Searches a patch for the [detail](super::detail) of its data.
+//!
+//! The patch is cut into cells, and those that may hide something are cut again and again. A condition that can
+//! say which those are is asked. Otherwise a cell is suspect if a polynomial does not fit the samples on it.
+//!
+//! A step has twice as many cells on each level, so its search must end. That is decided for each cluster of cells by
+//! itself: a peak beside a step is followed on, and so is a strip that still slips between the samples.
+
+use std::collections::HashSet;
+
+use rstar::{AABB, RTree, primitives::GeomWithData};
+
+use super::detail::Suspect;
+use super::footprint::Footprint;
+use super::misfit::{Grids, MISFIT, NEGLIGIBLE, SAMPLES};
+use crate::boundary::BoundingBox;
+use crate::formulation::Posed;
+use crate::solver::algebra::noise;
+use crate::space::{Region, SurfacePoint, element};
+use crate::surface::{Parameter, Rectangle, between, oriented, rectangles};
+use crate::{Result, Scalar, Vector};
+
+/// The first cells are at most this share of their body across, and their normals turn by at most this angle.
+const FIRST_SHARE: f64 = 1.0 / 6.0;
+const FIRST_TURN: f64 = 1.0;
+/// Samples are at most this share of their body's diameter apart, so that one falls on any spot that is a hundredth wide.
+const SPACING: f64 = 0.007;
+/// While a patch has more cells than the first of these, clusters of more than the second are left as they are.
+const MANY_CELLS: usize = 400;
+const LARGE_CLUSTER: usize = 100;
+/// The search gives up with so many cells, each of which every line of the moments must look at.
+const MAX_CELLS: usize = 6000;
+const MAX_LEVELS: usize = 36;
+/// So many cells of a cluster are probed for a strip, and so many must show one: a few may be on sharp tips.
+const PROBED_CELLS: usize = 32;
+const STRIP_CELLS: usize = 3;
+/// A probe ends after so many intervals, or with one that is this share of its cell.
+const PROBED_INTERVALS: usize = 600;
+const FINEST_INTERVAL: f64 = 1e-8;
+/// Quadrature follows the flanks of a singular line if it holds at most so many times what they show.
+const FLANKS: f64 = 10.0;
+/// Samples on a cell's border are moved inward by this share, since a pole has no normal.
+const INSET: f64 = 1e-9;
+
+pub(super) struct Hunt<'a, T: Scalar> {
+    pub region: Region,
+    /// Of its body.
+    pub diameter: f64,
+    pub posed: &'a Posed<'a, T>,
+    /// The largest size of the datum so far.
+    pub largest: f64,
+    /// Whether it had to give up.
+    pub is_outdone: bool,
+}
+
+impl<T: Scalar> Hunt<'_, T> {
+    /// The spots of the patch.
+    pub fn run(&mut self) -> Result<Vec<Suspect>> {
+        let first_size = FIRST_SHARE * self.diameter;
+        let (mut suspects, mut spots) = (Vec::new(), Vec::new());
+        let mut open = vec![(self.region.domain(), 0)];
+        while let Some((cell, level)) = open.pop() {
+            let Footprint { lengths, turns, .. } = Footprint::new(&self.region, cell);
+            // A crease turns the normal on every scale.
+            let halve = [0, 1].map(|d| lengths[d] > first_size || turns[d] > FIRST_TURN && level < 3);
+            if halve.contains(&true) {
+                open.extend(halved(cell, halve).into_iter().map(|part| (part, level + 1)));
+            } else if self.is_suspect(cell)? {
+                suspects.push(cell);
+            }
+        }
+        for _ in 0..MAX_LEVELS {
+            if suspects.len() > MANY_CELLS {
+                for cluster in clusters(&std::mem::take(&mut suspects)) {
+                    if cluster.len() <= LARGE_CLUSTER || self.holds_strip(&cluster)? {
+                        suspects.extend(cluster);
+                    } else {
+                        spots.extend(cluster.into_iter().map(|cell| self.spot(cell, false)));
+                    }
+                }
+            }
+            if suspects.len() > MAX_CELLS {
+                self.is_outdone = true;
+                return Ok(Vec::new());
+            }
+            for cell in std::mem::take(&mut suspects) {
+                let (lengths, before) = (Footprint::new(&self.region, cell).lengths, suspects.len());
+                for part in halved(cell, [0, 1].map(|d| 2.0 * lengths[d] >= lengths[1 - d])) {
+                    if self.is_suspect(part)? {
+                        suspects.push(part);
+                    }
+                }
+                spots.extend((suspects.len() == before).then(|| self.spot(cell, true)));
+            }
+        }
+        spots.extend(suspects.into_iter().map(|cell| self.spot(cell, false)));
+        let is_flank = |spot: &Suspect| spot.is_resolved && spots.iter().any(|other| spot.surrounds(other));
+        Ok(spots.iter().filter(|spot| !is_flank(spot)).copied().collect())
+    }
+
+    fn spot(&self, cell: Rectangle, is_resolved: bool) -> Suspect {
+        let coefficient = |at| self.posed.coefficients(&self.region.sample(at).0);
+        let ([middle, _], scale) = coefficient(cell.map(|ends| between(ends, 0.5)));
+        let varies = |at| (coefficient(at).0[0] - middle).abs() * scale > MISFIT;
+        Suspect { cell, is_resolved, is_in_coefficient: element::nodes(cell, [SAMPLES / 2; 2]).any(varies) }
+    }
+
+    /// The point at some `shares` of `cell`.
+    fn point(&self, cell: Rectangle, shares: Parameter) -> SurfacePoint {
+        self.region.sample([0, 1].map(|d| between(cell[d], shares[d].clamp(INSET, 1.0 - INSET)))).0
+    }
+
+    fn value(&mut self, point: &SurfacePoint) -> Result<T> {
+        let value = self.posed.accept(point, (self.posed.condition(self.region.patch()).datum)(point))?;
+        self.largest = self.largest.max(value.abs());
+        Ok(value)
+    }
+
+    fn is_suspect(&mut self, cell: Rectangle) -> Result<bool> {
+        let condition = self.posed.condition(self.region.patch());
+        if let Some(may_hide) = &condition.detail {
+            let grid = [0.0, 0.5, 1.0].map(|v| [0.0, 0.5, 1.0].map(|u| self.point(cell, [u, v])));
+            self.value(&grid[1][1])?;
+            let hull = |vector: fn(SurfacePoint) -> Vector| {
+                BoundingBox::around_smooth(&grid.map(|line| line.map(vector)))
+            };
+            return Ok(may_hide(&hull(|point| point.position.coords), &hull(|point| point.normal)));
+        }
+        let grids = Grids::new(Footprint::new(&self.region, cell).parts(SPACING * self.diameter));
+        let points = Vec::from_iter(grids.shares().map(|shares| self.point(cell, shares)));
+        let data = points.iter().map(|point| self.value(point)).collect::<Result<Vec<T>>>()?;
+        let coefficients = || points.iter().map(|point| condition.coefficients(point)[0]).collect::<Vec<T>>();
+        let least_coefficient = NEGLIGIBLE / self.posed.medium.resistance();
+        Ok(grids.misfits(&data, NEGLIGIBLE * self.largest)
+            || condition.is_robin() && grids.misfits(&coefficients(), least_coefficient))
+    }
+
+    /// Whether a `cluster` lies along something that is narrower than half a cell, and looks the same from both sides.
+    fn holds_strip(&mut self, cluster: &[Rectangle]) -> Result<bool> {
+        if self.posed.condition(self.region.patch()).detail.is_none() {
+            return Ok(false);
+        }
+        let mut found = 0;
+        for probe in 0..PROBED_CELLS {
+            let (cell, shift) = (cluster[probe * cluster.len() / PROBED_CELLS], noise(probe));
+            found += usize::from(self.slips(cell, 0, shift)? || self.slips(cell, 1, shift)?);
+            if found == STRIP_CELLS {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether bisection finds something on the middle line of `cell` in direction `d` that samples half a cell apart do
+    /// not show. Those have a `shift` between −1 and 1.
+    fn slips(&mut self, cell: Rectangle, d: usize, shift: f64) -> Result<bool> {
+        let ([first, last], across) = (self.region.domain()[d], between(cell[1 - d], 0.5));
+        let part = |shares: [f64; 2]| {
+            oriented(d, shares.map(|share| between(cell[d], share).clamp(first, last)), [across; 2])
+        };
+        let mut samples = Vec::new();
+        for share in (0..6).map(|k| 0.5 * f64::from(k) - 0.75 + 0.25 * shift) {
+            let mut line = part([share; 2]);
+            line[d] =
+                line[d].map(|at| at.clamp(between([first, last], INSET), between([last, first], INSET)));
+            samples.push(self.value(&self.point(line, [0.5; 2]))?);
+        }
+        let stride = samples.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f64::max);
+        let third_difference = |run: &[T]| (run[3] - run[0] - (run[2] - run[1]) * 3.0).abs();
+        let shown = FLANKS * samples.windows(4).map(third_difference).fold(0.0, f64::max);
+        let mut open = vec![[0.0, 1.0]];
+        for _ in 0..PROBED_INTERVALS {
+            let Some([start, end]) = open.pop() else { break };
+            let value = self.value(&self.point(part([start, end]), [0.5; 2]))?;
+            let nearest = samples.iter().map(|&sample| (value - sample).abs()).fold(f64::INFINITY, f64::min);
+            if (nearest - stride) * (end - start) > shown.max(NEGLIGIBLE * self.largest) {
+                return Ok(true);
+            }
+            if end - start > FINEST_INTERVAL && self.is_suspect(part([start, end]))? {
+                open.extend([[start, 0.5 * (start + end)], [0.5 * (start + end), end]]);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// The sets of `cells` that hang together.
+fn clusters(cells: &[Rectangle]) -> Vec<Vec<Rectangle>> {
+    let corners = |[u, v]: Rectangle| AABB::from_corners([u[0], v[0]], [u[1], v[1]]);
+    let entry = |(index, &cell)| GeomWithData::new(rstar::primitives::Rectangle::from(corners(cell)), index);
+    let tree = RTree::bulk_load(cells.iter().enumerate().map(entry).collect());
+    let (mut clusters, mut seen) = (Vec::new(), HashSet::new());
+    for first in 0..cells.len() {
+        let (mut cluster, mut open) = (Vec::new(), vec![first]);
+        while let Some(index) = open.pop() {
+            if seen.insert(index) {
+                cluster.push(cells[index]);
+                open.extend(
+                    tree.locate_in_envelope_intersecting(&corners(cells[index])).map(|near| near.data),
+                );
+            }
+        }
+        clusters.extend((!cluster.is_empty()).then_some(cluster));
+    }
+    clusters
+}
+
+fn halved(cell: Rectangle, halve: [bool; 2]) -> Vec<Rectangle> {
+    rectangles(&[0, 1].map(|d| {
+        if halve[d] { vec![cell[d][0], between(cell[d], 0.5), cell[d][1]] } else { cell[d].to_vec() }
+    }))
+}
