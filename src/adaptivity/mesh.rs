@@ -19,6 +19,8 @@ const NARROWEST_SHARE: f64 = 1.0 / 16.0;
 
 /// The most elements of the first mesh in one direction of a patch.
 const MAX_CUTS: usize = 2048;
+/// The most of all patches together.
+const MAX_ELEMENTS: usize = MAX_UNKNOWNS / (LEAST_DEGREE + 1).pow(2);
 
 /// The least degree, at which a decay can be judged. Below the tolerance beside it, the next degree saves a step.
 const LEAST_DEGREE: usize = 2;
@@ -107,7 +109,10 @@ impl Mesh {
         for patch in 0..boundary.patches().len() {
             mesh.patches.push(Region::whole(boundary, patch)?);
             let (region, wavenumber) = (&mesh.patches[patch], wavenumber * boundary.index_beside(patch));
-            for rectangle in rectangles(&[0, 1].map(|direction| first_cuts(region, direction, wavenumber))) {
+            let cuts = [0, 1].map(|direction| first_cuts(region, direction, wavenumber));
+            let elements = mesh.elements.len() + (cuts[0].len() - 1) * (cuts[1].len() - 1);
+            Error::check_limit("elements of the first space", elements, MAX_ELEMENTS)?;
+            for rectangle in rectangles(&cuts) {
                 let element = Element { patch, rectangle, degrees: [base; 2] };
                 let degrees = [0, 1].map(|d| {
                     let phase =
@@ -116,7 +121,6 @@ impl Mesh {
                 });
                 mesh.elements.push(Element { degrees, ..element });
             }
-            Error::check_limit("unknowns", mesh.elements.len() * (LEAST_DEGREE + 1).pow(2), MAX_UNKNOWNS)?;
         }
         Ok(mesh)
     }

@@ -12,7 +12,7 @@ use crate::boundary::{Boundary, BoundingBox};
 use crate::scalar::{from_parts, parts};
 use crate::space::Region;
 use crate::surface::between;
-use crate::{Point, Result, Scalar};
+use crate::{Error, Point, Result, Scalar};
 
 /// No chamber resonates below the ball of its volume, at k·radius = π. Absorbers come in at this share of that.
 const FIRST_RESONANCE: f64 = 0.8 * PI;
@@ -20,6 +20,8 @@ const FIRST_RESONANCE: f64 = 0.8 * PI;
 /// each unit of that, and so many more.
 const PER_RADIAN: f64 = 1.5;
 const LEAST: usize = 4;
+/// A body that needs more is hundreds of wavelengths across, and no space could follow the wave.
+const MOST: usize = 2000;
 /// The modes that cling to a surface of radius R reach to a depth of about so many times ∛(R/k²).
 const CLINGING_DEPTH: f64 = 2.5;
 /// No point lies deeper than this share of its chamber's radius. Each try that fails shortens the depth by it again.
@@ -66,7 +68,13 @@ impl Hollow<'_> {
             return Ok(Vec::new());
         }
         let area: f64 = self.walls().map(|patch| boundary.patches()[patch].area()).sum();
-        self.points(LEAST + (PER_RADIAN * wavenumber * (area / PI).sqrt()) as usize, wavenumber)
+        let radians = wavenumber * (area / PI).sqrt();
+        Error::check_limit(
+            "radians of the wave across a body",
+            radians as usize,
+            (MOST as f64 / PER_RADIAN) as usize,
+        )?;
+        self.points(LEAST + (PER_RADIAN * radians) as usize, wavenumber)
     }
 
     /// Whether it lies behind `patch`, and in front of it.

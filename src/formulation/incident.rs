@@ -6,6 +6,9 @@ use crate::kernel::GroundPlane;
 use crate::scalar::exp_m1;
 use crate::{Complex64, Point, Vector};
 
+/// A wave grazes a surface if the cosine of its angle with the normal is below this, which is the rounding of a normal.
+const GRAZING: f64 = 1e-13;
+
 /// Where an incident wave comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Origin {
@@ -37,12 +40,12 @@ impl Incident {
         match self.origin {
             Origin::Direction(direction) => {
                 let value = (self.rate * direction.dot(&point.coords)).exp();
-                [value, value * self.rate * direction.dot(along)]
+                [value, value * self.rate * cosine(direction, along)]
             }
             Origin::Source(source) => {
                 let (offset, r) = (point - source, (point - source).norm());
                 let value = (self.rate * r).exp() / (4.0 * PI * r);
-                [value, value * (self.rate * r - 1.0) * offset.dot(along) / (r * r)]
+                [value, value * (self.rate * r - 1.0) * cosine(offset / r, along) / r]
             }
         }
     }
@@ -65,4 +68,9 @@ impl Incident {
     pub fn source(&self) -> Option<Point> {
         if let Origin::Source(source) = self.origin { Some(source) } else { None }
     }
+}
+
+/// Between two unit vectors. Rounding is dropped, since no refinement could follow a datum that is nothing else.
+fn cosine(direction: Vector, normal: &Vector) -> f64 {
+    Some(direction.dot(normal)).filter(|cosine| cosine.abs() > GRAZING).unwrap_or(0.0)
 }

@@ -5,11 +5,12 @@ use super::condition::Condition;
 use super::electrodes::Electrodes;
 use super::incident::Incident;
 use super::medium::Medium;
-use crate::boundary::{Body, Boundary, BoundingBox};
+use crate::boundary::{Body, Boundary, BoundingBox, Joint};
 use crate::collocation::Method;
 use crate::kernel::strongly_singular;
 use crate::space::{CollocationPoints, Region, SurfacePoint};
 use crate::spline::KnotVector;
+use crate::surface::{Surface, oriented};
 use crate::{Error, Point, Result, Scalar};
 
 /// A Robin coefficient that is 0 at so many points in each direction of a patch is taken for a Neumann condition.
@@ -123,6 +124,37 @@ impl<'a, T: Scalar> Posed<'a, T> {
         let is_attached =
             |&patch: &usize| self.is_free_screen(patch) && has_wall[boundary.kinship(patch).island];
         (0..self.labels.len()).find(is_attached).map(|patch| self.body(patch))
+    }
+
+    /// Refuses a free screen that ends within a patch of another. The step across that one has a step of its own there.
+    pub fn check_ribs(&self) -> Result<()> {
+        /// A joint is within a patch if it keeps this share of its size from its sides.
+        const WITHIN: f64 = 1e-4;
+        let boundary = &self.medium.boundary;
+        let joins_screens = |joint: &&Joint| {
+            joint.patches[0] != joint.patches[1]
+                && joint.patches.iter().all(|&patch| self.is_free_screen(patch))
+        };
+        for joint in boundary.joints().iter().filter(joins_screens) {
+            for patch in joint.patches {
+                let (own, surface) = (&boundary.patches()[patch], boundary.patches()[patch].surface());
+                let Some(foot) = boundary.closest_on(&joint.point, f64::INFINITY, |other| other == patch)
+                else {
+                    continue;
+                };
+                let margin = (WITHIN * own.bounds().diameter()).max(10.0 * boundary.precision());
+                let is_clear = |d: usize| {
+                    let on_side = |side: f64| surface.position(oriented(d, side, foot.parameter[1 - d]));
+                    surface.domain()[d].into_iter().all(|side| (on_side(side) - joint.point).norm() > margin)
+                };
+                if is_clear(0) && is_clear(1) {
+                    let cause =
+                        "another screen ends on it, and both have Neumann data; split it along that line";
+                    return Err(Error::unsupported(own.name(), cause));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The wave, if it needs a density for each side of the surface.

@@ -61,8 +61,18 @@ impl<T: Scalar> Transmission<T> {
         for (chamber, own) in boundary.chambers().iter().enumerate().filter(|&(index, _)| medium.fills[index])
         {
             let wavenumber = -Complex64::I * incident.rate * own.index.unwrap_or(Complex64::ONE);
-            // The sign of an index is that of the wave outside, so that a loss stays one.
-            let wavenumber = Complex64::new(wavenumber.re, wavenumber.im.abs());
+            let name = || own.body.map_or("a void", |body| boundary.bodies()[body].name());
+            if wavenumber.im < 0.0 {
+                return Err(Error::invalid(
+                    name(),
+                    "its index times the wavenumber has a negative imaginary part, so waves would grow",
+                ));
+            } else if own.index.is_some() && own.parent.is_some_and(|around| !medium.fills[around]) {
+                return Err(Error::invalid(
+                    name(),
+                    "it is penetrable, but lies within a wall that no wave passes",
+                ));
+            }
             let kernel = match own.index {
                 Some(_) => medium.imaged(shared(Helmholtz::new(wavenumber)?)?),
                 None => medium.kernel.clone(),

@@ -138,9 +138,11 @@ impl Problem<Complex64> {
             return refusal("it is not finite, or so far away that a plane wave should stand for it".into());
         } else if boundary.closest(source, NEAREST_SOURCE * bounds.diameter()).is_some() {
             return refusal("it lies on the surface; move it off to one side".into());
-        } else if self.ground.is_some_and(|plane| plane.height(source) * plane.height(&bounds.centre()) < 0.0)
+        } else if self
+            .ground
+            .is_some_and(|plane| plane.height(source) * plane.height(&bounds.centre()) <= 0.0)
         {
-            return refusal("it lies behind the ground plane".into());
+            return refusal("it lies on the ground plane, or behind it".into());
         }
         let chamber = &boundary.chambers()[boundary.chamber_containing(source)];
         match chamber.body.filter(|_| chamber.index.is_none() || !chamber.is_like_outside()) {

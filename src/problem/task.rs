@@ -75,6 +75,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         let medium = Medium::new(&problem.boundary, &problem.kernel, problem.ground, problem.is_interior)?;
         let mut posed = Posed::new(medium, conditions, &problem.method)?;
         posed.incident = problem.incident;
+        posed.check_ribs()?;
         if !posed.is_all_dirichlet() && posed.has_edges() && problem.method.testing.reaches_ends() {
             let cause =
                 "Greville's lie on edges, where a flux has no value; use the improved ones or the default";

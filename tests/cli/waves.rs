@@ -69,6 +69,11 @@ fn options_that_do_not_fit_are_named() {
         ("--wavenumber 1 --penetrable 1=2", ["--penetrable", "density"]),
         ("--wavenumber 1 --source 0,0,3 --direction 1,0,0", ["--source", "--direction"]),
         ("--wavenumber 1,0", ["wavenumber", "no wave"]),
+        ("--wavenumber -1 --penetrable 1=1.5+0.3i,2", ["index", "grow"]),
+        ("sphere:radius=.5 --wavenumber 1 --penetrable 2=2,2", ["body 2", "within a wall"]),
+        ("--wavenumber 1 --penetrable 1=1e9,1", ["radians", "limit"]),
+        ("--wavenumber 1 --source 0,0,-2 --ground-plane z=-2", ["source", "ground plane"]),
+        ("--wavenumber 1,2 --far-field 0", ["--far-field", "nothing"]),
         ("--wavenumber 1:2:1", ["--wavenumber", "COUNT"]),
         ("--wavenumber 1,2 --vtk density.vtu", ["--vtk", "no effect"]),
         ("--wavenumber 1 --solver cg", ["--solver", "galerkin"]),
@@ -77,4 +82,20 @@ fn options_that_do_not_fit_are_named() {
     ] {
         assert_refused(&format!("scatter sphere {options}"), &parts);
     }
+}
+
+#[test]
+fn a_wave_passes_a_hard_screen_that_it_grazes() {
+    let answer =
+        json("scatter disk:rotate=1,0,0,30 --boundary hard --wavenumber 1 --direction 1,0,0 --far-field 1");
+    assert_near(&answer["far_field"][0]["value"][0], 0.0, 1e-13);
+}
+
+#[test]
+#[cfg(feature = "cad")]
+fn a_hard_rib_needs_its_base_split() {
+    let rib =
+        "plate:rotate=0,1,0,-90,at=1,0,0 --wavenumber 2 --boundary hard --direction 1,0,1 --far-field 1";
+    assert_refused(&format!("scatter plate:size=2,1 {rib} --degree 4"), &["screen", "split"]);
+    assert_eq!(json(&format!("scatter plate plate:at=1,0,0 {rib} --tol 1e-2"))["converged"], true);
 }

@@ -8,7 +8,7 @@ use clap::{Args, value_parser};
 use igabem::kernel::Helmholtz;
 use igabem::plot::PolarChart;
 use igabem::problem::Problem;
-use igabem::{Complex64, Result, Vector};
+use igabem::{Complex64, Error, Result, Vector};
 
 use crate::answer::Answer;
 use crate::digits::position;
@@ -84,7 +84,12 @@ impl Scatter {
         listed.extend(self.toward.iter().map(|&direction| compass.toward(direction)));
         let files = [("--csv", outputs.csv.is_some()), ("--plot", is_list && outputs.plot.is_some())];
         refuse_idle(&files[..if points.is_empty() && listed.is_empty() { 2 } else { 0 }], "without values")?;
-        if is_list {
+        if is_list && points.is_empty() && listed.is_empty() {
+            return Err(Error::invalid(
+                "--far-field 0",
+                "it leaves several wavenumbers nothing to give; add --at",
+            ));
+        } else if is_list {
             let directions = Vec::from_iter(listed.iter().map(|bearing| bearing.direction));
             let solve = |wavenumber| solve(wavenumber, directions.clone());
             let radius = 0.5 * boundary.bounding_box().diameter();
