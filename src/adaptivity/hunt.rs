@@ -75,7 +75,8 @@ impl<T: Scalar> Hunt<'_, T> {
                     if cluster.len() <= LARGE_CLUSTER || self.holds_strip(&cluster)? {
                         suspects.extend(cluster);
                     } else {
-                        spots.extend(cluster.into_iter().map(|cell| self.spot(cell, false)));
+                        let whole = self.completed(cluster)?;
+                        spots.extend(whole.into_iter().map(|cell| self.spot(cell, false)));
                     }
                 }
             }
@@ -133,6 +134,27 @@ impl<T: Scalar> Hunt<'_, T> {
         let least_coefficient = NEGLIGIBLE / self.posed.medium.resistance();
         Ok(grids.misfits(&data, NEGLIGIBLE * self.largest)
             || condition.is_robin() && grids.misfits(&coefficients(), least_coefficient))
+    }
+
+    /// The `cluster` of a step, followed into the cells beside it. Samples on a larger cell can have missed a tip there.
+    fn completed(&mut self, mut cluster: Vec<Rectangle>) -> Result<Vec<Rectangle>> {
+        let (domain, mut next) = (self.region.domain(), 0);
+        let is_sampled = self.posed.condition(self.region.patch()).detail.is_none();
+        let most = if is_sampled { 2 * cluster.len() } else { 0 };
+        while let Some(&cell) = cluster.get(next).filter(|_| cluster.len() < most) {
+            for (d, shares) in [0, 1].into_iter().flat_map(|d| [(d, [-1.0, 0.0]), (d, [1.0, 2.0])]) {
+                let along = shares.map(|share| between(cell[d], share).clamp(domain[d][0], domain[d][1]));
+                let beside = oriented(d, along, cell[1 - d]);
+                let centre = beside.map(|ends| between(ends, 0.5));
+                let holds =
+                    |known: &Rectangle| (0..2).all(|d| (known[d][0]..=known[d][1]).contains(&centre[d]));
+                if !cluster.iter().any(holds) && self.is_suspect(beside)? {
+                    cluster.push(beside);
+                }
+            }
+            next += 1;
+        }
+        Ok(cluster)
     }
 
     /// Whether a `cluster` lies along something that is narrower than half a cell, and looks the same from both sides.

@@ -5,7 +5,9 @@ use std::{f64::consts::PI, ops::Range};
 use super::{Block, BlockRule, Cubature, GaussCubature, Target};
 use crate::boundary::{Boundary, shapes};
 use crate::kernel::{AdjointDoubleLayer, CombinedField, DoubleLayer, Kernel, Newton};
+use crate::kernel::{Helmholtz, Laplace, Shared, shared};
 use crate::precompiled::precompiled;
+use crate::scalar::parts;
 use crate::space::{Region, TrialSpace};
 use crate::surface::Surface;
 use crate::{Error, Point, Result, Scalar};
@@ -58,7 +60,9 @@ fn check_all<T: Scalar>(rule: &dyn Cubature<T>, tolerance: f64) -> Result<()> {
         }
     }
     if rule.has_finite_parts() {
-        let hypersingular = AdjointDoubleLayer(DoubleLayer(&kernel));
+        // Derivatives by differences would cost a finite part half its digits.
+        let exact = if parts::<T>() == 2 { shared(Helmholtz::new(0.0)?) } else { shared(Laplace) }?;
+        let hypersingular = AdjointDoubleLayer(DoubleLayer::<Shared<T>>(exact));
         compare(rule, "hypersingular operator", &hypersingular, &saddle.bounded_everywhere(), tolerance)?;
     }
     Ok(())
