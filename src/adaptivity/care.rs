@@ -71,6 +71,12 @@ pub(super) enum Cause {
 }
 
 impl Assessment {
+    /// The same by element, from that by region, of which so many `components` in a row make an element.
+    pub fn by_element(self, components: usize) -> Self {
+        let noises = self.noises.chunks(components).map(|own| own.iter().sum()).collect();
+        Self { noises, indicators: self.indicators.by_element(components), ..self }
+    }
+
     pub(super) fn cause(&self) -> Cause {
         if self.evaluation > AIM * self.error {
             Cause::Evaluation

@@ -24,7 +24,7 @@ pub(crate) struct Details {
 }
 
 /// A suspect cell that has no suspect parts, or whose parts were not searched.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Suspect {
     pub cell: Rectangle,
     /// Whether its parts hide nothing. If not, it is on a step or a singular line.
@@ -68,17 +68,25 @@ impl Details {
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
                 (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
-            let (region, diameter) = (Region::whole(boundary, index)?, bounds.diameter());
-            let mut search = Hunt { region, diameter, posed, largest: 0.0, is_outdone: false };
             let is_plain = condition
                 .detail
                 .as_ref()
                 .is_some_and(|may_hide| !may_hide(&bounds, &BoundingBox::UNIT_VECTORS));
-            details.spots.push(if is_plain { Vec::new() } else { search.run()? });
-            details.too_fine = details.too_fine.or(search.is_outdone.then_some(index));
-            if condition.is_dirichlet() {
-                details.largest = details.largest.max(search.largest);
+            let mut spots = Vec::<Suspect>::new();
+            for region in
+                Region::whole(boundary, index)?.for_components(condition.components).filter(|_| !is_plain)
+            {
+                let mut search =
+                    Hunt { region, diameter: bounds.diameter(), posed, largest: 0.0, is_outdone: false };
+                let mut found = search.run()?;
+                found.retain(|spot| !spots.contains(spot));
+                spots.extend(found);
+                details.too_fine = details.too_fine.or(search.is_outdone.then_some(index));
+                if condition.is_dirichlet() {
+                    details.largest = details.largest.max(search.largest);
+                }
             }
+            details.spots.push(spots);
         }
         if details.spots.iter().all(Vec::is_empty) {
             details.spots.clear();

@@ -23,7 +23,7 @@ impl Sampling {
     /// One in how many lines of `space` is sampled.
     pub(super) fn stride(self, space: &TrialSpace) -> usize {
         let lines: usize = space.regions().iter().flat_map(Region::counts).sum();
-        if self == Self::Poll { (lines / POLLED_LINES).clamp(1, MAX_STRIDE) } else { 1 }
+        if self == Self::Poll { (lines / space.components() / POLLED_LINES).clamp(1, MAX_STRIDE) } else { 1 }
     }
 }
 
@@ -41,7 +41,8 @@ pub(super) struct Lines {
 impl Lines {
     /// Those of the `element` with the number `index`, of which one in each `stride` is sampled.
     pub fn of(element: &Region, index: usize, stride: usize) -> [Self; 2] {
-        let counts = element.counts();
+        // The components of a vector share their points.
+        let (counts, index) = (element.counts(), index / element.components());
         [0, 1].map(|d| {
             // Neighbouring elements, and the two directions, take turns.
             let (turn, stride) = (index + d * (1 + index / stride), stride.min(counts[1 - d]));

@@ -86,6 +86,19 @@ impl Indicators {
         self
     }
 
+    /// Joins those of so many `components` in a row. The one that errs most tells how the density decays.
+    pub(super) fn by_element(&self, components: usize) -> Self {
+        let joined = |own: &[[Indicator; 2]]| {
+            [0, 1].map(|d| {
+                let all = || own.iter().map(|both| both[d]);
+                let worst = all().max_by(|a, b| (a.error + a.nearby).total_cmp(&(b.error + b.nearby)));
+                let (error, nearby) = (all().map(|one| one.error).sum(), all().map(|one| one.nearby).sum());
+                Indicator { error, nearby, ..worst.unwrap_or_default() }
+            })
+        };
+        Self(self.0.chunks(components).map(joined).collect())
+    }
+
     /// Turns the errors of the slender elements of `mesh` to their length, if they are rough along that too. Such an
     /// element has a singular point on its side, which a narrower one would only sample more closely.
     fn lengthwise(&self, mesh: &Mesh) -> Self {

@@ -65,6 +65,13 @@ pub(crate) struct Request<'a> {
     pub source: Option<Point>,
 }
 
+impl Request<'_> {
+    /// The most unknowns of a mesh, which has those of one component.
+    fn limit(&self, default: usize) -> usize {
+        self.max_unknowns.map_or(default, |all| all / self.kernel.components)
+    }
+}
+
 /// The best step of an adaptive run.
 pub(crate) struct Verdict<S> {
     pub step: S,
@@ -83,8 +90,11 @@ pub(crate) fn refine<S>(
     let (plain_elements, [least_limit, most_limit]) = (mesh.elements.len(), DEFAULT_LIMITS);
     let least_limit = if request.has_interfaces { LEAST_WITH_INTERFACES } else { least_limit };
     let is_resolved = resolve(&mut mesh, request, goal.error)?;
-    let limit =
-        request.max_unknowns.unwrap_or((DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit));
+    let default_limit = (DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit);
+    let (limit, stated) = (
+        request.limit(default_limit),
+        request.max_unknowns.unwrap_or(request.kernel.components * default_limit),
+    );
     let may_be_last = match request.datum {
         Some(datum) => {
             !request.is_crowded
@@ -109,7 +119,7 @@ pub(crate) fn refine<S>(
     let (step, mut assessment) = solve(&space, &care)?;
     if !is_resolved {
         let reason = format!(
-            "its small features and gaps would take more than the limit of {limit} unknowns, so its error is not known"
+            "its small features and gaps would take more than the limit of {stated} unknowns, so its error is not known"
         );
         return Ok(Verdict { step, estimate: None, shortfall: Some(reason) });
     }
@@ -146,7 +156,7 @@ pub(crate) fn refine<S>(
             (mesh, expected) =
                 marking::refined(&mesh, &assessment.indicators, aim, limit, (manner, lookahead.as_ref()));
             if mesh.unknowns() <= unknowns {
-                return end(best, Some(format!("it would take more than the limit of {limit} unknowns")));
+                return end(best, Some(format!("it would take more than the limit of {stated} unknowns")));
             }
             aim = aim.max(if request.has_interfaces { expected } else { LUCKIEST * expected });
         }
@@ -158,7 +168,10 @@ pub(crate) fn refine<S>(
         (step, assessment) = match solve(&space, &care) {
             Err(Error::Stopped) => return end(best, Some("the run was stopped".into())),
             Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
-                return end(best, Some(format!("with {} unknowns, {error}", mesh.unknowns())));
+                return end(
+                    best,
+                    Some(format!("with {} unknowns, {error}", request.kernel.components * mesh.unknowns())),
+                );
             }
             result => result?,
         };
@@ -173,11 +186,16 @@ pub(crate) fn refine<S>(
 
 /// Resolves on `mesh` what is known beforehand. Says whether the request's own limit on the unknowns allowed all of that.
 fn resolve(mesh: &mut Mesh, request: &Request, tolerance: f64) -> Result<bool> {
-    let (known, limit) = (
-        (request.details, request.probes, request.source),
-        request.max_unknowns.unwrap_or(DEFAULT_LIMITS[1]),
-    );
-    let check = |unknowns| Error::check_limit("unknowns of the first space", unknowns, limit);
+    let (known, limit) =
+        ((request.details, request.probes, request.source), request.limit(DEFAULT_LIMITS[1]));
+    let components = request.kernel.components;
+    let check = |unknowns: usize| {
+        Error::check_limit(
+            "unknowns of the first space",
+            components * unknowns,
+            request.max_unknowns.unwrap_or(components * limit),
+        )
+    };
     check(mesh.unknowns())?;
     let needed = resolution::resolve(mesh, request.boundary, request.kernel.decay, known, tolerance, limit)
         .or_else(|| fringes::resolve(mesh, request.boundary, request.clearance, limit));

@@ -43,4 +43,5 @@ pub use survey::Survey;
 pub use topology::body::Body;
 pub(crate) use topology::body::{Kinship, Role};
 pub(crate) use topology::chamber::Chamber;
+pub(crate) use topology::exponent::Conditions as Walls;
 pub(crate) use topology::joint::Joint;

@@ -1,5 +1,6 @@
 //! A surveyed model on which a problem can be posed.
 
+use std::collections::BTreeSet;
 use std::{f64::consts::PI, sync::Arc};
 
 use super::input::bounding_box::BoundingBox;
@@ -232,6 +233,29 @@ impl Boundary {
             &self.survey.dihedrals,
             self.precision(),
         ))
+    }
+
+    /// The same for a solid under `conditions`, to be solved for its displacement and traction to `tolerance`.
+    pub(crate) fn graded_for_solid(&self, conditions: &exponent::Conditions, tolerance: f64) -> Self {
+        /// The exponents for a few digits and for more, and the tolerance from which the first serves.
+        const EXPONENTS: [usize; 2] = [2, 3];
+        const MILD_FROM: f64 = 1e-4;
+        if !self.is_graded {
+            return self.clone();
+        }
+        let (sides, exponent) =
+            ((self.patches(), &self.survey.dihedrals[..]), EXPONENTS[usize::from(tolerance < MILD_FROM)]);
+        self.with_exponents(exponent::for_solids(conditions, sides, self.precision(), exponent))
+    }
+
+    /// The pairs of faces between which the stress of that solid is unbounded as a rule, each with whether its edge is re-entrant.
+    pub(crate) fn stress_raisers(&self, conditions: &exponent::Conditions) -> BTreeSet<(bool, [usize; 2])> {
+        let all = exponent::stress_raisers(conditions, self.patches(), &self.survey.dihedrals);
+        all.map(|(side, wedge, is_reentrant)| {
+            let [a, b] = [side.patch, wedge.neighbour].map(|patch| self.patches()[patch].face());
+            (is_reentrant, [a.min(b), a.max(b)])
+        })
+        .collect()
     }
 
     /// The same boundary, with the change of variable that gives capacitances to `tolerance` the soonest. For a few digits

@@ -2,6 +2,7 @@
 
 use faer::{Mat, MatRef};
 
+use crate::Vector;
 use crate::gauss::gauss;
 use crate::solver::algebra::product;
 use crate::space::{Location, SurfacePoint, TrialSpace, element};
@@ -111,6 +112,12 @@ impl<T: Scalar> Density<T> {
         } else {
             Err(Error::invalid(place(), "the density is infinite on an edge"))
         }
+    }
+
+    /// A density with components at `location`, which is on no edge.
+    pub(crate) fn vector(&self, location: Location) -> Option<Vector> {
+        let first = self.space.region_at(location)?;
+        Some(Vector::from_fn(|component, _| self.value(first + component, location.parameter).re()))
     }
 
     fn value(&self, index: usize, at: Parameter) -> T {

@@ -41,7 +41,11 @@ impl<T: Scalar> Basis<T> {
     }
 
     pub fn list(&self) -> impl Iterator<Item = Site> {
-        let site = |k| Site { position: self.sites.position(k).into(), normal: self.sites.normal(k) };
+        let site = |k| Site {
+            position: self.sites.position(k).into(),
+            normal: self.sites.normal(k),
+            component: self.sites.component(k) as u8,
+        };
         (0..self.sites.len()).map(site)
     }
 
@@ -149,7 +153,7 @@ impl<T: Scalar> Builder<'_, T> {
         if sites.len() as f64 > 1.3 * most {
             spread(&sites, &mut chosen, most as usize, bounds);
         }
-        chosen.into_iter().map(|index| sites[index]).collect()
+        Site::for_components(chosen.into_iter().map(|index| sites[index]), self.integral.components())
     }
 
     /// Wherever a sample gives a pivot, its surroundings are sampled more finely. So the last samples
@@ -163,9 +167,10 @@ impl<T: Scalar> Builder<'_, T> {
         let mut samples = self.others.survey(&beyond);
         let Some(first) = samples.first() else { return found };
         let floor = Floor::new(&mut interaction, self.argument, &beyond, self.others.sites[first.site]);
-        let mut spare = Vec::new();
+        let (mut spare, components) = (Vec::new(), self.integral.components());
         while !samples.is_empty() {
-            let sites: Vec<Site> = samples.iter().map(|sample| self.others.sites[sample.site]).collect();
+            let sites =
+                Site::for_components(samples.iter().map(|sample| self.others.sites[sample.site]), components);
             let columns = interaction.matrix(self.argument, &rows, &packed(sites.iter().copied()));
             let sizes = column_sizes(columns).into_iter().zip(&sites);
             let allowed: Vec<f64> =
@@ -173,7 +178,9 @@ impl<T: Scalar> Builder<'_, T> {
             let pivots = found.skeleton.absorb(columns.to_owned(), &allowed);
             found.pivots.extend(pivots.iter().map(|&k| sites[k]));
             spare.extend((0..sites.len()).filter(|k| !pivots.contains(k)).map(|k| sites[k]));
-            samples = self.others.refine(pivots.iter().map(|&k| samples[k].cluster).collect(), &beyond);
+            samples = self
+                .others
+                .refine(pivots.iter().map(|&k| samples[k / components].cluster).collect(), &beyond);
         }
         found.tests = spare.iter().rev().step_by(spare.len() / TESTS + 1).copied().collect();
         found
@@ -206,7 +213,7 @@ impl Floor {
         let centre = beyond.bounds.centre();
         let normal = (toward.position - centre).normalize();
         let [here, there] =
-            [centre, centre + normal * beyond.gap].map(|position| packed([Site { position, normal }]));
+            [centre, centre + normal * beyond.gap].map(|position| packed([Site::new(position, normal)]));
         Self {
             bounds: beyond.bounds,
             size: interaction.matrix(argument, &here, &there)[(0, 0)].abs(),

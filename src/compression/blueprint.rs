@@ -32,6 +32,7 @@ pub(crate) struct Blueprint<'a, T> {
     roundings: Vec<f64>,
     tolerance: f64,
     wavenumber: f64,
+    components: usize,
 }
 
 /// What a blueprint will take, in numbers of the kernel's type.
@@ -78,14 +79,16 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let rows = folding.as_ref().map_or(Rows::Nested, |folding| Rows::Folded(&folding.groups, tolerance));
         let partition = Partition::new(properties, space, points, rows);
         let roundings = allowed_roundings(space, &partition.sources, tolerance);
-        Self { partition, points, folding, roundings, tolerance, wavenumber: properties.wavenumber.abs() }
+        let (wavenumber, components) = (properties.wavenumber.abs(), properties.components);
+        Self { partition, points, folding, roundings, tolerance, wavenumber, components }
     }
 
     pub fn forecast(&self) -> Forecast {
         let partition = &self.partition;
         let Partition { targets, sources, far, small, large, near, target_gaps, source_gaps, .. } = partition;
-        let rank =
-            |cluster: &Cluster| typical_rank(self.tolerance, self.wavenumber * cluster.bounds.diameter());
+        let rank = |cluster: &Cluster| {
+            self.components as f64 * typical_rank(self.tolerance, self.wavenumber * cluster.bounds.diameter())
+        };
         let height = |t: usize| rank(&targets.clusters[t]).min(targets.items(t).len() as f64);
         let width = |s: usize| rank(&sources.tree.clusters[s]);
         let widths = |partners: &[usize]| partners.iter().map(|&s| width(s)).sum::<f64>();
@@ -179,7 +182,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let skeletons = sources.tree.leaves().into_iter().flat_map(|s| source_bases[s].list());
         let count = (PIECE_SITES * typical_rank(self.tolerance, 0.0)).sqrt().ceil() as usize;
         let pieces = self.partition.outlines.sites(integral.space.regions(), count);
-        let others = &Cloud::new(skeletons.chain(pieces).collect());
+        let others = &Cloud::new(skeletons.chain(pieces).collect(), integral.components());
         let builder = Builder { integral, argument: Argument::Targets, tree, gaps, others };
         builder.build(|leaf| match self.folding {
             Some(_) => builder.among(leaf, &self.sites(leaf).collect::<Vec<_>>()),
@@ -231,7 +234,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let viewers = partition.viewers(&partition.near);
         for (source, viewers) in viewers.iter().enumerate().filter(|(_, viewers)| !viewers.is_empty()) {
             let points: usize = viewers.iter().map(|&[t, _]| partition.targets.items(t).len()).sum();
-            let size = viewers.len().div_ceil(points.div_ceil(NEAR_BATCH));
+            let size = viewers.len().div_ceil(points.div_ceil(NEAR_BATCH * self.components));
             batches.extend(viewers.chunks(size).map(|some| (source, some)));
         }
         let done = AtomicUsize::new(0);

@@ -3,6 +3,7 @@
 use super::interaction::Site;
 use super::tree::{Tree, separation};
 use crate::boundary::BoundingBox;
+use crate::kernel::Distinct;
 
 /// The points that stand for a cluster. A leaf has at most twice as many, and they all do.
 const DELEGATES: usize = 4;
@@ -31,7 +32,12 @@ pub(super) struct Sample {
 }
 
 impl Cloud {
-    pub fn new(sites: Vec<Site>) -> Self {
+    /// Of `sites` that stand for so many `components`. It keeps each point once.
+    pub fn new(mut sites: Vec<Site>, components: usize) -> Self {
+        if components > 1 {
+            let distinct = Distinct::new(sites.len(), |k| [sites[k].position.coords, sites[k].normal]);
+            sites = distinct.firsts.iter().map(|&first| sites[first]).collect();
+        }
         let tree = Tree::of_points(sites.len(), |index| sites[index].position, 2 * DELEGATES);
         let mut cloud = Self { delegates: vec![[0; DELEGATES]; tree.clusters.len()], sites, tree };
         let mut candidates = Vec::new();
@@ -107,7 +113,7 @@ pub(super) fn spread(sites: &[Site], chosen: &mut Vec<usize>, count: usize, boun
         gaps.swap(step, farthest);
         let (last, mut widest) = (sites[chosen[step]], -1.0);
         for (index, (gap, &site)) in gaps.iter_mut().zip(&*chosen).enumerate().skip(step + 1) {
-            let Site { position, normal } = sites[site];
+            let Site { position, normal, .. } = sites[site];
             *gap = gap.min(
                 (position - last.position).norm_squared() + weight * (normal - last.normal).norm_squared(),
             );

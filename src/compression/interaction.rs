@@ -6,9 +6,9 @@ use std::cell::RefCell;
 use faer::{Mat, MatMut, MatRef};
 
 use crate::cubature::Target;
-use crate::kernel::{Derivative, Kernel, Pairs, Sites, Values};
+use crate::kernel::{COMPONENTS, Derivative, Distinct, Kernel, Pairs, Sites, Values};
 use crate::scalar::{from_parts, parts};
-use crate::simd::{Lanes, Pack, WIDTH, dispatch};
+use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat};
 use crate::solver::algebra::multiply_add;
 use crate::{Point, Scalar, Vector};
 
@@ -17,24 +17,42 @@ use crate::{Point, Scalar, Vector};
 pub(super) struct Site {
     pub position: Point,
     pub normal: Vector,
+    /// The component of a vector that it stands for.
+    pub component: u8,
+}
+
+impl Site {
+    pub fn new(position: Point, normal: Vector) -> Self {
+        Self { position, normal, component: 0 }
+    }
+
+    /// Each of the `sites` once for each of so many `components`.
+    pub fn for_components(sites: impl Iterator<Item = Self>, components: usize) -> Vec<Self> {
+        sites
+            .flat_map(|site| (0..components as u8).map(move |component| Self { component, ..site }))
+            .collect()
+    }
 }
 
 impl From<&Target> for Site {
     fn from(target: &Target) -> Self {
-        Self { position: target.position, normal: target.normal }
+        Self { position: target.position, normal: target.normal, component: target.component }
     }
 }
 
 impl From<Site> for Target {
     fn from(site: Site) -> Self {
-        Self { normal: site.normal, ..site.position.into() }
+        Self { normal: site.normal, component: site.component, ..site.position.into() }
     }
 }
 
 pub(super) fn packed(sites: impl IntoIterator<Item = Site>) -> Sites {
     let sites = sites.into_iter();
     let mut packed = Sites::with_capacity(sites.size_hint().0);
-    sites.for_each(|site| packed.push(site.position.coords, site.normal));
+    for site in sites {
+        packed.push(site.position.coords, site.normal);
+        packed.set_component(site.component.into());
+    }
     packed
 }
 
@@ -85,16 +103,54 @@ impl<'a, T: Scalar> Interaction<'a, T> {
         if self.entries.len() < height * width {
             self.entries.resize(height * width, T::zero());
         }
-        if height * width > 0 {
+        if height * width > 0 && self.kernel.properties().components > 1 {
+            self.pick_entries(argument, rows, columns);
+        } else if height * width > 0 {
             self.evaluate(argument, rows, columns);
             dispatch!(unpack(self.values.planes(), width, &mut self.entries[..height * width]));
         }
         MatRef::from_column_major_slice(&self.entries[..height * width], height, width).subrows(0, rows.len())
     }
 
+    /// Writes that matrix for a kernel with components. It is evaluated once for each pair of points.
+    fn pick_entries(&mut self, argument: Argument, rows: &Sites, columns: &Sites) {
+        /// The points of the columns that are taken at a time, so that all entries stay in the cache.
+        const POINTS: usize = 8;
+        let distinct = |sites: &Sites| Distinct::new(sites.len(), |k| [sites.position(k), sites.normal(k)]);
+        let points = |sites: &Sites, firsts: &[usize]| {
+            packed(firsts.iter().map(|&k| Site::new(sites.position(k).into(), sites.normal(k))))
+        };
+        let (of_rows, of_columns, height) = (distinct(rows), distinct(columns), rows.packs() * WIDTH);
+        let (wide, mut order) = (points(rows, &of_rows.firsts), Vec::from_iter(0..columns.len()));
+        order.sort_by_key(|&j| of_columns.points[j]);
+        let steps = if argument == Argument::Targets { [COMPONENTS, 1] } else { [1, COMPONENTS] };
+        let (mut places, mut tabulated) = (Vec::new(), 0);
+        let runs = order.chunk_by(|&a, &b| of_columns.points[a] / POINTS == of_columns.points[b] / POINTS);
+        for (firsts, run) in of_columns.firsts.chunks(POINTS).zip(runs) {
+            self.evaluate(argument, &wide, &points(columns, firsts));
+            let (values, plane) = (flat(self.values.planes()), wide.packs() * firsts.len() * WIDTH);
+            if std::mem::replace(&mut tabulated, firsts.len()) != firsts.len() {
+                let place = |(i, point): (usize, &usize)| {
+                    rows.component(i) * steps[0] * plane
+                        + point / WIDTH * firsts.len() * WIDTH
+                        + point % WIDTH
+                };
+                places = of_rows.points.iter().enumerate().map(place).collect();
+            }
+            for &j in run {
+                let values = &values
+                    [columns.component(j) * steps[1] * plane + of_columns.points[j] % POINTS * WIDTH..];
+                self.entries[j * height..]
+                    .iter_mut()
+                    .zip(&places)
+                    .for_each(|(entry, &place)| *entry = values[place].into());
+            }
+        }
+    }
+
     /// Adds to `out` the potentials at `targets` of the `charges` at `sources`.
     pub fn add_potentials(&mut self, mut out: MatMut<T>, targets: &Sites, sources: &Sites, charges: &Mat<T>) {
-        if charges.ncols() > 3 {
+        if charges.ncols() > 3 || self.kernel.properties().components > 1 {
             multiply_add(out, self.matrix(Argument::Targets, targets, sources), charges.as_ref());
         } else if !sources.is_empty() {
             self.evaluate(Argument::Targets, targets, sources);

@@ -49,7 +49,13 @@ pub(crate) struct Integral<'a, T: Scalar> {
     pub tolerance: f64,
 }
 
-/// The size of a skeleton on a smooth surface, for a cluster that is `phase` radians across.
+impl<T: Scalar> Integral<'_, T> {
+    fn components(&self) -> usize {
+        self.kernel.properties().components
+    }
+}
+
+/// The size of a skeleton on a smooth surface, for each component, in a cluster that is `phase` radians across.
 pub(crate) fn typical_rank(tolerance: f64, phase: f64) -> f64 {
     let digits = -tolerance.clamp(1e-14, 0.1).log10();
     (1.35 * digits + 0.4 + 0.2 * phase).powi(2)

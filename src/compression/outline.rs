@@ -102,7 +102,7 @@ impl Outlines {
         for Piece { region, rectangle, .. } in self.pieces.iter().filter(|piece| piece.is_faced) {
             let [u, v] = rectangle.map(|[start, end]| gauss(count).on(start, end));
             let points = v.flat_map(|v| u.clone().map(move |u| regions[*region].sample([u.0, v.0]).0));
-            sites.extend(points.map(|point| Site { position: point.position, normal: point.normal }));
+            sites.extend(points.map(|point| Site::new(point.position, point.normal)));
         }
         sites
     }

@@ -22,7 +22,7 @@ const USEFUL_SPLIT: f64 = 0.8;
 /// A support is bounded by a grid with this many steps a side, beside the geometry's own breaks.
 const BOUNDING_STEPS: usize = 6;
 
-/// Some functions of one region, with u running fastest.
+/// Some functions of one region, with u running fastest. Of a vector it holds all components, one after the other.
 #[derive(Clone, Debug)]
 pub(super) struct Panel {
     pub region: usize,
@@ -73,7 +73,7 @@ impl Panel {
             [0, 1].map(|d| gauss(count(length(region, support, d))).on(support[d][0], support[d][1]));
         for at in v.flat_map(|v| u.clone().map(move |u| [u.0, v.0])) {
             let point = region.sample(at).0;
-            sites.push(Site { position: point.position, normal: point.normal });
+            sites.push(Site::new(point.position, point.normal));
         }
     }
 }
@@ -118,7 +118,7 @@ pub(super) struct Panels {
 impl Panels {
     pub fn new(space: &TrialSpace) -> Self {
         let (regions, mut list) = (space.regions(), Vec::new());
-        for (index, region) in regions.iter().enumerate() {
+        for (index, region) in regions.iter().enumerate().filter(|(_, region)| region.component() == 0) {
             Panel { region: index, window: region.window() }.split(region, &mut list);
         }
         let bounds = share(list.len(), true, |k| list[k].bounds(&regions[list[k].region]));
@@ -127,8 +127,10 @@ impl Panels {
         let tree = Tree::new(list.len(), |k| bounds[k], is_leaf);
         let (mut order, mut starts) = (Vec::with_capacity(space.dimension()), vec![0]);
         for Panel { region, window: [u, v] } in tree.order.iter().map(|&k| &list[k]) {
-            let (first, line) = (space.unknowns(*region).start, regions[*region].knots()[0].dimension());
-            order.extend(v.clone().flat_map(|j| u.clone().map(move |i| first + j * line + i)));
+            let line = regions[*region].knots()[0].dimension();
+            for first in (0..space.components()).map(|component| space.unknowns(region + component).start) {
+                order.extend(v.clone().flat_map(|j| u.clone().map(move |i| first + j * line + i)));
+            }
             starts.push(order.len());
         }
         Self { list, tree, order, dimension: space.dimension(), starts }
@@ -154,9 +156,10 @@ impl Panels {
         let (width, mut first) = (self.unknowns(leaf).len(), 0);
         let mut entries = vec![T::zero(); targets.len() * width];
         for panel in self.of(leaf).filter(|_| !targets.is_empty()) {
-            let mut block = Block::strided(&mut entries[first..], width, panel.window.clone());
+            let mut block = Block::strided(&mut entries[first..], width, panel.window.clone())
+                .with_components(integral.components());
             integral.rules[panel.region].integrate(targets, &mut block);
-            first += panel.len();
+            first += integral.components() * panel.len();
         }
         entries
     }

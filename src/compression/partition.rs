@@ -83,7 +83,7 @@ impl Partition {
             ratio: SEPARATION * properties.anisotropy.sqrt(),
             widest: LARGEST_PHASE / properties.wavenumber.abs(),
             least_leaf: if let Rows::Folded(_, tolerance) = rows {
-                typical_rank(tolerance, 0.0) as usize
+                properties.components * typical_rank(tolerance, 0.0) as usize
             } else {
                 0
             },
@@ -158,7 +158,9 @@ impl Partition {
     }
 
     fn without_blocks(space: &TrialSpace, points: &[Target], rows: Rows) -> Self {
-        let of_points = |leaf| Tree::of_points(points.len(), |index| points[index].position, leaf);
+        let components = space.components();
+        let of_points =
+            |leaf| Tree::of_points(points.len(), |index| points[index].position, components * leaf);
         let (mut groups, mut folded_rows) = (Vec::<Vec<usize>>::new(), Vec::new());
         let targets = match rows {
             Rows::Nested => of_points(NESTED_LEAF),
@@ -167,8 +169,10 @@ impl Partition {
                 let around =
                     |group: &Group| BoundingBox::around(group.points.clone().map(|k| points[k].position));
                 let bounds: Vec<_> = all.iter().map(around).collect();
-                let is_leaf =
-                    |some: &[usize]| some.iter().map(|&k| all[k].rows.len()).sum::<usize>() <= FOLDED_LEAF;
+                let is_leaf = |some: &[usize]| {
+                    some.len() <= components
+                        || some.iter().map(|&k| all[k].rows.len()).sum::<usize>() <= components * FOLDED_LEAF
+                };
                 let tree = Tree::new(all.len(), |k| bounds[k], is_leaf);
                 let own =
                     |cluster| if tree.is_leaf(cluster) { tree.items(cluster).to_vec() } else { Vec::new() };

@@ -17,7 +17,7 @@ pub(super) fn bases<T: Scalar>(
     partition: &Partition,
     points: &[Target],
 ) -> Vec<Basis<T>> {
-    let others = &Cloud::new(points.iter().map(Site::from).collect());
+    let others = &Cloud::new(points.iter().map(Site::from).collect(), integral.components());
     let (tree, gaps) = (&partition.sources.tree, &partition.source_gaps);
     let builder = Builder { integral, argument: Argument::Sources, tree, gaps, others };
     builder.build(|leaf| builder.source_leaf(leaf, &partition.sources))

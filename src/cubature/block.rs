@@ -18,6 +18,8 @@ pub struct Target {
     pub location: Option<Location>,
     /// Its number in the archive of a refinement.
     pub(crate) mark: Option<u32>,
+    /// The component of a vector that is wanted; 0 in a scalar problem.
+    pub(crate) component: u8,
 }
 
 impl Target {
@@ -29,13 +31,19 @@ impl Target {
 
 impl From<Point> for Target {
     fn from(position: Point) -> Self {
-        Self { position, normal: Vector::zeros(), location: None, mark: None }
+        Self { position, normal: Vector::zeros(), location: None, mark: None, component: 0 }
     }
 }
 
 impl From<SurfacePoint> for Target {
     fn from(point: SurfacePoint) -> Self {
-        Self { position: point.position, normal: point.normal, location: Some(point.location), mark: None }
+        Self {
+            position: point.position,
+            normal: point.normal,
+            location: Some(point.location),
+            mark: None,
+            component: point.component as u8,
+        }
     }
 }
 
@@ -46,6 +54,8 @@ pub struct Block<'a, T> {
     entries: &'a mut [T],
     stride: usize,
     window: [Range<usize>; 2],
+    /// A target has so many windows in a row: one for each component of the density.
+    components: usize,
 }
 
 impl<'a, T: Scalar> Block<'a, T> {
@@ -57,7 +67,22 @@ impl<'a, T: Scalar> Block<'a, T> {
 
     /// The same inside a wider matrix, whose rows are `stride` apart.
     pub(crate) fn strided(entries: &'a mut [T], stride: usize, window: [Range<usize>; 2]) -> Self {
-        Self { entries, stride, window }
+        Self { entries, stride, window, components: 1 }
+    }
+
+    /// The same for a density with so many `components`.
+    pub(crate) fn with_components(self, components: usize) -> Self {
+        Self { components, ..self }
+    }
+
+    /// A block with the same columns, and no others, in `entries`.
+    pub(crate) fn like<'b>(&self, entries: &'b mut [T]) -> Block<'b, T> {
+        Block::strided(entries, self.width(), self.window.clone()).with_components(self.components)
+    }
+
+    #[inline]
+    fn width(&self) -> usize {
+        self.components * self.window[0].len() * self.window[1].len()
     }
 
     /// The functions that are wanted, in u and in v.
@@ -81,6 +106,14 @@ impl<'a, T: Scalar> Block<'a, T> {
     /// All the integrals of one target, with u running fastest.
     #[inline]
     pub(crate) fn row(&mut self, target: usize) -> &mut [T] {
-        &mut self.entries[target * self.stride..][..self.window[0].len() * self.window[1].len()]
+        let width = self.width();
+        &mut self.entries[target * self.stride..][..width]
+    }
+
+    /// Those for one `component` of the density.
+    #[inline]
+    pub(crate) fn part_of_row(&mut self, target: usize, component: usize) -> &mut [T] {
+        let width = self.window[0].len() * self.window[1].len();
+        &mut self.entries[target * self.stride + component * width..][..width]
     }
 }

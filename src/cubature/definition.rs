@@ -58,6 +58,12 @@ pub trait Cubature<T: Scalar>: Send + Sync {
     fn has_finite_parts(&self) -> bool {
         false
     }
+
+    /// Whether the rule serves a [`MatrixKernel`](crate::kernel::MatrixKernel). If not, it is never asked to. The Gauss rule
+    /// does, and so does one that hands its kernel and its blocks to that.
+    fn has_components(&self) -> bool {
+        false
+    }
 }
 
 /// A [`Cubature`], prepared for one kernel on one region.

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use crate::Scalar;
+use crate::Vector;
 use crate::boundary::{BoundingBox, Selection};
+use crate::kernel::COMPONENTS;
 use crate::space::SurfacePoint;
 
 type Data<'a, T> = Box<dyn Fn(&SurfacePoint) -> T + 'a>;
@@ -15,6 +17,10 @@ pub struct Condition<'a, T> {
     pub(crate) datum: Data<'a, T>,
     pub(super) selection: Option<Selection>,
     pub(crate) detail: Option<Detail<'a>>,
+    /// Those of the datum, which gives the one that a point names.
+    pub(crate) components: usize,
+    /// Whether the datum is known to be 0.
+    pub(super) is_zero: bool,
 }
 
 enum ConditionKind<'a, T> {
@@ -25,7 +31,7 @@ enum ConditionKind<'a, T> {
 
 impl<'a, T: Scalar> Condition<'a, T> {
     fn new(kind: ConditionKind<'a, T>, datum: impl Fn(&SurfacePoint) -> T + 'a) -> Self {
-        Self { kind, datum: Box::new(datum), selection: None, detail: None }
+        Self { kind, datum: Box::new(datum), selection: None, detail: None, components: 1, is_zero: false }
     }
 
     /// u = `datum`.
@@ -85,10 +91,39 @@ impl<'a, T: Scalar> Condition<'a, T> {
     }
 }
 
+/// The conditions of a [deformation](crate::problem::Problem::deformation).
+impl<'a> Condition<'a, f64> {
+    fn of_vectors(kind: ConditionKind<'a, f64>, datum: impl Fn(&SurfacePoint) -> Vector + 'a) -> Self {
+        Self { components: COMPONENTS, ..Self::new(kind, move |point| datum(point)[point.component]) }
+    }
+
+    /// The displacement is `datum`.
+    pub fn displacement(datum: impl Fn(&SurfacePoint) -> Vector + 'a) -> Self {
+        Self::of_vectors(ConditionKind::Dirichlet, datum)
+    }
+
+    /// The traction σ·n is `datum`. A pressure p has −p·n.
+    pub fn traction(datum: impl Fn(&SurfacePoint) -> Vector + 'a) -> Self {
+        Self::of_vectors(ConditionKind::Neumann, datum)
+    }
+
+    /// The displacement is 0. That costs less than any other.
+    pub fn clamped() -> Self {
+        Self { is_zero: true, ..Self::displacement(|_| Vector::zeros()).with_detail(|_, _| false) }
+    }
+
+    /// The traction is 0. That costs less than any other.
+    pub fn free() -> Self {
+        Self { is_zero: true, ..Self::traction(|_| Vector::zeros()).with_detail(|_, _| false) }
+    }
+}
+
 impl<T> Condition<'_, T> {
     /// As messages name it.
     pub(crate) fn name(&self) -> String {
         let kind = match self.kind {
+            ConditionKind::Dirichlet if self.components > 1 => "displacement",
+            ConditionKind::Neumann if self.components > 1 => "traction",
             ConditionKind::Dirichlet => "Dirichlet",
             ConditionKind::Neumann => "Neumann",
             ConditionKind::Robin(_) => "Robin",

@@ -1,8 +1,9 @@
 //! The right-hand sides of a capacitance problem.
 //!
 //! Each conductor is at potential 1 in turn, with the others at 0. In an applied field there is one more right-hand side,
-//! with all at 0.
+//! with all at 0. In a fluid the conductors are rigid bodies instead, and each has six right-hand sides: its motions.
 
+use super::motions::{Frame, MOTIONS};
 use crate::boundary::ground::GroundPlane;
 use crate::boundary::{Boundary, Role};
 use crate::scalar::from_complex;
@@ -62,10 +63,13 @@ impl AppliedField {
 
 #[derive(Clone, Default)]
 pub(crate) struct Electrodes {
+    /// Or the motions of all rigid bodies.
     pub conductors: usize,
     pub field: Option<AppliedField>,
     /// For each conductor, the highest permittivity beside it over the model's least, if that is high; else 1.
     contrasts: Vec<f64>,
+    /// Of each rigid body.
+    pub frames: Vec<Frame>,
 }
 
 impl Electrodes {
@@ -80,7 +84,23 @@ impl Electrodes {
                 beside.map(|permittivity| permittivity.norm() / least).filter(|&ratio| ratio > HIGH_CONTRAST);
             contrasts[row] = high.fold(contrasts[row], f64::max);
         }
-        Self { conductors, field, contrasts }
+        Self { conductors, field, contrasts, frames: Vec::new() }
+    }
+
+    /// The motions of the rigid bodies with these `frames`.
+    pub fn rigid(frames: Vec<Frame>) -> Self {
+        let conductors = MOTIONS * frames.len();
+        Self { conductors, field: None, contrasts: vec![1.0; conductors], frames }
+    }
+
+    pub fn are_rigid(&self) -> bool {
+        !self.frames.is_empty()
+    }
+
+    /// The motions of the rigid body at `point`, with their numbers.
+    pub fn motions_at(&self, boundary: &Boundary, point: &SurfacePoint) -> Vec<(usize, f64)> {
+        let Role::Conductor(body) = boundary.kinship(point.location.patch).role else { return Vec::new() };
+        self.frames[body].velocities(body, point)
     }
 
     /// Whether a high permittivity lies beside `conductor`.
@@ -109,6 +129,14 @@ impl Electrodes {
     ) -> T {
         let patch = point.location.patch;
         match (boundary.kinship(patch).role, self.field.filter(|_| column == self.conductors)) {
+            (role, _) if self.are_rigid() => {
+                let (body, motion) = (column / MOTIONS, column % MOTIONS);
+                if role == Role::Conductor(body) {
+                    self.frames[body].velocity(motion, point).into()
+                } else {
+                    T::zero()
+                }
+            }
             (role, None) => f64::from(role == Role::Conductor(column)).into(),
             (Role::Dielectric, Some(field)) => {
                 from_complex(contrast(boundary, patch) * resistance() * field.unit().dot(&point.normal))

@@ -44,6 +44,7 @@ fn interpolate<T: Scalar>(
         else {
             continue;
         };
+        let parent = parent + region.component();
         let (known, mut out) =
             (coefficients.get(old.unknowns(parent), ..), out.as_mut().get_mut(new.unknowns(index), ..));
         let mut values = Mat::zeros(out.nrows(), out.ncols());

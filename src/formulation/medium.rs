@@ -93,6 +93,11 @@ impl<T: Scalar> Medium<T> {
             && self.free_kernel.properties().conormal == nalgebra::Matrix3::identity()
     }
 
+    /// Those of the potential.
+    pub fn components(&self) -> usize {
+        self.kernel.properties().components
+    }
+
     /// Half the model's diameter.
     pub fn radius(&self) -> f64 {
         0.5 * self.boundary.bounding_box().diameter()

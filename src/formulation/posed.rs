@@ -5,7 +5,7 @@ use super::condition::Condition;
 use super::electrodes::Electrodes;
 use super::incident::Incident;
 use super::medium::Medium;
-use crate::boundary::{Body, Boundary, BoundingBox, Joint};
+use crate::boundary::{Body, Boundary, BoundingBox, Joint, Walls};
 use crate::collocation::Method;
 use crate::kernel::strongly_singular;
 use crate::space::{CollocationPoints, Region, SurfacePoint};
@@ -68,11 +68,16 @@ impl<'a, T: Scalar> Posed<'a, T> {
     /// Grades the boundary toward the lines where conditions meet, too.
     pub fn grade_junctions(&mut self) {
         if self.conditions.len() > 1 {
-            let is_fixed: Vec<_> =
-                self.labels.iter().map(|&label| self.conditions[label].is_dirichlet()).collect();
-            self.medium.boundary =
-                self.medium.boundary.graded_for(&self.labels, &is_fixed, &self.medium.fills);
+            let graded =
+                |walls: &Walls| self.medium.boundary.graded_for(walls.label, walls.is_fixed, walls.in_domain);
+            self.medium.boundary = self.with_walls(graded);
         }
+    }
+
+    /// What `work` makes of the conditions, as far as they bear on the singularities.
+    pub fn with_walls<R>(&self, work: impl FnOnce(&Walls) -> R) -> R {
+        let is_fixed = Vec::from_iter(self.labels.iter().map(|&label| self.conditions[label].is_dirichlet()));
+        work(&Walls { label: &self.labels, is_fixed: &is_fixed, in_domain: &self.medium.fills })
     }
 
     pub fn condition(&self, patch: usize) -> &Condition<'a, T> {

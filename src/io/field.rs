@@ -3,9 +3,10 @@
 use rayon::prelude::*;
 
 use crate::collocation::Density;
-use crate::space::Region;
+use crate::problem::{Deformation, Resistance};
+use crate::space::{Location, Region};
 use crate::surface::{Parameter, Surface};
-use crate::{Complex64, Point, Result, Scalar};
+use crate::{Complex64, Error, Point, Result, Scalar, Vector};
 
 /// Chords by which the length and the turning of a parameter line are measured.
 const CHORDS: usize = 16;
@@ -19,6 +20,8 @@ const TURN: f64 = 0.12;
 pub struct SurfaceField {
     pub(crate) name: String,
     pub(crate) is_complex: bool,
+    /// The name of the vectors beside its values, if it has any.
+    pub(crate) vectors: Option<&'static str>,
     pub(crate) grids: Vec<Grid>,
 }
 
@@ -30,6 +33,7 @@ pub(crate) struct Grid {
     pub columns: usize,
     pub points: Vec<Point>,
     pub values: Vec<Complex64>,
+    pub vectors: Vec<Vector>,
 }
 
 impl Grid {
@@ -49,14 +53,75 @@ impl SurfaceField {
     /// # Errors
     /// If a value is not finite.
     pub fn new<T: Scalar>(name: &str, density: &Density<T>, cells: usize) -> Result<Self> {
-        let value = |patch, at| density.at(patch, at).map(|value| Complex64::new(value.re(), value.im()));
+        let value = |patch, at| {
+            density.at(patch, at).map(|value| (Complex64::new(value.re(), value.im()), Vector::zeros()))
+        };
         let grids = sample_regions(density.space().regions(), cells, &value)?;
-        Ok(Self { name: name.into(), is_complex: crate::scalar::parts::<T>() == 2, grids })
+        Ok(Self { name: name.into(), is_complex: crate::scalar::parts::<T>() == 2, vectors: None, grids })
+    }
+
+    /// The same for the force per area with which the bodies push the medium, in the motion of `resistance`. Its values are the
+    /// lengths of that `force`. On a closed body it is free of a uniform pressure.
+    ///
+    /// # Errors
+    /// If a value is not finite.
+    pub fn of_resistance(resistance: &Resistance, cells: usize) -> Result<Self> {
+        Self::of_lengths(["traction", "force"], &resistance.traction, cells)
+    }
+
+    /// The same for von Mises's stress, with the `displacement` beside it. The tolerance does not cover these.
+    ///
+    /// A model with screens or steps in a displacement has no stress on its surface. It gives the `density` of its layers, which
+    /// on a crack is the opening.
+    ///
+    /// # Errors
+    /// If a value is not finite.
+    pub fn of_deformation(deformation: &Deformation, cells: usize) -> Result<Self> {
+        if !deformation.has_surface_stress() {
+            return Self::of_lengths(["density", "vector"], &deformation.density, cells);
+        }
+        Self::of_vectors(["von Mises", "displacement"], &deformation.density, cells, &|at| {
+            deformation.on_surface(at)
+        })
+    }
+
+    fn of_lengths(names: [&'static str; 2], density: &Density<f64>, cells: usize) -> Result<Self> {
+        Self::of_vectors(names, density, cells, &|at| {
+            density.vector(at).map(|vector| (vector.norm(), vector))
+        })
+    }
+
+    fn of_vectors(
+        [name, vectors]: [&'static str; 2],
+        density: &Density<f64>,
+        cells: usize,
+        function: &(dyn Fn(Location) -> Option<(f64, Vector)> + Sync),
+    ) -> Result<Self> {
+        let regions =
+            Vec::from_iter(density.space().regions().iter().filter(|own| own.component() == 0).cloned());
+        let value = |patch, parameter| match function(Location { patch, parameter }) {
+            Some((value, vector)) if value.is_finite() => Ok((value.into(), vector)),
+            _ => Err(Error::invalid(
+                format!("patch {patch} at {parameter:?}"),
+                format!("the {name} field is not finite there"),
+            )),
+        };
+        Ok(Self {
+            name: name.into(),
+            is_complex: false,
+            vectors: Some(vectors),
+            grids: sample_regions(&regions, cells, &value)?,
+        })
+    }
+
+    /// What its values are.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 }
 
-/// The value at a parameter of a patch.
-type Function<'a> = dyn Fn(usize, Parameter) -> Result<Complex64> + Sync + 'a;
+/// The value and the vector at a parameter of a patch.
+type Function<'a> = dyn Fn(usize, Parameter) -> Result<(Complex64, Vector)> + Sync + 'a;
 
 fn sample_regions(regions: &[Region], cells: usize, function: &Function) -> Result<Vec<Grid>> {
     let extents: Vec<_> = regions.par_iter().map(|region| [0, 1].map(|d| Sweep::of(region, d))).collect();
@@ -125,11 +190,13 @@ fn sample_region(region: &Region, [mut u, v]: [Vec<f64>; 2], function: &Function
     };
     let nodes = (0..v.len()).flat_map(|j| (0..u.len()).map(move |i| (i, j)));
     let values = nodes.clone().map(|(i, j)| function(region.patch(), [inside(&u, i), inside(&v, j)]));
+    let (values, vectors) = values.collect::<Result<_>>()?;
     Ok(Grid {
         body: region.body(),
         patch: region.patch(),
         columns: u.len(),
-        values: values.collect::<Result<_>>()?,
+        values,
+        vectors,
         points: nodes.map(|(i, j)| region.surface().position([u[i], v[j]])).collect(),
     })
 }

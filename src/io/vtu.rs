@@ -11,7 +11,7 @@ const QUADRILATERAL: usize = 9;
 
 /// Writes `field` as a `.vtu` file, for ParaView and other readers of VTK.
 ///
-/// The points carry the field under its name, or as `NAME_re`, `NAME_im` and `NAME_abs` if it is complex. The cells
+/// The points carry the field under its name, or as `NAME_re`, `NAME_im` and `NAME_abs` if it is complex, and any vectors. The cells
 /// face outward and carry `body` and `patch`, counted from 1. Numbers keep all their digits.
 ///
 /// # Errors
@@ -58,6 +58,10 @@ fn write_values(out: &mut dyn Write, field: &SurfaceField) -> io::Result<()> {
     for (suffix, part) in parts {
         let values = field.grids.iter().flat_map(|grid| &grid.values).map(part);
         array(out, &format!("type=\"Float64\" Name=\"{name}{suffix}\""), values)?;
+    }
+    if let Some(name) = field.vectors {
+        let components = field.grids.iter().flat_map(|grid| &grid.vectors).flatten();
+        array(out, &format!("type=\"Float64\" Name=\"{name}\" NumberOfComponents=\"3\""), components)?;
     }
     writeln!(out, "</PointData>")
 }

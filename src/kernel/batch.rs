@@ -2,6 +2,9 @@
 
 use std::marker::PhantomData;
 
+use nalgebra::Matrix3;
+
+use super::matrix::ENTRIES;
 use super::pair::Pair;
 use crate::scalar::{from_parts, parts};
 use crate::simd::{Pack, WIDTH, flat, flat_mut, room};
@@ -13,12 +16,17 @@ pub struct Sites {
     /// x, y and z of the positions, then of the normals. Lanes past `len` hold finite leftovers.
     pub(crate) fields: [Vec<Pack>; 6],
     len: usize,
+    /// The component that each stands for, up to the last that is not 0.
+    components: Vec<usize>,
 }
 
 impl Sites {
     /// None yet, with room for `count`.
     pub(crate) fn with_capacity(count: usize) -> Self {
-        Self { fields: std::array::from_fn(|_| vec![Pack::default(); count.div_ceil(WIDTH)]), len: 0 }
+        Self {
+            fields: std::array::from_fn(|_| vec![Pack::default(); count.div_ceil(WIDTH)]),
+            ..Self::default()
+        }
     }
 
     /// Appends a site, whose `position` is relative to the origin of the [`Pairs`] that it will be part of.
@@ -31,9 +39,24 @@ impl Sites {
         }
     }
 
+    /// Makes the last site stand for a `component` of its point.
+    #[inline]
+    pub(crate) fn set_component(&mut self, component: usize) {
+        if component > 0 {
+            self.components.resize(self.len - 1, 0);
+            self.components.push(component);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn component(&self, index: usize) -> usize {
+        self.components.get(index).copied().unwrap_or(0)
+    }
+
     /// Removes all sites and keeps the memory.
     pub fn clear(&mut self) {
         self.len = 0;
+        self.components.clear();
     }
 
     /// The number of sites.
@@ -180,9 +203,15 @@ impl<T: Scalar> Values<T> {
     /// Takes the shape of `pairs`, and gives the packs to write.
     #[inline(always)]
     pub(crate) fn shape(&mut self, pairs: &Pairs<'_>) -> &mut [Pack] {
+        self.shape_planes(pairs, 1)
+    }
+
+    /// The same with so many `planes`, one after the other: one for each entry of a matrix.
+    #[inline(always)]
+    pub(crate) fn shape_planes(&mut self, pairs: &Pairs<'_>, planes: usize) -> &mut [Pack] {
         let (wide, narrow) = pairs.wide_and_narrow();
         (self.narrow, self.across_sources) = (narrow.len(), pairs.across_sources);
-        self.plane = wide.packs() * narrow.len();
+        self.plane = planes * wide.packs() * narrow.len();
         room(&mut self.packs, self.plane * parts::<T>())
     }
 
@@ -224,5 +253,36 @@ impl<T: Scalar> Values<T> {
         accumulate(im, factor.im(), other_re);
         accumulate(im, factor.re(), other_im);
         self.spare = Some(spare);
+    }
+}
+
+impl Values<f64> {
+    /// The value of a [`MatrixKernel`](super::MatrixKernel) for one target and one source.
+    ///
+    /// # Panics
+    /// If an index is far out of range.
+    pub fn matrix(&self, target: usize, source: usize) -> Matrix3<f64> {
+        let entries = flat(&self.packs)[self.index(target, source)..].iter().step_by(self.entry_stride());
+        Matrix3::from_row_iterator(entries.copied().chain(std::iter::repeat(f64::NAN)))
+    }
+
+    /// As [`Self::fill`], for a [`MatrixKernel`](super::MatrixKernel).
+    pub fn fill_matrices(&mut self, pairs: &Pairs<'_>, function: impl Fn(&Pair) -> Matrix3<f64>) {
+        self.shape_planes(pairs, ENTRIES).fill(Pack::default());
+        for target in 0..pairs.targets.len() {
+            for source in 0..pairs.sources.len() {
+                let (pair, index, stride) =
+                    (pairs.pair(target, source), self.index(target, source), self.entry_stride());
+                if pair.offset != Vector::zeros() {
+                    let places = flat_mut(&mut self.packs)[index..].iter_mut().step_by(stride);
+                    places.zip(function(&pair).transpose().iter()).for_each(|(place, entry)| *place = *entry);
+                }
+            }
+        }
+    }
+
+    /// The numbers from one entry of a matrix to the next.
+    fn entry_stride(&self) -> usize {
+        (self.plane * WIDTH / ENTRIES).max(1)
     }
 }

@@ -105,6 +105,8 @@ pub struct Properties {
     /// The matrix C of the conormal derivative n·C∇u, which stands for ∂u/∂n in double layers, in Neumann and
     /// Robin data, and in fluxes. For ∇·(C∇u) = 0 it is that C, or any multiple. The default is the identity.
     pub conormal: Matrix3<f64>,
+    /// 1, unless a batch holds the entries of a matrix.
+    pub(crate) components: usize,
 }
 
 impl Default for Properties {
@@ -117,6 +119,7 @@ impl Default for Properties {
             decay: 0.0,
             anisotropy: 1.0,
             conormal: Matrix3::identity(),
+            components: 1,
         }
     }
 }

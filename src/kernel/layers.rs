@@ -115,7 +115,7 @@ impl<T: Scalar, K: Kernel<Scalar = T>> AlongTarget<K> {
             let plain = Derivative::Target.by_differences(&pair, |pair| batched.kernel.value(pair));
             (batched.value(&pair) - plain).abs() > AGREEMENT * batched.kernel.value(&pair).abs() / length
         };
-        batched.has_batches = !(0..3).any(differs);
+        batched.has_batches = batched.kernel.properties().components > 1 || !(0..3).any(differs);
         batched
     }
 }

@@ -1,4 +1,5 @@
 //! Kernels: the [`Kernel`] trait, the fundamental solutions, and the layers and images made from any of them.
+//! A [`MatrixKernel`] has three components.
 
 mod batch;
 mod check;
@@ -7,6 +8,7 @@ mod definition;
 mod far_field;
 mod image;
 mod layers;
+mod matrix;
 mod newton;
 mod pair;
 mod radial;
@@ -24,6 +26,8 @@ pub(crate) use far_field::{FarField, wave_rate};
 pub use image::Image;
 pub(crate) use layers::AlongTarget;
 pub use layers::{AdjointDoubleLayer, CombinedField, DoubleLayer};
+pub(crate) use matrix::{COMPONENTS, Distinct, Entrywise, is_incompressible};
+pub use matrix::{Kelvin, MatrixKernel, Stokes, check_matrix};
 pub(crate) use newton::Newton;
 pub(crate) use pair::OBLIQUE;
 pub use pair::{Derivative, Pair};

@@ -32,6 +32,16 @@ impl Pair {
         Self { target_normal, source_normal, ..self }
     }
 
+    /// With x and y exchanged.
+    pub(super) fn reversed(&self) -> Self {
+        Self {
+            source: self.target(),
+            offset: -self.offset,
+            target_normal: self.source_normal,
+            source_normal: self.target_normal,
+        }
+    }
+
     /// x − y. It keeps its digits far from the origin, where the difference of the positions does not.
     #[inline]
     pub fn offset(&self) -> Vector {
@@ -106,7 +116,9 @@ impl Derivative {
 }
 
 /// The step of a difference over the distance. Truncation, as its sixth power, and rounding balance here.
-const RELATIVE_STEP: f64 = 2e-3;
+pub(super) const RELATIVE_STEP: f64 = 2e-3;
+/// The steps to either side in a difference of sixth order, with their weights.
+pub(super) const STENCIL: [(f64, f64); 3] = [(1.0, 0.75), (2.0, -0.15), (3.0, 1.0 / 60.0)];
 
 /// The derivative at 0 of a `function` of the multiple of `direction` by which one point of `pair` is moved.
 fn slope<T: Scalar>(pair: &Pair, direction: &Vector, function: impl Fn(f64) -> T) -> T {
@@ -114,6 +126,5 @@ fn slope<T: Scalar>(pair: &Pair, direction: &Vector, function: impl Fn(f64) -> T
         return T::zero();
     }
     let step = RELATIVE_STEP * pair.distance() / direction.norm();
-    let terms = [(1.0, 0.75), (2.0, -0.15), (3.0, 1.0 / 60.0)].into_iter();
-    terms.map(|(k, weight)| (function(k * step) - function(-k * step)) * (weight / step)).sum()
+    STENCIL.into_iter().map(|(k, weight)| (function(k * step) - function(-k * step)) * (weight / step)).sum()
 }

@@ -1,6 +1,7 @@
 //! A batch of pairs as plain slices, for kernels that bring their own SIMD.
 
 use super::batch::{Pairs, Values};
+use super::matrix::ENTRIES;
 use crate::Scalar;
 use crate::simd::{Pack, WIDTH, flat, flat_mut};
 
@@ -71,6 +72,27 @@ impl<T: Scalar> Values<T> {
             function(&slices, real, imaginary);
             drop_coincident(&slices, real);
             drop_coincident(&slices, imaginary);
+        }
+    }
+}
+
+impl Values<f64> {
+    /// The same for a [`MatrixKernel`](super::MatrixKernel): `function(pairs, entries)` writes the entry (i, j) for each
+    /// pair into `entries[3 * i + j]`.
+    pub fn fill_matrices_from_slices(
+        &mut self,
+        pairs: &Pairs<'_>,
+        mut function: impl FnMut(&Slices<'_>, &mut [&mut [f64]; 9]),
+    ) {
+        let packs = self.shape_planes(pairs, ENTRIES);
+        let (plane, mut run) = (packs.len() / ENTRIES, SliceBuffer([[[Pack::default(); PACKS]; 3]; 4]));
+        for first in (0..plane).step_by(PACKS) {
+            let own = first..plane.min(first + PACKS);
+            let slices = run.load(pairs, first, own.len());
+            let mut planes = packs.chunks_exact_mut(plane).map(|plane| flat_mut(&mut plane[own.clone()]));
+            let mut entries = std::array::from_fn(|_| planes.next().unwrap_or_default());
+            function(&slices, &mut entries);
+            entries.into_iter().for_each(|values| drop_coincident(&slices, values));
         }
     }
 }

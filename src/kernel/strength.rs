@@ -36,6 +36,10 @@ const RUN: usize = 96;
 
 /// The strength of the single-layer `kernel` at the source `at`. `None` if its double layers are strongly singular.
 pub(crate) fn strength<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point) -> Option<T> {
+    // The tractions of a matrix kernel balance its force.
+    if kernel.properties().components > 1 {
+        return Some(T::one());
+    }
     let distance = Some(at.coords.amax()).filter(|&distance| distance > f64::EPSILON).unwrap_or(1.0);
     let mut radius =
         FIRST_RADIUS * distance.min(kernel.properties().rate().recip()).min(kernel.clearance(at));
@@ -78,6 +82,7 @@ pub(crate) fn jumps<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, points: &[Point]
 pub(crate) fn conserves_flux<T: Scalar>(kernel: &dyn Kernel<Scalar = T>, at: &Point, radius: f64) -> bool {
     let fluxes = strength(kernel, at).zip(flux(kernel, at, radius));
     kernel.properties().rate() == 0.0
+        && kernel.properties().components == 1
         && fluxes.is_some_and(|(inner, outer)| (outer - inner).abs() <= 10.0 * SETTLED * inner.abs())
 }
 

@@ -49,7 +49,7 @@ pub(crate) struct Archive<T> {
 #[derive(Default)]
 struct Marks {
     /// By the bits of a target.
-    known: HashMap<[u64; 9], (u32, Option<Location>)>,
+    known: HashMap<[u64; 10], (u32, Option<Location>)>,
     /// None is given twice.
     next: u32,
 }
@@ -94,7 +94,7 @@ impl<T: Scalar> Archive<T> {
         for target in targets {
             let Target { position: x, normal: n, location, .. } = *target;
             let (patch, [u, v]) = location.map_or((-1.0, [0.0; 2]), |at| (at.patch as f64, at.parameter));
-            let bits = [x.x, x.y, x.z, n.x, n.y, n.z, patch, u, v].map(f64::to_bits);
+            let bits = [x.x, x.y, x.z, n.x, n.y, n.z, patch, u, v, target.component.into()].map(f64::to_bits);
             let mark = known.entry(bits).or_insert((*next, location)).0;
             *next += u32::from(mark == *next);
             target.mark = Some(mark);
@@ -127,7 +127,7 @@ impl<T: Scalar> Archive<T> {
             pages: BTreeMap::new(),
             rows: Vec::new(),
             entries: Vec::new(),
-            width: element.dimension(),
+            width: element.components() * element.dimension(),
         };
         let mut shelves = self.shelves.lock().unwrap_or_else(PoisonError::into_inner);
         let shelf = shelves.entry(label).or_insert_with(|| Arc::new(empty().into())).clone();
@@ -265,7 +265,7 @@ impl<T: Scalar> BlockRule<T> for Recalling<'_, T> {
         let (targets, width): (Vec<Target>, _) =
             (missing.iter().map(|&index| targets[index]).collect(), block.row(0).len());
         let mut entries = vec![T::zero(); targets.len() * width];
-        self.rule.integrate(&targets, &mut Block::new(&mut entries, self.window.clone()));
+        self.rule.integrate(&targets, &mut block.like(&mut entries));
         missing.iter().zip(entries.chunks_exact(width)).for_each(|(&index, row)| add(block.row(index), row));
         self.keep(&targets, &entries);
     }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::averages::Averages;
 use super::blocks::Operator;
 use super::pages;
+use super::parts::runs;
 use super::parts::{Integrals, Parts, Rules};
 use crate::solver::algebra::multiply_add;
 use crate::{Error, Result, Scalar, scalar};
@@ -28,11 +29,19 @@ pub(super) fn entries<T: Scalar>(
     if entries.is_empty() {
         return Ok(entries);
     }
-    let size = height.div_ceil(height.div_ceil(ROWS).next_multiple_of(2));
-    let done = AtomicUsize::new(0);
-    let blocks = entries.par_chunks_mut(size * width).with_max_len(1).enumerate();
-    blocks.try_for_each(|(index, entries)| {
-        let mut band = Band { rows: index * size..index * size + entries.len() / width, width, entries };
+    let components = parts.integrals.first().map_or(1, |part| part.space.components());
+    let size = height.div_ceil(height.div_ceil(components * ROWS).next_multiple_of(2));
+    let parts_points = |row: usize| {
+        parts
+            .integrals
+            .iter()
+            .any(|part| part.rows.binary_search(&row).is_ok_and(|k| part.parts_points_at(&part.sites, k)))
+    };
+    let (done, mut rest) = (AtomicUsize::new(0), &mut entries[..]);
+    let band =
+        |rows: Range<usize>| Some(Band { entries: rest.split_off_mut(..rows.len() * width)?, rows, width });
+    let bands: Vec<_> = runs(height, size, parts_points).into_iter().filter_map(band).collect();
+    bands.into_par_iter().with_max_len(1).try_for_each(|mut band| {
         band.fill(operator, parts, rules)?;
         let done = done.fetch_add(band.rows.len(), Ordering::Relaxed) + band.rows.len();
         progress(done as f64 / height as f64);

@@ -56,9 +56,15 @@ impl<T: Scalar> DiagonalBlock<T> {
                     let place = |i: usize| Some((i, part.rows.binary_search(&rows[unknowns[i]]).ok()?));
                     let places: Vec<_> = (0..size).filter_map(place).collect();
                     let sites = Vec::from_iter(places.iter().map(|&(_, place)| part.sites[place]));
-                    let mut entries = vec![T::zero(); sites.len() * size];
-                    rule.integrate(&sites, &mut Block::new(&mut entries, window.clone()));
-                    for (&(i, place), entries) in places.iter().zip(entries.chunks_exact(size)) {
+                    let width = region.components() * size;
+                    let mut entries = vec![T::zero(); sites.len() * width];
+                    rule.integrate(
+                        &sites,
+                        &mut Block::strided(&mut entries, width, window.clone())
+                            .with_components(region.components()),
+                    );
+                    for (&(i, place), entries) in places.iter().zip(entries.chunks_exact(width)) {
+                        let entries = &entries[region.component() * size..];
                         (0..size).for_each(|j| matrix[(i, j)] += part.weights[place] * entries[j]);
                     }
                 }

@@ -79,6 +79,7 @@ impl<T: Scalar> Local<T> {
                 |&region: &usize| space.regions()[region].passes_through(location.parameter, &site.position);
             let found = likely.or_else(|| space.region_at(location)).filter(is_own);
             region = found.ok_or_else(|| Error::invalid("targets", "they were made for another boundary"))?;
+            region = region - space.regions()[region].component() + usize::from(site.component);
             if space.regions()[region].suits_dipoles() || !jump.is_some_and(|jump| jump.spares_screens) {
                 points.push(LocalPoint { row: first_row + index, factor, region, at: location.parameter });
             }

@@ -39,6 +39,8 @@ pub(crate) struct Job<'a, T: Scalar> {
     pub elements: f64,
     /// The mean number of functions on an element.
     overlap: f64,
+    /// Those of the unknown functions.
+    pub components: f64,
     /// The radians by which a wave advances across the model.
     pub phase: f64,
     /// The bytes that the job may take.
@@ -72,6 +74,7 @@ impl<'a, T: Scalar> Job<'a, T> {
             elements: regions().map(pieces).sum::<usize>() as f64,
             overlap: regions().map(|region| region.dimension() * on_element(region)).sum::<usize>() as f64
                 / functions.max(1) as f64,
+            components: regions().next().map_or(1, Region::components) as f64,
             phase: if wavenumber > 0.0 { wavenumber * diameter(regions()) } else { 0.0 },
             allowed: effort.method.max_memory.map_or(f64::INFINITY, |bytes| bytes as f64),
             by_choice: true,
@@ -128,13 +131,13 @@ impl<'a, T: Scalar> Job<'a, T> {
 
     /// What a compressed operator takes on an even mesh of a smooth surface.
     pub fn typical_forecast(&self) -> Forecast {
-        let rank = typical_rank(self.effort.tolerance, 0.0);
+        let rank = self.components * typical_rank(self.effort.tolerance, 0.0);
         let per_row = |numbers: f64| self.rows.max(self.samples) * numbers.min(self.columns);
         Forecast {
-            near: per_row(NEAR_FUNCTIONS.max(NEAR_ELEMENTS * self.overlap)),
+            near: per_row(self.components * NEAR_FUNCTIONS.max(NEAR_ELEMENTS * self.overlap)),
             single: 0.0,
             transfers: per_row(TRANSFERS_PER_RANK * rank),
-            couplings: per_row(COUPLINGS_PER_SQUARED_RANK * rank * rank),
+            couplings: per_row(COUPLINGS_PER_SQUARED_RANK * rank * rank / self.components),
         }
     }
 

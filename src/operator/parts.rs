@@ -176,8 +176,18 @@ impl<T: Scalar> Integrals<T> {
             let cause = "it has no finite parts, which the hypersingular operator needs; take the Gauss rule";
             return Err(Error::unsupported("the cubature", cause));
         }
-        let prepare = |region| -> Prepared<'a, T> {
+        if self.space.components() > 1 && !cubature.has_components() {
+            return Err(Error::unsupported(
+                "the cubature",
+                "it serves no kernel with components; take the Gauss rule",
+            ));
+        }
+        let prepare = |region: &'a Region| -> Prepared<'a, T> {
             method.check_stop()?;
+            // The rule of the first component serves them all.
+            if region.component() > 0 {
+                return Ok(Box::new(|_: &[Target], _: &mut cubature::Block<'_, T>| {}));
+            }
             let mut rule = cubature.prepare(&*self.kernel, region)?;
             if let Some(archive) = archive {
                 rule = archive.recalling(rule, &*self.kernel, region, gauss.tolerance());
@@ -189,10 +199,22 @@ impl<T: Scalar> Integrals<T> {
 
     /// Adds the integrals for `sites`, without their weights, to rows of `entries` that are `stride` apart.
     pub fn integrate(&self, rules: &Rules<T>, sites: &[Target], entries: &mut [T], stride: usize) {
-        for (index, (region, rule)) in self.space.regions().iter().zip(rules).enumerate() {
+        let components = self.space.components();
+        for (index, (region, rule)) in self.space.regions().iter().zip(rules).enumerate().step_by(components)
+        {
             let entries = &mut entries[self.space.unknowns(index).start..];
-            rule.integrate(sites, &mut cubature::Block::strided(entries, stride, region.window()));
+            rule.integrate(
+                sites,
+                &mut cubature::Block::strided(entries, stride, region.window()).with_components(components),
+            );
         }
+    }
+
+    /// Whether a run of sites that starts with the one at `index` would part the components of some points.
+    pub fn parts_points_at(&self, sites: &[Target], index: usize) -> bool {
+        self.space.components() > 1
+            && (1..sites.len()).contains(&index)
+            && sites[index].component >= sites[index - 1].component
     }
 
     /// The part of `x` that it acts on.
@@ -209,6 +231,14 @@ impl<T: Scalar> Integrals<T> {
                 .for_each(|((&row, &weight), &value)| out[(row, j)] += weight * value);
         }
     }
+}
+
+/// Runs of about `size` that make up `count`. One starts only where that `is_bad` is false.
+pub(super) fn runs(count: usize, size: usize, is_bad: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
+    let after = |start: usize| {
+        (start < count).then(|| start..(start + size..count).find(|&end| !is_bad(end)).unwrap_or(count))
+    };
+    std::iter::successors(after(0), |run| after(run.end)).collect()
 }
 
 /// Refuses `sites` at which a function of `space` may have a kink, where its hypersingular integral is infinite.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::blocks::Operator;
 use super::method::{Effort, Method, Phase, Storage};
+use super::parts::runs;
 use super::parts::{Integrals, Parts, Rules};
 use crate::compression::{Integral, evaluate, evaluation_pays};
 use crate::cubature::Target;
@@ -60,7 +61,8 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
             };
             progress(0.0);
             let (Integrals { kernel, space, .. }, tolerance) = (integrals, gauss.tolerance());
-            let values = if effort.method.storage != Storage::Dense && evaluation_pays(sites.len(), tolerance)
+            let values = if effort.method.storage != Storage::Dense
+                && evaluation_pays(sites.len() / space.components(), tolerance)
             {
                 evaluate(
                     &Integral { kernel: &**kernel, space, rules: &rules, tolerance },
@@ -85,13 +87,17 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
 /// The integrals over the whole surface, for each of the `sites`.
 fn directly<T: Scalar>(integrals: &Integrals<T>, rules: &Rules<T>, sites: &[Target], x: MatRef<T>) -> Mat<T> {
     let columns = x.nrows();
-    let size = (ENTRIES_AT_ONCE / columns).clamp(ROWS_AT_ONCE[0], ROWS_AT_ONCE[1]);
+    let size =
+        (ENTRIES_AT_ONCE / columns).clamp(ROWS_AT_ONCE[0], integrals.space.components() * ROWS_AT_ONCE[1]);
     let block = |entries: &mut Vec<T>, sites: &[Target]| {
         entries.clear();
         entries.resize(sites.len() * columns, T::zero());
         integrals.integrate(rules, sites, entries, columns);
         product(MatRef::from_row_major_slice(entries, sites.len(), columns), x)
     };
-    let blocks: Vec<_> = sites.par_chunks(size).map_init(Vec::new, block).collect();
-    Mat::from_fn(sites.len(), x.ncols(), |i, j| blocks[i / size][(i % size, j)])
+    let runs = runs(sites.len(), size, |index| integrals.parts_points_at(sites, index));
+    let blocks: Vec<_> = runs.par_iter().map(|run| &sites[run.clone()]).map_init(Vec::new, block).collect();
+    let mut values = Mat::zeros(sites.len(), x.ncols());
+    runs.into_iter().zip(blocks).for_each(|(run, block)| values.get_mut(run, ..).copy_from(block));
+    values
 }

@@ -84,7 +84,11 @@ impl Route {
             bytes(route) <= job.allowed * if route == Self::Compressed { leeway } else { 1.0 }
         };
         let time = |&route: &Self| match route {
-            Self::Compressed if job.samples > 0.0 && job.columns >= DENSE_AVERAGES => 0.0,
+            Self::Compressed
+                if job.samples > 0.0 && job.columns >= DENSE_AVERAGES * job.components.sqrt() =>
+            {
+                0.0
+            }
             Self::Compressed if job.columns < ALWAYS_DENSE => f64::MAX,
             // Least squares need the entries.
             Self::Direct if job.rows != job.columns => 0.0,

@@ -212,6 +212,15 @@ impl Targets {
         Self::new(self.sites().iter().flat_map(along).collect(), self.0.approach)
     }
 
+    /// Each point once for each of so many `components`.
+    pub(crate) fn for_components(&self, components: usize) -> Self {
+        if components == 1 {
+            return self.clone();
+        }
+        let each = |&site: &Target| (0..components as u8).map(move |component| Target { component, ..site });
+        Self::new(self.sites().iter().flat_map(each).collect(), self.0.approach)
+    }
+
     /// Refuses points on the surface, for a `quantity` that jumps there.
     pub(crate) fn check_off_surface(&self, quantity: &str) -> Result<()> {
         let Some(index) = self.sites().iter().position(|site| site.location.is_some()) else { return Ok(()) };

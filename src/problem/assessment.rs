@@ -16,7 +16,7 @@ use super::legacy::Legacy;
 use super::probes::typical_points;
 use super::questions::Questions;
 use super::step::Step;
-use super::task::{Task, Wanted};
+use super::task::Task;
 use crate::adaptivity::{
     Assessment, Care, Lattice, Neighbourhood, Projected, Ratings, Residual, Sampling, Weighted,
 };
@@ -70,8 +70,7 @@ impl Watch {
     pub fn new<T: Scalar>(task: &Task<T>) -> Result<Self> {
         let Questions { points, directions, .. } = &task.questions;
         let watched = far_apart(&points.sites().iter().map(|site| site.position).collect::<Vec<_>>());
-        let is_idle =
-            points.is_empty() && directions.is_empty() && !matches!(task.wanted, Wanted::Charges(_));
+        let is_idle = points.is_empty() && directions.is_empty() && task.posed.electrodes.is_none();
         Ok(Self {
             others: others(&task.questions, &watched),
             failed: 0,
@@ -95,6 +94,7 @@ impl Watch {
         legacy: &mut Legacy<T>,
     ) -> Result<(Step<T>, Assessment)> {
         legacy.advance(space, &care.renewed);
+        let space = &space.with_components(task.questions.components)?;
         let (Legacy { guess, projections, archives }, tolerance) = (legacy, task.aim());
         let data = Projected::new(&task.posed, &task.details, space, care.moments, projections)?;
         let datum = |element, point: &_, column| data.datum(element, point, column);
@@ -160,7 +160,7 @@ impl Watch {
         }
         step.timings.evaluation = start.elapsed().as_secs_f64();
         *guess = Some(discrete.into_guess());
-        Ok((step, assessment))
+        Ok((step, assessment.by_element(space.components())))
     }
 
     /// Watches from now on the points that the model's `ratings` leave in doubt, if there is room for all of them. Says
@@ -168,7 +168,8 @@ impl Watch {
     fn watch_doubtful<T: Scalar>(&mut self, task: &Task<T>, ratings: &Ratings) -> bool {
         let doubtful = ratings.points.iter().filter(|&(_, &error)| error > DOUBTFUL * task.tolerance);
         let doubtful: Vec<usize> = doubtful.map(|(&point, _)| point).collect();
-        let adds = !doubtful.is_empty() && self.points.len() + doubtful.len() <= MOST_DOUBTFUL;
+        let adds = !doubtful.is_empty()
+            && self.points.len() + doubtful.len() <= MOST_DOUBTFUL / task.questions.components;
         if adds {
             self.points.extend(doubtful);
             self.others = others(&task.questions, &self.points);
@@ -197,8 +198,8 @@ impl Watch {
     fn subject(questions: &Questions, row: usize) -> Subject {
         let [potentials, gradients, _] = questions.counts();
         match row.checked_sub(potentials) {
-            None => Subject::Point(row),
-            Some(row) if row < gradients => Subject::Point(row / 3),
+            None => Subject::Point(row / questions.components),
+            Some(row) if row < gradients => Subject::Point(row / (3 * questions.components)),
             Some(row) => Subject::Direction(row - gradients),
         }
     }

@@ -49,7 +49,12 @@ impl<T: Scalar> Candidate<'_, T> {
         let questions = task.questions.select(&points, &[], &[]);
         let answers =
             step.representation.evaluate(&questions, coefficients, coefficients.ncols(), &setting.effort)?;
-        let lengths = yardstick.gradient_lengths(&answers);
+        let mut lengths = yardstick.gradient_lengths(&answers);
+        for (length, &point) in lengths.iter_mut().zip(&points) {
+            if task.lacks_stress(point)? {
+                *length = 0.0;
+            }
+        }
         let length = |point| lengths[points.partition_point(|&other| other < point)];
         Ok(proximity.ratings(residual, &task.posed, &length, &weights))
     }

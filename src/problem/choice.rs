@@ -35,7 +35,18 @@ impl Choice {
     /// but the combined field has no `fluxes`, and a flux cannot be an unknown if Dirichlet data have `steps`.
     pub fn new<T: Scalar>(problem: &Problem<T>, posed: &Posed<T>, fluxes: bool, steps: bool) -> Result<Self> {
         let is_two_sided = posed.two_sided_wave().is_some();
-        if is_two_sided && (fluxes || problem.formulation.is_some()) {
+        let is_one_sided = (0..posed.labels.len())
+            .map(|patch| posed.medium.sides(patch))
+            .all(|[behind, in_front]| behind != in_front);
+        if let Some(screen) = posed.attached_screen().filter(|_| problem.matrix.is_some()) {
+            return Err(Error::unsupported(
+                screen.name(),
+                "a crack cannot meet a loaded face; give it a thickness",
+            ));
+        } else if problem.matrix.is_some() {
+            let is_direct = is_one_sided && !steps && posed.electrodes.is_none();
+            return Ok(if is_direct { Self::Direct } else { Self::SingleLayer });
+        } else if is_two_sided && (fluxes || problem.formulation.is_some()) {
             let cause = "they have no fluxes, and need their own formulation";
             return Err(Error::unsupported("penetrable bodies and screens that absorb", cause));
         } else if let Some(screen) = posed.robin_screen().filter(|_| !is_two_sided) {
@@ -50,9 +61,6 @@ impl Choice {
             let cause = "it meets a body and both have Neumann data, so no other condition has a flux; give it a thickness";
             return Err(Error::unsupported(screen.name(), cause));
         }
-        let is_one_sided = (0..posed.labels.len())
-            .map(|patch| posed.medium.sides(patch))
-            .all(|[behind, in_front]| behind != in_front);
         let better = match (problem.is_interior, posed.is_all_dirichlet(), posed.absorbers.is_empty()) {
             _ if is_two_sided => Self::Transmission,
             _ if posed.attached_screen().is_some() => Self::BurtonMiller,

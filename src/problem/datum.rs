@@ -17,14 +17,17 @@ const SHORTEST: f64 = 1e-14;
 const UNBOUNDED: f64 = 1.2;
 const APPROACH: [f64; 3] = [1e-5, 1e-8, 1e-11];
 
-/// The largest size of the Dirichlet data, once all data are known to be finite.
-pub(super) fn largest<T: Scalar>(posed: &Posed<T>) -> Result<f64> {
-    let (boundary, mut largest) = (&posed.medium.boundary, 0.0f64);
+/// The largest size of the Dirichlet data and of all others, once they are known to be finite.
+pub(super) fn largest<T: Scalar>(posed: &Posed<T>) -> Result<[f64; 2]> {
+    let (boundary, mut largest) = (&posed.medium.boundary, [0.0f64; 2]);
     for (index, condition) in posed.conditions.iter().enumerate() {
         let patches = (0..posed.labels.len()).filter(|&patch| posed.labels[patch] == index);
         let regions = patches.map(|patch| Region::whole(boundary, patch)).collect::<Result<Vec<_>>>()?;
-        let own = climb(&regions, &condition.datum)?;
-        largest = if condition.is_dirichlet() { largest.max(own) } else { largest };
+        for component in 0..condition.components {
+            let own = climb(&regions, |point| (condition.datum)(&SurfacePoint { component, ..*point }))?;
+            let known = &mut largest[usize::from(!condition.is_dirichlet())];
+            *known = known.max(own);
+        }
     }
     Ok(largest)
 }

@@ -5,8 +5,10 @@ use std::{fmt, sync::Arc};
 use crate::boundary::Boundary;
 use crate::collocation::Method;
 use crate::formulation::{Formulation, Incident};
+use crate::kernel::{Entrywise, MatrixKernel};
 use crate::kernel::{GroundPlane, Kernel};
 use crate::space::TrialSpace;
+use crate::{Error, Result};
 use crate::{Scalar, Vector};
 
 /// A boundary in a medium, and how accurately to solve on it.
@@ -28,6 +30,8 @@ use crate::{Scalar, Vector};
 pub struct Problem<T: Scalar> {
     pub(super) boundary: Boundary,
     pub(super) kernel: Arc<dyn Kernel<Scalar = T>>,
+    /// What that stands for, if the unknown is a vector.
+    pub(super) matrix: Option<Arc<dyn MatrixKernel>>,
     pub(super) ground: Option<GroundPlane>,
     pub(super) field: Option<Vector>,
     pub(super) incident: Option<Incident>,
@@ -45,6 +49,7 @@ impl<T: Scalar> Problem<T> {
         Self {
             boundary: boundary.clone(),
             kernel: Arc::new(kernel),
+            matrix: None,
             ground: boundary.ground(),
             field: None,
             incident: None,
@@ -68,6 +73,9 @@ impl<T: Scalar> Problem<T> {
     /// | capacitance C_ij | √(C_ii·C_jj) |
     /// | floating voltage | the largest voltage, or that of an applied field over the model's radius |
     /// | dipole moment | its length, about the model's centre |
+    /// | resistance R_ij | √(R_ii·R_jj) |
+    /// | velocity, displacement | its largest component on the boundary |
+    /// | stress | its own norm, or the [typical traction](super::Report::flux_scale) if that is larger |
     ///
     /// On a fixed [`space`](Self::space) it bounds only the errors of cubature, compression and iteration,
     /// and its default is 1e-10.
@@ -118,6 +126,25 @@ impl<T: Scalar> Problem<T> {
     #[must_use]
     pub fn formulation(self, formulation: impl Formulation<T> + 'static) -> Self {
         Self { formulation: Some(Arc::new(formulation)), ..self }
+    }
+}
+
+impl Problem<f64> {
+    /// The problem outside `boundary` for a velocity or a displacement. It has a [`resistance`](Self::resistance) and a
+    /// [`deformation`](Self::deformation), and none of the scalar results.
+    pub fn of_vectors(boundary: &Boundary, kernel: impl MatrixKernel + 'static) -> Self {
+        let matrix: Arc<dyn MatrixKernel> = Arc::new(kernel);
+        Self { matrix: Some(matrix.clone()), ..Self::new(boundary, Entrywise(matrix)) }
+    }
+
+    /// Its kernel, unless the problem has something that `result` cannot.
+    pub(super) fn matrix_kernel(&self, result: &str) -> Result<&Arc<dyn MatrixKernel>> {
+        if self.ground.is_some() || self.formulation.is_some() {
+            return Err(Error::unsupported(result, "it takes no ground plane, and no other formulation"));
+        }
+        self.matrix
+            .as_ref()
+            .ok_or_else(|| Error::invalid(result, "it needs a matrix kernel: see `Problem::of_vectors`"))
     }
 }
 

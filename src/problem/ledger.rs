@@ -87,6 +87,9 @@ pub(super) struct Yardstick {
     pub gradient: f64,
     pub far_field: f64,
     pub flux: f64,
+    /// Those of the potential. The gradient of a vector is its stress, which is so stiff a multiple of its slopes.
+    pub components: usize,
+    pub stiffness: f64,
     /// The conductors, if the totals are their charges.
     pub electrodes: Option<Electrodes>,
     /// The one state of the conductors that is wanted, if that is known.
@@ -144,8 +147,11 @@ impl Yardstick {
                 visit(rows.start, &mut terms.map(|(entry, factor)| (entry, factor * inverse(scale))));
             };
             ledger.potentials().for_each(|row| measure(row..row + 1, self.potential));
-            for rows in ledger.gradients().step_by(3).map(|row| row..row + 3) {
-                measure(rows.clone(), rows.map(size).fold(0.0, f64::hypot).max(self.gradient));
+            for rows in
+                ledger.gradients().step_by(3 * self.components).map(|row| row..row + 3 * self.components)
+            {
+                let scale = rows.clone().map(size).fold(0.0, f64::hypot).max(self.gradient);
+                rows.step_by(3).for_each(|row| measure(row..row + 3, scale));
             }
             let dipole =
                 ledger.totals().start + conductors.unwrap_or(ledger.totals().len())..ledger.totals().end;
@@ -195,7 +201,11 @@ impl Yardstick {
     /// For each gradient in `ledger`, the potential's scale over what that gradient is measured against.
     pub fn gradient_lengths<T: Scalar>(&self, ledger: &Ledger<T>) -> Vec<f64> {
         let factors = Self { electrodes: None, ..self.clone() }.factors(ledger);
-        ledger.gradients().step_by(3).map(|row| self.potential * factors.row(row).norm_max()).collect()
+        ledger
+            .gradients()
+            .step_by(3 * self.components)
+            .map(|row| self.stiffness * self.potential * factors.row(row).norm_max())
+            .collect()
     }
 
     /// For each entry of `ledger`, the largest factor that a criterion gives its error.

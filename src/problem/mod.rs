@@ -1,4 +1,4 @@
-//! What users ask for: boundary value problems, capacitances and scattering, to a stated accuracy.
+//! What users ask for: boundary value problems, capacitances, scattering, drag and stress, to a stated accuracy.
 
 mod assessment;
 mod candidate;
@@ -9,19 +9,23 @@ mod compare;
 mod conductors;
 mod datum;
 mod definition;
+mod deformation;
 mod field;
 mod ledger;
 mod legacy;
+mod loads;
 mod long_waves;
 mod potential;
 mod probes;
 mod questions;
 mod report;
 mod representation;
+mod resistance;
 mod run;
 mod scattering;
 mod step;
 mod study;
+mod surface_stress;
 mod task;
 mod totals;
 
@@ -29,8 +33,10 @@ pub use capacitance::{Capacitance, State};
 pub use compare::*;
 pub use conductors::Conductor;
 pub use definition::Problem;
+pub use deformation::Deformation;
 pub use field::Field;
 pub use probes::Probes;
 pub use report::{Refinement, Report};
+pub use resistance::Resistance;
 pub use scattering::{Scattering, Wall};
 pub use study::*;

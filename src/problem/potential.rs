@@ -7,7 +7,7 @@ use super::task::{Task, Wanted};
 use crate::formulation::Condition;
 use crate::precompiled::precompiled;
 use crate::space::SurfacePoint;
-use crate::{Result, Scalar};
+use crate::{Error, Result, Scalar};
 
 impl<T: Scalar> Problem<T> {
     /// The potential that meets the `conditions`, which must cover each face once.
@@ -66,5 +66,8 @@ fn solve<T: Scalar>(
     conditions: &[Condition<'_, T>],
     probes: &Probes,
 ) -> Result<Field<T>> {
+    if problem.matrix.is_some() {
+        return Err(Error::invalid("a potential", "a matrix kernel has none: see `Problem::deformation`"));
+    }
     Ok(Field::new(&Task::new(problem, conditions, probes, Wanted::Probes)?.run()?, probes))
 }

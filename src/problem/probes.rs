@@ -22,7 +22,7 @@ impl Probes {
         Self { points: points.into_iter().collect(), ..Self::default() }
     }
 
-    /// Also the gradient at the points.
+    /// Also the gradient at the points, or in a deformation the stress.
     #[must_use]
     pub fn with_gradient(self) -> Self {
         Self { gradient: true, ..self }

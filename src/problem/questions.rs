@@ -25,6 +25,8 @@ pub(super) struct Questions {
     pub gradients: usize,
     /// The directions of the far field, as the normals of distant targets.
     pub directions: Vec<Target>,
+    /// Those of the potential. The gradient of a vector is its stress.
+    pub components: usize,
 }
 
 /// What became of each point of some probes.
@@ -89,7 +91,8 @@ impl Questions {
         if let Some(index) = fates.iter().position(Option::is_none).filter(|_| !probes.skips_outside) {
             fate(&all.sites()[index]).map_err(|error| error.at(format!("point {}", index + 1)))?;
         }
-        if probes.gradient {
+        let components = medium.components();
+        if probes.gradient && components == 1 {
             all.check_off_surface("the gradient")?;
         }
         let mut placement = Placement::default();
@@ -110,7 +113,10 @@ impl Questions {
             all.select(placement.asked.iter().copied(), &[])
         };
         let gradients = if probes.gradient { points.len() } else { 0 };
-        Ok((Self { points, gradients, directions: directions(medium, &probes.directions)? }, placement))
+        Ok((
+            Self { points, gradients, directions: directions(medium, &probes.directions)?, components },
+            placement,
+        ))
     }
 
     /// Some of the points and directions, and after those points some `more` without a gradient.
@@ -119,12 +125,13 @@ impl Questions {
             points: self.points.select(points.iter().copied(), more),
             gradients: if self.gradients > 0 { points.len() } else { 0 },
             directions: directions.iter().map(|&index| self.directions[index]).collect(),
+            components: self.components,
         }
     }
 
     /// The rows of the potentials, of the gradients and of the far field.
     pub fn counts(&self) -> [usize; 3] {
-        [self.points.len(), 3 * self.gradients, self.directions.len()]
+        [self.components * self.points.len(), 3 * self.components * self.gradients, self.directions.len()]
     }
 }
 

@@ -14,7 +14,8 @@ pub struct Report {
     pub error_estimate: Option<f64>,
     /// The largest boundary value of the potential, to which errors of potentials are relative.
     pub potential_scale: f64,
-    /// What errors of fluxes are relative to; 0 if none were asked for.
+    /// What errors of fluxes are relative to; 0 if none were asked for. In a deformation it is the typical traction: the
+    /// largest that is given or the mean of all, and at least a thousandth of what straining the model by its displacement takes.
     pub flux_scale: f64,
     /// The linear solver's steps on the last space.
     pub iterations: usize,

@@ -8,6 +8,7 @@ use faer::{Mat, MatRef};
 use super::ledger::Ledger;
 use super::long_waves::Monopole;
 use super::questions::{Questions, Reach};
+use super::surface_stress::SurfaceStress;
 use crate::collocation::Storage;
 use crate::formulation::{Incident, Medium};
 use crate::kernel::{FarField, OBLIQUE, Pair, wave_rate};
@@ -31,6 +32,8 @@ pub(super) struct Representation<T: Scalar> {
     pub incident: Option<Incident>,
     /// The total charge, where the far field cannot afford to sum it.
     pub monopole: Option<Monopole<T>>,
+    /// The layers give no stress on the surface, and this does.
+    pub surface_stress: Option<SurfaceStress>,
 }
 
 impl<T: Scalar> Representation<T> {
@@ -46,11 +49,18 @@ impl<T: Scalar> Representation<T> {
         let [potentials, gradients, far_field] = self.operators(questions)?;
         // All directions share one position, which no tree can part.
         let direct = effort.method.clone().storage(Storage::Dense);
-        let blocks = [
+        let mut blocks = [
             potentials.product(coefficients, effort)?,
             gradients.product(coefficients, effort)?,
             far_field.product(coefficients, &Effort { method: &direct, ..*effort })?,
         ];
+        self.on_surface(questions, |row, unknown, factor| {
+            blocks[1]
+                .row_mut(row)
+                .iter_mut()
+                .zip(coefficients.row(unknown).iter())
+                .for_each(|(sum, &value)| *sum += value * factor);
+        })?;
         self.completed(questions, Ledger::new(blocks), changes)
     }
 
@@ -62,22 +72,34 @@ impl<T: Scalar> Representation<T> {
         effort: &Effort<T>,
     ) -> Result<(Mat<T>, Ledger<T>)> {
         let [potentials, gradients, far_field] = self.operators(questions)?;
-        let rows = potentials.above(gradients).above(far_field).entries(effort)?;
+        let mut rows = potentials.above(gradients).above(far_field).entries(effort)?;
+        self.on_surface(questions, |row, unknown, factor| {
+            rows[(questions.counts()[0] + row, unknown)] += T::one() * factor
+        })?;
         let ledger = Ledger::from_rows(product(rows.as_ref(), coefficients), questions.counts());
         Ok((rows, self.completed(questions, ledger, coefficients.ncols())?))
     }
 
+    /// Calls `add` for the entries of the stresses on the surface, with their rows among the gradients.
+    fn on_surface(&self, questions: &Questions, add: impl FnMut(usize, usize, f64)) -> Result<()> {
+        let sites = &questions.points.sites()[..questions.gradients];
+        self.surface_stress.as_ref().map_or(Ok(()), |stress| stress.for_each_entry(sites, add))
+    }
+
     fn operators(&self, questions: &Questions) -> Result<[Operator<T>; 3]> {
-        let Questions { points, gradients, directions } = questions;
+        let Questions { points, gradients, directions, components } = questions;
         self.check_off_edges(points)?;
         let none = || Operator::from(Mat::zeros(0, self.potential.unknowns()));
-        let slope = || self.potential.directional_derivative(self.medium.boundary.bounding_box().centre());
+        let slope = || {
+            let slope = self.potential.directional_derivative(self.medium.boundary.bounding_box().centre());
+            slope.times(&vec![T::zero(); self.medium.boundary.patches().len()])
+        };
         Ok([
-            self.potential.at(points),
+            self.potential.at(&points.for_components(*components)),
             if *gradients == 0 {
                 none()
             } else {
-                slope().at(&points.select(0..*gradients, &[]).along_axes())
+                slope().at(&points.select(0..*gradients, &[]).along_axes().for_components(*components))
             },
             if directions.is_empty() {
                 none()

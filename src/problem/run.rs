@@ -13,6 +13,7 @@ use super::step::Step;
 use super::task::{Task, Wanted};
 use super::totals::Flux;
 use crate::adaptivity::{self, Details, Neighbourhood, Projected, Projections, Request, Verdict};
+use crate::boundary::Patch;
 use crate::collocation::{Method, Timings};
 use crate::formulation::{Discrete, Electrodes, Setting};
 use crate::operator::Effort;
@@ -118,6 +119,7 @@ impl<T: Scalar> Task<'_, T> {
 
     /// With the problem's own method, and with no estimate.
     fn solve_once(&self, space: &TrialSpace, details: &Details, tolerance: f64) -> Result<Step<T>> {
+        let space = &space.with_components(self.questions.components)?;
         let data = Projected::new(&self.posed, details, space, tolerance, &mut Projections::default())?;
         let effort = Effort::new(tolerance, self.posed.columns(), &self.problem.method);
         let setting = Setting {
@@ -140,7 +142,17 @@ impl<T: Scalar> Task<'_, T> {
         let kernel = &self.posed.medium.kernel;
         // A datum that is not finite is reported by the solve that meets it.
         let datum = |region: &Region, at| {
-            adaptivity::stretched_datum(&self.posed, region, at).map_or(Complex64::ZERO, to_complex)
+            let own = |region: &Region| {
+                adaptivity::stretched_datum(&self.posed, region, at).map_or(Complex64::ZERO, to_complex)
+            };
+            match self.questions.components {
+                1 => own(region),
+                // Each component of a vector is turned by another radian, so that they do not cancel.
+                count => region
+                    .for_components(count)
+                    .map(|one| own(&one) * Complex64::cis(one.component() as f64))
+                    .sum(),
+            }
         };
         let request = Request {
             boundary: &self.posed.medium.boundary,
@@ -165,7 +177,11 @@ impl<T: Scalar> Task<'_, T> {
         })?;
         drop(legacy);
         if (other_rule || self.tests_anew()) && !problem.method.must_stop() {
-            let mut step = self.solve_once(verdict.step.density.space(), details, verdict.step.tolerance)?;
+            let mut step = self.solve_once(
+                &verdict.step.density.space().bounded_on(|_| false),
+                details,
+                verdict.step.tolerance,
+            )?;
             let (steered, own) = (verdict.step.ledger(self, unstoppable)?, step.ledger(self, unstoppable)?);
             let difference =
                 step.yardstick.worst(&own, &|[i, j]| (own.values[(i, j)] - steered.values[(i, j)]).abs());
@@ -188,7 +204,10 @@ impl<T: Scalar> Task<'_, T> {
     fn is_crowded(&self) -> bool {
         let boundary = &self.problem.boundary;
         let least_volume = THIN * boundary.area() * boundary.bounding_box().diameter();
+        let is_graded =
+            |patch: &Patch| patch.surface().gradings().iter().any(|own| own.exponents() != [1, 1]);
         self.posed.has_edges()
+            || boundary.patches().iter().any(is_graded)
             || boundary.bodies().len() > 1
             || self.problem.ground.is_some()
             || boundary.volume().is_some_and(|volume| volume < least_volume)
@@ -202,13 +221,17 @@ impl<T: Scalar> Task<'_, T> {
 
     /// The data at the probes that lie where the potential is prescribed.
     fn given(&self) -> Result<Mat<T>> {
-        let mut values = Mat::zeros(self.placement.given.len(), self.posed.columns());
+        let components = self.questions.components;
+        let mut values = Mat::zeros(components * self.placement.given.len(), self.posed.columns());
         for (row, &(index, location)) in self.placement.given.iter().enumerate() {
             let point =
                 Region::whole(&self.posed.medium.boundary, location.patch)?.sample(location.parameter).0;
-            let point = SurfacePoint { position: self.probes.points[index], ..point };
-            for column in 0..values.ncols() {
-                values[(row, column)] = point.finite(self.posed.datum(&point, column))?;
+            for component in 0..components {
+                let point = SurfacePoint { position: self.probes.points[index], component, ..point };
+                for column in 0..values.ncols() {
+                    values[(components * row + component, column)] =
+                        point.finite(self.posed.datum(&point, column))?;
+                }
             }
         }
         Ok(values)
@@ -244,15 +267,19 @@ impl<T: Scalar> Task<'_, T> {
         let screens =
             (0..posed.labels.len()).filter(|&patch| posed.incident.is_none() && posed.is_free_screen(patch));
         let regions = screens.filter_map(|patch| Region::whole(&posed.medium.boundary, patch).ok());
-        let mut points = regions
+        let points = regions
             .flat_map(|region| element::nodes(region.domain(), [3; 2]).map(move |at| region.sample(at).0));
+        let mut points = points.flat_map(|point| {
+            (0..self.questions.components).map(move |component| SurfacePoint { component, ..point })
+        });
         let point = points.find(|point| {
             let [own, turned] = [point.normal, -point.normal]
                 .map(|normal| posed.datum(&SurfacePoint { normal, ..*point }, 0));
             (own + turned).abs() > ROUNDING * own.abs()
         })?;
+        let data = if self.questions.components > 1 { "tractions" } else { "Neumann data" };
         Some(format!(
-            "{} is a screen, so its Neumann data hold on both sides along one normal, which is {} at {}",
+            "{} is a screen, so its {data} hold on both sides along one normal, which is {} at {}",
             posed.body(point.location.patch).name(),
             describe(&point.normal.into()),
             describe(&point.position),

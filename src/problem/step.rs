@@ -6,6 +6,7 @@ use super::charges;
 use super::ledger::{Ledger, Voltages, Yardstick};
 use super::long_waves::Monopole;
 use super::representation::Representation;
+use super::surface_stress::SurfaceStress;
 use super::task::{Task, Wanted};
 use super::totals::{Flux, LEAST_VARIATION, SoughtFluxes};
 use crate::collocation::{Density, Method, Timings};
@@ -13,12 +14,14 @@ use crate::cubature::Target;
 use crate::formulation::{Discrete, Setting, Sums};
 use crate::operator::{Effort, Targets};
 use crate::solver::algebra::product;
-use crate::space::{CollocationPoints, TrialSpace};
+use crate::space::{CollocationPoints, TrialSpace, element};
 use crate::{Result, Scalar};
 
 /// The potential's scale is its largest value at about so many collocation points, to this accuracy.
 const SCALE_SAMPLES: usize = 48;
 const SCALE_TOLERANCE: f64 = 1e-3;
+/// The mean traction is taken at so many points in each direction of a region.
+const SCALE_POINTS: usize = 3;
 
 /// What is kept of a solve.
 #[derive(Clone)]
@@ -65,11 +68,17 @@ impl<T: Scalar> Step<T> {
                 }
             }
         }
-        let state = match (&task.wanted, electrodes) {
-            (Wanted::Charges(Some(conductors)), Some(electrodes)) => {
-                Voltages::new(totals.as_ref(), electrodes, conductors)
-            }
-            _ => None,
+        let state = task.wanted.state().zip(electrodes);
+        let state =
+            state.and_then(|(conductors, electrodes)| Voltages::new(totals.as_ref(), electrodes, conductors));
+        let surface_stress = match task.problem.matrix.clone().filter(|_| task.has_surface_stress) {
+            Some(kernel) => Some(SurfaceStress {
+                kernel,
+                boundary: medium.boundary.clone(),
+                space: setting.space.clone(),
+                sides: setting.sides()?.into_iter().map(T::re).collect(),
+            }),
+            None => None,
         };
         let step = Self {
             representation: Representation {
@@ -78,6 +87,7 @@ impl<T: Scalar> Step<T> {
                 reach: task.reach.clone(),
                 incident: task.posed.incident,
                 monopole,
+                surface_stress,
             },
             coefficients: coefficients.to_owned(),
             density: discrete.densities[0].clone(),
@@ -158,14 +168,36 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
     } else {
         potential * diameter
     };
+    let (components, gradient) = (medium.components(), potential / medium.radius());
+    let stiffness = if components > 1 { medium.conductivity } else { 1.0 };
+    let traction =
+        || task.largest_flux.max(mean_traction(discrete)).max(LEAST_VARIATION * stiffness * gradient);
     Ok(Yardstick {
         potential,
-        gradient: potential / medium.radius(),
+        gradient: if components > 1 { traction() } else { gradient },
+        components,
+        stiffness,
         far_field: 0.0,
         flux: flux * medium.conductivity,
         electrodes: posed.electrodes.clone(),
         state: None,
     })
+}
+
+/// The mean size of the components of the last unknown function, which is like a traction but on a crack.
+fn mean_traction<T: Scalar>(discrete: &Discrete<T>) -> f64 {
+    let (density, mut force, mut area) =
+        (&discrete.densities[discrete.densities.len() - 1], 0.0, f64::MIN_POSITIVE);
+    for (index, region) in
+        density.space().regions().iter().enumerate().filter(|(_, region)| !region.is_bounded())
+    {
+        for (at, weight) in element::weighted_nodes(region.domain(), [SCALE_POINTS; 2]) {
+            let weight = weight * region.sample(at).1;
+            force += weight * region.spline(density.on_region(index, 0), at).abs();
+            area += weight * region.stretch(at);
+        }
+    }
+    force / area
 }
 
 /// Some collocation points, from all over `space`.

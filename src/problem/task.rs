@@ -4,20 +4,22 @@ use std::{sync::Arc, time::Instant};
 
 use super::choice::{self, Choice};
 use super::conductors::Conductor;
-use super::datum;
 use super::definition::Problem;
 use super::probes::Probes;
 use super::questions::{Placement, Questions, Reach};
 use super::totals::{self, Flux};
+use super::{datum, loads};
 use crate::adaptivity::Details;
-use crate::formulation::{AppliedField, Condition, Electrodes, Formulation, Medium, Posed, TotalCharge};
+use crate::formulation::{
+    AppliedField, Condition, Electrodes, Formulation, Gauged, MOTIONS, Medium, Posed, TotalCharge,
+};
 use crate::kernel::strongly_singular;
 use crate::scalar::parts;
 use crate::space::TrialSpace;
 use crate::{Complex64, Error, Result, Scalar};
 
 /// The default tolerance of a refinement, and of the work on a fixed space.
-const DEFAULT_TOLERANCE: f64 = 1e-4;
+pub(super) const DEFAULT_TOLERANCE: f64 = 1e-4;
 const FIXED_TOLERANCE: f64 = 1e-10;
 
 /// What is wanted beside the probes.
@@ -27,6 +29,15 @@ pub(super) enum Wanted<'a, T> {
     Fluxes(Vec<Flux<T>>),
     /// The charge of each conductor, with each at potential 1 in turn; and perhaps one state of them all.
     Charges(Option<&'a [Conductor]>),
+    /// The same for the forces on rigid bodies, with the weight of each motion as a voltage.
+    Forces(&'a Electrodes, Option<&'a [Conductor]>),
+}
+
+impl<T> Wanted<'_, T> {
+    /// The one state of the conductors, or of the rigid bodies.
+    pub fn state(&self) -> Option<&[Conductor]> {
+        if let Self::Charges(state) | Self::Forces(_, state) = self { *state } else { None }
+    }
 }
 
 pub(super) struct Task<'a, T: Scalar> {
@@ -39,6 +50,8 @@ pub(super) struct Task<'a, T: Scalar> {
     pub has_charges: bool,
     /// Whether its equations are hypersingular.
     pub has_finite_parts: bool,
+    /// Whether its unknowns are the displacement and the traction on the boundary.
+    pub has_surface_stress: bool,
     /// The formulation, if it is the single layer for several media.
     pub dielectrics: Option<Arc<TotalCharge<T>>>,
     /// The space, if it is fixed.
@@ -51,6 +64,8 @@ pub(super) struct Task<'a, T: Scalar> {
     pub details: Details,
     /// Of the Dirichlet data.
     pub largest_datum: f64,
+    /// Of all other data.
+    pub largest_flux: f64,
     /// κ and the integral of the Neumann data, for the far field of a long wave.
     pub long_wave: Option<(Complex64, T)>,
     pub tolerance: f64,
@@ -73,26 +88,42 @@ impl<'a, T: Scalar> Task<'a, T> {
             return Err(Error::invalid("the limit on unknowns", "it has no effect on a fixed space"));
         }
         let medium = Medium::new(&problem.boundary, &problem.kernel, problem.ground, problem.is_interior)?;
+        let is_rigid = matches!(wanted, Wanted::Forces(..));
+        if !is_rigid && conditions.iter().any(|condition| condition.components != medium.components()) {
+            let cause = "a matrix kernel takes displacements and tractions, or gives a resistance, and no other kernel does";
+            return Err(Error::invalid("the conditions", cause));
+        }
+        let is_solid = problem.matrix.is_some() && !is_rigid;
         let mut posed = Posed::new(medium, conditions, &problem.method)?;
         posed.incident = problem.incident;
         posed.check_ribs()?;
-        if !posed.is_all_dirichlet() && posed.has_edges() && problem.method.testing.reaches_ends() {
+        if (is_solid || !posed.is_all_dirichlet() && posed.has_edges())
+            && problem.method.testing.reaches_ends()
+        {
             let cause =
                 "Greville's lie on edges, where a flux has no value; use the improved ones or the default";
             return Err(Error::unsupported("collocation points", cause));
         }
         let dielectrics = electrify(problem, &mut posed, matches!(wanted, Wanted::Charges(_)), tolerance)?;
+        if let Wanted::Forces(motions, _) = wanted {
+            posed.electrodes = Some(motions.clone());
+        }
         match &problem.space {
             Some(space) => space.check_on(&problem.boundary)?,
             None => posed.grade_junctions(),
         }
-        let largest_datum = if posed.electrodes.is_some() { 1.0 } else { datum::largest(&posed)? };
-        let needs_details = !is_fixed || probes.fluxes || !posed.floating.is_empty();
-        let details = if needs_details { Details::search(&posed)? } else { Details::default() };
-        let largest_datum = largest_datum.max(details.largest);
-        let needs_steps = probes.fluxes || problem.is_interior && !posed.is_all_dirichlet();
+        let [largest_datum, largest_flux] =
+            if posed.electrodes.is_some() { [1.0, 0.0] } else { datum::largest(&posed)? };
+        let needs_steps = is_solid || probes.fluxes || problem.is_interior && !posed.is_all_dirichlet();
         let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
         let choice = Choice::new(problem, &posed, probes.fluxes, !steps.is_empty())?;
+        if is_solid && !is_fixed && choice == Choice::Direct {
+            posed.medium.boundary =
+                posed.with_walls(|walls| problem.boundary.graded_for_solid(walls, tolerance));
+        }
+        let needs_details = !is_fixed || is_solid || probes.fluxes || !posed.floating.is_empty();
+        let details = if needs_details { Details::search(&posed)? } else { Details::default() };
+        let largest_datum = largest_datum.max(details.largest);
         let is_single_layer = choice == Choice::SingleLayer && posed.absorbers.is_empty();
         let has_finite_parts = choice == Choice::BurtonMiller || posed.has_free_screens();
         let space = match &problem.space {
@@ -100,6 +131,7 @@ impl<'a, T: Scalar> Task<'a, T> {
             space => space.clone(),
         };
         let may_lift = is_single_layer
+            && !is_solid
             && !is_fixed
             && problem.method.cubature.is_none()
             && !problem.method.needs_symmetry();
@@ -108,7 +140,8 @@ impl<'a, T: Scalar> Task<'a, T> {
         let is_single_layer = is_single_layer && lifted.is_none() && !has_finite_parts;
         let is_plain = is_single_layer && dielectrics.is_none();
         if problem.method.needs_symmetry() {
-            let is_definite = is_plain && posed.is_all_dirichlet() && posed.medium.measured_wavenumber == 0.0;
+            let is_definite =
+                is_plain && !is_rigid && posed.is_all_dirichlet() && posed.medium.measured_wavenumber == 0.0;
             problem.method.check_symmetry(is_definite)?;
         }
         let is_split = |patch| {
@@ -117,12 +150,13 @@ impl<'a, T: Scalar> Task<'a, T> {
             is_wall && posed.medium.sides(patch) == [true; 2]
         };
         let reach = Reach {
-            into_bodies: is_single_layer && posed.is_all_dirichlet() && !problem.is_interior,
+            into_bodies: is_single_layer && !is_solid && posed.is_all_dirichlet() && !problem.is_interior,
             corners: matches!(choice, Choice::Direct | Choice::Own),
             split: (0..posed.labels.len()).map(is_split).collect(),
         };
-        let is_given =
-            |patch| posed.condition(patch).is_dirichlet() && problem.boundary.kinship(patch).is_metal();
+        let is_given = |patch| {
+            !is_solid && posed.condition(patch).is_dirichlet() && problem.boundary.kinship(patch).is_metal()
+        };
         let is_given: Vec<bool> = (0..posed.labels.len()).map(is_given).collect();
         let (questions, placement) = Questions::new(&posed.medium, probes, &reach, &|patch| is_given[patch])?;
         totals::check_balance(&posed, &details, tolerance)?;
@@ -141,6 +175,10 @@ impl<'a, T: Scalar> Task<'a, T> {
             (None, Some(lifted)) => Arc::new(lifted),
             (None, None) => choice.formulation(problem, &posed)?,
         };
+        let formulation = match loads::open_modes(problem, &posed, &details, (choice, tolerance))? {
+            Some(modes) => Arc::new(Gauged { inner: formulation, modes }),
+            None => formulation,
+        };
         Ok(Self {
             problem,
             posed,
@@ -148,6 +186,7 @@ impl<'a, T: Scalar> Task<'a, T> {
             is_plain,
             has_charges,
             has_finite_parts,
+            has_surface_stress: is_solid && choice == Choice::Direct,
             dielectrics,
             space,
             reach,
@@ -157,6 +196,7 @@ impl<'a, T: Scalar> Task<'a, T> {
             wanted,
             details,
             largest_datum,
+            largest_flux,
             long_wave: None,
             tolerance,
             start,
@@ -178,10 +218,10 @@ impl<'a, T: Scalar> Task<'a, T> {
         self.is_plain && self.posed.electrodes.as_ref().is_some_and(|electrodes| electrodes.field.is_none())
     }
 
-    /// Whether all that is wanted is the capacitance of one body in free space.
+    /// Whether all that is wanted is the capacitance or the resistance of one body in free space.
     pub fn is_lone_conductor(&self) -> bool {
         self.is_self_dual()
-            && self.posed.columns() == 1
+            && self.posed.columns() == if self.problem.matrix.is_some() { MOTIONS } else { 1 }
             && self.problem.ground.is_none()
             && self.questions.points.is_empty()
     }

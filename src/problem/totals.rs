@@ -10,9 +10,9 @@ use crate::surface::between;
 use crate::{Error, Result, Scalar};
 
 /// The data's own integrals are this much more accurate than the tolerance.
-const DATA_SHARE: f64 = 0.03;
+pub(super) const DATA_SHARE: f64 = 0.03;
 /// The accuracy to which the size of the data is needed.
-const ROUGHLY: f64 = 0.01;
+pub(super) const ROUGHLY: f64 = 0.01;
 /// Data that differ by less than this share of their size have no step, whatever the tolerance is.
 const LEAST_STEP: f64 = 1e-9;
 /// Inside, a potential that varies by less than this share of its level is measured as if it varied by that.
@@ -68,9 +68,11 @@ pub(super) fn steps<T: Scalar>(posed: &Posed<T>, largest: f64, tolerance: f64) -
     for joint in boundary.joints() {
         let labels = joint.patches.map(|patch| posed.labels[patch]);
         let differ = |points: [SurfacePoint; 2]| {
-            let [first, second] =
-                points.map(|point| posed.datum(&SurfacePoint { position: joint.point, ..point }, 0));
-            (first - second).abs() > (DATA_SHARE * tolerance * scale).max(LEAST_STEP) * largest
+            (0..posed.medium.components()).any(|component| {
+                let [first, second] = points
+                    .map(|point| posed.datum(&SurfacePoint { position: joint.point, component, ..point }, 0));
+                (first - second).abs() > (DATA_SHARE * tolerance * scale).max(LEAST_STEP) * largest
+            })
         };
         let at_joint = |patch: usize| {
             let foot = boundary.closest_on(&joint.point, f64::INFINITY, |other| other == patch);

@@ -4,11 +4,15 @@
 //! Lagrange polynomials Lᵢ. So the weight w of [`Region::sample`], which is no polynomial, is integrated to the
 //! tolerance however few points f gets.
 
+use faer::Mat;
 use rayon::prelude::*;
 
+use super::element;
 use super::region::Region;
+use super::region::SurfacePoint;
 use super::trial::TrialSpace;
 use crate::Result;
+use crate::Scalar;
 use crate::gauss::gauss;
 use crate::spline::MAX_DEGREE;
 use crate::surface::{Rectangle, between, halves, rectangles};
@@ -43,6 +47,29 @@ impl Quadrature {
         let of_element = |element| weights(element, tolerance.max(ROUNDING));
         let weights = elements.par_iter().with_min_len(8).flat_map_iter(of_element).collect();
         Ok(Self { space: TrialSpace::from_regions(elements)?, parents, weights })
+    }
+
+    /// The map from so many `unknowns`, of which the first are those of a function ψ of `space`, to `count` integrals ∫ f·ψ.
+    /// `functions` gives those f that do not vanish at a point, with their numbers. They are as smooth as the position.
+    pub fn moments<T: Scalar>(
+        (space, tolerance): (&TrialSpace, f64),
+        [count, unknowns]: [usize; 2],
+        functions: &dyn Fn(&SurfacePoint) -> Vec<(usize, f64)>,
+    ) -> Result<Mat<T>> {
+        /// The points that an element gets in each direction beyond its functions, for the change of variable in x.
+        const EXTRA_POINTS: usize = 4;
+        let (rule, mut moments) = (Self::new(space, EXTRA_POINTS, tolerance)?, Mat::zeros(count, unknowns));
+        for (index, (own, &parent)) in rule.space.regions().iter().zip(&rule.parents).enumerate() {
+            let (first, weights) = (space.unknowns(parent).start, &rule.weights[rule.space.unknowns(index)]);
+            for (at, weight) in element::nodes(own.domain(), own.counts()).zip(weights) {
+                let values = functions(&own.sample(at).0);
+                space.regions()[parent].for_each_function(at, |function, spline| {
+                    let sums: &mut [T] = moments.col_as_slice_mut(first + function);
+                    values.iter().for_each(|&(row, value)| sums[row] += T::one() * (value * weight * spline));
+                });
+            }
+        }
+        Ok(moments)
     }
 }
 

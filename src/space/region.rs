@@ -29,6 +29,8 @@ pub struct SurfacePoint {
     pub location: Location,
     /// The index of its body.
     pub body: usize,
+    /// The component of a vector that is meant; 0 in a scalar problem.
+    pub(crate) component: usize,
 }
 
 impl SurfacePoint {
@@ -58,6 +60,7 @@ pub(crate) struct RegionKey {
     patch: usize,
     domain: [[u64; 2]; 2],
     counts: [usize; 2],
+    component: usize,
 }
 
 impl RegionKey {
@@ -88,6 +91,9 @@ pub struct Region {
     bounded: bool,
     /// The length of the normal that kernels see at sources.
     dipoles: f64,
+    /// Its place among so many regions in a row, which are the components of a vector.
+    component: usize,
+    components: usize,
 }
 
 impl Region {
@@ -103,6 +109,8 @@ impl Region {
             knots,
             bounded: false,
             dipoles: 1.0,
+            component: 0,
+            components: 1,
         }
     }
 
@@ -131,6 +139,19 @@ impl Region {
     /// The same functions as a density that stays `bounded` at edges, or as one that does not.
     pub(super) fn bounded(&self, bounded: bool) -> Self {
         Self { bounded, ..self.clone() }
+    }
+
+    /// The same functions for each of so many `components`.
+    pub(crate) fn for_components(&self, components: usize) -> impl Iterator<Item = Self> {
+        (0..components).map(move |component| Self { component, components, ..self.clone() })
+    }
+
+    pub(crate) fn component(&self) -> usize {
+        self.component
+    }
+
+    pub(crate) fn components(&self) -> usize {
+        self.components
     }
 
     /// The same functions without dipoles, unless they [suit](Self::suits_dipoles) these.
@@ -174,6 +195,7 @@ impl Region {
             patch: self.patch,
             domain: self.domain().map(|ends| ends.map(f64::to_bits)),
             counts: self.counts(),
+            component: self.component,
         }
     }
 
@@ -197,6 +219,7 @@ impl Region {
             normal: if area > 0.0 { normal / area * self.dipoles } else { normal },
             location: Location { patch: self.patch, parameter: at },
             body: self.body,
+            component: self.component,
         };
         (point, if self.bounded { area * u[1] * v[1] } else { area })
     }

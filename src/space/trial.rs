@@ -121,6 +121,18 @@ impl TrialSpace {
         )
     }
 
+    /// The space of vectors with so many `components`: each region comes once for each, in a row.
+    pub(crate) fn with_components(&self, components: usize) -> Result<Self> {
+        if components == self.components() {
+            return Ok(self.clone());
+        }
+        Self::from_regions(self.regions.iter().flat_map(|region| region.for_components(components)))
+    }
+
+    pub(crate) fn components(&self) -> usize {
+        self.regions.first().map_or(1, Region::components)
+    }
+
     /// The number of unknowns.
     pub fn dimension(&self) -> usize {
         self.offsets[self.regions.len()]
@@ -165,7 +177,7 @@ impl TrialSpace {
         self.regions[self.offsets.partition_point(|&first| first <= unknown) - 1].is_bounded()
     }
 
-    /// The region that holds `location`.
+    /// The region that holds `location`; of a vector, that of the first component.
     pub(crate) fn region_at(&self, location: Location) -> Option<usize> {
         self.regions.iter().position(|region| region.holds(location))
     }

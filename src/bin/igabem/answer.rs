@@ -93,13 +93,8 @@ impl Answer {
                 }),
             );
         } else if !points.is_empty() {
-            let listed = if outputs.csv.is_some() { LISTED.min(points.len()) } else { points.len() };
-            if listed < points.len() {
-                self.parts.push(content(format!(
-                    "The first {listed} of {} points; the CSV file has them all\n",
-                    points.len()
-                )));
-            }
+            let (listed, heading) = listed(points.len(), outputs.csv.is_some());
+            self.parts.extend((listed < points.len()).then(|| content(heading + "\n")));
             let radius = boundary.bounding_box().diameter() / 2.0;
             let error = self.error;
             let points = points.clone();
@@ -122,6 +117,14 @@ impl Answer {
         parts.push(content(if is_json { "}\n".into() } else { report_table(&report).to_string() }));
         let warnings = if is_json { Vec::new() } else { report.warnings };
         Outcome { printed: parts, warnings, converged: report.converged, files: outcome.files }
+    }
+}
+
+/// How many of so many `points` a table lists, and a heading that says so if that is not all.
+pub fn listed(points: usize, has_csv: bool) -> (usize, String) {
+    match has_csv && points > LISTED {
+        true => (LISTED, format!("The first {LISTED} of {points} points; the CSV file has them all")),
+        false => (points, String::new()),
     }
 }
 

@@ -107,6 +107,54 @@ pub fn suited_to(
     exponents
 }
 
+/// The wedges of the domain in which a stress is unbounded as a rule (Williams, 1952), each with its side and whether
+/// it is re-entrant. The others have a held and a loaded wall, and are wider than 45°.
+pub fn stress_raisers<'a>(
+    conditions: &'a Conditions,
+    patches: &'a [Patch],
+    dihedrals: &'a [Dihedral],
+) -> impl Iterator<Item = (PatchSide, Wedge, bool)> + 'a {
+    posed_wedges(conditions, patches, dihedrals).filter_map(|(side, wedge)| {
+        let is_mixed = conditions.is_fixed[wedge.neighbour] != conditions.is_fixed[side.patch];
+        let is_reentrant = wedge.angle > PI + NEGLIGIBLE_KINK;
+        (is_reentrant || is_mixed && wedge.angle > 0.25 * PI).then_some((side, wedge, is_reentrant))
+    })
+}
+
+fn posed_wedges<'a>(
+    conditions: &'a Conditions,
+    patches: &'a [Patch],
+    dihedrals: &'a [Dihedral],
+) -> impl Iterator<Item = (PatchSide, Wedge)> + 'a {
+    dihedrals.iter().flat_map(|dihedral| {
+        let wedges = dihedral.wedges.into_iter().zip(patches[dihedral.side.patch].chambers());
+        wedges.filter(|&(_, chamber)| conditions.in_domain[chamber]).map(|(wedge, _)| (dihedral.side, wedge))
+    })
+}
+
+/// The exponents for the displacement and the traction of a solid: `exponent` where those are singular, and 1 on all other
+/// edges, where a change of variable would only raise their degree.
+pub fn for_solids(
+    conditions: &Conditions,
+    (patches, dihedrals): (&[Patch], &[Dihedral]),
+    precision: f64,
+    exponent: usize,
+) -> Vec<Exponents> {
+    let mut exponents = chosen(patches, &[], precision, 1);
+    let may_jump = |(side, wedge): &(PatchSide, Wedge)| {
+        conditions.label[wedge.neighbour] != conditions.label[side.patch]
+            && wedge.angle >= PI - NEGLIGIBLE_KINK
+    };
+    let jumps = posed_wedges(conditions, patches, dihedrals).filter(may_jump).map(|(side, _)| side);
+    for PatchSide { patch, direction, end } in
+        stress_raisers(conditions, patches, dihedrals).map(|one| one.0).chain(jumps)
+    {
+        exponents[patch][direction][end] =
+            exponent.min(highest_exponent(&patches[patch], direction, precision));
+    }
+    exponents
+}
+
 fn highest_exponent(patch: &Patch, direction: usize, precision: f64) -> usize {
     if is_blurred(patch, direction, precision) { HIGHEST_IF_BLURRED } else { HIGHEST }
 }

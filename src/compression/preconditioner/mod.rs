@@ -38,8 +38,9 @@ pub(crate) enum Leading<'a, T> {
 pub(crate) struct Preconditioner<T> {
     interpolations: Vec<[BandedLu; 2]>,
     gains: Vec<Gain<T>>,
-    /// The unknowns with an equation of the first kind, in the order of their blobs.
+    /// The unknowns with an equation of the first kind, in the order of their blobs. So many components share a blob.
     charged: Vec<usize>,
+    components: usize,
     multilevel: Option<Multilevel>,
 }
 
@@ -62,19 +63,27 @@ impl<T: Scalar> Preconditioner<T> {
     /// For the points on the grid of each region's `abscissae`, with the `leading` part at each. `None` unless
     /// they can interpolate.
     pub fn new(leading: &[Leading<T>], space: &TrialSpace, abscissae: &[[Vec<f64>; 2]]) -> Option<Self> {
-        let regions = space.regions();
+        let (regions, components) = (space.regions(), space.components());
         let cells = share(regions.len(), space.dimension() > PARALLEL_UNKNOWNS, |k| {
             Cells::new(&leading[space.unknowns(k)], &regions[k], &abscissae[k])
         });
-        let mut this =
-            Self { interpolations: Vec::new(), gains: Vec::new(), charged: Vec::new(), multilevel: None };
+        let mut this = Self {
+            interpolations: Vec::new(),
+            gains: Vec::new(),
+            charged: Vec::new(),
+            components,
+            multilevel: None,
+        };
         let mut blobs = Vec::new();
-        for cells in cells {
+        for (cells, region) in cells.into_iter().zip(regions) {
             let cells = cells?;
-            this.charged.extend(cells.blobs.iter().map(|(point, _)| this.gains.len() + point));
+            for (point, blob) in cells.blobs.into_iter().filter(|_| region.component() == 0) {
+                this.charged
+                    .extend((0..components).map(|k| this.gains.len() + k * region.dimension() + point));
+                blobs.push(blob);
+            }
             this.interpolations.push(cells.interpolation);
             this.gains.extend(cells.gains);
-            blobs.extend(cells.blobs.into_iter().map(|(_, blob)| blob));
         }
         this.multilevel = (!blobs.is_empty()).then(|| Multilevel::new(&blobs));
         Some(this)
@@ -112,7 +121,8 @@ impl<T: Scalar> Preconditioner<T> {
         let Some(multilevel) = self.multilevel.as_ref().filter(|_| count > 0) else { return };
         let potentials: Vec<T> =
             self.charged.iter().flat_map(|&i| &potentials[i * count..][..count]).copied().collect();
-        let charges = multilevel.charges(bytemuck::cast_slice(&potentials), count * parts::<T>());
+        let charges =
+            multilevel.charges(bytemuck::cast_slice(&potentials), self.components * count * parts::<T>());
         for (&i, charges) in self.charged.iter().zip(bytemuck::cast_slice::<f64, T>(&charges).chunks(count)) {
             let factor = factor(&self.gains[i]);
             image[i * count..].iter_mut().zip(charges).for_each(|(value, &charge)| *value += charge * factor);

@@ -6,6 +6,8 @@ use crate::kernel::Properties;
 
 /// What each derivative of the kernel adds to the budget: a factor of 12, for the stronger singularity on the ellipse.
 const BUDGET_PER_DERIVATIVE: f64 = 2.5;
+/// What a matrix adds: its entries hold the direction to the source twice.
+const BUDGET_OF_MATRIX: f64 = 1.0;
 /// −ln of the tolerance of the highest modes in a draft: three digits, since their coefficients are small.
 const DRAFT_BUDGET: f64 = 7.0;
 /// The share of the trial functions' degree that gets the full budget even in a draft. These low modes carry the density.
@@ -27,7 +29,9 @@ pub(super) struct Demands {
 
 impl Demands {
     pub fn new(tolerance: f64, fidelity: f64, is_draft: bool, kernel: Properties) -> Self {
-        let budget = -tolerance.ln() + BUDGET_PER_DERIVATIVE * kernel.derivatives() as f64;
+        let budget = -tolerance.ln()
+            + BUDGET_PER_DERIVATIVE * kernel.derivatives() as f64
+            + BUDGET_OF_MATRIX * f64::from(kernel.components > 1);
         let high_modes = if is_draft { (DRAFT_BUDGET / -tolerance.ln()).min(1.0) } else { 1.0 };
         Self { tolerance, budget, fidelity, kernel, rate: kernel.rate(), high_modes }
     }
@@ -35,6 +39,11 @@ impl Demands {
     /// Whether an integral for a target on the surface is a finite part.
     pub fn is_hypersingular(&self) -> bool {
         self.kernel.is_hypersingular()
+    }
+
+    /// Whether it is that or a principal value. A traction is like 1/r² along the surface too, unlike a scalar's flux.
+    pub fn is_divergent(&self) -> bool {
+        self.is_hypersingular() || self.kernel.components > 1 && self.kernel.derivatives() > 0
     }
 
     /// The Gauss order for an integrand whose factors alone would need the orders `kernel` and `trial`.

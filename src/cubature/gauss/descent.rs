@@ -11,6 +11,7 @@ use super::extent::{Extent, WHOLE};
 use super::finite_part;
 use super::mapping::Span;
 use super::nodes::Nodes;
+use super::rows::Rows;
 use super::sinh::{Plain, Sinh};
 use super::sums::Sums;
 use crate::cubature::{Block, Target};
@@ -104,6 +105,7 @@ pub(super) struct Descent<'a, 'b, T> {
     pub cell: &'a Cell,
     pub spans: [&'a Span; 2],
     pub targets: &'a [Target],
+    pub rows: &'a Rows,
     pub block: &'a mut Block<'b, T>,
     pub workspace: &'a mut Workspace<T>,
 }
@@ -189,7 +191,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
             let fan = Fan { piece, extent, demands: self.demands, distortion };
             let mapping = &self.cell.mapping;
             for side in [[0, 0], [0, 1], [1, 0], [1, 1]] {
-                if self.demands.is_hypersingular() {
+                if self.demands.is_divergent() {
                     if finite_part::triangle(mapping, (&apex, &fan), side, &mut self.workspace.nodes) {
                         let at_origin = Item { position: Vector::zeros(), ..item };
                         self.across_placed_nodes(&[at_origin], mapping.surrogate.anchor + apex.position);
@@ -211,7 +213,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
         for index in first..first + count {
             let item = self.workspace.items[index];
             if extent.distance_squared(&item.position) < reach * reach
-                && !(item.apex.is_some() && self.demands.is_hypersingular())
+                && !(item.apex.is_some() && self.demands.is_divergent())
                 && let Ok(plain) =
                     plain.get_or_insert_with(|| Plain::new(self.cell, piece, extent, self.demands))
             {
@@ -281,8 +283,10 @@ impl<T: Scalar> Descent<'_, '_, T> {
             let pairs = Pairs { origin, targets, sources: &nodes.sites, across_sources: true };
             self.kernel.values(Derivative::None, &pairs, values);
             for (part, values) in values.planes().chunks_exact(nodes.cross.len()).enumerate() {
-                let integrals = sums.across_nodes(&self.cell.mapping, self.spans, nodes, values);
-                overlap.add(self.block.row(item.row as usize), part, integrals, |&integral| integral);
+                if let Some(place) = self.rows.place(self.block, item.row, part) {
+                    let integrals = sums.across_nodes(&self.cell.mapping, self.spans, nodes, values);
+                    overlap.add(place, part, integrals, |&integral| integral);
+                }
             }
         }
     }
@@ -295,7 +299,8 @@ impl<T: Scalar> Descent<'_, '_, T> {
         nodes.compact(orders[0], fields, compacted, weights);
         sums.prepare_targets(&self.cell.mapping, self.spans, nodes, orders);
         let overlap = Overlap::new(self.spans, self.block.window());
-        for batch in items.chunks(if compacted.len() > MOST_NODES_IN_BATCH { WIDTH } else { BATCH }) {
+        let is_large = compacted.len() * self.demands.kernel.components.pow(2) > MOST_NODES_IN_BATCH;
+        for batch in items.chunks(if is_large { WIDTH } else { BATCH }) {
             gather(batch, self.targets, targets);
             let pairs = Pairs {
                 origin: self.cell.mapping.surrogate.anchor,
@@ -305,13 +310,13 @@ impl<T: Scalar> Descent<'_, '_, T> {
             };
             self.kernel.values(Derivative::None, &pairs, values);
             let mut values = values.planes().chunks_exact(compacted.len());
-            for part in 0..parts::<T>() {
+            for part in 0..self.rows.planes::<T>() {
                 for (items, values) in batch.chunks(WIDTH).zip(&mut values) {
                     let integrals = sums.across_targets(flat(weights), values);
                     for (lane, item) in items.iter().enumerate() {
-                        overlap.add(self.block.row(item.row as usize), part, integrals, |pack| {
-                            pack.0[lane % WIDTH]
-                        });
+                        if let Some(place) = self.rows.place(self.block, item.row, part) {
+                            overlap.add(place, part, integrals, |pack| pack.0[lane % WIDTH]);
+                        }
                     }
                 }
             }

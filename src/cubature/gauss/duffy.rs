@@ -126,7 +126,7 @@ impl Apex {
         let [lead, cross] = [direction, 1 - direction].map(|d| self.coordinates[d]);
         let height = fan.piece[direction][end] - lead;
         let share = height.abs() / (fan.piece[direction][1] - fan.piece[direction][0]);
-        let is_flat = match fan.demands.is_hypersingular() {
+        let is_flat = match fan.demands.is_divergent() {
             true => height.abs() < FLATTEST_FINITE_PART,
             false => height.abs() < FLATTEST || share < NEGLIGIBLE_SHARE * fan.demands.tolerance,
         };
@@ -229,7 +229,7 @@ impl Fan<'_> {
             self.demands.order(0.5 * budget / ellipse, RAY_NODES_PER_DEGREE * (lead.degree + cross.degree))
                 + waves(lead.length.hypot(cross.length));
         // A finite part rests on interpolation, which has half the degree of Gauss's rule.
-        let rays = if self.demands.is_hypersingular() { 2.0 * rays } else { rays };
+        let rays = if self.demands.is_divergent() { 2.0 * rays } else { rays };
         let strip = STRIP_WIDTH / (range * (1.0 + self.distortion) * kernel.anisotropy);
         let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
         let stretch = 1.0 + STRETCH_PER_RANGE * range;

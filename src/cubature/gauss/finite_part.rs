@@ -8,6 +8,8 @@
 //! Gauss's rule integrates (g − g(0) − g′(0)·t)/t², and the polynomial through its nodes gives g(0) and g′(0). So the
 //! finite part is one more set of weights, and asks nothing of the kernel but its values.
 //!
+//! Cauchy's principal value, for a kernel like 1/r², is likewise ⨍ g/t dt + g(0)·ln A.
+//!
 //! Those weights magnify rounding, so the nodes are placed relative to the apex, without a subtraction.
 
 use std::sync::OnceLock;
@@ -27,6 +29,8 @@ struct Ray {
     slope: Vec<Pack>,
     /// Those of ⨎ g/t² dt.
     finite_part: Vec<Pack>,
+    /// Those of ⨍ g/t dt.
+    principal_value: Vec<Pack>,
 }
 
 impl Ray {
@@ -51,6 +55,7 @@ impl Ray {
                 value: packed(&|t, _| value(t)),
                 slope: packed(&|t, _| slope(t)),
                 finite_part: packed(&finite_part),
+                principal_value: packed(&|t, w| w / t - value(t) * moment(1)),
             }
         })
     }
@@ -65,17 +70,18 @@ pub(super) fn triangle(
     nodes: &mut Nodes,
 ) -> bool {
     let Some(triangle) = apex.triangle(fan, direction, end) else { return false };
-    triangle.fill(nodes, |_, radius| radius.powi(3));
+    let is_finite_part = fan.demands.is_hypersingular();
+    triangle.fill(nodes, |_, radius| radius.powi(2 + i32::from(is_finite_part)));
     nodes.place(mapping, true);
     let ray = Ray::get(nodes.lead.len());
     dispatch!(offsets(mapping, apex, ray, triangle.height, triangle.base(), nodes));
-    dispatch!(weigh(ray, nodes));
+    dispatch!(weigh(ray, is_finite_part, nodes));
     true
 }
 
-/// Multiplies the weights of the `nodes` by those of the finite part along their rays.
+/// Multiplies the weights of the `nodes` by those of the finite part, or else of the principal value, along their rays.
 #[inline(always)]
-fn weigh<L: Lanes>(zero: L, ray: &Ray, nodes: &mut Nodes) {
+fn weigh<L: Lanes>(zero: L, ray: &Ray, is_finite_part: bool, nodes: &mut Nodes) {
     let ([x, y, z, ..], lines) = (&nodes.sites.fields, nodes.lines(0).len());
     for line in 0..lines {
         // r/t = A + B·t + …
@@ -90,9 +96,13 @@ fn weigh<L: Lanes>(zero: L, ray: &Ray, nodes: &mut Nodes) {
         }
         let (speed, growth) = (speed.sum(), growth.sum());
         for pack in 0..ray.radii.len() {
-            let factor = zero.load(&ray.finite_part[pack])
-                + zero.load(&ray.value[pack]).scale(growth / speed)
-                + zero.load(&ray.slope[pack]).scale(speed.ln());
+            let factor = if is_finite_part {
+                zero.load(&ray.finite_part[pack])
+                    + zero.load(&ray.value[pack]).scale(growth / speed)
+                    + zero.load(&ray.slope[pack]).scale(speed.ln())
+            } else {
+                zero.load(&ray.principal_value[pack]) + zero.load(&ray.value[pack]).scale(speed.ln())
+            };
             let weight = &mut nodes.weights[pack * lines + line];
             *weight = (zero.load(weight) * factor).pack();
         }

@@ -3,7 +3,8 @@
 //! Each element is cut into cells on which polynomials stand in for the surface (`surrogate`, `cell`). A
 //! target far from a piece of a cell gets a Gauss rule whose orders follow from its distance (`extent`), a
 //! target on it gets Duffy's rule (`duffy`), and one very near it or beside an edge the sinh rule (`sinh`). Any other is
-//! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles.
+//! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles,
+//! and a traction a principal value. The components of a point share their nodes (`rows`).
 //! All rules are summed one direction after the other (`sums`).
 
 mod cell;
@@ -14,6 +15,7 @@ mod extent;
 mod finite_part;
 mod mapping;
 mod nodes;
+mod rows;
 mod sinh;
 mod sums;
 mod surrogate;
@@ -29,6 +31,7 @@ use cell::Cell;
 use demands::Demands;
 use descent::{Descent, Workspace};
 use mapping::Span;
+use rows::Rows;
 
 /// Gauss rules by distance, subdivision or a sinh substitution nearby, and Duffy's rule at the singularity. It serves every kernel.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -134,6 +137,10 @@ impl<T: Scalar> Cubature<T> for GaussCubature {
     fn has_finite_parts(&self) -> bool {
         true
     }
+
+    fn has_components(&self) -> bool {
+        true
+    }
 }
 
 /// The elements of a region, as cells.
@@ -186,10 +193,13 @@ pub(crate) struct PreparedGauss<'a, T> {
 
 impl<T: Scalar> BlockRule<T> for PreparedGauss<'_, T> {
     fn integrate(&self, targets: &[Target], block: &mut Block<'_, T>) {
+        let grouped = (self.demands.kernel.components > 1).then(|| Rows::of_components(targets));
+        let plain = Rows::default();
+        let (targets, rows) = grouped.as_ref().map_or((targets, &plain), |(points, rows)| (points, rows));
         Workspace::with(|workspace| {
             for (cell, spans) in self.elements.within(&block.window().clone()) {
                 let Self { kernel, region, ref demands, .. } = *self;
-                Descent { kernel, region, demands, cell, spans, targets, block, workspace }.run();
+                Descent { kernel, region, demands, cell, spans, targets, rows, block, workspace }.run();
             }
         });
     }

@@ -3,6 +3,8 @@
 mod capacitance;
 mod compare;
 mod convert;
+mod drag;
+mod elastic;
 mod info;
 mod scatter;
 mod solve;
@@ -23,7 +25,7 @@ Examples:
 
 Exit status: 0 done; 2 bad usage or input; 3 the tolerance was not reached.";
 
-/// Potentials, capacitances and scattering, by boundary elements directly on the CAD surface
+/// Potentials, capacitances, scattering, drag and stress, by boundary elements directly on the CAD surface
 #[derive(Parser)]
 #[command(name = "igabem", version, after_help = EXAMPLES, max_term_width = 100)]
 pub struct Cli {
@@ -37,6 +39,8 @@ enum Command {
     Solve(solve::Solve),
     Capacitance(capacitance::Capacitance),
     Scatter(scatter::Scatter),
+    Drag(drag::Drag),
+    Elastic(elastic::Elastic),
     Study(study::Study),
     Compare(compare::Compare),
     Convert(convert::Convert),
@@ -55,6 +59,8 @@ impl Cli {
             Command::Solve(command) => command.run(),
             Command::Capacitance(command) => command.run(),
             Command::Scatter(command) => command.run(),
+            Command::Drag(command) => command.run(),
+            Command::Elastic(command) => command.run(),
             Command::Study(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Convert(command) => command.run(),

@@ -10,7 +10,7 @@ use igabem::space::SurfacePoint;
 
 use super::{FORMULA_HELP, Number};
 
-const WHERE_HELP: &str = "\
+pub const WHERE_HELP: &str = "\
 Conditions may be repeated, and mix. WHERE is 'body 2,4-6,pin*', 'face 3,5-7' as `info --faces` numbers them, or 'z=0' \
 for the faces in that plane. One condition may omit '@ WHERE', and covers the rest.";
 
@@ -32,9 +32,9 @@ pub struct Conditions {
 
 /// Some data, and where they hold.
 #[derive(Clone)]
-struct Located<D> {
-    data: D,
-    selection: Option<Selection>,
+pub struct Located<D> {
+    pub data: D,
+    pub selection: Option<Selection>,
 }
 
 #[derive(Clone)]

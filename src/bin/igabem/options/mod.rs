@@ -2,6 +2,7 @@
 
 mod conditions;
 mod files;
+mod loads;
 mod machine;
 mod materials;
 mod medium;
@@ -14,6 +15,7 @@ pub mod values;
 
 pub use conditions::Conditions;
 pub use files::{Files, is_standard_output};
+pub use loads::Loads;
 pub use machine::{Machine, Threads};
 pub use materials::{Materials, bodies};
 pub use medium::{Chosen, Medium, Number, Shared};

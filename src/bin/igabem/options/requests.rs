@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::answer::listed;
 use clap::{Args, ValueHint};
 use igabem::boundary::Unit;
 use igabem::collocation::Density;
@@ -53,7 +54,7 @@ pub struct Requests {
 
     /// Also give the gradient at the points
     #[arg(long)]
-    gradient: bool,
+    pub gradient: bool,
 
     /// Write the values at the points
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -104,6 +105,11 @@ impl Requests {
         })
     }
 
+    /// How many of so many `points` a table lists, and a heading that says so if that is not all.
+    pub fn listed(&self, points: usize) -> (usize, String) {
+        listed(points, self.csv.is_some())
+    }
+
     pub fn probes(&self, points: &[Point]) -> Probes {
         let probes = Probes::at(points.iter().copied()).skipping_outside();
         if self.gradient { probes.with_gradient() } else { probes }
@@ -113,10 +119,19 @@ impl Requests {
 impl Outputs {
     /// Adds to `outcome` the files that show `density`, the picture under its `title`.
     pub fn show<T: Scalar>(self, outcome: &mut Outcome, title: String, density: &Density<T>) -> Result<()> {
+        self.show_field(outcome, |cells| Ok((title, SurfaceField::new("density", density, cells)?)))
+    }
+
+    /// The same for the title and the field that `sample` gives on so many cells.
+    pub fn show_field(
+        self,
+        outcome: &mut Outcome,
+        sample: impl FnOnce(usize) -> Result<(String, SurfaceField)>,
+    ) -> Result<()> {
         if self.vtk.is_none() && self.plot.is_none() {
             return Ok(());
         }
-        let field = SurfaceField::new("density", density, CELLS)?;
+        let (title, field) = sample(CELLS)?;
         if self.plot.is_some() {
             let picture =
                 self.view.into_iter().fold(SurfacePicture::new(&title, &field), SurfacePicture::seen_from);
