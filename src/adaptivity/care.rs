@@ -9,10 +9,14 @@ pub(super) const AIM: f64 = 0.5;
 /// The range of the cubature's tolerance, and its least value on a first space that only steers.
 const CUBATURE: [f64; 2] = [1e-14, 1e-3];
 const FIRST_CUBATURE: f64 = 1e-4;
+/// Its largest value for a solid.
+const STRICT_CUBATURE: f64 = 1e-5;
 /// No integral is more accurate than this.
 const FINEST_EVALUATION: f64 = 1e-15;
 /// The share of the error aimed at that the noise of the linear system may take, and that of the evaluation.
 const NOISE_SHARE: f64 = 0.08;
+/// In a solid the first is smaller by this factor: its noise grows fast with the degree.
+const STRICT_SHARE: f64 = 0.05;
 /// Noise counts about three times in a bound. So with this share of it, the space is not to blame.
 const NOISE_DOMINATES: f64 = 0.25;
 /// Then it is to fall by at least and at most this factor.
@@ -41,6 +45,8 @@ pub(crate) struct Care {
     pub evaluation: f64,
     /// Whether the equations are to hold in the mean over a [`Lattice`](super::Lattice).
     pub is_oversampled: bool,
+    /// Whether noise must stay far below the error, and no tolerance is loosened.
+    is_strict: bool,
     vintages: Vintages,
 }
 
@@ -111,8 +117,15 @@ impl Care {
             renewed: vec![true; space.regions().len()],
             evaluation: NOISE_SHARE * AIM * cubature,
             is_oversampled,
+            is_strict: false,
             vintages: Vintages::new(space, cubature),
         }
+    }
+
+    /// The same for a solid. Bending magnifies the noise of its rows a hundredfold, and the slopes in a stress as much again.
+    pub(super) fn strict(self, space: &TrialSpace) -> Self {
+        let cubature = self.cubature.min(STRICT_CUBATURE);
+        Self { cubature, is_strict: true, vintages: Vintages::new(space, cubature), ..self }
     }
 
     /// Whether more care cannot reduce the errors of this `cause`.
@@ -135,6 +148,7 @@ impl Care {
         let cause = assessment.cause();
         let aim = if cause == Cause::Evaluation { last } else { aim };
         let (noise, factor) = match cause {
+            Cause::Space if self.is_strict => (STRICT_SHARE * NOISE_SHARE * aim, 1.0),
             Cause::Space => (NOISE_SHARE * aim, MAX_LOOSENING),
             Cause::Evaluation => (assessment.noise, 1.0),
             Cause::Noise => {
@@ -146,7 +160,7 @@ impl Care {
         // no licence.
         let licence = (aim / AIM).clamp(CUBATURE[0], CUBATURE[1]);
         let has_rows = assessment.has_kept_rows && (self.is_oversampled || !oversample);
-        let is_measured = assessment.is_complete && self.is_oversampled;
+        let is_measured = assessment.is_complete && self.is_oversampled && !self.is_strict;
         let [of_old, of_new] = if is_measured { [LEEWAY, MEASURED_LICENCE] } else { [1.0; 2] };
         let allowance = Allowance {
             noise,

@@ -196,6 +196,7 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                 .map(|&result| importance[(result, column)] * part([result, column]))
                 .sum()
         };
+        let is_vector = self.residual.space.components() > 1;
         let of_element = |index: usize| {
             let columns = 0..importance.ncols();
             let noise: f64 =
@@ -219,6 +220,10 @@ impl<'a, T: Scalar> Weighted<'a, T> {
                     is_rough: decay.missing > ROUGH * decay.size,
                     has_potential: present(densities, index, worst)
                         .any(|density| density.space().regions()[index].is_bounded()),
+                    lack: densities
+                        .chunks(1)
+                        .find(|own| is_vector && own[0].space().regions()[index].is_bounded())
+                        .map_or(0.0, |own| least_resolved(own, index, worst, d).missing),
                 }
             })
         };

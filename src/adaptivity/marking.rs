@@ -68,6 +68,8 @@ pub(super) struct Indicator {
     pub is_rough: bool,
     /// Whether a density stays bounded at edges.
     pub has_potential: bool,
+    /// The first missing coefficient of that one.
+    pub lack: f64,
 }
 
 /// For each element.
@@ -93,7 +95,12 @@ impl Indicators {
                 let all = || own.iter().map(|both| both[d]);
                 let worst = all().max_by(|a, b| (a.error + a.nearby).total_cmp(&(b.error + b.nearby)));
                 let (error, nearby) = (all().map(|one| one.error).sum(), all().map(|one| one.nearby).sum());
-                Indicator { error, nearby, ..worst.unwrap_or_default() }
+                Indicator {
+                    error,
+                    nearby,
+                    lack: all().map(|one| one.lack).sum(),
+                    ..worst.unwrap_or_default()
+                }
             })
         };
         Self(self.0.chunks(components).map(joined).collect())

@@ -12,6 +12,7 @@
 //!    bound meets the tolerance (`refinement`). Once elements may not match, the equations hold in the mean (`lattice`).
 //! 4. The errors of the integrals set their next tolerance (`care`), and the rows that are computed anew (`noise`).
 
+mod blame;
 mod care;
 mod contacts;
 mod decay;

@@ -1,5 +1,6 @@
 //! Solve, estimate, mark and refine, until the tolerance is met or cannot be.
 
+use super::blame;
 use super::care::{AIM, Assessment, Care, Cause};
 use super::detail::Details;
 use super::foresight;
@@ -35,6 +36,8 @@ const REDUCTIONS: [f64; 2] = [2.0, 500.0];
 const INTERFACE_HALVINGS: usize = 2;
 /// A refinement seldom leaves less than this share of the error that it expects to. With dielectrics it seldom leaves less at all.
 const LUCKIEST: f64 = 0.1;
+/// A refinement for vectors aims lower by this factor. Their edges are more singular, and it gains less than it expects to.
+const VECTOR_MARGIN: f64 = 0.5;
 /// Collocation is suspect once a finer space leaves more than this share of the estimate.
 const FALTERING: f64 = 0.8;
 /// A result replaces that of a coarser space unless its estimate is so many times as large.
@@ -56,6 +59,8 @@ pub(crate) struct Request<'a> {
     pub has_interfaces: bool,
     /// Whether the equations are hypersingular.
     pub has_finite_parts: bool,
+    /// Whether they hold the principal values of tractions.
+    pub has_tractions: bool,
     /// The data, unless they are the voltages of conductors.
     pub datum: Option<&'a Datum<'a>>,
     pub details: &'a Details,
@@ -105,7 +110,8 @@ pub(crate) fn refine<S>(
     // A poll of the residual costs so much less than a lattice that it is kept until collocation fails.
     let is_at_risk = |mesh: &Mesh| {
         let is_cut = mesh.elements.len() > plain_elements;
-        request.is_crowded && (request.has_interfaces || !request.is_shape_alone && is_cut)
+        request.is_crowded
+            && (request.kernel.components > 1 || request.has_interfaces || !request.is_shape_alone && is_cut)
     };
     let manner = Manner {
         is_matching: !request.has_interfaces && !request.is_shape_alone,
@@ -116,6 +122,9 @@ pub(crate) fn refine<S>(
     let space = mesh.space()?;
     let narrowest = fringes::narrowest_gap(&mesh, request.boundary, request.clearance);
     let mut care = Care::first(&space, [goal.error, narrowest], may_be_last, is_at_risk(&mesh));
+    if request.has_tractions {
+        care = care.strict(&space);
+    }
     let (step, mut assessment) = solve(&space, &care)?;
     if !is_resolved {
         let reason = format!(
@@ -152,9 +161,12 @@ pub(crate) fn refine<S>(
                 aim,
                 tolerance: goal.error,
             });
+            let shared = request.has_tractions.then(|| blame::shared(&mesh, &assessment.indicators));
+            let indicators = shared.as_ref().unwrap_or(&assessment.indicators);
+            let margin = if request.kernel.components > 1 { VECTOR_MARGIN } else { 1.0 };
             let expected;
             (mesh, expected) =
-                marking::refined(&mesh, &assessment.indicators, aim, limit, (manner, lookahead.as_ref()));
+                marking::refined(&mesh, indicators, margin * aim, limit, (manner, lookahead.as_ref()));
             if mesh.unknowns() <= unknowns {
                 return end(best, Some(format!("it would take more than the limit of {stated} unknowns")));
             }

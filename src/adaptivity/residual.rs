@@ -18,7 +18,7 @@ use super::kronrod::Kronrod;
 use super::lattice;
 use super::lines::{Lines, Sampling};
 use super::pinches;
-use crate::formulation::{Discrete, Formulation, Setting, bordered_equation};
+use crate::formulation::{Bordered, Discrete, Formulation, Setting, bordered_equation};
 use crate::operator::Targets;
 use crate::space::{Region, TrialSpace, element};
 use crate::surface::Parameter;
@@ -99,9 +99,9 @@ impl<T: Scalar> Residual<T> {
             .map(|index| samples(&space.regions()[index], known.is_none().then(|| lines(index))))
             .collect();
         let points = Targets::on(space, |index| parameters[index].iter().copied());
-        let (operator, right) = bordered_equation(formulation, setting, &points)?;
+        let Bordered { operator, right, .. } = bordered_equation(formulation, setting, &points)?;
         let values = right - operator.product(discrete.unknowns.as_ref(), &setting.effort)?;
-        let is_flux = discrete.system.operator().rows_like_flux();
+        let is_flux = &discrete.system.is_flux;
         let (mut elements, mut first, mut first_known) = (Vec::new(), 0, 0);
         for (index, element) in space.regions().iter().enumerate() {
             let on_lattice: Vec<_> = known.iter().flat_map(|_| lattice::parameters(element)).collect();

@@ -7,7 +7,7 @@
 //!
 //! With the domain behind the boundary, μ and ν change their signs. The unknowns have only the singularities of the
 //! solution itself, while a single layer's density also has those of the field on the other side. Inside a body,
-//! whose edges are mostly convex, that saves most of the unknowns. With displacements and tractions it is Somigliana's identity.
+//! whose edges are mostly convex, that saves most of the unknowns.
 
 use super::definition::Formulation;
 use super::setting::{Equation, Setting};
@@ -26,15 +26,7 @@ impl<T: Scalar> Formulation<T> for Direct {
             return Err(Error::unsupported("the direct formulation", cause));
         }
         let (kernel, space) = (setting.kernel(), setting.space());
-        // What a condition makes 0 needs no layer.
-        let may_have = |is_value: bool| {
-            move |patch| {
-                !setting.posed.condition(patch).is_zero
-                    || setting.posed.condition(patch).is_dirichlet() != is_value
-            }
-        };
-        let (values, fluxes) = (space.bounded().part(may_have(true)), space.part(may_have(false)));
-        Ok(Layer::double(kernel.clone(), &values).beside(-Layer::single(kernel, &fluxes)))
+        Ok(Layer::double(kernel.clone(), &space.bounded()).beside(-Layer::single(kernel, space)))
     }
 
     fn equation(&self, setting: &Setting<T>, points: &Targets) -> Result<Equation<T>> {

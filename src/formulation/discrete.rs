@@ -13,9 +13,9 @@ use super::guess::Guess;
 use super::setting::Setting;
 use crate::collocation::{Density, Phase, Timings};
 use crate::operator::{
-    Archive, Assembled, Averaged, Effort, Job, Layer, Operator, Oversampling, Targets, WeightedTests,
+    Archive, Effort, Equations, Job, Layer, Operator, Oversampling, System, Targets, WeightedTests,
 };
-use crate::solver::{Goal, LinearOperator};
+use crate::solver::Goal;
 use crate::space::{TrialSpace, element};
 use crate::{Error, Result, Scalar};
 
@@ -25,13 +25,15 @@ const OVERSAMPLED_ITERATION: f64 = 0.01;
 /// The same with fluxes, whose rows are weighted so that it does not, unless those weights may overlook the field at a
 /// small body.
 const WEIGHTED_ITERATION: f64 = 0.1;
+/// The same for rigid bodies in a fluid. What GMRES is slow to find there is the pressure within thin parts, which moves nothing.
+const RIGID_ITERATION: f64 = 0.3;
 /// The samples of so many right-hand sides are computed at a time. Each takes the memory of ten solutions.
 const SAMPLED_COLUMNS: usize = 32;
 
 pub(crate) struct Discrete<T: Scalar> {
     /// The potential in the domain, with its limit on the boundary.
     pub potential: Layer<T>,
-    pub system: Assembled<T>,
+    pub system: System<T>,
     /// A column for each right-hand side. Those of the potential come first.
     pub unknowns: Mat<T>,
     /// The unknown functions.
@@ -68,7 +70,8 @@ impl<T: Scalar> Discrete<T> {
             Some(value) => inside.times(&vec![T::zero(); posed.labels.len()]) + value,
             None => setting.limit(&inside),
         };
-        let (mut operator, mut right) = bordered_equation(formulation, setting, &points)?;
+        let Bordered { operator, mut right, is_triangular } =
+            bordered_equation(formulation, setting, &points)?;
         let (functions, width) = (operator.functions()?, operator.shape().1);
         let suits_screens = |(_, own): &(usize, TrialSpace)| {
             own.regions().iter().all(|region| region.is_bounded() || !posed.is_free_screen(region.patch()))
@@ -103,22 +106,20 @@ impl<T: Scalar> Discrete<T> {
         }
         // No residual checks them, so they take no rows that are less accurate than the matrix is to be.
         let constraints = constraints.entries(&setting.effort)?;
-        operator = operator.above(constraints.clone().into());
-        let is_flux = operator.rows_like_flux();
-        let (system, mut right, sampled_data) = match oversampling.or(tests.as_ref().map(|tests| tests as _))
-        {
-            Some(oversampling) => {
-                let (samples, data) = bordered_equation(formulation, setting, oversampling.points())?;
-                let averages = oversampling.averages(&is_flux[..functions.len() * rows]);
-                let system = Averaged { collocated: &operator, constraints, samples: &samples, averages };
-                let right = system.right(data.as_ref());
-                (system.assembled(effort)?, right, Some(data))
+        let means = oversampling.or(tests.as_ref().map(|tests| tests as _));
+        let samples =
+            means.map(|means| bordered_equation(formulation, setting, means.points())).transpose()?;
+        let sampled = means.zip(samples.as_ref().map(|own| &own.operator));
+        let is_split = is_triangular && tests.is_none() && rows == space.dimension();
+        let system =
+            System::new(Equations { collocated: &operator, constraints, sampled }, is_split, effort)?;
+        let (is_flux, data) = (&system.is_flux, samples.map(|own| own.right));
+        match means.zip(data.as_ref()) {
+            Some((means, data)) => {
+                right = means.averages(&is_flux[..functions.len() * rows]).of(data.as_ref(), is_flux.len())
             }
-            None => {
-                right.resize_with(operator.shape().0, right.ncols(), |_, _| T::zero());
-                (operator.assembled(effort)?, right, None)
-            }
-        };
+            None => right.resize_with(is_flux.len(), right.ncols(), |_, _| T::zero()),
+        }
         for (row, &datum) in (functions.len() * rows..).zip(&posed.constraint_data) {
             right[(row, posed.columns() - 1)] = datum;
         }
@@ -127,20 +128,20 @@ impl<T: Scalar> Discrete<T> {
         effort.method.report(Phase::Solution, 0.0, width);
         let may_overlook = posed.electrodes.is_none() && setting.boundary().bodies().len() > 1;
         let share = match oversampling {
+            Some(_) if posed.electrodes.as_ref().is_some_and(|own| own.are_rigid()) => RIGID_ITERATION,
             Some(_) if is_flux.contains(&true) && !may_overlook => WEIGHTED_ITERATION,
             Some(_) => OVERSAMPLED_ITERATION,
             None => 1.0,
         };
         let mut goal = Goal::new(share * effort.tolerance);
-        goal.guess = guess.filter(|_| system.iterates()).map(|guess| guess.among(width, &functions));
+        goal.guess = guess.filter(|_| system.main.iterates()).map(|guess| guess.among(width, &functions));
         let solved = system.solve_to(right.as_ref(), goal)?;
         let density = |(first, space): (usize, TrialSpace)| {
             let columns = solved.solution.subrows(first, space.dimension()).to_owned();
             Density::new(space, columns)
         };
-        let samples = sampled_data.zip(system.samples());
         Ok(Self {
-            sampled_residual: samples.map(|(data, samples)| lack(data, samples, solved.solution.as_ref())),
+            sampled_residual: data.and_then(|data| lack(data, &system, solved.solution.as_ref())),
             potential,
             system,
             firsts: functions.iter().map(|function| function.0).collect(),
@@ -185,22 +186,29 @@ impl<T: Scalar> Discrete<T> {
     }
 }
 
-/// `data` − `samples`·`x`.
-fn lack<T: Scalar>(mut data: Mat<T>, samples: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
+/// `data` less the samples of `system` for `x`, if it keeps those.
+fn lack<T: Scalar>(mut data: Mat<T>, system: &System<T>, x: MatRef<T>) -> Option<Mat<T>> {
     for first in (0..x.ncols()).step_by(SAMPLED_COLUMNS) {
         let count = SAMPLED_COLUMNS.min(x.ncols() - first);
         let mut some = data.as_mut().subcols_mut(first, count);
-        some -= samples.apply(x.subcols(first, count));
+        some -= system.samples(x.subcols(first, count))?;
     }
-    data
+    Some(data)
 }
 
-/// The equations at `points` and their right-hand sides, with the unknown constants of the floating chambers.
+/// Equations with the unknown constants of the floating chambers.
+pub(crate) struct Bordered<T: Scalar> {
+    pub operator: Operator<T>,
+    pub right: Mat<T>,
+    is_triangular: bool,
+}
+
+/// Those of `formulation` at `points`.
 pub(crate) fn bordered_equation<T: Scalar>(
     formulation: &dyn Formulation<T>,
     setting: &Setting<T>,
     points: &Targets,
-) -> Result<(Operator<T>, Mat<T>)> {
+) -> Result<Bordered<T>> {
     let equation = formulation.equation(setting, points)?;
     if equation.right.is_empty() {
         return Err(fault(
@@ -214,7 +222,11 @@ pub(crate) fn bordered_equation<T: Scalar>(
     }
     let constants = Operator::from(right.subcols(columns, floating).to_owned());
     right.truncate(right.nrows(), columns);
-    Ok((equation.operator.beside(constants), right))
+    Ok(Bordered {
+        operator: equation.operator.beside(constants),
+        right,
+        is_triangular: equation.is_triangular,
+    })
 }
 
 /// The mean of the `potential` over the walls of each floating chamber.

@@ -19,7 +19,7 @@ use crate::operator::{Layer, Operator, Targets};
 use crate::space::{Quadrature, SurfacePoint};
 use crate::{Result, Scalar};
 
-/// The modes are those of the first unknown function of the `inner` formulation, and enter its last equation.
+/// The modes are those of the first unknown function of the `inner` formulation, and enter its first equation.
 pub(crate) struct Gauged<T> {
     pub inner: Arc<dyn Formulation<T>>,
     pub modes: Modes,
@@ -68,16 +68,15 @@ impl<T: Scalar> Formulation<T> for Gauged<T> {
     }
 
     fn equation(&self, setting: &Setting<T>, points: &Targets) -> Result<Equation<T>> {
-        let (medium, Equation { operator, right }) =
-            (&setting.posed.medium, self.inner.equation(setting, points)?);
-        let mut columns = Mat::zeros(operator.shape().0, self.modes.count(medium));
-        for (row, point) in (operator.shape().0 - points.len()..).zip(points.surface_points()) {
+        let (medium, equation) = (&setting.posed.medium, self.inner.equation(setting, points)?);
+        let mut columns = Mat::zeros(equation.operator.shape().0, self.modes.count(medium));
+        for (row, point) in points.surface_points().iter().enumerate() {
             self.modes
                 .at(medium, point)
                 .into_iter()
                 .for_each(|(mode, value)| columns[(row, mode)] += T::one() * value);
         }
-        Ok(Equation { operator: operator.beside(columns.into()), right })
+        Ok(Equation { operator: equation.operator.beside(columns.into()), ..equation })
     }
 
     fn flux(&self, setting: &Setting<T>) -> Result<Layer<T>> {

@@ -125,7 +125,7 @@ fn condition<T: Scalar>(
     if !posed.is_all_dirichlet() {
         operator = operator + flux.at(points).scale_rows(&of_flux);
     }
-    Ok(Equation { operator, right: vec![(0, right)] })
+    Ok(Equation::new(operator, right))
 }
 
 impl<T: Scalar> fmt::Debug for Setting<'_, T> {
@@ -140,12 +140,19 @@ pub struct Equation<T: Scalar> {
     pub(super) operator: Operator<T>,
     /// The stretches that are not 0, each with its first row.
     pub(super) right: Vec<(usize, Mat<T>)>,
+    /// Whether they are two equations, of which the second holds only the values of the second function.
+    pub(super) is_triangular: bool,
 }
 
 impl<T: Scalar> Equation<T> {
     /// `operator`·x = 0.
     pub fn homogeneous(operator: Operator<T>) -> Self {
-        Self { operator, right: Vec::new() }
+        Self { operator, right: Vec::new(), is_triangular: false }
+    }
+
+    /// `operator`·x = `right`.
+    pub(super) fn new(operator: Operator<T>, right: Mat<T>) -> Self {
+        Self { right: vec![(0, right)], ..Self::homogeneous(operator) }
     }
 
     /// Both equations, with the rows of `other` below these.
@@ -153,6 +160,6 @@ impl<T: Scalar> Equation<T> {
     pub fn above(mut self, other: Self) -> Self {
         let rows = self.operator.shape().0;
         self.right.extend(other.right.into_iter().map(|(first, values)| (rows + first, values)));
-        Self { operator: self.operator.above(other.operator), right: self.right }
+        Self { operator: self.operator.above(other.operator), right: self.right, is_triangular: false }
     }
 }

@@ -127,7 +127,7 @@ impl<T: Scalar> Formulation<T> for TotalCharge<T> {
             layer = layer.beside(Layer::constant().times(&by_patch(&outward)));
         }
         let right = points.sample_columns(setting.posed.columns(), setting.datum)?;
-        Ok(Equation { operator: layer.at(points), right: vec![(0, right)] })
+        Ok(Equation::new(layer.at(points), right))
     }
 
     fn constraints(&self, setting: &Setting<T>) -> Result<Option<Operator<T>>> {

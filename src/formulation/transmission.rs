@@ -169,7 +169,7 @@ impl<T: Scalar> Formulation<T> for Transmission<T> {
     fn equation(&self, setting: &Setting<T>, points: &Targets) -> Result<Equation<T>> {
         let one = |equation: usize| -> Result<_> {
             let right = points.sample(|point| self.right(setting.boundary(), equation, point))?;
-            Ok(Equation { operator: self.left(setting, equation).at(points), right: vec![(0, right)] })
+            Ok(Equation::new(self.left(setting, equation).at(points), right))
         };
         Ok(one(0)?.above(one(1)?))
     }

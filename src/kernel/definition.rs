@@ -107,6 +107,9 @@ pub struct Properties {
     pub conormal: Matrix3<f64>,
     /// 1, unless a batch holds the entries of a matrix.
     pub(crate) components: usize,
+    /// Whether each matrix of a [`MatrixKernel`](super::MatrixKernel) is its own transpose, as in any uniform medium without a
+    /// handedness. That saves a third of the sums.
+    pub is_symmetric: bool,
 }
 
 impl Default for Properties {
@@ -120,6 +123,7 @@ impl Default for Properties {
             anisotropy: 1.0,
             conormal: Matrix3::identity(),
             components: 1,
+            is_symmetric: false,
         }
     }
 }

@@ -68,11 +68,6 @@ impl<T: Scalar> Assembled<T> {
         self.solvers.iterates()
     }
 
-    /// What it was made from.
-    pub(crate) fn operator(&self) -> &Operator<T> {
-        &self.operator
-    }
-
     /// The samples of which its rows are averages, if they are and those are kept.
     pub(crate) fn samples(&self) -> Option<&Self> {
         self.oversampled.as_ref()?.samples()

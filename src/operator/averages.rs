@@ -68,6 +68,17 @@ impl Averages {
         gathered
     }
 
+    /// The transpose: the weight of each sample, from those of the `rows`. They must not be gathered.
+    pub(super) fn spread<T: Scalar>(&self, rows: MatRef<T>) -> Mat<T> {
+        let mut samples = Mat::zeros(self.groups.last().map_or(0, |last| last.points.end), rows.ncols());
+        for_each_column(&mut samples, |j, samples| {
+            (0..self.len()).for_each(|i| {
+                self.row(i).iter().for_each(|&(k, weight)| samples[k] += rows[(i, j)] * weight)
+            });
+        });
+        samples
+    }
+
     /// The weights of a `group`, with a column for each of its samples.
     pub(super) fn block(&self, group: &Group) -> Mat<f64> {
         let mut block = Mat::zeros(group.rows.len(), group.points.len());

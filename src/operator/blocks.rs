@@ -86,6 +86,20 @@ impl<T: Scalar> Operator<T> {
         Self { fault: self.fault.or(other.fault).or(mismatch), ..self }
     }
 
+    /// Its block in some `rows` and `columns`. Only a known matrix may reach out of that, and only below it.
+    pub(super) fn block(&self, rows: Range<usize>, columns: Range<usize>) -> Self {
+        let within = self
+            .blocks
+            .iter()
+            .filter(|block| rows.contains(&block.first[0]) && columns.contains(&block.first[1]));
+        let moved = |block: &Submatrix<T>| Submatrix {
+            first: [block.first[0] - rows.start, block.first[1] - columns.start],
+            weights: block.weights[..block.weights.len().min(rows.end - block.first[0])].to_vec(),
+            entries: block.entries.clone(),
+        };
+        Self { shape: [rows.len(), columns.len()], blocks: within.map(moved).collect(), fault: self.fault }
+    }
+
     /// The operator with columns of zeros added, up to `columns`.
     pub(crate) fn widened(self, columns: usize) -> Self {
         Self { shape: [self.shape[0], self.shape[1].max(columns)], ..self }

@@ -41,6 +41,8 @@ pub(crate) struct Job<'a, T: Scalar> {
     overlap: f64,
     /// Those of the unknown functions.
     pub components: f64,
+    /// Whether it holds the tractions of a solid, whose slender parts bend easily, and so take GMRES many steps.
+    pub bends: bool,
     /// The radians by which a wave advances across the model.
     pub phase: f64,
     /// The bytes that the job may take.
@@ -75,6 +77,9 @@ impl<'a, T: Scalar> Job<'a, T> {
             overlap: regions().map(|region| region.dimension() * on_element(region)).sum::<usize>() as f64
                 / functions.max(1) as f64,
             components: regions().next().map_or(1, Region::components) as f64,
+            bends: integrals
+                .iter()
+                .any(|(space, kernel)| space.components() > 1 && kernel.properties().derivatives() > 0),
             phase: if wavenumber > 0.0 { wavenumber * diameter(regions()) } else { 0.0 },
             allowed: effort.method.max_memory.map_or(f64::INFINITY, |bytes| bytes as f64),
             by_choice: true,

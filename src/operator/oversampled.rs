@@ -170,11 +170,6 @@ pub(crate) struct Averaged<'a, T: Scalar> {
 }
 
 impl<T: Scalar> Averaged<'_, T> {
-    /// The right-hand sides, from their `samples`.
-    pub fn right(&self, samples: MatRef<T>) -> Mat<T> {
-        self.averages.of(samples, self.collocated.shape[0])
-    }
-
     pub fn assembled(self, effort: &Effort<T>) -> Result<Assembled<T>> {
         precompiled!(assemble as fn(Averaged<T>, &Effort<T>) -> Result<Assembled<T>>)(self, effort)
     }

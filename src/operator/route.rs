@@ -35,8 +35,11 @@ mod cost {
     /// For each entry of a dense matrix: the passes over it, and the products per unknown and per right-hand side, of LU.
     pub const LU_PASSES: f64 = 8.0;
     pub const LU_PRODUCTS: [f64; 2] = [0.2, 3.0];
-    /// GMRES takes so many steps, so many more for each digit, and so many more for each digit and radian.
+    /// GMRES takes so many steps, so many more for each digit, and so many more for each digit and radian; and
+    /// all of them again for each further component.
     pub const STEPS: [f64; 3] = [3.0, 1.5, 0.05];
+    /// A solid takes so many times as many, with its dual solutions.
+    pub const BENDING: f64 = 30.0;
 }
 
 impl<T: Scalar> Job<'_, T> {
@@ -85,7 +88,9 @@ impl Route {
         };
         let time = |&route: &Self| match route {
             Self::Compressed
-                if job.samples > 0.0 && job.columns >= DENSE_AVERAGES * job.components.sqrt() =>
+                if job.samples > 0.0
+                    && !job.bends
+                    && job.columns >= DENSE_AVERAGES * job.components.sqrt() =>
             {
                 0.0
             }
@@ -113,7 +118,8 @@ impl Route {
         let multiply = cost::MULTIPLY * parts * parts;
         let read = cost::READ * parts;
         let digits = -job.effort.tolerance.log10();
-        let steps = cost::STEPS[0] + digits * (cost::STEPS[1] + cost::STEPS[2] * job.phase);
+        let hardness = job.components * if job.bends { cost::BENDING } else { 1.0 };
+        let steps = hardness * (cost::STEPS[0] + digits * (cost::STEPS[1] + cost::STEPS[2] * job.phase));
         // The Gauss nodes of a far entry in one direction: more at a low degree, and more for many digits.
         let nodes = 1.0 + 0.5 * digits * (job.elements / size).sqrt();
         let entry = cost::ENTRY * parts + cost::VALUES_PER_NODE * value * nodes * nodes;

@@ -7,7 +7,8 @@ use super::probes::Probes;
 use super::totals::obeys_gauss_law;
 use crate::adaptivity::Details;
 use crate::formulation::{
-    BrakhageWerner, BurtonMiller, Condition, Direct, Formulation, Lifted, Posed, SingleLayer, Transmission,
+    BrakhageWerner, BurtonMiller, Condition, Direct, Formulation, Lifted, Posed, SingleLayer, Somigliana,
+    Transmission,
 };
 use crate::kernel::DoubleLayer;
 use crate::space::Region;
@@ -102,6 +103,7 @@ impl Choice {
             (Some(own), _) => own.clone(),
             (None, Self::BurtonMiller) => Arc::new(BurtonMiller),
             (None, Self::BrakhageWerner) => Arc::new(BrakhageWerner),
+            (None, Self::Direct) if problem.matrix.is_some() => Arc::new(Somigliana),
             (None, Self::Direct) => Arc::new(Direct),
             (None, _) => Arc::new(SingleLayer),
         })

@@ -185,7 +185,7 @@ impl Deformation {
             .into_iter()
             .map(|(unknown, share)| share * unknowns[(unknown, 0)])
             .sum();
-        Some((Self::von_mises(&stress), self.density.vector(location)? * surface.sides[location.patch]))
+        Some((Self::von_mises(&stress), surface.displacement(location, unknowns.col_as_slice(0))?))
     }
 }
 

@@ -164,6 +164,7 @@ impl<T: Scalar> Task<'_, T> {
             is_crowded: self.is_crowded(),
             has_interfaces: self.dielectrics.is_some(),
             has_finite_parts: self.has_finite_parts,
+            has_tractions: self.has_surface_stress,
             datum: self.posed.electrodes.is_none().then_some(&datum),
             details,
             probes: &Neighbourhood::new(near_details.map(|site| site.position).enumerate()),

@@ -76,6 +76,9 @@ impl<T: Scalar> Step<T> {
                 kernel,
                 boundary: medium.boundary.clone(),
                 space: setting.space.clone(),
+                is_held: (0..task.posed.labels.len())
+                    .map(|patch| task.posed.condition(patch).is_dirichlet())
+                    .collect(),
                 sides: setting.sides()?.into_iter().map(T::re).collect(),
             }),
             None => None,
@@ -97,7 +100,7 @@ impl<T: Scalar> Step<T> {
             answers: None,
             tolerance: setting.effort.tolerance,
             iterations: discrete.iterations,
-            gauss_share: discrete.system.gauss_share(),
+            gauss_share: discrete.system.main.gauss_share(),
             timings: discrete.timings,
         };
         Ok((step, rows))
@@ -184,17 +187,17 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
     })
 }
 
-/// The mean size of the components of the last unknown function, which is like a traction but on a crack.
+/// The mean size of the components of the unknown functions, where those are like tractions.
 fn mean_traction<T: Scalar>(discrete: &Discrete<T>) -> f64 {
-    let (density, mut force, mut area) =
-        (&discrete.densities[discrete.densities.len() - 1], 0.0, f64::MIN_POSITIVE);
-    for (index, region) in
-        density.space().regions().iter().enumerate().filter(|(_, region)| !region.is_bounded())
-    {
-        for (at, weight) in element::weighted_nodes(region.domain(), [SCALE_POINTS; 2]) {
-            let weight = weight * region.sample(at).1;
-            force += weight * region.spline(density.on_region(index, 0), at).abs();
-            area += weight * region.stretch(at);
+    let (mut force, mut area) = (0.0, f64::MIN_POSITIVE);
+    for density in &discrete.densities {
+        for (index, region) in density.space().regions().iter().enumerate().filter(|own| !own.1.is_bounded())
+        {
+            for (at, weight) in element::weighted_nodes(region.domain(), [SCALE_POINTS; 2]) {
+                let weight = weight * region.sample(at).1;
+                force += weight * region.spline(density.on_region(index, 0), at).abs();
+                area += weight * region.stretch(at);
+            }
         }
     }
     force / area

@@ -22,13 +22,14 @@ const ON_A_POLE: f64 = 1e-7;
 /// There the tangents are those of the meridians at these shares of the element, which are not opposite even on a whole circle.
 const MERIDIANS: [f64; 2] = [0.3, 0.55];
 
-/// For the unknowns of the [direct](crate::formulation::Direct) formulation on one space.
+/// For the unknowns of [`Somigliana`](crate::formulation::Somigliana)'s identity on one space.
 #[derive(Clone)]
 pub(super) struct SurfaceStress {
     pub kernel: Arc<dyn MatrixKernel>,
     pub boundary: Boundary,
     pub space: TrialSpace,
-    /// By patch, the sign of the unknowns.
+    /// By patch, whether its displacement is given, and the sign of the unknowns.
+    pub is_held: Vec<bool>,
     pub sides: Vec<f64>,
 }
 
@@ -78,7 +79,7 @@ impl SurfaceStress {
 
         let mut terms = Vec::new();
         for component in 0..COMPONENTS {
-            let (axis, first) = (Vector::ith(component, side), self.space.unknowns(index + component).start);
+            let (axis, [first, of_traction]) = (Vector::ith(component, side), self.firsts(index + component));
             for (&(at, d), dual) in lines.iter().zip(duals.row_iter()) {
                 let along = hooke(axis, dual.transpose())?;
                 let stress = along - meeting(along * normal)?;
@@ -88,12 +89,28 @@ impl SurfaceStress {
                         .map(|(function, slope)| (first + function, stress * slope)),
                 );
             }
-            let (stress, first) = (meeting(axis)? / stretch, self.space.dimension() + first);
+            let stress = meeting(axis)? / stretch;
             region.for_each_function(location.parameter, |function, value| {
-                terms.push((first + function, stress * value))
+                terms.push((of_traction + function, stress * value))
             });
         }
         terms.iter().all(|term| term.1.sum().is_finite()).then_some(terms)
+    }
+
+    /// The displacement at `location`, for these `unknowns`.
+    pub fn displacement(&self, location: Location, unknowns: &[f64]) -> Option<Vector> {
+        let first = self.space.region_at(location)?;
+        let value = |index: usize| {
+            self.space.regions()[index].spline(&unknowns[self.firsts(index)[0]..], location.parameter)
+        };
+        Some(Vector::from_fn(|component, _| value(first + component)) * self.sides[location.patch])
+    }
+
+    /// The first unknown of the displacement on the region `index`, and of the traction.
+    fn firsts(&self, index: usize) -> [usize; 2] {
+        let is_held = self.is_held[self.space.regions()[index].patch()];
+        [is_held, !is_held]
+            .map(|is_given| usize::from(is_given) * self.space.dimension() + self.space.unknowns(index).start)
     }
 
     /// Two parameter lines through the point `at` of `region`, each as a parameter and a direction; and a parameter close by

@@ -19,8 +19,11 @@ const SINGLE_UNKNOWNS: usize = 200;
 const SINGLE_UNKNOWNS_PER_COLUMN: usize = 40;
 /// Refinement stops improving near this residual.
 const SINGLE_TOLERANCE: f64 = 1e-14;
-/// Refinement goes at least this far, so that single precision's rounding does not show in a result.
+/// Refinement goes at least this far, so that single precision's rounding shows neither in a result nor in the dual weights of
+/// small elements and high modes.
 const REFINED: f64 = 1e-12;
+/// One that comes to a halt below this has met the rounding of the residual itself, as other factors would.
+const ROUNDED: f64 = 1e-9;
 /// A solution with a larger relative residual means that the matrix is singular.
 const LARGEST_RESIDUAL: f64 = 1e-4;
 
@@ -100,7 +103,7 @@ impl<T: Scalar + Precision<Wide = T>, Single: Precision<Wide = T>> LinearSolver<
     fn solve(&self, operator: &dyn LinearOperator<T>, right: MatRef<T>, goal: &Goal<T>) -> Result<Solved<T>> {
         check_system(operator, right, goal)?;
         check_square("LU", operator)?;
-        self.solve_either(stored("LU", operator)?, false, right, goal.tolerance.min(REFINED))
+        self.solve_either(stored("LU", operator)?, false, right, goal.tolerance)
     }
 }
 
@@ -111,8 +114,7 @@ impl<T: Scalar + Precision<Wide = T>, Single: Precision<Wide = T>> Factorisation
         right: MatRef<T>,
         tolerance: f64,
     ) -> Result<Solved<T>> {
-        // A residual that is merely small can leave the weights of small elements and high modes all rounding.
-        self.solve_either(stored("LU", operator)?, true, right, tolerance.min(REFINED))
+        self.solve_either(stored("LU", operator)?, true, right, tolerance)
     }
 }
 
@@ -181,10 +183,10 @@ impl<T: Scalar + Precision<Wide = T>> Equations<'_, T> {
         loop {
             let remainder = residual(&self.matrix, solution.as_ref(), self.right);
             let size = relative_size(remainder.as_ref(), self.right);
-            if size <= tolerance {
+            if size <= tolerance.min(REFINED) {
                 return Some(solution);
             } else if size >= 0.25 * previous {
-                return None;
+                return (size <= tolerance.min(ROUNDED)).then_some(solution);
             }
             solution += factors.solve(remainder.as_ref(), self.transpose);
             previous = size;

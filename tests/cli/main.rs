@@ -4,6 +4,7 @@ mod conditions;
 mod devices;
 mod files;
 mod manual;
+mod mechanics;
 mod memory;
 mod models;
 mod refusals;

@@ -58,7 +58,19 @@ fn the_commands_for_devices_run() {
 
 #[test]
 fn the_examples_in_the_help_run() {
-    let names = ["", "info", "solve", "capacitance", "scatter", "study", "compare", "convert", "completions"];
+    let names = [
+        "",
+        "info",
+        "solve",
+        "capacitance",
+        "scatter",
+        "drag",
+        "elastic",
+        "study",
+        "compare",
+        "convert",
+        "completions",
+    ];
     for name in names {
         assert_all_succeed(commands(&text(&format!("{name} --help"))));
     }

@@ -107,7 +107,7 @@ pub fn suited_to(
     exponents
 }
 
-/// The wedges of the domain in which a stress is unbounded as a rule (Williams, 1952), each with its side and whether
+/// The wedges of the domain in which a stress is unbounded as a rule, each with its side and whether
 /// it is re-entrant. The others have a held and a loaded wall, and are wider than 45°.
 pub fn stress_raisers<'a>(
     conditions: &'a Conditions,

@@ -197,7 +197,7 @@ impl<T: Scalar> Descent<'_, '_, T> {
                         self.across_placed_nodes(&[at_origin], mapping.surrogate.anchor + apex.position);
                     }
                 } else if let Some(triangle) = apex.triangle(&fan, side[0], side[1]) {
-                    triangle.fill(&mut self.workspace.nodes, |weight, radius| weight * radius);
+                    triangle.fill(&mut self.workspace.nodes);
                     self.across_nodes(&[item]);
                 }
             }
@@ -283,9 +283,11 @@ impl<T: Scalar> Descent<'_, '_, T> {
             let pairs = Pairs { origin, targets, sources: &nodes.sites, across_sources: true };
             self.kernel.values(Derivative::None, &pairs, values);
             for (part, values) in values.planes().chunks_exact(nodes.cross.len()).enumerate() {
-                if let Some(place) = self.rows.place(self.block, item.row, part) {
+                if self.rows.needs(part) {
                     let integrals = sums.across_nodes(&self.cell.mapping, self.spans, nodes, values);
-                    overlap.add(place, part, integrals, |&integral| integral);
+                    self.rows.add(self.block, item.row, part, |place| {
+                        overlap.add(place, part, integrals, |&integral| integral)
+                    });
                 }
             }
         }
@@ -311,12 +313,13 @@ impl<T: Scalar> Descent<'_, '_, T> {
             self.kernel.values(Derivative::None, &pairs, values);
             let mut values = values.planes().chunks_exact(compacted.len());
             for part in 0..self.rows.planes::<T>() {
-                for (items, values) in batch.chunks(WIDTH).zip(&mut values) {
+                for (items, values) in batch.chunks(WIDTH).zip(&mut values).filter(|_| self.rows.needs(part))
+                {
                     let integrals = sums.across_targets(flat(weights), values);
                     for (lane, item) in items.iter().enumerate() {
-                        if let Some(place) = self.rows.place(self.block, item.row, part) {
+                        self.rows.add(self.block, item.row, part, |place| {
                             overlap.add(place, part, integrals, |pack| pack.0[lane % WIDTH]);
-                        }
+                        });
                     }
                 }
             }

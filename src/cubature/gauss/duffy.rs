@@ -170,16 +170,27 @@ impl Triangle {
         &self.base[..self.orders[1]]
     }
 
-    /// Puts its nodes into `nodes`. Along a ray, `weight(w, r)` is that of the node r which has Gauss's weight w.
-    #[inline(always)]
-    pub fn fill(&self, nodes: &mut Nodes, weight: impl Fn(f64, f64) -> f64) {
-        let (radial, [lead, cross]) = (gauss(self.orders[0]), self.apex);
-        nodes.start(self.direction);
-        for (x, weights) in
-            radial.nodes.as_chunks::<WIDTH>().0.iter().zip(radial.weights.as_chunks::<WIDTH>().0)
-        {
+    /// The packs of nodes along a ray.
+    pub fn packs(&self) -> usize {
+        self.orders[0] / WIDTH
+    }
+
+    /// Puts its nodes into `nodes`, with Gauss's rule along the rays.
+    pub fn fill(&self, nodes: &mut Nodes) {
+        let radial = gauss(self.orders[0]);
+        let pack = |(x, weights): (&[f64; WIDTH], &[f64; WIDTH])| {
             let radii = x.map(|x| 0.5 * (x + 1.0));
-            let weights: [f64; WIDTH] = std::array::from_fn(|lane| weight(0.5 * weights[lane], radii[lane]));
+            (radii, std::array::from_fn(|lane| 0.5 * weights[lane] * radii[lane]))
+        };
+        self.fill_with(nodes, radial.nodes.as_chunks().0.iter().zip(radial.weights.as_chunks().0).map(pack));
+    }
+
+    /// The same with any `radial` nodes and their weights.
+    #[inline(always)]
+    pub fn fill_with(&self, nodes: &mut Nodes, radial: impl Iterator<Item = ([f64; WIDTH], [f64; WIDTH])>) {
+        let [lead, cross] = self.apex;
+        nodes.start(self.direction);
+        for (radii, weights) in radial {
             nodes.open(Pack(radii.map(|r| lead + r * self.height)));
             nodes.cross.extend(self.base().iter().map(|[t, _]| Pack(radii.map(|r| cross + r * t))));
             nodes.weights.extend(self.base().iter().map(|[_, weight]| Pack(weights.map(|w| w * weight))));
@@ -229,13 +240,15 @@ impl Fan<'_> {
             self.demands.order(0.5 * budget / ellipse, RAY_NODES_PER_DEGREE * (lead.degree + cross.degree))
                 + waves(lead.length.hypot(cross.length));
         // A finite part rests on interpolation, which has half the degree of Gauss's rule.
-        let rays = if self.demands.is_divergent() { 2.0 * rays } else { rays };
+        let rays = if self.demands.is_hypersingular() { 2.0 * rays } else { rays };
         let strip = STRIP_WIDTH / (range * (1.0 + self.distortion) * kernel.anisotropy);
         let ellipse = (strip + (1.0 + strip * strip).sqrt()).ln().min(bend).min(cross.smoothness);
         let stretch = 1.0 + STRETCH_PER_RANGE * range;
         let lines = self.demands.order(0.5 * budget / ellipse, 0.5 * cross.degree * stretch)
             + waves(cross.length) * stretch
             + 1.0;
+        // A principal value spends one node on the apex.
+        let rays = rays + f64::from(self.demands.is_divergent() && !self.demands.is_hypersingular());
         [(rays as usize + 1).next_multiple_of(WIDTH), lines as usize].map(|order| order.min(MAX_NODES))
     }
 }

@@ -8,7 +8,8 @@
 //! Gauss's rule integrates (g − g(0) − g′(0)·t)/t², and the polynomial through its nodes gives g(0) and g′(0). So the
 //! finite part is one more set of weights, and asks nothing of the kernel but its values.
 //!
-//! Cauchy's principal value, for a kernel like 1/r², is likewise ⨍ g/t dt + g(0)·ln A.
+//! Cauchy's principal value, for a kernel like 1/r², is likewise ⨍ g/t dt + g(0)·ln A. It needs no slope, so one node
+//! all but on the apex gives g(0).
 //!
 //! Those weights magnify rounding, so the nodes are placed relative to the apex, without a subtraction.
 
@@ -22,42 +23,51 @@ use crate::chebyshev::polynomials;
 use crate::gauss::{MAX_NODES, gauss};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot};
 
-/// The weights along a ray that give a polynomial's value and slope at the apex.
+/// The share of a ray at which a node gives g(0) to rounding.
+const AT_APEX: f64 = 1e-15;
+
+/// The nodes along a ray, with the weights that give a function's value and slope at the apex.
 struct Ray {
     radii: Vec<Pack>,
     value: Vec<Pack>,
     slope: Vec<Pack>,
-    /// Those of ⨎ g/t² dt.
-    finite_part: Vec<Pack>,
-    /// Those of ⨍ g/t dt.
-    principal_value: Vec<Pack>,
+    /// Those of ⨎ g/t² dt, or of ⨍ g/t dt.
+    integral: Vec<Pack>,
 }
 
 impl Ray {
-    /// For so many `packs` of Gauss nodes.
-    fn get(packs: usize) -> &'static Self {
-        static ALL: [OnceLock<Ray>; MAX_NODES / WIDTH] = [const { OnceLock::new() }; MAX_NODES / WIDTH];
-        ALL[packs - 1].get_or_init(|| {
-            let (radii, weights): (Vec<f64>, Vec<f64>) = gauss(packs * WIDTH).on(0.0, 1.0).unzip();
-            let others = |own: f64| radii.iter().filter(move |&&t| t != own);
-            let value = |own: f64| others(own).map(|t| t / (t - own)).product::<f64>();
-            let slope = |own: f64| -value(own) * others(own).map(|t| t.recip()).sum::<f64>();
-            let moment = |power: i32| radii.iter().zip(&weights).map(|(t, w)| w / t.powi(power)).sum::<f64>();
-            // ⨎ dt/t² = −1 and ⨎ dt/t = 0.
-            let finite_part =
-                |t: f64, w: f64| w / (t * t) - value(t) * (moment(2) + 1.0) - slope(t) * moment(1);
-            let packed = |weight: &dyn Fn(f64, f64) -> f64| {
-                let lane = |node: usize| weight(radii[node], weights[node]);
-                (0..packs).map(|pack| Pack(std::array::from_fn(|k| lane(pack * WIDTH + k)))).collect()
-            };
-            Self {
-                radii: packed(&|t, _| t),
-                value: packed(&|t, _| value(t)),
-                slope: packed(&|t, _| slope(t)),
-                finite_part: packed(&finite_part),
-                principal_value: packed(&|t, w| w / t - value(t) * moment(1)),
-            }
-        })
+    /// For so many `packs` of nodes.
+    fn get(packs: usize, is_finite_part: bool) -> &'static Self {
+        static ALL: [[OnceLock<Ray>; 2]; MAX_NODES / WIDTH] =
+            [const { [const { OnceLock::new() }; 2] }; MAX_NODES / WIDTH];
+        let new = if is_finite_part { Self::of_finite_part } else { Self::of_principal_value };
+        ALL[packs - 1][usize::from(is_finite_part)].get_or_init(|| new(packs * WIDTH))
+    }
+
+    fn of_finite_part(count: usize) -> Self {
+        let nodes = Vec::from_iter(gauss(count).on(0.0, 1.0));
+        let others = |own: f64| nodes.iter().map(|node| node.0).filter(move |&t| t != own);
+        let value = |own: f64| others(own).map(|t| t / (t - own)).product::<f64>();
+        let slope = |own: f64| -value(own) * others(own).map(f64::recip).sum::<f64>();
+        let moment = |power: i32| nodes.iter().map(|(t, w)| w / t.powi(power)).sum::<f64>();
+        // ⨎ dt/t² = −1 and ⨎ dt/t = 0.
+        let integral = |t: f64, w: f64| w / (t * t) - value(t) * (moment(2) + 1.0) - slope(t) * moment(1);
+        Self::new(&nodes, |t, w| [value(t), slope(t), integral(t, w)])
+    }
+
+    fn of_principal_value(count: usize) -> Self {
+        let nodes = Vec::from_iter(gauss(count - 1).on(0.0, 1.0).chain([(AT_APEX, 0.0)]));
+        let moment: f64 = nodes.iter().map(|(t, w)| w / t).sum();
+        Self::new(&nodes, |t, w| if t == AT_APEX { [1.0, 0.0, -moment] } else { [0.0, 0.0, w / t] })
+    }
+
+    /// From Gauss's `nodes` and weights, and the three `weights` that each gets.
+    fn new(nodes: &[(f64, f64)], weights: impl Fn(f64, f64) -> [f64; 3]) -> Self {
+        let packed = |weight: &dyn Fn(f64, f64) -> f64| {
+            nodes.as_chunks::<WIDTH>().0.iter().map(|lanes| Pack(lanes.map(|(t, w)| weight(t, w)))).collect()
+        };
+        let [value, slope, integral] = [0, 1, 2].map(|kind| packed(&|t, w| weights(t, w)[kind]));
+        Self { radii: packed(&|t, _| t), value, slope, integral }
     }
 }
 
@@ -71,9 +81,10 @@ pub(super) fn triangle(
 ) -> bool {
     let Some(triangle) = apex.triangle(fan, direction, end) else { return false };
     let is_finite_part = fan.demands.is_hypersingular();
-    triangle.fill(nodes, |_, radius| radius.powi(2 + i32::from(is_finite_part)));
+    let ray = Ray::get(triangle.packs(), is_finite_part);
+    let weights = |radii: &Pack| (radii.0, radii.0.map(|radius| radius.powi(2 + i32::from(is_finite_part))));
+    triangle.fill_with(nodes, ray.radii.iter().map(weights));
     nodes.place(mapping, true);
-    let ray = Ray::get(nodes.lead.len());
     dispatch!(offsets(mapping, apex, ray, triangle.height, triangle.base(), nodes));
     dispatch!(weigh(ray, is_finite_part, nodes));
     true
@@ -95,14 +106,12 @@ fn weigh<L: Lanes>(zero: L, ray: &Ray, is_finite_part: bool, nodes: &mut Nodes) 
             growth = ratio.mul_add(zero.load(&ray.slope[pack]), growth);
         }
         let (speed, growth) = (speed.sum(), growth.sum());
+        let [of_value, of_slope] =
+            if is_finite_part { [growth / speed, speed.ln()] } else { [speed.ln(), 0.0] };
         for pack in 0..ray.radii.len() {
-            let factor = if is_finite_part {
-                zero.load(&ray.finite_part[pack])
-                    + zero.load(&ray.value[pack]).scale(growth / speed)
-                    + zero.load(&ray.slope[pack]).scale(speed.ln())
-            } else {
-                zero.load(&ray.principal_value[pack]) + zero.load(&ray.value[pack]).scale(speed.ln())
-            };
+            let factor = zero.load(&ray.integral[pack])
+                + zero.load(&ray.value[pack]).scale(of_value)
+                + zero.load(&ray.slope[pack]).scale(of_slope);
             let weight = &mut nodes.weights[pack * lines + line];
             *weight = (zero.load(weight) * factor).pack();
         }

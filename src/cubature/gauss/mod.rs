@@ -193,7 +193,8 @@ pub(crate) struct PreparedGauss<'a, T> {
 
 impl<T: Scalar> BlockRule<T> for PreparedGauss<'_, T> {
     fn integrate(&self, targets: &[Target], block: &mut Block<'_, T>) {
-        let grouped = (self.demands.kernel.components > 1).then(|| Rows::of_components(targets));
+        let grouped =
+            (self.demands.kernel.components > 1).then(|| Rows::of_components(targets, &self.demands.kernel));
         let plain = Rows::default();
         let (targets, rows) = grouped.as_ref().map_or((targets, &plain), |(points, rows)| (points, rows));
         Workspace::with(|workspace| {

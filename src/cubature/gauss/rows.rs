@@ -2,16 +2,19 @@
 
 use crate::Scalar;
 use crate::cubature::{Block, Target};
-use crate::kernel::{COMPONENTS, Distinct};
+use crate::kernel::{COMPONENTS, Distinct, Properties};
 use crate::scalar::parts;
 
-/// For each point, the target of each component that is wanted. It is empty for a scalar kernel.
 #[derive(Default)]
-pub(super) struct Rows(Vec<[Option<u32>; COMPONENTS]>);
+pub(super) struct Rows {
+    /// The target of each component that is wanted. It is empty for a scalar kernel.
+    by_point: Vec<[Option<u32>; COMPONENTS]>,
+    is_symmetric: bool,
+}
 
 impl Rows {
-    /// The points that `targets` are components of, and their rows.
-    pub fn of_components(targets: &[Target]) -> (Vec<Target>, Self) {
+    /// The points that `targets` are components of, and their rows for a `kernel` with these properties.
+    pub fn of_components(targets: &[Target], kernel: &Properties) -> (Vec<Target>, Self) {
         let distinct = Distinct::new(targets.len(), |k| [targets[k].position.coords, targets[k].normal]);
         let mut points: Vec<Target> = distinct.firsts.iter().map(|&first| targets[first]).collect();
         let mut rows = vec![[None; COMPONENTS]; points.len()];
@@ -24,25 +27,31 @@ impl Rows {
                 rows.push(std::array::from_fn(|own| (own == component).then_some(row as u32)));
             }
         }
-        (points, Self(rows))
+        (points, Self { by_point: rows, is_symmetric: kernel.is_symmetric && kernel.derivatives() == 0 })
     }
 
     /// The planes of a batch of values: its real and imaginary parts, or the entries of its matrices.
     pub fn planes<T: Scalar>(&self) -> usize {
-        if self.0.is_empty() { parts::<T>() } else { COMPONENTS * COMPONENTS }
+        if self.by_point.is_empty() { parts::<T>() } else { COMPONENTS * COMPONENTS }
     }
 
-    /// The place in `block` for one `plane` at a `point`, if that is wanted.
+    /// Whether a `plane` must be summed, and is not the mirror image of another.
     #[inline(always)]
-    pub fn place<'b, T: Scalar>(
-        &self,
-        block: &'b mut Block<'_, T>,
-        point: u32,
-        plane: usize,
-    ) -> Option<&'b mut [T]> {
-        Some(match self.0.get(point as usize) {
-            None => block.part_of_row(point as usize, 0),
-            Some(rows) => block.part_of_row(rows[plane / COMPONENTS]? as usize, plane % COMPONENTS),
-        })
+    pub fn needs(&self, plane: usize) -> bool {
+        !self.is_symmetric || plane / COMPONENTS <= plane % COMPONENTS
+    }
+
+    /// Calls `add` with each place in `block` that takes a `plane` at a `point`.
+    #[inline(always)]
+    pub fn add<T: Scalar>(&self, block: &mut Block<'_, T>, point: u32, plane: usize, add: impl Fn(&mut [T])) {
+        let Some(rows) = self.by_point.get(point as usize) else {
+            return add(block.part_of_row(point as usize, 0));
+        };
+        let (i, j) = (plane / COMPONENTS, plane % COMPONENTS);
+        for &[i, j] in &[[i, j], [j, i]][..1 + usize::from(self.is_symmetric && i != j)] {
+            if let Some(row) = rows[i] {
+                add(block.part_of_row(row as usize, j));
+            }
+        }
     }
 }

@@ -55,6 +55,8 @@ fn check_formula<K: MatrixKernel + ?Sized>(kernel: &K, pair: &Pair) -> Result<()
         Err(fault(format!("its value at distance {:.3} is {value:?}", pair.distance())))
     } else if (value - kernel.value(&pair.reversed()).transpose()).norm() > 1e-9 * value.norm() {
         Err(fault("it is not reciprocal: U(x, y) must be the transpose of U(y, x)".into()))
+    } else if kernel.properties().is_symmetric && (value - value.transpose()).norm() > 1e-9 * value.norm() {
+        Err(fault("it says that it `is_symmetric`, and is not".into()))
     } else if !(power - 1.0).abs().le(&0.01) {
         Err(fault(format!(
             "it grows like r^−{power:.2} near the target, and not like 1/r; its formula may lose digits there"

@@ -15,7 +15,7 @@ pub trait MatrixKernel: Send + Sync {
     /// U for one target x and one source y, which never coincide.
     fn value(&self, pair: &Pair) -> Matrix3<f64>;
 
-    /// What the cubature must know about U: its `decay`, `wavenumber` and `anisotropy`.
+    /// What the cubature must know about U: its `decay`, `wavenumber` and `anisotropy`, and whether it `is_symmetric`.
     fn properties(&self) -> Properties {
         Properties::default()
     }

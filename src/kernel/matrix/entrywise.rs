@@ -20,8 +20,15 @@ impl Kernel for Entrywise {
     }
 
     fn properties(&self) -> Properties {
-        let Properties { wavenumber, decay, anisotropy, .. } = self.0.properties();
-        Properties { wavenumber, decay, anisotropy, components: COMPONENTS, ..Properties::default() }
+        let Properties { wavenumber, decay, anisotropy, is_symmetric, .. } = self.0.properties();
+        Properties {
+            wavenumber,
+            decay,
+            anisotropy,
+            is_symmetric,
+            components: COMPONENTS,
+            ..Properties::default()
+        }
     }
 
     fn values(&self, derivative: Derivative, pairs: &Pairs<'_>, values: &mut Values<f64>) {

@@ -8,14 +8,14 @@
 //! | x | −c/r² · (k(e·m δᵢⱼ + eᵢmⱼ − mᵢeⱼ) + 3e·m eᵢeⱼ) |
 //! | y | c/r² · (k(e·n δᵢⱼ + nᵢeⱼ − eᵢnⱼ) + 3e·n eᵢeⱼ) |
 //!
-//! That at both is the traction at x of the last (Brebbia, Telles and Wrobel, 1984).
+//! That at both is the traction at x of the last.
 
 use std::f64::consts::PI;
 
 use nalgebra::Matrix3;
 
 use super::{ENTRIES, MatrixKernel};
-use crate::kernel::{Derivative, Pair, Pairs, Values};
+use crate::kernel::{Derivative, Pair, Pairs, Properties, Values};
 use crate::simd::{Lanes, Pack, dispatch, dot, flat};
 use crate::{Error, Result};
 
@@ -74,6 +74,10 @@ impl MatrixKernel for Kelvin {
             * (0.5 * self.factor() / (self.shear_modulus * r))
     }
 
+    fn properties(&self) -> Properties {
+        Properties { is_symmetric: true, ..Properties::default() }
+    }
+
     fn stress(&self, gradient: &Matrix3<f64>) -> Option<Matrix3<f64>> {
         let pressure = 2.0 * self.poisson / (1.0 - 2.0 * self.poisson) * gradient.trace();
         Some((gradient + gradient.transpose() + Matrix3::identity() * pressure) * self.shear_modulus)
@@ -93,6 +97,10 @@ impl MatrixKernel for Kelvin {
 impl MatrixKernel for Stokes {
     fn value(&self, pair: &Pair) -> Matrix3<f64> {
         self.0.value(pair)
+    }
+
+    fn properties(&self) -> Properties {
+        self.0.properties()
     }
 
     fn values(&self, derivative: Derivative, pairs: &Pairs<'_>, values: &mut Values<f64>) {

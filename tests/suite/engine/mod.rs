@@ -4,6 +4,8 @@ mod accuracy;
 mod acoustics;
 pub mod cases;
 mod conditions;
+mod drag;
+mod elasticity;
 mod exact_answers;
 mod extending;
 mod files;

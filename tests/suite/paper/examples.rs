@@ -5,6 +5,8 @@
 
 #[path = "../../../examples/anisotropic_kernel.rs"]
 mod anisotropic_kernel;
+#[path = "../../../examples/brinkman.rs"]
+mod brinkman;
 #[path = "../../../examples/ellipsoid.rs"]
 mod ellipsoid;
 #[path = "../../../examples/green_identity.rs"]
@@ -28,6 +30,11 @@ mod torus_point_source;
 #[test]
 fn a_kernel_from_outside() {
     anisotropic_kernel::main().unwrap();
+}
+
+#[test]
+fn a_matrix_kernel_from_outside() {
+    brinkman::main().unwrap();
 }
 
 #[test]
