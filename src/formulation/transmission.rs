@@ -67,11 +67,6 @@ impl<T: Scalar> Transmission<T> {
                     name(),
                     "its index times the wavenumber has a negative imaginary part, so waves would grow",
                 ));
-            } else if own.index.is_some() && own.parent.is_some_and(|around| !medium.fills[around]) {
-                return Err(Error::invalid(
-                    name(),
-                    "it is penetrable, but lies within a wall that no wave passes",
-                ));
             }
             let kernel = match own.index {
                 Some(_) => medium.imaged(shared(Helmholtz::new(wavenumber)?)?),

@@ -12,6 +12,8 @@ use crate::{Result, Scalar};
 
 /// The tolerance of the solves that serve the estimate alone.
 const DUAL_TOLERANCE: f64 = 1e-4;
+/// That with finite parts. Their preconditioner inverts each element exactly, so the high modes are right from the start.
+const FINITE_PART_DUAL: f64 = 5e-3;
 /// That with dielectrics, over the largest ratio of permittivities: the rows of charges are as large as those, and
 /// their dual solutions need not be.
 const DIELECTRIC_DUAL: f64 = 0.06;
@@ -71,6 +73,7 @@ impl<T: Scalar> Candidate<'_, T> {
         let mut duals = if sought > 0 {
             let tolerance = match &self.task.dielectrics {
                 Some(dielectrics) => (DIELECTRIC_DUAL / dielectrics.spread).clamp(FINEST_DUAL, COARSEST_DUAL),
+                None if self.task.has_finite_parts => FINITE_PART_DUAL,
                 None => DUAL_TOLERANCE,
             };
             self.discrete.system.solve_transposed(right.as_ref(), tolerance)?

@@ -88,7 +88,9 @@ impl Problem<f64> {
     fn snapped(&self, point: &Point) -> Point {
         let (boundary, share) = (&self.boundary, ON_A_FACE * self.tolerance.unwrap_or(DEFAULT_TOLERANCE));
         let reach = |size: f64| (share * size).max(boundary.precision());
-        let foot = boundary.closest(point, reach(boundary.bounding_box().diameter()));
+        // A screen has a value on each side, and none on it.
+        let is_closed = |patch: usize| boundary.bodies()[boundary.patches()[patch].body()].is_closed();
+        let foot = boundary.closest_on(point, reach(boundary.bounding_box().diameter()), is_closed);
         foot.filter(|foot| foot.distance <= reach(boundary.patches()[foot.patch].bounds().diameter()))
             .map_or(*point, |foot| boundary.patches()[foot.patch].surface().position(foot.parameter))
     }

@@ -6,7 +6,7 @@ use super::long_waves::LONG_WAVE;
 use super::probes::{Probes, unit};
 use super::task::{Task, Wanted};
 use super::totals::integral;
-use crate::boundary::Selection;
+use crate::boundary::{Body, Role, Selection};
 use crate::formulation::{Condition, Incident, Origin};
 use crate::kernel::wave_rate;
 use crate::space::{SurfacePoint, describe};
@@ -126,6 +126,16 @@ impl Problem<Complex64> {
         } else if scattering.admittance.is_some_and(|own| !(own.is_finite() && own.re >= 0.0)) {
             let cause = "it must be finite and have no negative real part, or the walls would amplify";
             return Err(Error::invalid("admittance", cause));
+        }
+        let is_buried = |&(index, body): &(usize, &Body)| {
+            let fills_any = self.boundary.chambers().iter().any(|chamber| chamber.body == Some(index));
+            body.kinship.role == Role::Dielectric && body.patches().is_empty() && !fills_any
+        };
+        if let Some((_, body)) = self.boundary.bodies().iter().enumerate().find(is_buried) {
+            return Err(Error::invalid(
+                body.name(),
+                "it is penetrable, but lies within a wall that no wave passes",
+            ));
         }
         Ok(Incident { rate, origin, ground: self.ground })
     }
