@@ -248,6 +248,11 @@ impl Boundary {
         self.with_exponents(exponent::for_solids(conditions, sides, self.precision(), exponent))
     }
 
+    /// The same with the mildest change of variable on those edges, even if it has given that up.
+    pub(crate) fn graded_where_singular(&self, conditions: &exponent::Conditions) -> Self {
+        Self { is_graded: true, ..self.clone() }.graded_for_solid(conditions, 1.0)
+    }
+
     /// The pairs of faces between which the stress of that solid is unbounded as a rule, each with whether its edge is re-entrant.
     pub(crate) fn stress_raisers(&self, conditions: &exponent::Conditions) -> BTreeSet<(bool, [usize; 2])> {
         let all = exponent::stress_raisers(conditions, self.patches(), &self.survey.dihedrals);

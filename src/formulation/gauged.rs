@@ -70,11 +70,13 @@ impl<T: Scalar> Formulation<T> for Gauged<T> {
     fn equation(&self, setting: &Setting<T>, points: &Targets) -> Result<Equation<T>> {
         let (medium, equation) = (&setting.posed.medium, self.inner.equation(setting, points)?);
         let mut columns = Mat::zeros(equation.operator.shape().0, self.modes.count(medium));
+        // The unknown of a pressure is in the units of the density beside it.
+        let scale = if matches!(self.modes, Modes::Pressures) { medium.resistance() } else { 1.0 };
         for (row, point) in points.surface_points().iter().enumerate() {
             self.modes
                 .at(medium, point)
                 .into_iter()
-                .for_each(|(mode, value)| columns[(row, mode)] += T::one() * value);
+                .for_each(|(mode, value)| columns[(row, mode)] += T::one() * (scale * value));
         }
         Ok(Equation { operator: equation.operator.beside(columns.into()), ..equation })
     }

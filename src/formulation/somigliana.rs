@@ -2,6 +2,7 @@
 //!
 //! On each face either the displacement or the traction is given. The first unknown function is the one that is sought, and the
 //! second the one that is given. So the second follows from the conditions alone, and only the first needs a linear solver.
+//! A traction is held times the medium's resistance, so that all unknowns have the same units.
 
 use super::definition::Formulation;
 use super::setting::{Equation, Setting};
@@ -21,7 +22,8 @@ fn both<T: Scalar>(
         let holds_value = |patch| setting.posed.condition(patch).is_dirichlet() == is_given;
         layer(&setting.space().bounded_on(holds_value).part(|patch| holds_value(patch) == is_value))
     });
-    sought.beside(given)
+    let unit = if is_value { 1.0 } else { setting.posed.medium.resistance().recip() };
+    sought.beside(given) * unit.into()
 }
 
 fn trace<T: Scalar>(setting: &Setting<T>, is_value: bool) -> Result<Layer<T>> {

@@ -180,8 +180,12 @@ impl Targets {
     }
 
     /// The relative error that the rounding of coordinates leaves in a gradient, at the site nearest to the surface.
-    pub(crate) fn rounding(&self) -> f64 {
-        f64::EPSILON / (NEAR * self.0.approach)
+    /// The stress of a field with several `components` loses twice the digits.
+    pub(crate) fn rounding(&self, components: usize) -> f64 {
+        /// The factor of ε/height² in a stress, as measured under the face of a cube.
+        const OF_STRESS: f64 = 0.1;
+        let height = NEAR * self.0.approach;
+        f64::EPSILON / height * if components > 1 { (OF_STRESS / height).max(1.0) } else { 1.0 }
     }
 
     /// The region that a collocation point was placed in.

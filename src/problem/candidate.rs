@@ -53,7 +53,7 @@ impl<T: Scalar> Candidate<'_, T> {
             step.representation.evaluate(&questions, coefficients, coefficients.ncols(), &setting.effort)?;
         let mut lengths = yardstick.gradient_lengths(&answers);
         for (length, &point) in lengths.iter_mut().zip(&points) {
-            if task.lacks_stress(point)? {
+            if task.lacks_stress(point) {
                 *length = 0.0;
             }
         }

@@ -8,7 +8,7 @@ use nalgebra::Matrix3;
 use super::definition::Problem;
 use super::probes::Probes;
 use super::report::Report;
-use super::surface_stress::{self, SurfaceStress};
+use super::surface_stress::SurfaceStress;
 use super::task::{DEFAULT_TOLERANCE, Task, Wanted};
 use crate::collocation::Density;
 use crate::formulation::Condition;
@@ -17,7 +17,7 @@ use crate::space::Location;
 use crate::surface::Surface;
 use crate::{Error, Point, Result, Vector};
 
-/// A point lies on a face if it is within this share of the tolerance, in sizes of its patch. Few users type all the
+/// A point lies on a face if it is within this share of the tolerance, in widths of its patch and in thicknesses of the solid. Few users type all the
 /// digits of a point on a curved one.
 const ON_A_FACE: f64 = 0.01;
 /// The most edges that a warning lists.
@@ -60,9 +60,7 @@ impl Problem<f64> {
             ..probes.clone()
         };
         let task = Task::new(self, conditions, &probes, Wanted::Probes)?;
-        let lacking = (0..task.questions.gradients)
-            .map(|place| task.lacks_stress(place))
-            .collect::<Result<Vec<_>>>()?;
+        let lacking = Vec::from_iter((0..task.questions.gradients).map(|place| task.lacks_stress(place)));
         let (warnings, outcome) = (task.stress_warnings(&lacking), task.run()?);
 
         let (ledger, count) = (&outcome.ledger, probes.points.len());
@@ -91,16 +89,25 @@ impl Problem<f64> {
         // A screen has a value on each side, and none on it.
         let is_closed = |patch: usize| boundary.bodies()[boundary.patches()[patch].body()].is_closed();
         let foot = boundary.closest_on(point, reach(boundary.bounding_box().diameter()), is_closed);
-        foot.filter(|foot| foot.distance <= reach(boundary.patches()[foot.patch].bounds().diameter()))
-            .map_or(*point, |foot| boundary.patches()[foot.patch].surface().position(foot.parameter))
+        let Some(foot) = foot else { return *point };
+        let patch = &boundary.patches()[foot.patch];
+        let position = patch.surface().position(foot.parameter);
+        // The stress changes across a thin part within its thickness.
+        let is_thick = || {
+            let chamber = boundary.chamber_containing(point);
+            (chamber == 0) == self.is_interior
+                || boundary.chamber_containing(&(position + (point - position) / share)) == chamber
+        };
+        let is_close = foot.distance <= reach(patch.area() / patch.bounds().diameter());
+        if foot.distance <= boundary.precision() || is_close && is_thick() { position } else { *point }
     }
 }
 
 impl<T: crate::Scalar> Task<'_, T> {
     /// Whether the point at this `place` among the questions lies where no stress is known.
-    pub(super) fn lacks_stress(&self, place: usize) -> Result<bool> {
-        let Some(location) = self.questions.points.sites()[place].location else { return Ok(false) };
-        Ok(!self.has_surface_stress || surface_stress::is_singular(&self.posed.medium.boundary, location)?)
+    pub(super) fn lacks_stress(&self, place: usize) -> bool {
+        let site = &self.questions.points.sites()[place];
+        site.location.is_some() && (!self.has_surface_stress || self.stressless.contains(&site.position))
     }
 
     /// Where the stress is unbounded, and which points are `lacking` one.
@@ -130,7 +137,7 @@ impl<T: crate::Scalar> Task<'_, T> {
         let mut warnings = Vec::from_iter(kinds.into_iter().filter_map(of_kind));
         if let Some(first) = lacking.iter().position(|&lacks| lacks) {
             let place = match self.has_surface_stress {
-                true => "on an edge where the stress is singular",
+                true => "on an edge where the stress is singular, or has one value on each face",
                 false => "on the surface of a model with screens or steps in a displacement",
             };
             let (first, others) =

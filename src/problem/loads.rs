@@ -12,6 +12,22 @@ use crate::{Error, Point, Result, Scalar, Vector};
 
 /// Loads balance if what is left of them is below this share of the tolerance, relative to all of them.
 const BALANCED: f64 = 0.1;
+/// The largest load, and the reciprocal of the least. The estimate takes powers of them.
+const LARGEST_LOAD: f64 = 1e60;
+
+/// Refuses the `largest` displacement and traction if one is out of range.
+pub(super) fn check_sizes(largest: [f64; 2]) -> Result<()> {
+    match largest.into_iter().find(|&size| size != 0.0 && size.max(size.recip()) > LARGEST_LOAD) {
+        Some(size) => Err(Error::invalid(
+            "the conditions",
+            format!(
+                "the size {size:.1e} is not between {:.0e} and {LARGEST_LOAD:e}; take other units",
+                1.0 / LARGEST_LOAD
+            ),
+        )),
+        None => Ok(()),
+    }
+}
 
 /// The modes that the equations of `problem` leave open, if there are any.
 pub(super) fn open_modes<T: Scalar>(

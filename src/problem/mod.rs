@@ -24,6 +24,7 @@ mod resistance;
 mod run;
 mod scattering;
 mod step;
+mod stressless;
 mod study;
 mod surface_stress;
 mod task;

@@ -80,6 +80,8 @@ impl<T: Scalar> Step<T> {
                     .map(|patch| task.posed.condition(patch).is_dirichlet())
                     .collect(),
                 sides: setting.sides()?.into_iter().map(T::re).collect(),
+                resistance: medium.resistance(),
+                stressless: task.stressless.clone(),
             }),
             None => None,
         };
@@ -173,8 +175,9 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
     };
     let (components, gradient) = (medium.components(), potential / medium.radius());
     let stiffness = if components > 1 { medium.conductivity } else { 1.0 };
+    let unit = if task.has_surface_stress { medium.resistance().recip() } else { 1.0 };
     let traction =
-        || task.largest_flux.max(mean_traction(discrete)).max(LEAST_VARIATION * stiffness * gradient);
+        || task.largest_flux.max(unit * mean_traction(discrete)).max(LEAST_VARIATION * stiffness * gradient);
     Ok(Yardstick {
         potential,
         gradient: if components > 1 { traction() } else { gradient },

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use nalgebra::Matrix3;
 
+use super::stressless::Stressless;
 use crate::boundary::Boundary;
 use crate::cubature::Target;
 use crate::kernel::{COMPONENTS, MatrixKernel};
@@ -15,8 +16,6 @@ use crate::spline::MAX_DEGREE;
 use crate::surface::{Parameter, Surface, between, oriented};
 use crate::{Error, Result, Vector};
 
-/// A point at which the change of variable has less than this stretch lies on an edge, to the rounding of a position.
-const ON_AN_EDGE: f64 = 1e-5;
 /// A point within this share of an element from a pole lies on it.
 const ON_A_POLE: f64 = 1e-7;
 /// There the tangents are those of the meridians at these shares of the element, which are not opposite even on a whole circle.
@@ -31,11 +30,10 @@ pub(super) struct SurfaceStress {
     /// By patch, whether its displacement is given, and the sign of the unknowns.
     pub is_held: Vec<bool>,
     pub sides: Vec<f64>,
-}
-
-/// Whether `location` is on an edge toward which `boundary` is graded. The stress is singular there.
-pub(super) fn is_singular(boundary: &Boundary, location: Location) -> Result<bool> {
-    Ok(Region::whole(boundary, location.patch)?.stretch(location.parameter) < ON_AN_EDGE)
+    /// The factor of a traction in its unknown.
+    pub resistance: f64,
+    /// The points that have no stress.
+    pub stressless: Stressless,
 }
 
 impl SurfaceStress {
@@ -44,7 +42,7 @@ impl SurfaceStress {
     pub fn for_each_entry(&self, sites: &[Target], mut add: impl FnMut(usize, usize, f64)) -> Result<()> {
         for (place, site) in sites.iter().enumerate() {
             let Some(location) = site.location else { continue };
-            if !is_singular(&self.boundary, location)? {
+            if !self.stressless.contains(&site.position) {
                 let fault = || {
                     Error::invalid(
                         describe(&site.position),
@@ -89,7 +87,7 @@ impl SurfaceStress {
                         .map(|(function, slope)| (first + function, stress * slope)),
                 );
             }
-            let stress = meeting(axis)? / stretch;
+            let stress = meeting(axis)? / (stretch * self.resistance);
             region.for_each_function(location.parameter, |function, value| {
                 terms.push((of_traction + function, stress * value))
             });

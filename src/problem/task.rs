@@ -7,6 +7,7 @@ use super::conductors::Conductor;
 use super::definition::Problem;
 use super::probes::Probes;
 use super::questions::{Placement, Questions, Reach};
+use super::stressless::Stressless;
 use super::totals::{self, Flux};
 use super::{datum, loads};
 use crate::adaptivity::Details;
@@ -52,6 +53,8 @@ pub(super) struct Task<'a, T: Scalar> {
     pub has_finite_parts: bool,
     /// Whether its unknowns are the displacement and the traction on the boundary.
     pub has_surface_stress: bool,
+    /// The points on that boundary that have no stress.
+    pub stressless: Stressless,
     /// The formulation, if it is the single layer for several media.
     pub dielectrics: Option<Arc<TotalCharge<T>>>,
     /// The space, if it is fixed.
@@ -114,6 +117,9 @@ impl<'a, T: Scalar> Task<'a, T> {
         }
         let [largest_datum, largest_flux] =
             if posed.electrodes.is_some() { [1.0, 0.0] } else { datum::largest(&posed)? };
+        if is_solid {
+            loads::check_sizes([largest_datum, largest_flux])?;
+        }
         let needs_steps = is_solid || probes.fluxes || problem.is_interior && !posed.is_all_dirichlet();
         let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
         let choice = Choice::new(problem, &posed, probes.fluxes, !steps.is_empty())?;
@@ -159,6 +165,11 @@ impl<'a, T: Scalar> Task<'a, T> {
         };
         let is_given: Vec<bool> = (0..posed.labels.len()).map(is_given).collect();
         let (questions, placement) = Questions::new(&posed.medium, probes, &reach, &|patch| is_given[patch])?;
+        let has_surface_stress = is_solid && choice == Choice::Direct;
+        let stressless = match has_surface_stress && probes.gradient {
+            true => Stressless::among(questions.points.sites(), &posed, tolerance * largest_flux)?,
+            false => Stressless::default(),
+        };
         totals::check_balance(&posed, &details, tolerance)?;
         let wanted = match wanted {
             Wanted::Charges(_) if probes.fluxes => {
@@ -186,7 +197,8 @@ impl<'a, T: Scalar> Task<'a, T> {
             is_plain,
             has_charges,
             has_finite_parts,
-            has_surface_stress: is_solid && choice == Choice::Direct,
+            has_surface_stress,
+            stressless,
             dielectrics,
             space,
             reach,

@@ -78,7 +78,7 @@ fn cycle<T: Scalar>(
         to.iter_mut().zip(from).for_each(|(to, &from)| *to += factor * from)
     };
     // For each column: the last direction p, A·p, and pᴴ·A·p.
-    let mut last: Vec<Option<(Vec<T>, Vec<T>, T)>> = vec![None; targets.len()];
+    let mut last = vec![None::<(Vec<T>, Vec<T>, T)>; targets.len()];
     for step in 0..LONGEST_CYCLE {
         let open = Vec::from_iter((0..targets.len()).filter(|&j| remainder.col(j).norm_l2() > targets[j]));
         if open.is_empty() {

@@ -62,7 +62,7 @@ impl MatrixKernel for Batched {
             for k in 0..slices.offset[0].len() {
                 let offset = Vector::from_fn(|axis, _| slices.offset[axis][k]);
                 let matrix = self.value(&Pair::new(offset.into(), Point::origin())) * self.0;
-                (0..9).for_each(|entry| entries[entry][k] = matrix[(entry / 3, entry % 3)]);
+                entries.iter_mut().zip(&matrix.transpose()).for_each(|(entry, &value)| entry[k] = value);
             }
         });
     }
@@ -97,6 +97,12 @@ fn a_sphere_and_a_disk_have_their_closed_forms() {
     let edgewise = 32.0 / 3.0;
     let disk = diagonal([edgewise, edgewise, 16.0, edgewise, edgewise, edgewise]);
     assert_agree(&matrix(&fluid(&model("disk"), 1e-6)), &disk, 1e-6);
+}
+
+#[test]
+fn a_speck_in_pitch_has_stokess_drag() {
+    let speck = Problem::of_vectors(&model("sphere:radius=1e-7"), Stokes::new(1e8).unwrap()).tolerance(1e-4);
+    assert!((matrix(&speck)[(0, 0)] / (60.0 * PI) - 1.0).abs() < 1e-4);
 }
 
 #[test]

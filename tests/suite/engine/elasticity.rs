@@ -88,6 +88,65 @@ fn a_bar_that_nothing_holds_stretches_about_its_centroid() {
 }
 
 #[test]
+fn a_stress_holds_just_under_a_face() {
+    let problem = solid(&model("cube"), [1.0, 0.3], 1e-4).interior();
+    let points = [1e-3, 1e-4, 1e-5, 2e-6].map(|depth| Point::new(0.999_9, 0.61, 1.0 - depth));
+    let conditions = [Condition::traction(|point| Vector::z() * point.normal.z)];
+    for points in [points, points.map(|point| Point::new(0.37, point.y, point.z))] {
+        assert_solves((&problem, 1e-4), &conditions, &points, tension(0.3, Point::new(0.5, 0.5, 0.5)));
+    }
+}
+
+#[test]
+fn a_point_within_a_thin_plate_has_its_own_stress() {
+    let bent = |point: &Point| {
+        let height = point.z - 0.01;
+        (
+            Vector::new(point.x * height, 0.0, -0.5 * point.x * point.x),
+            Matrix3::from_diagonal(&(Vector::x() * 2.0 * height)),
+        )
+    };
+    let problem = solid(&model("cube:size=10,10,.02"), [1.0, 0.0], 1e-2).interior();
+    let point = Point::new(5.0, 5.0, 0.0194);
+    let found = problem
+        .deformation(
+            &[Condition::displacement(|point| bent(&point.position).0)],
+            &Probes::at([point]).with_gradient(),
+        )
+        .unwrap();
+    let stress = found.stresses()[0].unwrap()[(0, 0)];
+    assert!((stress / bent(&point).1[(0, 0)] - 1.0).abs() < 1e-2, "{stress}");
+}
+
+#[test]
+fn units_do_not_matter() {
+    for mu in [1e-15, 1e15] {
+        let (problem, exact) =
+            (solid(&model("cube"), [mu, 0.3], 1e-3).interior(), tension(0.3, Point::origin()));
+        let conditions = [
+            Condition::displacement(|point| exact(&point.position).0).on(Selection::plane(2, 0.0)),
+            Condition::traction(|point| Vector::z() * point.normal.z * mu),
+        ];
+        let points = [Point::new(0.3, 0.4, 0.0), Point::new(0.5, 0.6, 0.7)];
+        assert_solves((&problem, 1e-3), &conditions, &points, |point| (exact(point).0, exact(point).1 * mu));
+    }
+}
+
+#[test]
+fn a_shear_beside_a_free_face_leaves_its_edge_no_stress() {
+    let conditions = [
+        Condition::clamped().on(Selection::plane(2, 0.0)),
+        Condition::traction(|_| Vector::x()).on(Selection::plane(2, 1.0)),
+        Condition::free(),
+    ];
+    let points = [Point::new(1.0, 0.5, 1.0), Point::new(0.5, 0.0, 0.0), Point::new(0.5, 1.0, 1.0)];
+    let problem = solid(&model("cube").without_grading(), [1.0, 0.3], 1e-1).interior();
+    let found = problem.deformation(&conditions, &Probes::at(points).with_gradient()).unwrap();
+    assert_eq!(found.stresses()[..2], [None, None]);
+    assert!((found.stresses()[2].unwrap()[(0, 2)] - 1.0).abs() < 0.1);
+}
+
+#[test]
 fn a_bar_that_is_held_has_no_stress_on_that_edge() {
     let (problem, exact) =
         (solid(&model("cube"), [1.0, 0.3], 1e-3).interior(), tension(0.3, Point::origin()));

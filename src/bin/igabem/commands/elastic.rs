@@ -37,7 +37,7 @@ pub struct Elastic {
     #[arg(long, value_name = "MU", allow_hyphen_values = true, value_parser = values::real)]
     shear_modulus: f64,
 
-    /// Its Poisson's ratio, above -1 and below 0.5
+    /// Its Poisson's ratio, above -1 and at most 0.499999
     #[arg(long, value_name = "NU", allow_hyphen_values = true, value_parser = values::real)]
     poisson: f64,
 

@@ -58,7 +58,8 @@ pub struct Accuracy {
     /// Refine until the relative error of what was asked for is below T [default: 1e-4]
     ///
     /// Potentials are relative to the largest boundary value of the potential, fluxes to the largest flux, the
-    /// capacitance Cij to the root of Cii·Cjj, and floating voltages to the largest voltage. On a fixed space T bounds only the errors of cubature, compression and iteration [default: 1e-10].
+    /// capacitance Cij to the root of Cii·Cjj, and floating voltages to the largest voltage. Resistances are like
+    /// capacitances, displacements like potentials, and a stress is relative to its own size or to the tractions. On a fixed space T bounds only the errors of cubature, compression and iteration [default: 1e-10].
     #[arg(long, value_name = "T", allow_hyphen_values = true, value_parser = values::tolerance)]
     pub tol: Option<f64>,
 

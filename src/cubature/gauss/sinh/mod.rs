@@ -46,6 +46,9 @@ const LOGARITHM_SPREAD: f64 = 3.0;
 const MAX_LOGARITHM_SPREAD: f64 = 0.01;
 /// The nearest nodes are so many times closer to a focus than its spread.
 const CROWDING: f64 = 20.0;
+/// The stress of a double layer is what remains of terms that grow as the target nears the piece. Below this height, in
+/// sizes of the piece, that is left to halving, which raises the budget to match.
+const LOWEST_STRESS: f64 = 0.02;
 
 pub(super) struct Sinh<'a> {
     plain: &'a Plain<'a>,
@@ -102,6 +105,10 @@ impl<'a> Sinh<'a> {
             Some(at) => Tangent::new(plain.mapping, [0, 1].map(|d| intervals[d].axis.warp(at[d])[0])),
             None => plain.nearest(&target)?,
         };
+        let is_stress = demands.kernel.components > 1 && demands.kernel.derivatives() > 1 && apex.is_none();
+        if is_stress && (target - tangent.position).norm() < LOWEST_STRESS * extent.size() {
+            return None;
+        }
         // The length that each direction would have at the speed that it has beside the target.
         let lengths = [0, 1].map(|d| {
             let speed = tangent.along[d].norm();
