@@ -19,8 +19,10 @@ const MAX_HALVINGS: usize = 2;
 /// makes the error of a result far smaller than that, as measured on spheres, ellipsoids and tori.
 const FACTOR: f64 = 2.5;
 const POWER: f64 = 0.75;
-/// Not so with finite parts, which see the steps between elements. They may miss this share of the tolerance.
-const FINITE_PART_FACTOR: f64 = 0.6;
+/// Not so with finite parts, which see the steps between elements. They may miss a share of the tolerance, which falls with
+/// it from `FEW_DIGITS` on, within this range.
+const FINITE_PART_SHARES: [f64; 2] = [0.1, 0.6];
+const FEW_DIGITS: f64 = 1e-3;
 /// How much of the normal's variation shows in the density.
 const NORMAL_SHARE: f64 = 0.2;
 /// A larger space would cost too much if it fell short, unless it is at most so many times the first that a wave needs.
@@ -44,8 +46,11 @@ pub(super) fn fit(
     let sampled = |element: Element, halvings: usize| (element, profiles(mesh, &element, datum), halvings);
     let mut open: Vec<_> = mesh.elements.iter().rev().map(|&element| sampled(element, 0)).collect();
     let largest = open.iter().map(|(_, [modes, _], _)| tail(modes, 0)).fold(0.0, f64::max);
-    let share =
-        if has_finite_parts { FINITE_PART_FACTOR * tolerance } else { FACTOR * tolerance.powf(POWER) };
+    let share = if has_finite_parts {
+        (tolerance / FEW_DIGITS).clamp(FINITE_PART_SHARES[0], FINITE_PART_SHARES[1]) * tolerance
+    } else {
+        FACTOR * tolerance.powf(POWER)
+    };
     let (allowed, mut fitted) = (share * largest, Vec::new());
     while let Some((element, modes, halvings)) = open.pop() {
         let degrees = [0, 1].map(|d| {

@@ -38,9 +38,6 @@ const INTERFACE_HALVINGS: usize = 2;
 const LUCKIEST: f64 = 0.1;
 /// A refinement for vectors aims lower by this factor. Their edges are more singular, and it gains less than it expects to.
 const VECTOR_MARGIN: f64 = 0.5;
-/// Finite parts magnify the errors of their rows. Below this tolerance, a first space that may be the last gets this share of it.
-const FEW_DIGITS: f64 = 5e-4;
-const FINITE_PART_CARE: f64 = 0.25;
 /// Collocation is suspect once a finer space leaves more than this share of the estimate.
 const FALTERING: f64 = 0.8;
 /// A result replaces that of a coarser space unless its estimate is so many times as large.
@@ -124,9 +121,7 @@ pub(crate) fn refine<S>(
     };
     let space = mesh.space()?;
     let narrowest = fringes::narrowest_gap(&mesh, request.boundary, request.clearance);
-    let is_noisy = may_be_last && request.has_finite_parts && goal.error < FEW_DIGITS;
-    let first = goal.error * if is_noisy { FINITE_PART_CARE } else { 1.0 };
-    let mut care = Care::first(&space, [first, narrowest], may_be_last, is_at_risk(&mesh));
+    let mut care = Care::first(&space, [goal.error, narrowest], may_be_last, is_at_risk(&mesh));
     if request.has_tractions {
         care = care.strict(&space);
     }
