@@ -96,11 +96,12 @@ impl Footprint {
             samples.min_by(|a, b| distance(&a.1).total_cmp(&distance(&b.1))).unwrap_or_default();
         let (mut strides, mut steps) = ([1.0 / (COUNT - 1) as f64; 2], self.steps);
         let mut at = [first % COUNT, first / COUNT].map(|index| index as f64 * strides[0]);
+        // Across a slender element the nearest sample can be several short steps off, which shows only once the foot has moved.
+        let mut may_gain = [false; 2];
         for _ in 0..MAX_STEPS {
-            let d = usize::from(steps[1] > steps[0]);
-            if steps[d] <= LAST_STEP * distance(&foot) {
-                break;
-            }
+            let longer = usize::from(steps[1] > steps[0]);
+            let coarse = (steps[longer] > LAST_STEP * distance(&foot)).then_some(longer);
+            let Some(d) = coarse.or(may_gain.iter().position(|&may| may)) else { break };
             let trials = [-strides[d], strides[d]].map(|stride| {
                 let mut next = at;
                 next[d] = (at[d] + stride).clamp(0.0, 1.0);
@@ -108,8 +109,8 @@ impl Footprint {
             });
             steps[d] = trials.iter().map(|trial| (trial.1 - foot).norm()).fold(0.0, f64::max);
             match trials.into_iter().find(|trial| distance(&trial.1) < distance(&foot)) {
-                Some(better) => (at, foot) = better,
-                None => strides[d] *= 0.5,
+                Some(better) => ((at, foot), may_gain) = (better, [true; 2]),
+                None => (strides[d], may_gain[d]) = (0.5 * strides[d], false),
             }
         }
         beyond(distance(&foot), steps)

@@ -111,7 +111,12 @@ impl Mesh {
             let (region, wavenumber) = (&mesh.patches[patch], wavenumber * boundary.index_beside(patch));
             let cuts = [0, 1].map(|direction| first_cuts(region, direction, wavenumber));
             let elements = mesh.elements.len() + (cuts[0].len() - 1) * (cuts[1].len() - 1);
-            Error::check_limit("elements of the first space", elements, MAX_ELEMENTS)?;
+            let what = if wavenumber > 0.0 {
+                "elements of the first space, for the radians of the wave"
+            } else {
+                "elements of the first space"
+            };
+            Error::check_limit(what, elements, MAX_ELEMENTS)?;
             for rectangle in rectangles(&cuts) {
                 let element = Element { patch, rectangle, degrees: [base; 2] };
                 let degrees = [0, 1].map(|d| {

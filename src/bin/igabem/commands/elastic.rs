@@ -19,9 +19,10 @@ Without --interior the bodies are cavities or inclusions in an endless solid. Yo
 Points may lie on the surface.
 
 Examples:
-  igabem elastic sphere --shear-modulus 1 --poisson 0.3 --traction \"-nx; -ny; -nz\" --at 1,0,0 --at 2,0,0
-  igabem elastic cube:size=4,1,1 --interior --shear-modulus 8e4 --poisson 0.3 --displacement \"0;0;0 @ x=0\" \
---traction \"0;0;-1 @ x=4\" --traction \"0;0;0\" --at 2,.5,1 --tol 1e-2 --plot stress.svg";
+  igabem elastic sphere --shear-modulus 1 --poisson 0.3 --traction \"-nx; -ny; -nz\" --at 1,0,0
+  igabem elastic cube:size=4,1,1 --interior --shear-modulus 8e4 --poisson 0.3 \\
+    --displacement \"0;0;0 @ x=0\" --traction \"0;0;-1 @ x=4\" --traction \"0;0;0\" \\
+    --at 2,.5,1 --tol 1e-2 --plot stress.svg";
 
 /// The entries of a stress that are listed, with their names.
 const ENTRIES: [(&str, (usize, usize)); 6] =
