@@ -134,8 +134,9 @@ fn a_cube_resists_alike_however_it_is_turned_and_scaled() {
     let [drag, torque] = [plain[(0, 0)] * 1e-3, plain[(3, 3)] * 1e-9];
     let turned = matrix(&fluid(&model("cube:scale=1e-3,rotate=1,2,3,40"), 1e-4));
     assert_agree(&turned, &diagonal([drag, drag, drag, torque, torque, torque]), 1.1e-4);
-    // The torque of a cube lies between those of its inner and its outer sphere, and so does its drag.
-    assert!((3.0 * PI..3.0 * PI * 3f64.sqrt()).contains(&plain[(0, 0)]));
+    // Reference values, computed apart from this crate.
+    let [drag, torque] = [12.716493, 8.05696];
+    assert_agree(&plain, &diagonal([drag, drag, drag, torque, torque, torque]), 1e-5);
 }
 
 #[test]
