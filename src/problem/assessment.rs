@@ -252,7 +252,11 @@ impl Watch {
         let bound = worst(&bounds);
         let magnitudes =
             product(sizes(rows.as_ref()).as_ref(), discrete.magnitudes().subrows(0, rows.ncols()));
-        let rounding = if watched.gradients > 0 { watched.points.rounding(watched.components) } else { 0.0 };
+        let rounding = if watched.gradients > 0 {
+            watched.points.rounding(watched.components) * yardstick.offset_loss(&setting.posed.medium)
+        } else {
+            0.0
+        };
         let cancellation = worst(&magnitudes);
         let evaluation = cancellation * setting.effort.gauss.tolerance() + rounding;
 

@@ -137,6 +137,9 @@ impl<T: crate::Scalar> Task<'_, T> {
         let mut warnings = Vec::from_iter(kinds.into_iter().filter_map(of_kind));
         if let Some(first) = lacking.iter().position(|&lacks| lacks) {
             let place = match self.has_surface_stress {
+                true if self.space.is_some() => {
+                    "on an edge where the stress is singular, or toward which the fixed space is graded"
+                }
                 true => "on an edge where the stress is singular, or has one value on each face",
                 false => "on the surface of a model with screens or steps in a displacement",
             };

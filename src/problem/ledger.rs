@@ -6,6 +6,7 @@ use faer::{Mat, MatRef};
 use nalgebra::DMatrix;
 
 use crate::formulation::Electrodes;
+use crate::formulation::Medium;
 use crate::scalar::to_complex;
 use crate::{Complex64, Scalar};
 
@@ -238,5 +239,19 @@ impl Yardstick {
             all.iter().for_each(|&([i, j], factor)| importance[(i, j)] += weight * factor);
         });
         importance
+    }
+
+    /// The factor by which the rounding in a stress grows if the solid lies far from the origin, or moves far more than it strains.
+    pub fn offset_loss<T: Scalar>(&self, medium: &Medium<T>) -> f64 {
+        /// How much of either ratio shows, at most, under the faces and edges of a cube.
+        const SHARE: f64 = 0.5;
+        if self.components == 1 {
+            return 1.0;
+        }
+        let bounds = medium.boundary.bounding_box();
+        let remoteness = bounds.centre().coords.norm() / bounds.diameter();
+        let rigidity =
+            self.stiffness * self.potential / (medium.radius() * self.gradient).max(f64::MIN_POSITIVE);
+        (SHARE * remoteness).max(1.0) * (SHARE * rigidity).max(1.0)
     }
 }

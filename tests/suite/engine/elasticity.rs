@@ -98,6 +98,22 @@ fn a_stress_holds_just_under_a_face() {
 }
 
 #[test]
+fn rounding_under_a_face_counts_far_from_the_origin_and_in_a_large_motion() {
+    let cases = [
+        ("cube", 1e4, [0.37, 0.61, 0.999_998]),
+        ("cube:at=1e4,1e4,1e4", -1e4, [10_000.5, 10_000.999_99, 10_000.999_99]),
+    ];
+    for (shape, shift, point) in cases {
+        let problem = solid(&model(shape), [1.0, 0.3], 1e-4).interior().max_unknowns(1000);
+        let stretch = [Condition::displacement(|point| Vector::x() * (shift + point.position.x))];
+        let found = problem.deformation(&stretch, &Probes::at([Point::from(point)]).with_gradient()).unwrap();
+        let exact = Matrix3::from_diagonal(&Vector::new(3.5, 1.5, 1.5));
+        let error = (found.stresses()[0].unwrap() - exact).amax() / exact.norm();
+        assert!(error < 1e-4 || !found.report().converged, "{error:e} on {shape}");
+    }
+}
+
+#[test]
 fn a_point_within_a_thin_plate_has_its_own_stress() {
     let bent = |point: &Point| {
         let height = point.z - 0.01;
