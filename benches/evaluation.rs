@@ -7,8 +7,6 @@ use std::time::Instant;
 
 use igabem::collocation::Collocation;
 use igabem::kernel::Laplace;
-use igabem::space::TrialSpace;
-use igabem::spline::KnotVector;
 use igabem::{Point, Vector};
 
 fn point(k: usize) -> Point {
@@ -21,14 +19,7 @@ fn point(k: usize) -> Point {
 
 fn main() -> igabem::Result<()> {
     let (torus, points) = (common::torus()?, (0..100_000).map(point).collect::<Vec<_>>());
-    let basis = |end: f64, spans: i32| {
-        KnotVector::clamped(
-            6,
-            &(-spans..=spans).map(|k| end * f64::from(k) / f64::from(spans)).collect::<Vec<_>>(),
-            7,
-        )
-    };
-    let space = TrialSpace::from_knots(&torus, [[basis(3.0, 12)?, basis(1.0, 4)?]])?;
+    let space = common::broken_space(&torus, [12, 4])?;
     let unknowns = space.dimension();
     let engine = Collocation::new(&torus, Laplace).space(space).tolerance(1e-7);
     let solution = engine.solve(|point| common::point_source(&point.position))?;

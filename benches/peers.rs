@@ -1,7 +1,8 @@
 //! igabem beside NGSolve, in turn and on one thread, in CPU seconds. It needs Linux and Python 3.
 //!
-//! `cargo bench --bench peers -- [PART OF A NAME]` installs NGSolve under `target` and runs both. NGSolve is
-//! charged for assembly and solution only, and igabem for its whole process.
+//! `cargo bench --bench peers -- [PART OF A NAME]` installs NGSolve under `target` and runs both. NGSolve's
+//! boundary elements are charged for assembly and solution only, its finite elements for the mesh too, and igabem for its
+//! whole process. The real parts are left out unless the folder `../shared/parts` has them.
 
 mod common;
 
@@ -18,7 +19,9 @@ use serde_json::{Value, json};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const CUBE: f64 = 0.66067815;
+/// The true matrices of the real parts, from runs to 1e-5 and 5e-5.
+const SOT: f64 = 2.6486;
+const INDUCTOR: [f64; 2] = [2.2072, -1.3754];
 
 /// How igabem is run.
 #[derive(Clone, Copy)]
@@ -31,15 +34,19 @@ enum Ours {
 
 struct Case {
     name: &'static str,
+    /// The script and its arguments.
     peer: &'static str,
+    /// The arguments of `igabem capacitance` and the first row of the true matrix, unless the problem is Example 3.
+    capacitance: Option<(&'static str, &'static [f64])>,
     rounds: usize,
     ours: &'static [(&'static str, Ours)],
 }
 
-const CASES: [Case; 4] = [
+const CASES: [Case; 6] = [
     Case {
         name: "Example 3 to 1e-6",
-        peer: "torus 6 3 3 0 --curve 4",
+        peer: "ngsolve_peer.py torus 6 3 3 0 --curve 4",
+        capacitance: None,
         rounds: 5,
         ours: &[
             ("fixed space", Ours::Space(|torus| crowded(torus, [4, 3], true), 1e-4)),
@@ -48,7 +55,8 @@ const CASES: [Case; 4] = [
     },
     Case {
         name: "Example 3 to 1e-8",
-        peer: "torus 16 5 3 0 --curve 4",
+        peer: "ngsolve_peer.py torus 16 5 3 0 --curve 4",
+        capacitance: None,
         rounds: 3,
         ours: &[
             ("fixed space", Ours::Space(|torus| crowded(torus, [7, 4], false), 1e-5)),
@@ -57,7 +65,8 @@ const CASES: [Case; 4] = [
     },
     Case {
         name: "Cube to 1e-6",
-        peer: "cube 1 6 5 14",
+        peer: "ngsolve_peer.py cube 1 6 5 14",
+        capacitance: Some(("cube", &[0.66067815])),
         rounds: 2,
         ours: &[
             ("fixed space", Ours::Command("--degree 6 --tol 1e-6")),
@@ -65,8 +74,23 @@ const CASES: [Case; 4] = [
         ],
     },
     Case {
+        name: "SOT-223 to 1e-3",
+        peer: "ngsolve_part.py ../shared/parts/sot_223.step 3 1",
+        capacitance: Some(("../shared/parts/sot_223.step", &[SOT])),
+        rounds: 1,
+        ours: &[("--tol", Ours::Command("--tol 1e-3"))],
+    },
+    Case {
+        name: "Inductor to 1e-3",
+        peer: "ngsolve_part.py ../shared/parts/l_cenker_ckst353220.step 3 2 --dielectric 12",
+        capacitance: Some(("../shared/parts/l_cenker_ckst353220.step --dielectric 1=12", &INDUCTOR)),
+        rounds: 1,
+        ours: &[("--tol", Ours::Command("--tol 1e-3"))],
+    },
+    Case {
         name: "Example 3, large",
-        peer: "torus 92 30 2 0 --tol 1e-6",
+        peer: "ngsolve_peer.py torus 92 30 2 0 --tol 1e-6",
+        capacitance: None,
         rounds: 1,
         ours: &[("fixed space", Ours::Space(|torus| common::even_space(torus, 25e3), 1e-7))],
     },
@@ -97,10 +121,13 @@ fn main() -> Result<()> {
     for (index, case) in
         CASES.iter().enumerate().filter(|(_, case)| words.iter().all(|word| case.name.contains(word)))
     {
+        if case.peer.split(' ').any(|word| word.ends_with(".step") && !Path::new(word).exists()) {
+            println!("{:18} is left out, since its file is missing", case.name);
+            continue;
+        }
         let mut commands = case.ours.iter().map(|run| command(index, run.1)).collect::<Result<Vec<_>>>()?;
         let mut peer = Command::new(&python);
-        peer.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/ngsolve_peer.py"))
-            .args(case.peer.split(' '));
+        peer.args(format!("benches/{}", case.peer).split(' '));
         let mut best = vec![(f64::INFINITY, Value::Null); 1 + commands.len()];
         for _ in 0..case.rounds {
             let report = output(&mut peer)?;
@@ -119,7 +146,7 @@ fn main() -> Result<()> {
             println!(
                 "{:18} {name:12} {unknowns:>8} {:8.1e} {seconds:9.4} {ratio:6.1}",
                 case.name,
-                error(report)
+                error(case, report)
             );
         }
     }
@@ -156,8 +183,8 @@ fn command(index: usize, ours: Ours) -> Result<Command> {
         return Ok(command);
     };
     let mut command = Command::new(env!("CARGO_BIN_EXE_igabem"));
-    if CASES[index].peer.starts_with("cube") {
-        command.args(["capacitance", "cube"]);
+    if let Some((arguments, _)) = CASES[index].capacitance {
+        command.arg("capacitance").args(arguments.split(' '));
     } else {
         command.args(["solve", "torus", "--dirichlet", "1/sqrt((x+3)^2+y^2+z^2)"]);
         command.args(
@@ -194,10 +221,14 @@ fn timed(command: &mut Command) -> Result<(f64, Value)> {
 }
 
 /// The true error of a run.
-fn error(report: &Value) -> f64 {
+fn error(case: &Case, report: &Value) -> f64 {
     let potentials: Vec<_> =
         report["potentials"].as_array().into_iter().flatten().filter_map(Value::as_f64).collect();
-    let of_cube = report["capacitance"][0][0].as_f64().map(|found| (found / CUBE - 1.0).abs());
+    let of_matrix = |exact: &[f64]| {
+        let found = |column: usize| report["capacitance"][0][column].as_f64().unwrap_or(f64::NAN);
+        let errors = exact.iter().enumerate().map(|(column, entry)| (found(column) - entry).abs() / exact[0]);
+        errors.max_by(f64::total_cmp).unwrap_or(f64::NAN)
+    };
     let of_torus = || common::error(&common::cases::fibonacci(64, 10.0), &potentials);
-    report["error"].as_f64().or(of_cube).unwrap_or_else(of_torus)
+    report["error"].as_f64().unwrap_or_else(|| case.capacitance.map_or_else(of_torus, |own| of_matrix(own.1)))
 }

@@ -1,6 +1,6 @@
 //! Time, memory and iterations of large problems, each on one thread and in a process of its own.
 //!
-//! `cargo bench --bench scaling` runs every case, and `cargo bench --bench scaling -- torus 20000` one.
+//! `cargo bench --bench scaling` runs every case, and `cargo bench --bench scaling -- torus 25000` one.
 
 mod common;
 
@@ -20,6 +20,9 @@ use common::{even_space, number, point_source};
 
 type Outcome = Result<String, Box<dyn Error>>;
 
+/// The bytes that a million unknowns are to fit in.
+const LAPTOP: u64 = 8_000_000_000;
+
 /// A benchmark, and the values of its one argument in a full run.
 struct Case {
     name: &'static str,
@@ -27,8 +30,17 @@ struct Case {
     arguments: &'static [f64],
 }
 
-const CASES: [Case; 6] = [
-    Case { name: "torus", run: torus, arguments: &[20e3, 25e3, 200e3, 250e3] },
+const CASES: [Case; 7] = [
+    Case {
+        name: "torus",
+        run: |unknowns| torus(unknowns, 1e-7, Method::default()),
+        arguments: &[25e3, 250e3],
+    },
+    Case {
+        name: "laptop",
+        run: |unknowns| torus(unknowns, 1e-6, Method::default().max_memory(LAPTOP)),
+        arguments: &[1.01e6],
+    },
     Case { name: "spheres", run: spheres, arguments: &[5.0] },
     Case { name: "scatter", run: scatter, arguments: &[30.0] },
     Case { name: "points", run: points, arguments: &[1e5, 1e6] },
@@ -91,10 +103,13 @@ impl Clock {
 }
 
 /// Example 3 at degree 2.
-fn torus(unknowns: f64) -> Outcome {
+fn torus(unknowns: f64, tolerance: f64, method: Method<f64>) -> Outcome {
     let clock = Clock::start();
     let (torus, points) = (common::torus()?, fibonacci(64, 10.0));
-    let problem = Problem::new(&torus, Laplace).space(even_space(&torus, unknowns)?).tolerance(1e-7);
+    let problem = Problem::new(&torus, Laplace)
+        .space(even_space(&torus, unknowns)?)
+        .tolerance(tolerance)
+        .method(method);
     let field = problem.dirichlet(|point| point_source(&point.position), &Probes::at(points.clone()))?;
     let error = common::error(&points, field.potentials());
     Ok(format!("{}, error {error:.1e}", clock.summary(field.report())))

@@ -47,6 +47,18 @@ pub fn even_space(torus: &Boundary, unknowns: f64) -> Result<TrialSpace> {
     TrialSpace::from_knots(torus, [[basis(3.0, unknowns / around_tube.dimension() as f64)?, around_tube]])
 }
 
+/// Polynomials of degree 6 on twice so many `spans` of the torus in each direction.
+pub fn broken_space(torus: &Boundary, spans: [i32; 2]) -> Result<TrialSpace> {
+    let basis = |end: f64, spans: i32| {
+        KnotVector::clamped(
+            6,
+            &Vec::from_iter((-spans..=spans).map(|k| end * f64::from(k) / f64::from(spans))),
+            7,
+        )
+    };
+    TrialSpace::from_knots(torus, [[basis(3.0, spans[0])?, basis(1.0, spans[1])?]])
+}
+
 /// The number after `label` in the file at `path`.
 pub fn number(path: &str, label: &str) -> Option<f64> {
     std::fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()

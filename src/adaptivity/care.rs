@@ -32,6 +32,8 @@ const MEASURED_LICENCE: f64 = 30.0;
 const MOMENTS_SHARE: f64 = 0.03;
 /// The results' own integrals are so many times finer than the next space needs, if they can then serve later ones.
 const FORESIGHT: f64 = 10.0;
+/// Until it is measured, cancellation is taken to magnify their errors by so much.
+const USUAL_CANCELLATION: f64 = 3.0;
 
 /// How carefully to work on one space.
 pub(crate) struct Care {
@@ -45,6 +47,8 @@ pub(crate) struct Care {
     pub evaluation: f64,
     /// Whether the equations are to hold in the mean over a [`Lattice`](super::Lattice).
     pub is_oversampled: bool,
+    /// Whether this is the first space, and one that is expected to be the last.
+    pub may_be_last: bool,
     /// Whether noise must stay far below the error, and no tolerance is loosened.
     is_strict: bool,
     vintages: Vintages,
@@ -115,8 +119,9 @@ impl Care {
             cubature,
             moments: MOMENTS_SHARE * cubature,
             renewed: vec![true; space.regions().len()],
-            evaluation: NOISE_SHARE * AIM * cubature,
+            evaluation: NOISE_SHARE * AIM * cubature / if may_be_last { USUAL_CANCELLATION } else { 1.0 },
             is_oversampled,
+            may_be_last,
             is_strict: false,
             vintages: Vintages::new(space, cubature),
         }
@@ -170,6 +175,7 @@ impl Care {
         (self.cubature, self.renewed) =
             self.vintages.advance(&assessment.element_noises(), space, &allowance);
         self.is_oversampled |= oversample;
+        self.may_be_last = false;
         self.moments = MOMENTS_SHARE * self.cubature.min(licence);
 
         let needed = NOISE_SHARE * aim.min(self.cubature * TIGHTENING[0]) / assessment.cancellation.max(1.0);

@@ -117,7 +117,7 @@ impl Details {
     }
 
     /// The same for an `element` of a known degree. It sees a spot that is as wide as its points are apart.
-    pub(super) fn hides_from(&self, element: &Region) -> bool {
+    pub(crate) fn hides_from(&self, element: &Region) -> bool {
         let (rectangle, counts, width) =
             (element.domain(), element.counts(), |[start, end]: [f64; 2]| end - start);
         let is_wide =

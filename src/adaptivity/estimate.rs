@@ -32,8 +32,8 @@ const BENEATH_NOISE: f64 = 0.1;
 /// Samples that lack the noise are charged with so many times its mean, about as much as it adds to those that have it.
 const UNSEEN_NOISE: f64 = 3.0;
 
-/// Of more entries than this, those whose crude bound is below this share of the worst keep it. They steer nothing. A poll,
-/// which the crude bound does not cover, has one entry.
+/// Of more entries than this, those whose crude bound is below this share of the worst keep it. They steer nothing. The
+/// crude bound does not cover a poll.
 const FEW_ENTRIES: usize = 400;
 const CRUDE_SHARE: f64 = 0.04;
 /// Sums over the elements are taken in so many parts, whatever the number of threads is.
@@ -110,7 +110,7 @@ impl<'a, T: Scalar> Weighted<'a, T> {
         let mut entries =
             Vec::from_iter((0..factors.ncols()).flat_map(|j| (0..self.results).map(move |i| [i, j])));
         let mut bounds = Mat::zeros(self.results, factors.ncols());
-        if entries.len() > FEW_ENTRIES {
+        if entries.len() > FEW_ENTRIES && self.residual.stride == 1 {
             bounds = self.summed(|index| self.crude_terms(index));
             let weighted = |&[i, j]: &[usize; 2]| factors[(i, j)] * bounds[(i, j)];
             let [i, j] = entries
@@ -237,7 +237,7 @@ impl<T: Scalar> Dual<T> {
         let modes = [0, 1].map(|d| {
             let ([points, lines], rule) = ([counts[d], counts[1 - d]], Kronrod::get(counts[d]));
             let strides = if d == 0 { [1, counts[0]] } else { [counts[0], 1] };
-            let mut modes = Mat::zeros(lines * (points + 1), weights.ncols());
+            let (mut modes, mut sizes) = (Mat::zeros(lines * (points + 1), weights.ncols()), Vec::new());
             for result in 0..weights.ncols() {
                 for (line, modes) in modes.col_as_slice_mut(result).chunks_exact_mut(points + 1).enumerate() {
                     let on_line =
@@ -248,8 +248,9 @@ impl<T: Scalar> Dual<T> {
                             .zip(polynomials)
                             .for_each(|(mode, &value): (&mut T, _)| *mode += weight * value);
                     }
-                    let sizes = &modes[..points].iter().map(|mode| mode.abs()).collect::<Vec<_>>();
-                    modes[points] = Decay::of(sizes).missing.into();
+                    sizes.clear();
+                    sizes.extend(modes[..points].iter().map(|mode| mode.abs()));
+                    modes[points] = Decay::of(&sizes).missing.into();
                 }
             }
             modes
@@ -263,16 +264,19 @@ impl<T: Scalar> Dual<T> {
     /// η for one `result` and one `column` of the residual, over the lines in direction `d`.
     fn bound(&self, result: usize, sampled: &Sampled<T>, column: usize, d: usize) -> f64 {
         let (lines, duals) = (sampled.lines[d], self.modes[d].col_as_slice(result));
-        let of_line = |(line, residuals): (usize, &[T])| {
-            let duals = &duals[line * (lines.points + 1)..];
-            let terms = duals[..lines.points].iter().zip(residuals).map(|(&dual, &residual)| dual * residual);
-            let aliased: f64 = terms.clone().skip(lines.points - ALIASED_MODES).map(T::abs).sum();
-            sampled.quadrature[d][column] * terms.sum::<T>().abs()
-                + aliased
-                + duals[lines.points].re() * residuals[lines.points].re()
-        };
-        let residuals = sampled.modes[d].col_as_slice(column).chunks_exact(lines.points + 1);
-        lines.stride as f64 * lines.sampled().zip(residuals).map(of_line).sum::<f64>()
+        let (residuals, run, mut sum) = (sampled.modes[d].col_as_slice(column), lines.points + 1, 0.0);
+        for (place, line) in lines.sampled().enumerate() {
+            let (duals, residuals) = (&duals[line * run..][..run], &residuals[place * run..][..run]);
+            let (mut gauss, mut aliased) = (T::zero(), 0.0);
+            for mode in 0..lines.points {
+                let term = duals[mode] * residuals[mode];
+                gauss += term;
+                aliased += if mode + ALIASED_MODES >= lines.points { term.abs() } else { 0.0 };
+            }
+            let missing = duals[lines.points].re() * residuals[lines.points].re();
+            sum += sampled.quadrature[d][column] * gauss.abs() + aliased + missing;
+        }
+        lines.stride as f64 * sum
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) enum Sampling {
     /// All. Across a gap, or below a probe, the whole error can lie on one.
     Census,
     /// One in a few, which then stands for them. That tells the sum where no line dominates, as on a conductor by
-    /// itself, and its uncertainty is added to the bound.
+    /// itself or for smooth data seen from afar, and its uncertainty is added to the bound.
     Poll,
 }
 

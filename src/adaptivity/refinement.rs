@@ -38,6 +38,8 @@ const INTERFACE_HALVINGS: usize = 2;
 const LUCKIEST: f64 = 0.1;
 /// A refinement for vectors aims lower by this factor. Their edges are more singular, and it gains less than it expects to.
 const VECTOR_MARGIN: f64 = 0.5;
+/// A first space whose residual will be polled aims lower by this factor, since the uncertainty of that adds to its estimate.
+const POLL_MARGIN: f64 = 0.6;
 /// Collocation is suspect once a finer space leaves more than this share of the estimate.
 const FALTERING: f64 = 0.8;
 /// A result replaces that of a coarser space unless its estimate is so many times as large.
@@ -53,6 +55,8 @@ pub(crate) struct Request<'a> {
     pub max_unknowns: Option<usize>,
     /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
     pub is_shape_alone: bool,
+    /// Whether all results are so far off that a poll of the residual serves for smooth data.
+    pub is_seen_from_afar: bool,
     /// Whether the boundary has edges, gaps or thin parts, at which elements can come close without matching.
     pub is_crowded: bool,
     /// Whether it has interfaces between dielectrics. Their errors are of a higher order in the mean, matching or not.
@@ -102,8 +106,8 @@ pub(crate) fn refine<S>(
     );
     let may_be_last = match request.datum {
         Some(datum) => {
-            !request.is_crowded
-                && foresight::fit(&mut mesh, (datum, request.has_finite_parts), goal.error, limit)
+            let aim = goal.error * if request.is_seen_from_afar { POLL_MARGIN } else { 1.0 };
+            !request.is_crowded && foresight::fit(&mut mesh, (datum, request.has_finite_parts), aim, limit)
         }
         None => request.is_shape_alone && mesh.foresee_corners(goal.error, limit),
     };

@@ -4,21 +4,28 @@ use faer::{Mat, MatRef};
 
 use super::Integral;
 use super::cloud::{Beyond, Cloud, spread};
+use super::columns::Columns;
 use super::interaction::{Argument, Interaction, Site, packed};
 use super::panels::Panels;
-use super::skeleton::{Skeleton, column_sizes};
+use super::skeleton::Skeleton;
+use super::transfer::Transfer;
 use super::tree::Tree;
 use super::{share, typical_rank};
 use crate::Scalar;
 use crate::boundary::BoundingBox;
 use crate::cubature::Target;
 use crate::kernel::Sites;
-use crate::solver::{algebra::multiply_add, eliminate};
+use crate::solver::{
+    algebra::{columns_of, multiply_add},
+    eliminate,
+};
 
 /// Samples come this much closer than the nearest partner, since they do not reach into every corner.
 const MARGIN: f64 = 0.9;
 /// Below this relative error an elimination would take rounding for rank.
 const SMALLEST_TOLERANCE: f64 = 2e-14;
+/// The kernel is evaluated at so many samples at a time, so that its values stay in the cache.
+const SAMPLES_AT_ONCE: usize = 48;
 /// A leaf of sources offers this many times the points that a typical skeleton has.
 const CANDIDATES: f64 = 2.3;
 /// A leaf of sources is tested at this many samples. If it misses the tolerance by more than `MISFIT` times,
@@ -26,18 +33,22 @@ const CANDIDATES: f64 = 2.3;
 const TESTS: usize = 12;
 const MISFIT: f64 = 10.0;
 const MAX_DOUBLINGS: i32 = 3;
+/// On a level with fewer clusters than this, transfers are not rounded: their errors would not average out, and they
+/// take little memory.
+const CROWDED_LEVEL: usize = 64;
 
 /// The skeleton of one cluster.
-pub(super) struct Basis<T> {
+#[derive(Default)]
+pub(super) struct Basis {
     pub sites: Sites,
     /// The kernel at the children's sites, or its integrals against a leaf's functions, from its values at
     /// `sites`. For a leaf of folded rows it gives those. Any other leaf of targets has none: its sites are all its points.
-    pub transfer: Mat<T>,
+    pub transfer: Transfer,
 }
 
-impl<T: Scalar> Basis<T> {
+impl Basis {
     pub fn plain(sites: Sites) -> Self {
-        Self { sites, transfer: Mat::new() }
+        Self { sites, transfer: Transfer::default() }
     }
 
     pub fn list(&self) -> impl Iterator<Item = Site> {
@@ -48,13 +59,12 @@ impl<T: Scalar> Basis<T> {
         };
         (0..self.sites.len()).map(site)
     }
+}
 
-    /// The charges at `sites` that stand for the charges or coefficients `below`.
-    pub fn gather(&self, below: MatRef<T>) -> Mat<T> {
-        let mut charges = Mat::zeros(self.sites.len(), below.ncols());
-        multiply_add(charges.as_mut(), self.transfer.transpose(), below);
-        charges
-    }
+/// How much of the rounding that is `allowed` the transfer of a `cluster` takes.
+pub(super) fn rounding_in(tree: &Tree, cluster: usize, allowed: f64) -> f64 {
+    let is_crowded = tree.levels.iter().any(|level| level.contains(&cluster) && level.len() >= CROWDED_LEVEL);
+    if is_crowded { allowed } else { 0.0 }
 }
 
 /// Builds the bases of one side.
@@ -66,16 +76,18 @@ pub(super) struct Builder<'a, T: Scalar> {
     pub gaps: &'a [f64],
     /// The points of the other side.
     pub others: &'a Cloud,
+    /// The relative error that rounding may give the transfer of a cluster.
+    pub rounding: &'a (dyn Fn(usize) -> f64 + Sync),
 }
 
 impl<T: Scalar> Builder<'_, T> {
     /// All bases, from the leaves up.
-    pub fn build(&self, leaf: impl Fn(usize) -> Basis<T> + Sync) -> Vec<Basis<T>> {
-        let mut bases: Vec<_> = self.gaps.iter().map(|_| Basis::plain(Sites::default())).collect();
+    pub fn build(&self, leaf: impl Fn(usize) -> Basis + Sync) -> Vec<Basis> {
+        let mut bases: Vec<_> = self.gaps.iter().map(|_| Basis::default()).collect();
         for level in self.tree.levels.iter().rev() {
             let basis = |cluster: usize| match self.tree.clusters[cluster].children {
                 None => leaf(cluster),
-                Some(_) if self.gaps[cluster].is_infinite() => Basis::plain(Sites::default()),
+                Some(_) if self.gaps[cluster].is_infinite() => Basis::default(),
                 Some(children) => self.parent(cluster, children.map(|child| &bases[child])),
             };
             let built = share(level.len(), true, |k| basis(level.start + k));
@@ -84,28 +96,31 @@ impl<T: Scalar> Builder<'_, T> {
         bases
     }
 
-    fn parent(&self, cluster: usize, children: [&Basis<T>; 2]) -> Basis<T> {
+    fn parent(&self, cluster: usize, children: [&Basis; 2]) -> Basis {
         let candidates: Vec<Site> = children.into_iter().flat_map(Basis::list).collect();
         self.among(cluster, &candidates)
     }
 
     /// The skeleton of a `cluster` among some `candidates`, with the transfer to those.
-    pub fn among(&self, cluster: usize, candidates: &[Site]) -> Basis<T> {
+    pub fn among(&self, cluster: usize, candidates: &[Site]) -> Basis {
         if self.gaps[cluster].is_infinite() {
-            return Basis { sites: Sites::default(), transfer: Mat::zeros(candidates.len(), 0) };
+            return Basis {
+                sites: Sites::default(),
+                transfer: Transfer::new(Mat::<T>::zeros(candidates.len(), 0).as_ref(), 0.0),
+            };
         }
         let skeleton = self.skeleton(cluster, candidates).skeleton;
         Basis {
             sites: packed(skeleton.rows.iter().map(|&row| candidates[row])),
-            transfer: skeleton.interpolation,
+            transfer: Transfer::of_skeleton(skeleton, candidates.len(), self.rounding(cluster)),
         }
     }
 
     /// A leaf of sources takes its skeleton J from a grid on its panels. With the samples I that gave the
     /// pivots, K(·, y) ≈ K(·, J) K(I, J)⁻¹ K(I, y) for all its points y, so the charges that stand for a function
     /// follow from its integrals at I. Integrals at some other samples tell whether the grid was fine enough.
-    pub fn source_leaf(&self, cluster: usize, panels: &Panels) -> Basis<T> {
-        let mut basis = Basis::plain(Sites::default());
+    pub fn source_leaf(&self, cluster: usize, panels: &Panels) -> Basis {
+        let mut basis = Basis::default();
         let mut interaction = Interaction::new(self.integral.kernel);
         for doublings in (0..=MAX_DOUBLINGS).filter(|_| self.gaps[cluster].is_finite()) {
             let candidates = self.candidates(cluster, panels, doublings);
@@ -121,12 +136,19 @@ impl<T: Scalar> Builder<'_, T> {
             let charges = eliminate(kernel.get(known, ..), integrals.get(known, ..));
             let mut misfit = -integrals.get(rank.., ..);
             multiply_add(misfit.as_mut(), kernel.get(rank.., ..), charges.as_ref());
-            basis = Basis { sites, transfer: charges.transpose().to_owned() };
+            basis = Basis {
+                sites,
+                transfer: Transfer::new(charges.transpose().to_owned().as_ref(), self.rounding(cluster)),
+            };
             if rank == 0 || misfit.norm_max() <= MISFIT * self.tolerance() * integrals.norm_max() {
                 break;
             }
         }
         basis
+    }
+
+    fn rounding(&self, cluster: usize) -> f64 {
+        rounding_in(self.tree, cluster, (self.rounding)(cluster))
     }
 
     fn tolerance(&self) -> f64 {
@@ -171,13 +193,19 @@ impl<T: Scalar> Builder<'_, T> {
         while !samples.is_empty() {
             let sites =
                 Site::for_components(samples.iter().map(|sample| self.others.sites[sample.site]), components);
-            let columns = interaction.matrix(self.argument, &rows, &packed(sites.iter().copied()));
-            let sizes = column_sizes(columns).into_iter().zip(&sites);
+            let mut columns = Columns::new(candidates.len(), sites.len());
+            for some in sites.chunks(SAMPLES_AT_ONCE) {
+                let values = interaction.matrix(self.argument, &rows, &packed(some.iter().copied()));
+                columns_of(values).into_iter().for_each(|column| columns.push(column));
+            }
+            let sizes = columns.sizes().into_iter().zip(&sites);
             let allowed: Vec<f64> =
                 sizes.map(|(size, site)| self.tolerance() * size.max(floor.at(site))).collect();
-            let pivots = found.skeleton.absorb(columns.to_owned(), &allowed);
+            let pivots = found.skeleton.absorb(columns, &allowed);
             found.pivots.extend(pivots.iter().map(|&k| sites[k]));
-            spare.extend((0..sites.len()).filter(|k| !pivots.contains(k)).map(|k| sites[k]));
+            let mut is_spare = vec![true; sites.len()];
+            pivots.iter().for_each(|&k| is_spare[k] = false);
+            spare.extend(sites.iter().zip(is_spare).filter(|pair| pair.1).map(|pair| *pair.0));
             samples = self
                 .others
                 .refine(pivots.iter().map(|&k| samples[k / components].cluster).collect(), &beyond);

@@ -2,7 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::basis::{Basis, Builder};
+use faer::MatRef;
+
+use super::basis::{Basis, Builder, rounding_in};
 use super::cloud::Cloud;
 use super::folding::Folding;
 use super::interaction::{Argument, Interaction, Site, packed};
@@ -10,6 +12,7 @@ use super::matrix::{Compressed, RowBlock};
 use super::near::{NearField, ROUNDING_SHARE, allowed_roundings};
 use super::partition::{Partition, Rows};
 use super::slab::Slab;
+use super::transfer::Transfer;
 use super::tree::Cluster;
 use super::{Integral, share, sources, typical_rank};
 use crate::Scalar;
@@ -26,6 +29,8 @@ const PIECE_SITES: f64 = 0.2;
 /// The blocks of a compressed matrix, before any is computed.
 pub(crate) struct Blueprint<'a, T> {
     partition: Partition,
+    /// Of the points, until the skeletons of the sources are found.
+    cloud: Cloud,
     points: &'a [Target],
     folding: Option<Folding<T>>,
     /// By cluster of sources.
@@ -40,7 +45,7 @@ pub(crate) struct Blueprint<'a, T> {
 pub(crate) struct Forecast {
     /// The near field.
     pub near: f64,
-    /// The part of it that is kept in single precision.
+    /// The part of that and of the transfers which is kept in single precision.
     pub single: f64,
     /// The transfer matrices, from typical ranks.
     pub transfers: f64,
@@ -77,10 +82,13 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         tolerance: f64,
     ) -> Self {
         let rows = folding.as_ref().map_or(Rows::Nested, |folding| Rows::Folded(&folding.groups, tolerance));
-        let partition = Partition::new(properties, space, points, rows);
+        let (partition, cloud) = rayon::join(
+            || Partition::new(properties, space, points, rows),
+            || sources::cloud(points, properties.components),
+        );
         let roundings = allowed_roundings(space, &partition.sources, tolerance);
         let (wavenumber, components) = (properties.wavenumber.abs(), properties.components);
-        Self { partition, points, folding, roundings, tolerance, wavenumber, components }
+        Self { partition, cloud, points, folding, roundings, tolerance, wavenumber, components }
     }
 
     pub fn forecast(&self) -> Forecast {
@@ -92,6 +100,8 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let height = |t: usize| rank(&targets.clusters[t]).min(targets.items(t).len() as f64);
         let width = |s: usize| rank(&sources.tree.clusters[s]);
         let widths = |partners: &[usize]| partners.iter().map(|&s| width(s)).sum::<f64>();
+        // A skeleton's own sites among the candidates need no entries.
+        let transfer = |rank: f64, candidates: f64| rank * (candidates - rank).max(0.0);
         let mut forecast = Forecast::default();
         let mut keep = |entries: f64, rounding: f64| {
             forecast.near += entries;
@@ -114,14 +124,22 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
                 None if partition.is_folded() => (cluster.items.len() + partition.rows(t).len()) as f64,
                 None => 0.0,
             };
-            forecast.transfers += height(t) * below;
+            let entries = transfer(height(t), below);
+            forecast.transfers += entries;
+            forecast.single += entries
+                * f64::from(Slab::is_single(rounding_in(targets, t, ROUNDING_SHARE * self.tolerance)));
             forecast.couplings += height(t) * widths(&far[t]);
         }
         for (s, cluster) in
             sources.tree.clusters.iter().enumerate().filter(|&(s, _)| source_gaps[s].is_finite())
         {
-            let below = cluster.children.map_or(sources.unknowns(s).len() as f64, |halves| widths(&halves));
-            forecast.transfers += width(s) * below;
+            let below = cluster
+                .children
+                .map_or(sources.unknowns(s).len() as f64 + width(s), |halves| widths(&halves));
+            let entries = transfer(width(s), below);
+            forecast.transfers += entries;
+            forecast.single +=
+                entries * f64::from(Slab::is_single(rounding_in(&sources.tree, s, self.roundings[s])));
         }
         forecast
     }
@@ -141,9 +159,9 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     }
 
     /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
-    pub fn build(self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed<T> {
-        let partition = &self.partition;
-        let source_bases = sources::bases(integral, partition, self.points);
+    pub fn build(mut self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed {
+        let (partition, cloud) = (&self.partition, std::mem::take(&mut self.cloud));
+        let source_bases = sources::bases(integral, partition, cloud, &|cluster| self.roundings[cluster]);
         progress(0.15);
         let mut bases = self.target_bases(integral, &source_bases);
         let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();
@@ -151,13 +169,16 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let far_blocks =
             |t: usize| self.far_blocks(integral, (t, &bases[t]), &source_bases, couplings as f64 <= room);
         let mut blocks = share(bases.len(), true, far_blocks);
-        for t in partition.targets.leaves() {
-            if let Some(folding) = &self.folding {
-                let folded = folding.fold(
-                    &partition.groups[t],
-                    &columns_of(bases[t].transfer.transpose().to_owned().as_ref()),
-                );
-                let to_points = std::mem::replace(&mut bases[t].transfer, folded.transpose().to_owned());
+        if let Some(folding) = &self.folding {
+            let leaves = partition.targets.leaves();
+            let fold = |t: usize| {
+                let to_points =
+                    bases[t].transfer.with_matrix(|matrix: MatRef<T>| matrix.transpose().to_owned());
+                let folded = folding.fold(&partition.groups[t], &columns_of(to_points.as_ref()));
+                Transfer::new(folded.transpose().to_owned().as_ref(), 0.0)
+            };
+            for (&t, folded) in leaves.iter().zip(share(leaves.len(), true, |k| fold(leaves[k]))) {
+                let to_points = std::mem::replace(&mut bases[t].transfer, folded);
                 if folding.keeps_points {
                     blocks[t].to_points = to_points;
                 }
@@ -175,7 +196,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     }
 
     /// The transfer of a leaf of folded rows leads to its points.
-    fn target_bases(&self, integral: &Integral<T>, source_bases: &[Basis<T>]) -> Vec<Basis<T>> {
+    fn target_bases(&self, integral: &Integral<T>, source_bases: &[Basis]) -> Vec<Basis> {
         let Partition { targets: tree, target_gaps: gaps, sources, .. } = &self.partition;
         // The far field of the sources passes through their leaves' skeletons, so only those are sampled,
         // and the pieces of the large leaves.
@@ -183,7 +204,14 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         let count = (PIECE_SITES * typical_rank(self.tolerance, 0.0)).sqrt().ceil() as usize;
         let pieces = self.partition.outlines.sites(integral.space.regions(), count);
         let others = &Cloud::new(skeletons.chain(pieces).collect(), integral.components());
-        let builder = Builder { integral, argument: Argument::Targets, tree, gaps, others };
+        let builder = Builder {
+            integral,
+            argument: Argument::Targets,
+            tree,
+            gaps,
+            others,
+            rounding: &|_| ROUNDING_SHARE * self.tolerance,
+        };
         builder.build(|leaf| match self.folding {
             Some(_) => builder.among(leaf, &self.sites(leaf).collect::<Vec<_>>()),
             None => Basis::plain(packed(self.sites(leaf))),
@@ -194,16 +222,16 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     fn far_blocks(
         &self,
         integral: &Integral<T>,
-        (t, basis): (usize, &Basis<T>),
-        source_bases: &[Basis<T>],
+        (t, basis): (usize, &Basis),
+        source_bases: &[Basis],
         has_room: bool,
-    ) -> RowBlock<T> {
+    ) -> RowBlock {
         let (mut interaction, rounding) =
             (Interaction::new(integral.kernel), ROUNDING_SHARE * integral.tolerance);
         let mut block = RowBlock::default();
         for &s in self.partition.far[t].iter().filter(|_| has_room) {
-            let entries = interaction.matrix(Argument::Sources, &source_bases[s].sites, &basis.sites);
-            block.couplings.push(Slab::new(&columns_of(entries), rounding));
+            let entries = interaction.matrix(Argument::Targets, &basis.sites, &source_bases[s].sites);
+            block.couplings.push(Slab::from_columns(entries.nrows(), &columns_of(entries), rounding));
         }
         let targets: Vec<Target> = basis.list().map(Target::from).collect();
         for &s in &self.partition.large[t] {
@@ -227,7 +255,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     fn near_blocks(
         &self,
         integral: &Integral<T>,
-        source_bases: &[Basis<T>],
+        source_bases: &[Basis],
         progress: &(dyn Fn(f64) + Sync),
     ) -> Vec<NearBlock> {
         let (partition, mut batches) = (&self.partition, Vec::new());

@@ -11,6 +11,7 @@ const DELEGATES: usize = 4;
 const OPENING: f64 = 1.5;
 
 /// Points in a fine tree, with a few extreme ones chosen in each cluster.
+#[derive(Default)]
 pub(super) struct Cloud {
     pub sites: Vec<Site>,
     tree: Tree,

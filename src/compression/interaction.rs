@@ -1,15 +1,14 @@
-//! The kernel between two sets of points, as a matrix or as a product.
+//! The kernel between two sets of points, as a matrix.
 
 use std::any::Any;
 use std::cell::RefCell;
 
-use faer::{Mat, MatMut, MatRef};
+use faer::MatRef;
 
 use crate::cubature::Target;
 use crate::kernel::{COMPONENTS, Derivative, Distinct, Kernel, Pairs, Sites, Values};
 use crate::scalar::{from_parts, parts};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat};
-use crate::solver::algebra::multiply_add;
 use crate::{Point, Scalar, Vector};
 
 /// A position, and the normal that the kernel sees there.
@@ -148,61 +147,24 @@ impl<'a, T: Scalar> Interaction<'a, T> {
         }
     }
 
-    /// Adds to `out` the potentials at `targets` of the `charges` at `sources`.
-    pub fn add_potentials(&mut self, mut out: MatMut<T>, targets: &Sites, sources: &Sites, charges: &Mat<T>) {
-        if charges.ncols() > 3 || self.kernel.properties().components > 1 {
-            multiply_add(out, self.matrix(Argument::Targets, targets, sources), charges.as_ref());
-        } else if !sources.is_empty() {
-            self.evaluate(Argument::Targets, targets, sources);
-            for j in 0..charges.ncols() {
-                dispatch!(accumulate(
-                    self.values.planes(),
-                    charges.col_as_slice(j),
-                    out.as_mut().subcols_mut(j, 1)
-                ));
-            }
-        }
+    /// The kernel, with the lanes over the `targets`.
+    pub fn values(&mut self, targets: &Sites, sources: &Sites) -> &Values<T> {
+        self.evaluate(Argument::Targets, targets, sources);
+        &self.values
     }
-}
-
-/// The real and the imaginary plane; for real numbers the same one twice.
-#[inline(always)]
-fn split<T: Scalar>(planes: &[Pack]) -> [&[Pack]; 2] {
-    let plane = planes.len() / parts::<T>();
-    [&planes[..plane], &planes[planes.len() - plane..]]
 }
 
 #[inline(always)]
 fn unpack<T: Scalar>(_: impl Lanes, planes: &[Pack], width: usize, entries: &mut [T]) {
-    let ([re, im], packs) = (split::<T>(planes), entries.len() / WIDTH / width);
+    let (plane, packs) = (planes.len() / parts::<T>(), entries.len() / WIDTH / width);
+    // For real numbers these are the same.
+    let (re, im) = (&planes[..plane], &planes[planes.len() - plane..]);
     for (j, column) in entries.as_chunks_mut::<WIDTH>().0.chunks_exact_mut(packs).enumerate() {
         for (pack, out) in column.iter_mut().enumerate() {
             let (re, im) = (&re[pack * width + j].0, &im[pack * width + j].0);
             for lane in 0..WIDTH {
                 out[lane] = from_parts(re[lane], im[lane]);
             }
-        }
-    }
-}
-
-#[inline(always)]
-fn accumulate<T: Scalar, L: Lanes>(zero: L, planes: &[Pack], charges: &[T], mut out: MatMut<T>) {
-    let [re, im] = split::<T>(planes);
-    for (pack, (re, im)) in re.chunks_exact(charges.len()).zip(im.chunks_exact(charges.len())).enumerate() {
-        let (mut sum_re, mut sum_im) = (zero, zero);
-        for ((re, im), charge) in re.iter().zip(im).zip(charges) {
-            let (re, charge_re) = (zero.load(re), zero.splat(charge.re()));
-            if parts::<T>() == 1 {
-                sum_re = re.mul_add(charge_re, sum_re);
-            } else {
-                let (im, charge_im) = (zero.load(im), zero.splat(charge.im()));
-                sum_re = sum_re + re.mul_add(charge_re, -(im * charge_im));
-                sum_im = sum_im + re.mul_add(charge_im, im * charge_re);
-            }
-        }
-        let (sum_re, sum_im) = (sum_re.pack().0, sum_im.pack().0);
-        for lane in 0..WIDTH.min(out.nrows() - pack * WIDTH) {
-            out[(pack * WIDTH + lane, 0)] += from_parts::<T>(sum_re[lane], sum_im[lane]);
         }
     }
 }

@@ -8,6 +8,7 @@
 mod basis;
 mod blueprint;
 mod cloud;
+mod columns;
 mod folding;
 mod interaction;
 mod matrix;
@@ -17,9 +18,11 @@ mod panels;
 mod partition;
 mod potentials;
 mod preconditioner;
+mod receivers;
 mod skeleton;
 mod slab;
 mod sources;
+mod transfer;
 mod transposed;
 mod tree;
 
@@ -30,6 +33,7 @@ pub(crate) use folding::{Folding, Group};
 pub(crate) use matrix::Compressed;
 pub(crate) use potentials::{evaluate, evaluation_pays};
 pub(crate) use preconditioner::{Leading, Preconditioner, cell_widths};
+pub(crate) use tree::in_spatial_order;
 
 use crate::Scalar;
 use crate::cubature::BlockRule;

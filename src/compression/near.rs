@@ -10,7 +10,6 @@ use super::partition::Partition;
 use super::sources::Upward;
 use crate::Scalar;
 use crate::cubature::Target;
-use crate::kernel::Sites;
 use crate::solver::algebra::{columns_of, multiply_add};
 use crate::space::TrialSpace;
 use crate::spline::KnotVector;
@@ -25,12 +24,12 @@ pub(super) struct NearField<'a, T: Scalar> {
     pub integral: &'a Integral<'a, T>,
     pub partition: &'a Partition,
     /// Of the sources.
-    pub bases: &'a [Basis<T>],
+    pub bases: &'a [Basis],
     pub interaction: Interaction<'a, T>,
 }
 
 impl<'a, T: Scalar> NearField<'a, T> {
-    pub fn new(integral: &'a Integral<'a, T>, partition: &'a Partition, bases: &'a [Basis<T>]) -> Self {
+    pub fn new(integral: &'a Integral<'a, T>, partition: &'a Partition, bases: &'a [Basis]) -> Self {
         Self { integral, partition, bases, interaction: Interaction::new(integral.kernel) }
     }
 
@@ -42,8 +41,8 @@ impl<'a, T: Scalar> NearField<'a, T> {
         let (basis, (is_close, close, beyond)) = (&self.bases[source], self.sorted(targets, source));
         let mut others = Mat::zeros(self.partition.sources.unknowns(source).len(), beyond.len());
         if !beyond.is_empty() {
-            let kernel = self.interaction.matrix(Argument::Sources, &basis.sites, &beyond);
-            multiply_add(others.as_mut(), basis.transfer.as_ref(), kernel);
+            let kernel = self.interaction.matrix(Argument::Sources, &basis.sites, &packed(beyond));
+            basis.transfer.with_matrix(|transfer| multiply_add(others.as_mut(), transfer, kernel));
         }
         NearEntries { is_close, close, others }
     }
@@ -57,36 +56,21 @@ impl<'a, T: Scalar> NearField<'a, T> {
         densities: &Upward<T>,
     ) {
         let (is_close, entries, beyond) = self.sorted(targets, source);
-        let coefficients = densities.sorted.get(self.partition.sources.unknowns(source), ..);
-        let (mut values, count) = (Mat::zeros(targets.len(), out.ncols()), targets.len() - beyond.len());
-        let (upper, lower) = values.as_mut().split_at_row_mut(count);
-        multiply_add(
-            upper,
-            MatRef::from_row_major_slice(&entries, count, coefficients.nrows()),
-            coefficients,
-        );
-        if !beyond.is_empty() {
-            self.interaction.add_potentials(
-                lower,
-                &beyond,
-                &self.bases[source].sites,
-                &densities.charges[source],
-            );
-        }
-        add_unsorted(out, &is_close, &values);
+        let coefficients = densities.sorted.matrix().get(self.partition.sources.unknowns(source), ..);
+        let mut close = Mat::zeros(targets.len() - beyond.len(), out.ncols());
+        let entries = MatRef::from_row_major_slice(&entries, close.nrows(), coefficients.nrows());
+        multiply_add(close.as_mut(), entries, coefficients);
+        let others =
+            densities.potentials(&mut self.interaction, self.bases, &beyond, std::iter::once(source));
+        add_unsorted(out, &is_close, [close, others]);
     }
 
     /// Which `targets` are close to `source`, the integrals for those row by row, and the others.
-    fn sorted(&self, targets: &[Target], source: usize) -> (Vec<bool>, Vec<T>, Sites) {
-        let is_close: Vec<bool> =
-            targets.iter().map(|target| self.partition.is_close(source, target)).collect();
-        let those = |close: bool| {
-            targets.iter().zip(&is_close).filter(move |pair| *pair.1 == close).map(|pair| pair.0)
-        };
-        let entries =
-            self.partition.sources.entries(self.integral, &Vec::from_iter(those(true).copied()), source);
-        let beyond = packed(Vec::from_iter(those(false).map(Site::from)));
-        (is_close, entries, beyond)
+    fn sorted(&self, targets: &[Target], source: usize) -> (Vec<bool>, Vec<T>, Vec<Site>) {
+        let (is_close, beyond) = self.partition.sorted(source, targets);
+        let mut close = Vec::with_capacity(targets.len() - beyond.len());
+        close.extend(targets.iter().zip(&is_close).filter(|pair| *pair.1).map(|pair| *pair.0));
+        (is_close, self.partition.sources.entries(self.integral, &close, source), beyond)
     }
 }
 
@@ -111,15 +95,14 @@ impl<T: Scalar> NearEntries<T> {
     }
 }
 
-/// Adds `values` to `out`. They have first the rows that are close, and then the others.
-pub(super) fn add_unsorted<T: Scalar>(out: &mut Mat<T>, is_close: &[bool], values: &Mat<T>) {
-    let rows = |close: bool| (0..is_close.len()).filter(move |&row| is_close[row] == close);
-    for j in 0..out.ncols() {
-        let column = out.col_as_slice_mut(j);
-        rows(true)
-            .chain(rows(false))
-            .zip(values.col_as_slice(j))
-            .for_each(|(row, &value)| column[row] += value);
+/// Adds to `out` the values for the rows that are close, and those for the others.
+pub(super) fn add_unsorted<T: Scalar>(out: &mut Mat<T>, is_close: &[bool], values: [Mat<T>; 2]) {
+    for (values, close) in values.iter().zip([true, false]) {
+        let rows = Vec::from_iter((0..is_close.len()).filter(|&row| is_close[row] == close));
+        for j in 0..out.ncols() {
+            let column = out.col_as_slice_mut(j);
+            rows.iter().zip(values.col_as_slice(j)).for_each(|(&row, &value)| column[row] += value);
+        }
     }
 }
 

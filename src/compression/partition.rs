@@ -1,6 +1,7 @@
 //! Which clusters of targets and of sources are far enough apart to meet through their skeletons.
 
 use super::folding::Group;
+use super::interaction::Site;
 use super::outline::Outlines;
 use super::panels::Panels;
 use super::tree::{Tree, separation};
@@ -8,7 +9,7 @@ use super::typical_rank;
 use crate::Scalar;
 use crate::boundary::BoundingBox;
 use crate::cubature::Target;
-use crate::kernel::Properties;
+use crate::kernel::{Properties, is_threefold};
 use crate::space::{Region, TrialSpace};
 use faer::{Mat, MatRef};
 
@@ -164,6 +165,10 @@ impl Partition {
         let (mut groups, mut folded_rows) = (Vec::<Vec<usize>>::new(), Vec::new());
         let targets = match rows {
             Rows::Nested => of_points(NESTED_LEAF),
+            Rows::Direct if is_threefold(points.len(), |k| points[k].position) => {
+                let tree = Tree::of_points(points.len() / 3, |k| points[3 * k].position, DIRECT_LEAF);
+                tree.of_parts(|k| 3 * k..3 * k + 3)
+            }
             Rows::Direct => of_points(DIRECT_LEAF),
             Rows::Folded(all, _) => {
                 let around =
@@ -214,6 +219,14 @@ impl Partition {
     /// Whether the skeleton of the cluster `source` does not serve at `point`.
     pub fn is_close(&self, source: usize, point: &Target) -> bool {
         self.sources.tree.clusters[source].bounds.distance(&point.position) < self.source_gaps[source]
+    }
+
+    /// Which of the `points` are so close to `source`, and the others.
+    pub fn sorted(&self, source: usize, points: &[Target]) -> (Vec<bool>, Vec<Site>) {
+        let is_close: Vec<bool> = points.iter().map(|point| self.is_close(source, point)).collect();
+        let beyond =
+            points.iter().zip(&is_close).filter(|pair| !pair.1).map(|pair| Site::from(pair.0)).collect();
+        (is_close, beyond)
     }
 
     /// For each cluster of sources, the clusters of targets that have it among their `partners`, with its place there.

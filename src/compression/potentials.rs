@@ -6,13 +6,14 @@
 
 use faer::{Mat, MatRef};
 
-use super::interaction::{Site, packed};
+use super::interaction::Site;
 use super::near::NearField;
 use super::partition::{Partition, Rows};
 use super::sources::{self, Upward};
 use super::{Integral, share, typical_rank};
 use crate::Scalar;
 use crate::cubature::Target;
+use crate::solver::algebra::put_rows;
 
 /// The leaves that are evaluated between two reports of progress.
 const BATCH: usize = 512;
@@ -30,24 +31,20 @@ pub(crate) fn evaluate<T: Scalar>(
     coefficients: MatRef<T>,
     progress: &dyn Fn(f64),
 ) -> Mat<T> {
-    let partition = Partition::new(integral.kernel.properties(), integral.space, points, Rows::Direct);
-    let bases = sources::bases(integral, &partition, points);
+    let (partition, cloud) = rayon::join(
+        || Partition::new(integral.kernel.properties(), integral.space, points, Rows::Direct),
+        || sources::cloud(points, integral.components()),
+    );
+    let bases = sources::bases(integral, &partition, cloud, &|_| 0.0);
     let moments = Upward::new(&partition.sources, &bases, coefficients);
     let tree = &partition.targets;
     let leaves = tree.leaves();
     let potentials = |leaf: usize| {
         let (targets, mut near) =
             (partition.points(points, leaf), NearField::new(integral, &partition, &bases));
-        let sites = packed(targets.iter().map(Site::from));
-        let mut field = Mat::zeros(targets.len(), coefficients.ncols());
-        for &source in tree.lineage(leaf).flat_map(|cluster| &partition.far[cluster]) {
-            near.interaction.add_potentials(
-                field.as_mut(),
-                &sites,
-                &bases[source].sites,
-                &moments.charges[source],
-            );
-        }
+        let far = tree.lineage(leaf).flat_map(|cluster| &partition.far[cluster]).copied();
+        let sites = Vec::from_iter(targets.iter().map(Site::from));
+        let mut field = moments.potentials(&mut near.interaction, &bases, &sites, far);
         for &source in &partition.near[leaf] {
             near.add_potentials(&mut field, &targets, source, &moments);
         }
@@ -57,10 +54,7 @@ pub(crate) fn evaluate<T: Scalar>(
     for (index, some) in leaves.chunks(BATCH).enumerate() {
         progress((index * BATCH) as f64 / leaves.len() as f64);
         for (&leaf, field) in some.iter().zip(share(some.len(), true, |k| potentials(some[k]))) {
-            tree.items(leaf)
-                .iter()
-                .zip(field.row_iter())
-                .for_each(|(&index, row)| out.row_mut(index).copy_from(row));
+            put_rows(&mut out, tree.items(leaf), field.as_ref());
         }
     }
     out

@@ -2,12 +2,21 @@
 
 use std::ops::Range;
 
-use crate::Point;
+use faer::Mat;
+
 use crate::boundary::BoundingBox;
+use crate::{Point, Scalar};
 
 /// The distance between two boxes.
 pub(super) fn separation(a: &BoundingBox, b: &BoundingBox) -> f64 {
     (a.min - b.max).zip_map(&(b.min - a.max), |a, b| a.max(b).max(0.0)).norm()
+}
+
+/// The numbers of `count` points, in an order in which most neighbours are close to each other.
+pub(crate) fn in_spatial_order(count: usize, point: impl Fn(usize) -> Point) -> Vec<usize> {
+    /// So many points need no order among themselves.
+    const LEAF: usize = 256;
+    Tree::of_points(count, point, LEAF).order
 }
 
 /// Some items that lie together.
@@ -21,7 +30,7 @@ pub(super) struct Cluster {
 }
 
 /// Clusters, level by level from the root: a parent comes before its children.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Tree {
     pub clusters: Vec<Cluster>,
     /// The items, in an order in which every cluster's are consecutive.
@@ -94,10 +103,14 @@ impl Tree {
         self.clusters[cluster].children.is_none()
     }
 
-    /// Where the `own` rows of a `cluster` start among `all` those of its parent, which has them child after child.
-    pub fn first_in_parent(&self, cluster: usize, own: usize, all: usize) -> usize {
-        let siblings = self.clusters[cluster].parent.and_then(|parent| self.clusters[parent].children);
-        if siblings.is_some_and(|[first, _]| first == cluster) { 0 } else { all - own }
+    /// The `own` rows of a `cluster`, plus its part of those that its parent has `handed` down, child after child.
+    pub fn with_inherited<T: Scalar>(&self, cluster: usize, mut own: Mat<T>, handed: &[Mat<T>]) -> Mat<T> {
+        if let Some(parent) = self.clusters[cluster].parent.filter(|&parent| handed[parent].nrows() > 0) {
+            let is_first = self.clusters[parent].children.is_some_and(|[first, _]| first == cluster);
+            let first = if is_first { 0 } else { handed[parent].nrows() - own.nrows() };
+            own += handed[parent].subrows(first, own.nrows());
+        }
+        own
     }
 
     pub fn leaves(&self) -> Vec<usize> {

@@ -24,8 +24,11 @@ pub struct Target {
 
 impl Target {
     /// Its parameter, if it lies on the patch of `region`, be it inside the region or not.
+    #[inline]
     pub fn parameter_on(&self, region: &Region) -> Option<Parameter> {
-        self.location.filter(|location| location.patch == region.patch()).map(|location| location.parameter)
+        self.location
+            .filter(|location| location.patch == region.patch())
+            .map(|location| region.parameter_of(location.parameter))
     }
 }
 
@@ -101,6 +104,12 @@ impl<'a, T: Scalar> Block<'a, T> {
             self.entries[target * self.stride + (function[1] - v.start) * u.len() + function[0] - u.start] +=
                 value;
         }
+    }
+
+    /// All integrals, and the step from one target to the next.
+    #[inline]
+    pub(crate) fn entries(&mut self) -> (&mut [T], usize) {
+        (self.entries, self.stride)
     }
 
     /// All the integrals of one target, with u running fastest.

@@ -11,4 +11,5 @@ pub use check::*;
 pub(crate) use definition::Prepared;
 pub use definition::{BlockRule, Cubature};
 pub use gauss::GaussCubature;
+pub(crate) use gauss::PreparedGauss;
 pub use qi::*;

@@ -133,6 +133,12 @@ impl<'a> Pairs<'a> {
         }
     }
 
+    /// Whether the lanes run over three packs of targets with the same positions.
+    pub(super) fn has_threefold_targets(&self) -> bool {
+        let is_threefold = |field: &Vec<Pack>| field[0].0 == field[1].0 && field[0].0 == field[2].0;
+        !self.across_sources && self.targets.packs() == 3 && self.targets.fields[..3].iter().all(is_threefold)
+    }
+
     /// The side that the lanes run over, and the other one.
     #[inline(always)]
     pub(crate) fn wide_and_narrow(&self) -> (&'a Sites, &'a Sites) {

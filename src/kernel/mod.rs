@@ -1,6 +1,7 @@
 //! Kernels: the [`Kernel`] trait, the fundamental solutions, and the layers and images made from any of them.
 //! A [`MatrixKernel`] has three components.
 
+mod band;
 mod batch;
 mod check;
 mod combination;
@@ -17,6 +18,7 @@ mod slices;
 mod strength;
 
 pub use crate::boundary::ground::GroundPlane;
+pub(crate) use band::{BAND, is_threefold};
 pub use batch::{Pairs, Sites, Values};
 pub use check::check;
 pub(crate) use combination::{Sum, Transposed};

@@ -141,6 +141,7 @@ fn evaluate<const D: bool, const T: bool>(
 ) {
     match by {
         Derivative::None => dispatch!(sweep(rate, Along::<false, false>, pairs, out)),
+        Derivative::Target if pairs.has_threefold_targets() => dispatch!(sweep_threefold(rate, pairs, out)),
         Derivative::Target => dispatch!(sweep(rate, Along::<true, false>, pairs, out)),
         Derivative::Source => dispatch!(sweep(rate, Along::<false, true>, pairs, out)),
         Derivative::Both => dispatch!(sweep(rate, Along::<true, true>, pairs, out)),
@@ -186,6 +187,39 @@ fn sweep<L: Lanes, const D: bool, const T: bool, const X: bool, const Y: bool>(
             *real = re.pack();
             if T {
                 imaginary[pack * count + j] = im.pack();
+            }
+        }
+    }
+}
+
+/// The same for the derivative at three packs of targets that differ in their normals alone.
+#[inline(always)]
+fn sweep_threefold<L: Lanes, const D: bool, const T: bool>(
+    zero: L,
+    rate: Rate<D, T>,
+    pairs: &Pairs<'_>,
+    out: &mut [Pack],
+) {
+    let (targets, count) = (&pairs.targets.fields, pairs.sources.len());
+    let (mut positions, mut normals, mut sources) = ([zero; 3], [[zero; 3]; 3], [&[][..]; 3]);
+    for axis in 0..3 {
+        (positions[axis], sources[axis]) =
+            (zero.load(&targets[axis][0]), &flat(&pairs.sources.fields[axis])[..count]);
+        for (pack, normal) in normals.iter_mut().enumerate() {
+            normal[axis] = zero.load(&targets[3 + axis][pack]);
+        }
+    }
+    for j in 0..count {
+        let mut offset = positions;
+        for axis in 0..3 {
+            offset[axis] = offset[axis] - zero.splat(sources[axis][j]);
+        }
+        let [re, im] = radial(rate, Along::<true, false>, offset, zero.splat(1.0), zero);
+        for (pack, &normal) in normals.iter().enumerate() {
+            let slope = dot(offset, normal);
+            out[pack * count + j] = (re * slope).pack();
+            if T {
+                out[(3 + pack) * count + j] = (im * slope).pack();
             }
         }
     }

@@ -39,7 +39,7 @@ pub(super) enum Store<T> {
     /// All parts together, row after row.
     Dense(Vec<T>),
     /// Each of the integrals, or none if the rows are averages.
-    Compressed(Vec<Compressed<T>>),
+    Compressed(Vec<Compressed>),
 }
 
 impl<T: Scalar> Assembled<T> {

@@ -27,6 +27,9 @@ const ROOM_FOR_COUPLINGS: f64 = 0.5;
 /// A complex kernel costs several times as much to evaluate as to read from memory. A real one gains less, and its
 /// couplings are stored up to so many bytes in double precision.
 const REAL_COUPLINGS: f64 = 3e9;
+/// By collocation, which takes few products, that is at most so many for each right-hand side. Beyond the caches, reading
+/// Laplace's kernel takes as long as evaluating it.
+const REAL_COUPLINGS_PER_SIDE: f64 = 3e8;
 
 impl<T: Scalar> Operator<T> {
     /// Computes the operator to `tolerance`, with the cubature and the storage of `method`.
@@ -91,7 +94,13 @@ pub(super) fn for_averages<T: Scalar>(
         let forecast: Forecast = blueprints.iter().map(Blueprint::forecast).sum();
         route = Route::fastest(&job, &forecast, 1.0)?;
         let spare = ROOM_FOR_COUPLINGS * (job.allowed - job.compressed(&forecast));
-        let bytes = if scalar::parts::<T>() == 2 { spare } else { spare.min(REAL_COUPLINGS) };
+        let bytes = match averages {
+            _ if scalar::parts::<T>() == 2 => spare,
+            None if job.components == 1.0 => {
+                spare.min(REAL_COUPLINGS).min(REAL_COUPLINGS_PER_SIDE * job.right_sides)
+            }
+            _ => spare.min(REAL_COUPLINGS),
+        };
         room = bytes / (size_of::<T>() * blueprints.len()) as f64;
     }
     let rules = parts

@@ -5,6 +5,7 @@ use std::fs::read_to_string;
 use super::method::Effort;
 use crate::boundary::BoundingBox;
 use crate::compression::{Forecast, typical_rank};
+use crate::cubature::GaussCubature;
 use crate::kernel::Shared;
 use crate::solver::Gmres;
 use crate::space::{Region, TrialSpace};
@@ -15,8 +16,9 @@ use crate::{Error, Scalar};
 const SMALL: f64 = 32e6;
 /// The points, trees and preconditioner take about this many bytes for each row.
 const BYTES_PER_ROW: f64 = 2000.0;
-/// The prepared cubature takes about this many bytes for each element.
-const BYTES_PER_ELEMENT: f64 = 4000.0;
+/// The prepared cubature takes about this many bytes for each element, and so many more for each surrogate.
+const BYTES_PER_ELEMENT: f64 = 800.0;
+const BYTES_PER_SURROGATE: f64 = 3200.0;
 /// A solve holds about so many vectors for each right-hand side, and GMRES so many more.
 const WORK_VECTORS: f64 = 6.0;
 const KRYLOV_VECTORS: f64 = 45.0;
@@ -24,7 +26,7 @@ const KRYLOV_VECTORS: f64 = 45.0;
 const NEAR_ELEMENTS: f64 = 9.0;
 const NEAR_FUNCTIONS: f64 = 900.0;
 /// Its transfer matrices hold about so many times the typical rank, and its couplings so many times its square.
-const TRANSFERS_PER_RANK: f64 = 6.0;
+const TRANSFERS_PER_RANK: f64 = 3.5;
 const COUPLINGS_PER_SQUARED_RANK: f64 = 0.4;
 
 /// The sizes that decide how much memory and time a system takes.
@@ -37,6 +39,7 @@ pub(crate) struct Job<'a, T: Scalar> {
     pub right_sides: f64,
     /// The pieces on which both the surface and the trial functions are smooth.
     pub elements: f64,
+    surrogates: f64,
     /// The mean number of functions on an element.
     overlap: f64,
     /// Those of the unknown functions.
@@ -61,7 +64,6 @@ impl<'a, T: Scalar> Job<'a, T> {
         effort: &'a Effort<'a, T>,
     ) -> Self {
         let regions = || integrals.iter().flat_map(|(space, _)| space.regions());
-        let pieces = |region: &Region| (region.cuts(0).len() - 1) * (region.cuts(1).len() - 1);
         let on_element =
             |region: &Region| region.knots().iter().map(|basis| basis.degree() + 1).product::<usize>();
         let functions: usize = regions().map(Region::dimension).sum();
@@ -73,7 +75,8 @@ impl<'a, T: Scalar> Job<'a, T> {
             columns: shape[1] as f64,
             samples: 0.0,
             right_sides: effort.right_sides.max(1) as f64,
-            elements: regions().map(pieces).sum::<usize>() as f64,
+            elements: regions().map(Region::piece_count).sum::<usize>() as f64,
+            surrogates: regions().map(|region| GaussCubature::surrogates(region.piece_count())).sum(),
             overlap: regions().map(|region| region.dimension() * on_element(region)).sum::<usize>() as f64
                 / functions.max(1) as f64,
             components: regions().next().map_or(1, Region::components) as f64,
@@ -101,6 +104,7 @@ impl<'a, T: Scalar> Job<'a, T> {
     fn base(&self) -> f64 {
         self.rows * (BYTES_PER_ROW + WORK_VECTORS * self.right_sides * Self::NUMBER)
             + self.elements * BYTES_PER_ELEMENT
+            + self.surrogates * BYTES_PER_SURROGATE
             + self.effort.reserved
     }
 

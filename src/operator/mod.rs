@@ -32,6 +32,7 @@ mod assembled;
 mod assembly;
 mod averages;
 mod blocks;
+mod charges;
 mod corrections;
 mod coupling;
 mod dense;

@@ -62,7 +62,7 @@ impl<T: Scalar> Oversampled<T> {
     }
 
     /// The integrals that are compressed, each with its averages.
-    fn integrals(&self) -> impl Iterator<Item = (&Integrals<T>, &Compressed<T>)> {
+    fn integrals(&self) -> impl Iterator<Item = (&Integrals<T>, &Compressed)> {
         let matrices =
             if let Store::Compressed(matrices) = &self.samples.store { &matrices[..] } else { &[] };
         self.samples.parts.integrals.iter().zip(matrices)

@@ -18,7 +18,7 @@ use super::targets::Targets;
 use super::term::{Slope, Term};
 use crate::Scalar;
 use crate::compression::{Leading, Preconditioner};
-use crate::solver::algebra::{multiply_add, product};
+use crate::solver::algebra::{multiply_add, picked, product, put_rows};
 use crate::solver::eliminate;
 use crate::space::TrialSpace;
 
@@ -72,11 +72,7 @@ impl<T: Scalar> FunctionInverse<T> {
         let parts: Vec<_> =
             self.blocks.par_iter().with_min_len(16).map(|one| one.apply(x, transposed)).collect();
         for (block, part) in self.blocks.iter().zip(parts) {
-            block
-                .unknowns
-                .iter()
-                .zip(part.row_iter())
-                .for_each(|(&i, values)| out.row_mut(i).copy_from(values));
+            put_rows(&mut out, &block.unknowns, part.as_ref());
         }
         out
     }
@@ -189,7 +185,7 @@ impl<T: Scalar> Inverse<T> {
         let mut out = Mat::zeros(x.nrows(), x.ncols());
         let rest = self.substituted(x, |one| [one.row, one.source]);
         for function @ FunctionInverse { first_column, rows, .. } in &self.functions {
-            let values = Mat::from_fn(rows.len(), x.ncols(), |i, j| rest[(rows[i], j)]);
+            let values = picked(rest.as_ref(), rows);
             out.as_mut()
                 .subrows_mut(*first_column, rows.len())
                 .copy_from(function.apply(values.as_ref(), false));
@@ -206,9 +202,7 @@ impl<T: Scalar> Inverse<T> {
         let (mut out, mut y) = (Mat::zeros(y.nrows(), y.ncols()), y.to_owned());
         if let Some(Border { rows, responses }) = &self.border {
             let multipliers = product(responses.transpose(), y.as_ref());
-            rows.iter()
-                .zip(multipliers.row_iter())
-                .for_each(|(&row, values)| out.row_mut(row).copy_from(values));
+            put_rows(&mut out, rows, multipliers.as_ref());
             let opposite = -&out;
             parts
                 .explicit
@@ -217,7 +211,7 @@ impl<T: Scalar> Inverse<T> {
         }
         for function @ FunctionInverse { first_column, rows, .. } in &self.functions {
             let weights = function.apply(y.subrows(*first_column, rows.len()), true);
-            rows.iter().zip(weights.row_iter()).for_each(|(&row, values)| out.row_mut(row).copy_from(values));
+            put_rows(&mut out, rows, weights.as_ref());
         }
         self.substituted(out.as_ref(), |one| [one.source, one.row])
     }

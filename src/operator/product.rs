@@ -4,6 +4,7 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use super::blocks::Operator;
+use super::charges;
 use super::method::{Effort, Method, Phase, Storage};
 use super::parts::runs;
 use super::parts::{Integrals, Parts, Rules};
@@ -53,6 +54,14 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
     let batch = by_limit.unwrap_or(BATCH).clamp(ROWS_AT_ONCE[1], BATCH);
     for integrals in &parts.integrals {
         let gauss = integrals.gauss(effort.gauss);
+        let (Integrals { kernel, space, .. }, tolerance) = (integrals, gauss.tolerance());
+        let may_compress = effort.method.storage != Storage::Dense;
+        // An archive wants the entries.
+        if effort.archive.is_none() && charges::serve(integrals, x.ncols(), may_compress.then_some(tolerance))
+        {
+            charges::add_product(integrals, (gauss, effort.method), x, &mut out)?;
+            continue;
+        }
         let rules = integrals.rules(&gauss, effort)?;
         for (index, sites) in integrals.sites.chunks(batch).enumerate() {
             let progress = |share: f64| {
@@ -60,10 +69,7 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
                 effort.method.report(Phase::Evaluation, done / integrals.sites.len() as f64, columns);
             };
             progress(0.0);
-            let (Integrals { kernel, space, .. }, tolerance) = (integrals, gauss.tolerance());
-            let values = if effort.method.storage != Storage::Dense
-                && evaluation_pays(sites.len() / space.components(), tolerance)
-            {
+            let values = if may_compress && evaluation_pays(sites.len() / space.components(), tolerance) {
                 evaluate(
                     &Integral { kernel: &**kernel, space, rules: &rules, tolerance },
                     sites,

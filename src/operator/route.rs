@@ -30,7 +30,7 @@ mod cost {
     /// To find one number of a transfer matrix.
     pub const VALUES_PER_TRANSFER: f64 = 60.0;
     pub const PRODUCTS_PER_TRANSFER: f64 = 1500.0;
-    /// A coupling is evaluated in each product, which is worth so many stored entries.
+    /// A coupling is evaluated in each product, which is worth reading so many stored entries.
     pub const ENTRIES_PER_COUPLING: f64 = 2.5;
     /// For each entry of a dense matrix: the passes over it, and the products per unknown and per right-hand side, of LU.
     pub const LU_PASSES: f64 = 8.0;
@@ -137,7 +137,8 @@ impl Route {
                 let Forecast { near, transfers, couplings, .. } = *forecast;
                 let transfer = cost::VALUES_PER_TRANSFER * value + cost::PRODUCTS_PER_TRANSFER * multiply;
                 let setup = cost::TREES * size + near * entry + transfers * transfer;
-                setup + steps * product(near + transfers + cost::ENTRIES_PER_COUPLING * couplings) + iteration
+                let evaluation = (cost::ENTRIES_PER_COUPLING - 1.0) * couplings * read;
+                setup + steps * (product(near + transfers + couplings) + evaluation) + iteration
             }
         }
     }

@@ -17,6 +17,8 @@ const NEAR: f64 = 1e-2;
 const TOUCHING: f64 = 1e-13;
 /// Points farther than this many times the model's size are refused: their squared distances could overflow.
 const FAR: f64 = 1e15;
+/// Fewer points than this are not worth another thread.
+const POINTS_PER_TASK: usize = 256;
 
 /// The rows of an operator: points on the boundary or off it, each with a normal. A clone is cheap.
 #[derive(Clone)]
@@ -35,11 +37,14 @@ struct List {
 
 impl List {
     fn on<I: Iterator<Item = Parameter>>(space: &TrialSpace, parameters: impl Fn(usize) -> I) -> Self {
-        let (mut points, mut regions) = (Vec::new(), Vec::new());
-        for (index, region) in space.regions().iter().enumerate() {
-            points.extend(parameters(index).map(|at| region.sample(at).0));
-            regions.resize(points.len(), index);
+        let (mut places, mut regions) = (Vec::new(), Vec::new());
+        for index in 0..space.regions().len() {
+            places.extend(parameters(index));
+            regions.resize(places.len(), index);
         }
+        let sample = |(&at, &region): (&Parameter, &usize)| space.regions()[region].sample(at).0;
+        let points: Vec<_> =
+            places.par_iter().zip(&regions).with_min_len(POINTS_PER_TASK).map(sample).collect();
         let sites = points.iter().map(|&point| point.into()).collect();
         Self { sites, approach: 1.0, points, regions, abscissae: Vec::new() }
     }
@@ -96,7 +101,8 @@ impl Targets {
             }
             closest => ((*point).into(), closest.map_or(1.0, |closest| closest.distance / near)),
         };
-        let (sites, approaches): (_, Vec<_>) = points.par_iter().with_min_len(256).map(place).unzip();
+        let (sites, approaches): (_, Vec<_>) =
+            points.par_iter().with_min_len(POINTS_PER_TASK).map(place).unzip();
         Ok(Self::new(sites, approaches.into_iter().fold(1.0, f64::min)))
     }
 

@@ -99,7 +99,9 @@ impl Watch {
         let data = Projected::new(&task.posed, &task.details, space, care.moments, projections)?;
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
-        let archives = archives.as_ref().filter(|_| care.is_oversampled || space.dimension() > SMALL_SPACE);
+        let archives = archives
+            .as_ref()
+            .filter(|_| care.is_oversampled || !care.may_be_last && space.dimension() > SMALL_SPACE);
         let effort = |tolerance: f64| Effort {
             archive: archives.map(|all| &all.results),
             ..Effort::new(tolerance, task.posed.columns(), method)
@@ -121,8 +123,9 @@ impl Watch {
         )?;
 
         let start = Instant::now();
-        let sampling =
-            if task.is_lone_conductor() && !care.is_oversampled { Sampling::Poll } else { Sampling::Census };
+        let is_smooth = || !space.regions().iter().any(|element| task.details.hides_from(element));
+        let is_even = task.is_lone_conductor() || care.may_be_last && task.is_seen_from_afar() && is_smooth();
+        let sampling = if is_even && !care.is_oversampled { Sampling::Poll } else { Sampling::Census };
         let share = if care.is_oversampled { NOISE_CHECK_SHARE } else { RESIDUAL_SHARE };
         let checking =
             with(Effort { archive: archives.map(|all| &all.residual), ..effort(share * care.cubature) });

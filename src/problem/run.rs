@@ -161,6 +161,7 @@ impl<T: Scalar> Task<'_, T> {
             tolerance: self.aim(),
             max_unknowns: problem.max_unknowns,
             is_shape_alone: self.is_lone_conductor(),
+            is_seen_from_afar: self.is_seen_from_afar(),
             is_crowded: self.is_crowded(),
             has_interfaces: self.dielectrics.is_some(),
             has_finite_parts: self.has_finite_parts,

@@ -11,6 +11,7 @@ use super::stressless::Stressless;
 use super::totals::{self, Flux};
 use super::{datum, loads};
 use crate::adaptivity::Details;
+use crate::cubature::Target;
 use crate::formulation::{
     AppliedField, Condition, Electrodes, Formulation, Gauged, MOTIONS, Medium, Posed, TotalCharge,
 };
@@ -236,6 +237,21 @@ impl<'a, T: Scalar> Task<'a, T> {
             && self.posed.columns() == if self.problem.matrix.is_some() { MOTIONS } else { 1 }
             && self.problem.ground.is_none()
             && self.questions.points.is_empty()
+    }
+
+    /// Whether one scalar datum, which raises no wave, is asked about from so far off that no part of an element counts
+    /// much more than the rest.
+    pub fn is_seen_from_afar(&self) -> bool {
+        /// The least distance of the points from the model's box, over its diameter.
+        const AFAR: f64 = 0.25;
+        let bounds = self.problem.boundary.bounding_box();
+        let is_afar = |site: &Target| bounds.distance(&site.position) >= AFAR * bounds.diameter();
+        self.posed.electrodes.is_none()
+            && self.questions.components == 1
+            && self.posed.conditions.len() == 1
+            && !self.has_finite_parts
+            && self.problem.kernel.properties().rate() == 0.0
+            && self.questions.points.sites().iter().all(is_afar)
     }
 }
 

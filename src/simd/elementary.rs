@@ -44,6 +44,20 @@ fn reduce<L: Lanes>(mut x: L, k: L, pieces: &[f64]) -> L {
     x
 }
 
+/// sinh w and cosh w.
+#[inline(always)]
+pub(crate) fn hyperbolic<L: Lanes>(w: L) -> [L; 2] {
+    let rising = exp(w);
+    let falling = (rising * rising).inverse_sqrt();
+    [(rising - falling).scale(0.5), (rising + falling).scale(0.5)]
+}
+
+/// sinh x, with all its digits, for x between −1 and 1.
+#[inline(always)]
+pub(crate) fn sinh_near_zero<L: Lanes>(x: L) -> L {
+    x * (x * x).polynomial(&const { taylor::<10>(1, 2, 1.0) })
+}
+
 /// eˣ, which is 0 below −709.
 #[inline(always)]
 pub(crate) fn exp<L: Lanes>(x: L) -> L {

@@ -42,6 +42,9 @@ pub(crate) fn room(buffer: &mut Vec<Pack>, count: usize) -> &mut [Pack] {
 pub(crate) trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
 {
+    /// Whether they fit one register, of which there are then 32. Hot loops keep twice as many sums.
+    const IS_ROOMY: bool;
+
     /// `value` in every lane; `self` only proves the instruction set.
     fn splat(self, value: f64) -> Self;
     /// The numbers of `pack`; `self` only proves the instruction set.
@@ -52,16 +55,26 @@ pub(crate) trait Lanes:
     fn abs(self) -> Self;
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
+    /// 1 where `self` ≥ `other`, and else 0.
+    fn is_at_least(self, other: Self) -> Self;
     /// 1/√x to rounding, and 0 where x is 0.
     fn inverse_sqrt(self) -> Self;
     /// 2^k for whole k from −1022 to 1023, and 0 for −1023.
     fn power_of_two(self) -> Self;
     fn sum(self) -> f64;
     fn largest(self) -> f64;
+    /// The transpose of a square; `self` only proves the instruction set.
+    fn transpose(self, rows: &[Pack; WIDTH]) -> [Pack; WIDTH];
 
     #[inline(always)]
     fn scale(self, factor: f64) -> Self {
         self * self.splat(factor)
+    }
+
+    /// 1/x, for x > 0.
+    #[inline(always)]
+    fn reciprocal(self) -> Self {
+        self.inverse_sqrt() * self.inverse_sqrt()
     }
 
     /// The polynomial with the rising coefficients `powers`, at `self`.

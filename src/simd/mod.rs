@@ -9,7 +9,7 @@ mod wide;
 
 use std::sync::OnceLock;
 
-pub(crate) use elementary::{exp, exp_near_zero, sin_cos};
+pub(crate) use elementary::{exp, exp_near_zero, hyperbolic, sin_cos, sinh_near_zero};
 pub(crate) use lanes::{Lanes, Pack, WIDTH, dot, flat, flat_mut, room};
 pub(crate) use wide::Wide;
 

@@ -4,9 +4,9 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use pulp::Simd;
 
-use super::lanes::{Lanes, Pack};
+use super::lanes::{Lanes, Pack, WIDTH};
 
-/// An instruction set, with the one operation that pulp does not offer portably.
+/// An instruction set, with the operations that pulp does not offer portably.
 pub(crate) trait Root: Simd {
     /// 1/√x, and 0 where x is 0.
     #[inline(always)]
@@ -14,6 +14,23 @@ pub(crate) trait Root: Simd {
         let zero = self.splat_f64s(0.0);
         let inverse = self.div_f64s(self.splat_f64s(1.0), self.sqrt_f64s(x));
         self.select_f64s(self.equal_f64s(x, zero), zero, inverse)
+    }
+
+    /// 1 where x ≥ y, and else 0.
+    #[inline(always)]
+    fn is_at_least(self, x: Self::f64s, y: Self::f64s) -> Self::f64s {
+        self.select_f64s(self.less_than_or_equal_f64s(y, x), self.splat_f64s(1.0), self.splat_f64s(0.0))
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: &[Pack; WIDTH]) -> [Pack; WIDTH] {
+        let mut columns = [Pack::default(); WIDTH];
+        for (i, row) in rows.iter().enumerate() {
+            for (column, entry) in columns.iter_mut().zip(row.0) {
+                column.0[i] = entry;
+            }
+        }
+        columns
     }
 }
 
@@ -28,6 +45,12 @@ impl Root for pulp::x86::V3 {
         let is_zero = self.equal_f64s(x, self.splat_f64s(0.0));
         pulp::cast(self.avx._mm256_andnot_pd(pulp::cast(is_zero), pulp::cast(inverse)))
     }
+
+    #[inline(always)]
+    fn is_at_least(self, x: Self::f64s, y: Self::f64s) -> Self::f64s {
+        let holds = self.less_than_or_equal_f64s(y, x);
+        pulp::cast(self.avx._mm256_and_pd(pulp::cast(holds), pulp::cast(self.splat_f64s(1.0))))
+    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -35,12 +58,42 @@ impl Root for pulp::x86::V4 {
     /// A 14-bit estimate y, times the series of (1 − e)^(−1/2) in e = 1 − xy² up to e³.
     #[inline(always)]
     fn inverse_sqrt(self, x: Self::f64s) -> Self::f64s {
-        let nonzero = !self.equal_f64s(x, self.splat_f64s(0.0)).0;
+        const UNEQUAL: i32 = std::arch::x86_64::_CMP_NEQ_UQ;
+        let nonzero =
+            self.avx512f._mm512_cmp_pd_mask::<UNEQUAL>(pulp::cast(x), self.avx512f._mm512_setzero_pd());
         let y: Self::f64s = pulp::cast(self.avx512f._mm512_maskz_rsqrt14_pd(nonzero, pulp::cast(x)));
         let e = self.negate_mul_add_f64s(self.mul_f64s(x, y), y, self.splat_f64s(1.0));
         let series = self.mul_add_f64s(e, self.splat_f64s(0.3125), self.splat_f64s(0.375));
         let series = self.mul_add_f64s(e, series, self.splat_f64s(0.5));
         self.mul_add_f64s(self.mul_f64s(y, e), series, y)
+    }
+
+    #[inline(always)]
+    fn is_at_least(self, x: Self::f64s, y: Self::f64s) -> Self::f64s {
+        let holds = self.less_than_or_equal_f64s(y, x).0;
+        pulp::cast(self.avx512f._mm512_maskz_mov_pd(holds, pulp::cast(self.splat_f64s(1.0))))
+    }
+
+    /// Neighbouring rows are interleaved, and then their pairs of numbers are transposed, four by four.
+    #[inline(always)]
+    fn transpose(self, rows: &[Pack; WIDTH]) -> [Pack; WIDTH] {
+        const EVEN: i32 = 0x88;
+        const ODD: i32 = 0xdd;
+        let (simd, rows): (_, [std::arch::x86_64::__m512d; WIDTH]) = (self.avx512f, pulp::cast(*rows));
+        let [mut pairs, mut halves, mut columns] = [rows; 3];
+        for i in [0, 2, 4, 6] {
+            pairs[i] = simd._mm512_unpacklo_pd(rows[i], rows[i + 1]);
+            pairs[i + 1] = simd._mm512_unpackhi_pd(rows[i], rows[i + 1]);
+        }
+        for i in [0, 1, 4, 5] {
+            halves[i] = simd._mm512_shuffle_f64x2::<EVEN>(pairs[i], pairs[i + 2]);
+            halves[i + 2] = simd._mm512_shuffle_f64x2::<ODD>(pairs[i], pairs[i + 2]);
+        }
+        for i in 0..4 {
+            columns[i] = simd._mm512_shuffle_f64x2::<EVEN>(halves[i], halves[i + 4]);
+            columns[i + 4] = simd._mm512_shuffle_f64x2::<ODD>(halves[i], halves[i + 4]);
+        }
+        pulp::cast(columns)
     }
 }
 
@@ -88,6 +141,8 @@ operator!(Mul, mul, mul_f64s, other);
 operator!(Neg, neg, neg_f64s);
 
 impl<S: Root, const N: usize> Lanes for Wide<S, N> {
+    const IS_ROOMY: bool = N == 1;
+
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
         Self { simd: self.simd, registers: [self.simd.splat_f64s(value); N] }
@@ -136,6 +191,11 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
     }
 
     #[inline(always)]
+    fn is_at_least(self, other: Self) -> Self {
+        each!(self.is_at_least(other))
+    }
+
+    #[inline(always)]
     fn inverse_sqrt(self) -> Self {
         each!(self.inverse_sqrt())
     }
@@ -166,5 +226,10 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
             largest = self.simd.max_f64s(largest, register);
         }
         self.simd.reduce_max_f64s(largest)
+    }
+
+    #[inline(always)]
+    fn transpose(self, rows: &[Pack; WIDTH]) -> [Pack; WIDTH] {
+        self.simd.transpose(rows)
     }
 }

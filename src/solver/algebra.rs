@@ -73,8 +73,48 @@ fn stream<T: Scalar>(mut out: MatMut<T>, left: MatRef<T>, right: MatRef<T>) {
 /// The entries row by row, so that real operators see all columns, and both parts, as one run.
 pub(crate) fn by_rows<T: Scalar>(x: MatRef<T>) -> Vec<T> {
     let mut entries = vec![T::zero(); x.nrows() * x.ncols()];
-    MatMut::from_row_major_slice_mut(&mut entries, x.nrows(), x.ncols()).copy_from(x);
+    copy_transposed(MatMut::from_column_major_slice_mut(&mut entries, x.ncols(), x.nrows()), x);
     entries
+}
+
+/// The inverse of that, for a matrix of `shape`.
+pub(crate) fn from_rows<T: Scalar>(entries: &[T], (rows, columns): (usize, usize)) -> Mat<T> {
+    let mut matrix = Mat::zeros(rows, columns);
+    copy_transposed(matrix.as_mut(), MatRef::from_column_major_slice(entries, columns, rows));
+    matrix
+}
+
+/// `out = matrixᵀ`, by tiles that stay in the cache.
+fn copy_transposed<T: Scalar>(mut out: MatMut<T>, matrix: MatRef<T>) {
+    const TILE: usize = 16;
+    if matrix.nrows().min(matrix.ncols()) <= 1 || matrix.row_stride() != 1 || out.row_stride() != 1 {
+        return out.copy_from(matrix.transpose());
+    }
+    let (from, mut to) = (columns_of(matrix), columns_of_mut(out));
+    for (first, to) in (0..).step_by(TILE).zip(to.chunks_mut(TILE)) {
+        for (start, from) in (0..).step_by(TILE).zip(from.chunks(TILE)) {
+            for (row, to) in (first..).zip(&mut *to) {
+                to[start..].iter_mut().zip(from).for_each(|(entry, column)| *entry = column[row]);
+            }
+        }
+    }
+}
+
+/// The `rows` of `matrix`.
+pub(crate) fn picked<T: Scalar>(matrix: MatRef<T>, rows: &[usize]) -> Mat<T> {
+    let mut part = Mat::zeros(rows.len(), matrix.ncols());
+    for (j, column) in matrix.col_iter().enumerate() {
+        part.col_as_slice_mut(j).iter_mut().zip(rows).for_each(|(entry, &row)| *entry = column[row]);
+    }
+    part
+}
+
+/// Writes `part` into the `rows` of `matrix`.
+pub(crate) fn put_rows<T: Scalar>(matrix: &mut Mat<T>, rows: &[usize], part: MatRef<T>) {
+    for (j, values) in part.col_iter().enumerate() {
+        let column = matrix.col_as_slice_mut(j);
+        rows.iter().zip(values.iter()).for_each(|(&row, &value)| column[row] = value);
+    }
 }
 
 /// The columns of a `matrix` that is stored by columns.
@@ -82,12 +122,14 @@ pub(crate) fn columns_of<T>(matrix: MatRef<'_, T>) -> Vec<&[T]> {
     matrix.col_iter().map(|column| column.try_as_col_major().map_or(&[][..], |run| run.as_slice())).collect()
 }
 
+fn columns_of_mut<T>(matrix: MatMut<'_, T>) -> Vec<&mut [T]> {
+    matrix.col_iter_mut().filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut())).collect()
+}
+
 /// Calls `work` with the number of each column of `matrix` and that column, on all threads if the matrix is large.
 pub(crate) fn for_each_column<T: Scalar>(matrix: &mut Mat<T>, work: impl Fn(usize, &mut [T]) + Sync) {
     let is_large = matrix.nrows() * matrix.ncols() >= PARALLEL_ENTRIES;
-    let columns =
-        matrix.col_iter_mut().filter_map(|column| Some(column.try_as_col_major_mut()?.as_slice_mut()));
-    let columns: Vec<&mut [T]> = columns.collect();
+    let columns = columns_of_mut(matrix.as_mut());
     if is_large && columns.len() > 1 {
         columns.into_par_iter().enumerate().for_each(|(j, column)| work(j, column));
     } else {

@@ -144,7 +144,10 @@ impl<T: Scalar> Group<'_, T> {
                 return Ok(step);
             }
             let size = self.right.nrows();
-            let newest = Mat::from_fn(size, open.len(), |i, k| open[k].basis[step * size + i]);
+            let mut newest = Mat::zeros(size, open.len());
+            for (k, space) in open.iter().enumerate() {
+                newest.col_as_slice_mut(k).copy_from_slice(&space.basis[step * size..]);
+            }
             let mut images = self.operator.apply(self.operator.precondition(newest.as_ref()).as_ref());
             if !images.is_all_finite() {
                 return Err(not_finite());

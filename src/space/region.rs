@@ -4,7 +4,7 @@ use std::{fmt, ops::Range, sync::Arc};
 
 use crate::boundary::Boundary;
 use crate::spline::{KnotVector, MAX_DEGREE};
-use crate::surface::{Graded, Parameter, Rectangle, Surface, between, oriented, rectangles};
+use crate::surface::{Graded, Grading, Parameter, Rectangle, Surface, between, oriented, rectangles};
 use crate::{Error, Point, Result, Scalar, Vector};
 
 /// Where on a boundary a point lies.
@@ -85,6 +85,8 @@ pub struct Region {
     surface: Graded<Arc<dyn Surface>>,
     /// The surface's breaks, which are costly to find through the change of variable.
     breaks: Arc<[Vec<f64>; 2]>,
+    /// The change of variable of the patch, if its own surface goes without that.
+    undone: Option<Arc<[Grading; 2]>>,
     orientation: f64,
     knots: [KnotVector; 2],
     /// Whether the unknown is the density itself, and not σ = ψ·m′·m′.
@@ -105,6 +107,7 @@ impl Region {
             closed: boundary.bodies()[patch.body()].is_closed(),
             surface: patch.surface().clone(),
             breaks: Arc::new([0, 1].map(|direction| patch.surface().breaks(direction))),
+            undone: None,
             orientation: patch.orientation(),
             knots,
             bounded: false,
@@ -121,13 +124,37 @@ impl Region {
         Ok(Self::new(boundary, index, [u?, v?]))
     }
 
-    /// The density 1 on all of a patch, up to its edges, also on a screen.
+    /// The density 1 on all of a patch, up to its edges, also on a screen. That needs no change of variable, and takes far
+    /// fewer nodes without.
     pub(crate) fn uniform(boundary: &Boundary, index: usize) -> Result<Self> {
-        Ok(Self { bounded: true, ..Self::whole(boundary, index)? })
+        let whole = Self::whole(boundary, index)?;
+        let surface = Graded::new(whole.surface.inner().clone(), [Grading::NONE; 2]);
+        Ok(Self {
+            breaks: Arc::new([0, 1].map(|direction| surface.breaks(direction))),
+            undone: Some(Arc::new(whole.surface.gradings())),
+            surface,
+            bounded: true,
+            ..whole
+        })
+    }
+
+    /// Its own parameter for that of a [`Location`] on its patch.
+    #[inline]
+    pub(crate) fn parameter_of(&self, at: Parameter) -> Parameter {
+        match &self.undone {
+            Some(gradings) => [0, 1].map(|d| gradings[d].apply(self.surface.domain()[d], at[d])[0]),
+            None => at,
+        }
     }
 
     pub(crate) fn with_knots(&self, knots: [KnotVector; 2]) -> Self {
-        Self { knots, surface: self.surface.clone(), breaks: self.breaks.clone(), ..*self }
+        Self {
+            knots,
+            surface: self.surface.clone(),
+            breaks: self.breaks.clone(),
+            undone: self.undone.clone(),
+            ..*self
+        }
     }
 
     /// The polynomials of `degrees` on `rectangle` of the same patch.
@@ -303,7 +330,7 @@ impl Region {
         const AGREEMENT: f64 = 1e-9;
         let [u, v] = self.surface.domain();
         let size = |at: Parameter| (self.surface.position(at) - position).norm();
-        let offset = size([at[0].clamp(u[0], u[1]), at[1].clamp(v[0], v[1])]);
+        let offset = size(self.parameter_of([at[0].clamp(u[0], u[1]), at[1].clamp(v[0], v[1])]));
         offset <= AGREEMENT * position.coords.norm()
             || offset <= AGREEMENT * size([between(u, 0.37), between(v, 0.61)])
     }
@@ -323,6 +350,11 @@ impl Region {
     /// The rectangles on which both the functions and the surface are analytic.
     pub fn pieces(&self) -> impl Iterator<Item = Rectangle> + use<> {
         rectangles(&[self.cuts(0), self.cuts(1)]).into_iter()
+    }
+
+    /// Their number.
+    pub(crate) fn piece_count(&self) -> usize {
+        (self.cuts(0).len() - 1) * (self.cuts(1).len() - 1)
     }
 
     /// How the parameter lines of `rectangle` run in `direction`.

@@ -118,6 +118,7 @@ impl KnotVector {
 
     /// The index k of the non-empty span with `knots[k] <= t < knots[k + 1]`, or of the nearest one.
     /// B-splines `k - degree ..= k` live on it.
+    #[inline]
     pub(crate) fn span(&self, t: f64) -> usize {
         let [start, end] = self.domain();
         let t = t.max(start);
@@ -133,8 +134,8 @@ impl KnotVector {
     }
 
     /// As [`Self::values_on`], with derivative k in `rows[k]`.
-    #[inline]
-    pub(crate) fn derivatives_on(&self, span: usize, t: f64, rows: &mut [[f64; MAX_DEGREE + 1]]) {
+    #[inline(always)]
+    pub(crate) fn derivatives_on<const ROOM: usize>(&self, span: usize, t: f64, rows: &mut [[f64; ROOM]]) {
         let p = self.degree;
         let Some((values, higher)) = rows.split_first_mut() else { return };
         if let ([slopes], 1..) = (&mut *higher, p) {

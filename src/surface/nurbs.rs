@@ -57,7 +57,17 @@ impl Nurbs {
 
     /// The derivatives of order below N. With N known, the loops over the orders unroll.
     fn evaluate<const N: usize>(&self, at: Parameter) -> Derivatives {
-        let mut basis = [[[0.0; MAX_DEGREE + 1]; N]; 2];
+        /// Most patches have at most so many B-splines on a span. Room for more takes as long to clear as to fill.
+        const FEW: usize = 4;
+        if self.knots[0].degree().max(self.knots[1].degree()) < FEW {
+            self.evaluate_within::<N, FEW>(at)
+        } else {
+            self.evaluate_within::<N, { MAX_DEGREE + 1 }>(at)
+        }
+    }
+
+    fn evaluate_within<const N: usize, const ROOM: usize>(&self, at: Parameter) -> Derivatives {
+        let mut basis = [[[0.0; ROOM]; N]; 2];
         let mut first = [0; 2];
         for (d, knots) in self.knots.iter().enumerate() {
             let span = knots.span(at[d]);
@@ -116,7 +126,7 @@ fn add_multiple(sum: &mut [f64; 4], term: [f64; 4], factor: f64) {
 #[inline(always)]
 fn quotient<const N: usize>(sums: &[[[f64; 4]; N]; N]) -> Derivatives {
     const CHOOSE: [[f64; 4]; 4] = [[1., 0., 0., 0.], [1., 1., 0., 0.], [1., 2., 1., 0.], [1., 3., 3., 1.]];
-    let mut found = [[[0.0; 4]; N]; N];
+    let (mut found, inverse) = ([[[0.0; 4]; N]; N], sums[0][0][3].recip());
     let mut result = Derivatives::default();
     for i in 0..N {
         for j in 0..N - i {
@@ -130,7 +140,9 @@ fn quotient<const N: usize>(sums: &[[[f64; 4]; N]; N]) -> Derivatives {
                     );
                 }
             }
-            (0..4).for_each(|c| found[i][j][c] = rest[c] / sums[0][0][3]);
+            (0..3).for_each(|c| {
+                found[i][j][c] = if i + j == 0 { rest[c] / sums[0][0][3] } else { rest[c] * inverse }
+            });
             result[(i, j)] = Vector::new(found[i][j][0], found[i][j][1], found[i][j][2]);
         }
     }

@@ -18,7 +18,7 @@ use self::{blob::Blob, interpolation::BandedLu, multilevel::Multilevel};
 use super::share;
 use crate::kernel::{Kernel, Pair};
 use crate::scalar::{from_parts, parts};
-use crate::solver::algebra::by_rows;
+use crate::solver::algebra::{by_rows, from_rows};
 use crate::space::{Region, TrialSpace};
 use crate::spline::KnotVector;
 use crate::{Scalar, Vector};
@@ -94,7 +94,7 @@ impl<T: Scalar> Preconditioner<T> {
         let mut image = self.scaled(&values, count, |gain| gain.potential);
         self.add_charges(&mut image, &values, count, |gain| gain.charge);
         self.interpolate(&mut image, count, BandedLu::solve);
-        MatRef::from_row_major_slice(&image, x.nrows(), count).to_owned()
+        from_rows(&image, x.shape())
     }
 
     /// The product with the transpose.
@@ -103,7 +103,7 @@ impl<T: Scalar> Preconditioner<T> {
         self.interpolate(&mut weights, count, BandedLu::solve_transposed);
         let mut image = self.scaled(&weights, count, |gain| gain.potential);
         self.add_charges(&mut image, &self.scaled(&weights, count, |gain| gain.charge), count, |_| T::one());
-        MatRef::from_row_major_slice(&image, y.nrows(), count).to_owned()
+        from_rows(&image, y.shape())
     }
 
     /// The `count` values of each point times a `factor` of its gain.
@@ -119,10 +119,9 @@ impl<T: Scalar> Preconditioner<T> {
     /// Adds the charges that produce the `potentials`, each times a `factor` of its gain.
     fn add_charges(&self, image: &mut [T], potentials: &[T], count: usize, factor: fn(&Gain<T>) -> T) {
         let Some(multilevel) = self.multilevel.as_ref().filter(|_| count > 0) else { return };
-        let potentials: Vec<T> =
-            self.charged.iter().flat_map(|&i| &potentials[i * count..][..count]).copied().collect();
-        let charges =
-            multilevel.charges(bytemuck::cast_slice(&potentials), self.components * count * parts::<T>());
+        let mut own = Vec::with_capacity(self.charged.len() * count);
+        self.charged.iter().for_each(|&i| own.extend_from_slice(&potentials[i * count..][..count]));
+        let charges = multilevel.charges(bytemuck::cast_slice(&own), self.components * count * parts::<T>());
         for (&i, charges) in self.charged.iter().zip(bytemuck::cast_slice::<f64, T>(&charges).chunks(count)) {
             let factor = factor(&self.gains[i]);
             image[i * count..].iter_mut().zip(charges).for_each(|(value, &charge)| *value += charge * factor);

@@ -61,13 +61,15 @@ impl Multilevel {
     /// The charges that give the `potentials`. Both have a run of `width` numbers for each blob.
     pub fn charges(&self, potentials: &[f64], width: usize) -> Vec<f64> {
         let clusters = &self.tree.clusters;
+        let run = |index: usize| index * width..(index + 1) * width;
         let mut means = vec![0.0; width * clusters.len()];
         for (index, cluster) in clusters.iter().enumerate().rev() {
-            for row in 0..width {
-                means[index * width + row] = match cluster.children {
-                    Some(children) => children.iter().map(|&c| self.shares[c] * means[c * width + row]).sum(),
-                    None => potentials[self.tree.order[cluster.items.start] * width + row],
-                };
+            let (own, later) = means[index * width..].split_at_mut(width);
+            match cluster.children {
+                Some(children) => {
+                    children.into_iter().for_each(|c| add(own, self.shares[c], &later[run(c - index - 1)]))
+                }
+                None => own.copy_from_slice(&potentials[run(self.tree.order[cluster.items.start])]),
             }
         }
         let mut sums = vec![0.0; means.len()];
@@ -75,24 +77,27 @@ impl Multilevel {
             let parts = share(groups.len(), groups.len() * width > 200, |k| groups[k].charges(&means, width));
             for (group, part) in groups.iter().zip(parts) {
                 for (&cluster, charges) in group.clusters.iter().zip(part.chunks(width)) {
-                    sums[cluster * width..].iter_mut().zip(charges).for_each(|(sum, charge)| *sum += charge);
+                    add(&mut sums[run(cluster)], 1.0, charges);
                 }
             }
         }
         let mut charges = vec![0.0; potentials.len()];
         for (index, cluster) in clusters.iter().enumerate() {
-            for row in 0..width {
-                let charge = sums[index * width + row];
-                match cluster.children {
-                    Some(children) => {
-                        children.iter().for_each(|&c| sums[c * width + row] += self.shares[c] * charge)
-                    }
-                    None => charges[self.tree.order[cluster.items.start] * width + row] = charge,
-                }
+            let (own, later) = sums[index * width..].split_at_mut(width);
+            match cluster.children {
+                Some(children) => children
+                    .into_iter()
+                    .for_each(|c| add(&mut later[run(c - index - 1)], self.shares[c], own)),
+                None => charges[run(self.tree.order[cluster.items.start])].copy_from_slice(own),
             }
         }
         charges
     }
+}
+
+#[inline]
+fn add(sums: &mut [f64], factor: f64, terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
 
 impl Group {

@@ -3,6 +3,7 @@
 //! Accuracy is counted as a budget: −ln of the tolerance. A rule whose error is ρ^(−n) meets it from n = budget / ln ρ.
 
 use crate::kernel::Properties;
+use crate::simd::Lanes;
 
 /// What each derivative of the kernel adds to the budget: a factor of 12, for the stronger singularity on the ellipse.
 const BUDGET_PER_DERIVATIVE: f64 = 2.5;
@@ -62,8 +63,15 @@ pub(super) fn rough_ln(x: f64) -> f64 {
     (x.abs().to_bits() as i64 as f64 / (1u64 << 52) as f64 - BIAS) * std::f64::consts::LN_2
 }
 
-/// The inverse of [`rough_ln`].
-#[inline]
-pub(super) fn rough_exp(x: f64) -> f64 {
-    f64::from_bits(((x / std::f64::consts::LN_2 + BIAS) * (1u64 << 52) as f64) as i64 as u64)
+/// [`rough_ln`] of each lane.
+#[inline(always)]
+pub(super) fn rough_logarithms<L: Lanes>(x: L) -> L {
+    // The high word of a number, under the exponent of 2⁵², is that word plus 2⁵².
+    const SHIFT: f64 = (1u64 << 52) as f64;
+    let mut words = x.abs().pack();
+    for word in &mut words.0 {
+        *word = f64::from_bits(word.to_bits() >> 32 | SHIFT.to_bits());
+    }
+    ((x.load(&words) - x.splat(SHIFT)).scale(1.0 / f64::from(1 << 20)) - x.splat(BIAS))
+        .scale(std::f64::consts::LN_2)
 }

@@ -9,7 +9,7 @@ use super::mapping::Mapping;
 use super::nodes::Nodes;
 use crate::Vector;
 use crate::gauss::{MAX_NODES, gauss};
-use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot};
+use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot, hyperbolic, sinh_near_zero};
 use crate::surface::Rectangle;
 
 /// How far, as a logarithm, distances on a piece may differ from those on its tangent plane. Beyond that,
@@ -140,16 +140,17 @@ impl Apex {
         let [low, high] = fan.piece[1 - direction].map(|side| ((side - cross - foot) / spread).asinh());
         let orders = fan.orders(direction, high - low, share, self.clearance);
 
-        let mut base = [[0.0; 2]; MAX_NODES];
         let area = if end == 0 { -height } else { height };
-        for (slot, (w, weight)) in base.iter_mut().zip(gauss(orders[1]).on(low, high)) {
-            // One exponential gives sinh w, but loses digits where it is small.
-            let rise = w.exp_m1();
-            let sinh = 0.5 * (rise + rise / (rise + 1.0));
-            let sinh = if w < -1.0 { w.sinh() } else { sinh };
-            *slot = [foot + spread * sinh, area * weight * spread * (1.0 + sinh * sinh).sqrt()];
-        }
-        Some(Triangle { direction, apex: [lead, cross], height, orders, base })
+        Some(Triangle {
+            direction,
+            apex: [lead, cross],
+            height,
+            orders,
+            area,
+            foot,
+            spread,
+            range: [low, high],
+        })
     }
 }
 
@@ -161,13 +162,24 @@ pub(super) struct Triangle {
     pub height: f64,
     /// The nodes on a ray, and the rays.
     orders: [usize; 2],
-    base: [[f64; 2]; MAX_NODES],
+    /// With its sign.
+    area: f64,
+    /// The base is foot + spread·sinh w, for w in this range.
+    foot: f64,
+    spread: f64,
+    range: [f64; 2],
 }
 
 impl Triangle {
     /// Where each ray ends on the base, counted from the apex, and its weight.
-    pub fn base(&self) -> &[[f64; 2]] {
-        &self.base[..self.orders[1]]
+    pub fn base(&self) -> Vec<[f64; 2]> {
+        let mut base = Vec::with_capacity(self.orders[1]);
+        dispatch!(rays(
+            self,
+            #[inline(always)]
+            |end, weight| base.push([end, weight])
+        ));
+        base
     }
 
     /// The packs of nodes along a ray.
@@ -188,12 +200,52 @@ impl Triangle {
     /// The same with any `radial` nodes and their weights.
     #[inline(always)]
     pub fn fill_with(&self, nodes: &mut Nodes, radial: impl Iterator<Item = ([f64; WIDTH], [f64; WIDTH])>) {
-        let [lead, cross] = self.apex;
         nodes.start(self.direction);
-        for (radii, weights) in radial {
-            nodes.open(Pack(radii.map(|r| lead + r * self.height)));
-            nodes.cross.extend(self.base().iter().map(|[t, _]| Pack(radii.map(|r| cross + r * t))));
-            nodes.weights.extend(self.base().iter().map(|[_, weight]| Pack(weights.map(|w| w * weight))));
+        dispatch!(fill(self, nodes, radial));
+    }
+}
+
+#[inline(always)]
+fn fill<L: Lanes>(
+    zero: L,
+    triangle: &Triangle,
+    nodes: &mut Nodes,
+    radial: impl Iterator<Item = ([f64; WIDTH], [f64; WIDTH])>,
+) {
+    let [lead, cross] = [zero.splat(triangle.apex[0]), zero.splat(triangle.apex[1])];
+    for (radii, weights) in radial {
+        let (radii, weights) = (zero.load(&Pack(radii)), zero.load(&Pack(weights)));
+        nodes.open((lead + radii.scale(triangle.height)).pack());
+        rays(
+            zero,
+            triangle,
+            #[inline(always)]
+            |end, weight| {
+                nodes.cross.push((cross + radii.scale(end)).pack());
+                nodes.weights.push(weights.scale(weight).pack());
+            },
+        );
+    }
+}
+
+/// Calls `visit` with the end and the weight of each ray.
+#[inline(always)]
+fn rays<L: Lanes>(zero: L, triangle: &Triangle, mut visit: impl FnMut(f64, f64)) {
+    let Triangle { area, foot, spread, range: [low, high], .. } = *triangle;
+    let (rule, half) = (gauss(triangle.orders[1]), 0.5 * (high - low));
+    for (x, weights) in rule.nodes.chunks(WIDTH).zip(rule.weights.chunks(WIDTH)) {
+        let mut places = Pack::default();
+        for (place, x) in places.0.iter_mut().zip(x) {
+            *place = *x;
+        }
+        let w = zero.load(&places).mul_add(zero.splat(half), zero.splat(low + half));
+        let [sinh, cosh] = hyperbolic(w);
+        // The difference of two exponentials has too few digits for a base that is much shorter than the spread.
+        let sinh = if low.abs().max(high.abs()) < 1.0 { sinh_near_zero(w) } else { sinh };
+        let ends = sinh.mul_add(zero.splat(spread), zero.splat(foot)).pack().0;
+        let factors = cosh.scale(area * half * spread).pack().0;
+        for ((end, factor), weight) in ends.into_iter().zip(factors).zip(weights) {
+            visit(end, factor * weight);
         }
     }
 }

@@ -83,7 +83,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Trend {
     /// The squared distance from which each step of the ladder holds.
-    reach: [f32; WIDTH],
+    reach: [f64; WIDTH],
     /// The order at each step; 0 where it is too high to pay.
     orders: [u8; WIDTH],
     /// About half the length of the longest parameter line.
@@ -101,8 +101,6 @@ pub(super) struct Extent {
     axes: [Vector; 3],
     middle: [f64; 3],
     half_widths: [f64; 3],
-    /// Squared distances are compared in units of this inverse area, which keeps them within single precision.
-    unit: f64,
     pub trends: [Trend; 2],
     /// −ln of the tolerance on this piece, which is smaller where the piece adds little to the integral.
     pub budget: f64,
@@ -142,13 +140,12 @@ impl Extent {
         if size < NEGLIGIBLE_SIZE * whole {
             extent.budget = 0.0;
         }
-        extent.unit = size.powi(-2);
         let noise = ROUNDING * whole.max(size);
         extent.trends = [0, 1].map(|d| {
             let axis = &mapping.axes[d];
             let polynomial =
                 [axis.degree as f64, halves[d] * axis.to_span[1], (axis.measure.len() - 1) as f64];
-            spectra[d].trend(polynomial, noise, size, extent.budget, demands)
+            spectra[d].trend(polynomial, noise, extent.budget, demands)
         });
         extent
     }
@@ -162,24 +159,38 @@ impl Extent {
     #[inline]
     pub fn distance_squared(&self, position: &Vector) -> f64 {
         let gap = |k: usize| (self.axes[k].dot(position) - self.middle[k]).abs() - self.half_widths[k];
-        (0..3).map(gap).map(|gap| if gap > 0.0 { gap * gap } else { 0.0 }).sum()
+        Vector::new(gap(0).max(0.0), gap(1).max(0.0), gap(2).max(0.0)).norm_squared()
     }
 
-    /// How many steps of the two ladders hold at a squared distance. The sum tells both counts.
-    #[inline]
-    pub fn steps(&self, distance_squared: f64) -> [usize; 2] {
-        let distance = (distance_squared * self.unit) as f32;
-        self.trends
-            .each_ref()
-            .map(|trend| trend.reach.iter().map(|&r| u32::from(r <= distance)).sum::<u32>() as usize)
+    /// How many steps of each ladder hold at eight `positions`, given by coordinate. The sum tells both counts.
+    #[inline(always)]
+    pub fn steps<L: Lanes>(&self, zero: L, positions: [L; 3]) -> [[u8; WIDTH]; 2] {
+        let mut gaps = [zero; 3];
+        for (k, axis) in self.axes.iter().enumerate() {
+            let along = dot([zero.splat(axis.x), zero.splat(axis.y), zero.splat(axis.z)], positions);
+            gaps[k] =
+                ((along - zero.splat(self.middle[k])).abs() - zero.splat(self.half_widths[k])).max(zero);
+        }
+        let (distances, mut steps) = (dot(gaps, gaps), [[0; WIDTH]; 2]);
+        for (steps, trend) in steps.iter_mut().zip(&self.trends) {
+            let mut count = zero;
+            for &reach in &trend.reach {
+                count = count + distances.is_at_least(zero.splat(reach));
+            }
+            // The sum with 2⁵² has a whole number in its low bits.
+            for (step, bits) in steps.iter_mut().zip((count + zero.splat(4_503_599_627_370_496.0)).pack().0) {
+                *step = bits.to_bits() as u8;
+            }
+        }
+        steps
     }
 
     /// The Gauss orders after so many steps, unless the piece should be halved instead.
-    #[inline]
+    #[inline(always)]
     pub fn orders(&self, steps: [usize; 2]) -> Option<[usize; 2]> {
-        let order =
-            |d: usize| Some(usize::from(self.trends[d].orders[steps[d].checked_sub(1)?])).filter(|&q| q > 0);
-        Some([order(0)?, order(1)?])
+        let u = *self.trends[0].orders.get(steps[0].wrapping_sub(1))?;
+        let v = *self.trends[1].orders.get(steps[1].wrapping_sub(1))?;
+        (u > 0 && v > 0).then_some([u.into(), v.into()])
     }
 
     /// The direction in which to halve the piece.
@@ -220,7 +231,6 @@ impl Spectrum {
         &self,
         [degree, fraction, extra]: [f64; 3],
         noise: f64,
-        size: f64,
         budget: f64,
         demands: &Demands,
     ) -> Trend {
@@ -254,8 +264,8 @@ impl Spectrum {
             let needed = demands.order((budget - GAUSS_CREDIT).max(0.0) / ellipse, trial) + waves + extra;
             best = best.min(0.5 * needed + 1.0);
             trend.orders[step] = if best <= limit || budget <= 0.0 { best as u8 } else { 0 };
-            let reach = if budget > 0.0 { excursions[step] * demands.kernel.anisotropy / size } else { 0.0 };
-            trend.reach[step] = (reach * reach) as f32;
+            let reach = if budget > 0.0 { excursions[step] * demands.kernel.anisotropy } else { 0.0 };
+            trend.reach[step] = reach * reach;
         }
         trend
     }
@@ -290,11 +300,7 @@ fn measure<L: Lanes>(zero: L, samples: &Nodes, extent: &mut Extent) -> [Spectrum
     }
     let mut by_u = [[Pack::default(); WIDTH]; 4];
     for (to, from) in by_u.iter_mut().zip(by_v) {
-        for (line, pack) in from.iter().enumerate() {
-            for (column, value) in to.iter_mut().zip(pack.0) {
-                column.0[line] = value;
-            }
-        }
+        *to = zero.transpose(&from.as_chunks().0[0]);
     }
     [spectrum(zero, [&by_u[0], &by_u[1], &by_u[2], &by_u[3]]), spectrum(zero, by_v)]
 }

@@ -85,7 +85,7 @@ pub(super) fn triangle(
     let weights = |radii: &Pack| (radii.0, radii.0.map(|radius| radius.powi(2 + i32::from(is_finite_part))));
     triangle.fill_with(nodes, ray.radii.iter().map(weights));
     nodes.place(mapping, true);
-    dispatch!(offsets(mapping, apex, ray, triangle.height, triangle.base(), nodes));
+    dispatch!(offsets(mapping, apex, ray, triangle.height, &triangle.base(), nodes));
     dispatch!(weigh(ray, is_finite_part, nodes));
     true
 }

@@ -1,5 +1,7 @@
 //! From a cell's coordinates, which run from −1 to 1, to the surface and to the trial functions.
 
+use std::sync::Arc;
+
 use super::surrogate::Surrogate;
 use crate::chebyshev::Interpolation;
 use crate::space::Region;
@@ -11,7 +13,7 @@ const SLACK: f64 = 1e-10;
 
 /// A surrogate, with what relates it to the trial functions.
 pub(super) struct Mapping {
-    pub surrogate: Surrogate,
+    pub surrogate: Arc<Surrogate>,
     pub axes: [Axis; 2],
 }
 
@@ -74,7 +76,8 @@ pub(super) struct Edge {
 }
 
 impl Axis {
-    pub fn new(region: &Region, direction: usize, span: &Span, interval: [f64; 2]) -> Self {
+    /// The cell's `image` in the surrogate's coordinate is given by its middle and half its width.
+    pub fn new(region: &Region, direction: usize, span: &Span, interval: [f64; 2], image: [f64; 2]) -> Self {
         let [start, end] = region.surface().domain()[direction];
         let middle = 0.5 * (interval[0] + interval[1]);
         let half = 0.5 * (interval[1] - interval[0]);
@@ -88,7 +91,8 @@ impl Axis {
         // The odd powers give half the width of the image, the even ones its middle.
         let width: f64 = to_surrogate.iter().skip(1).step_by(2).sum();
         to_surrogate[0] = -to_surrogate.iter().skip(2).step_by(2).sum::<f64>();
-        to_surrogate.iter_mut().for_each(|power| *power /= width);
+        to_surrogate.iter_mut().for_each(|power| *power = *power / width * image[1]);
+        to_surrogate[0] += image[0];
         let span_half = 0.5 * (span.interval[1] - span.interval[0]);
         let offset = (interval[0] - span.interval[0]) - (span.interval[1] - interval[1]);
         let mut axis = Self {
@@ -114,7 +118,7 @@ impl Axis {
     pub fn contains(&self, parameter: f64) -> bool {
         let [start, end] = self.interval;
         let slack = SLACK * (end - start);
-        start - slack <= parameter && parameter <= end + slack
+        (start - slack <= parameter) & (parameter <= end + slack)
     }
 
     /// The cell's coordinate of `parameter`.

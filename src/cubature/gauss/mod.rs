@@ -5,32 +5,39 @@
 //! target on it gets Duffy's rule (`duffy`), and one very near it or beside an edge the sinh rule (`sinh`). Any other is
 //! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles,
 //! and a traction a principal value. The components of a point share their nodes (`rows`).
-//! All rules are summed one direction after the other (`sums`).
+//! All rules are summed one direction after the other (`sums`), and go to a `sink`: the `entries` of a block, or the `potentials`
+//! of known densities.
 
 mod cell;
 mod demands;
 mod descent;
 mod duffy;
+mod elements;
+mod entries;
 mod extent;
 mod finite_part;
 mod mapping;
 mod nodes;
+mod overlap;
+mod potentials;
 mod rows;
 mod sinh;
+mod sink;
 mod sums;
 mod surrogate;
 
-use rayon::prelude::*;
+use faer::{Mat, MatRef};
 
 use super::{Block, BlockRule, Cubature, Prepared, Target};
 use crate::kernel::Kernel;
 use crate::precompiled::precompiled;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
-use cell::Cell;
 use demands::Demands;
 use descent::{Descent, Workspace};
-use mapping::Span;
+use elements::{BLOCK, Elements, MANY_ELEMENTS};
+use entries::Entries;
+use potentials::Potentials;
 use rows::Rows;
 
 /// Gauss rules by distance, subdivision or a sinh substitution nearby, and Duffy's rule at the singularity. It serves every kernel.
@@ -77,6 +84,11 @@ impl GaussCubature {
         Self { fidelity: self.fidelity * fraction.min(1.0), ..self }
     }
 
+    /// About how many surrogates a region with so many `elements` takes.
+    pub(crate) fn surrogates(elements: usize) -> f64 {
+        elements as f64 / if elements >= MANY_ELEMENTS { (BLOCK * BLOCK) as f64 } else { 1.0 }
+    }
+
     pub(crate) fn tolerance(&self) -> f64 {
         self.tolerance
     }
@@ -87,6 +99,10 @@ fn prepare<'a, T: Scalar>(
     kernel: &'a dyn Kernel<Scalar = T>,
     region: &'a Region,
 ) -> Prepared<'a, T> {
+    Ok(Box::new(PreparedGauss::new(rule, kernel, region)?))
+}
+
+fn demands<T: Scalar>(rule: GaussCubature, kernel: &dyn Kernel<Scalar = T>, region: &Region) -> Demands {
     // A field that decays fast sees a displacement of the surface on the scale of its decay.
     let decay = kernel.properties().decay;
     let size = if decay > 0.0 {
@@ -94,14 +110,13 @@ fn prepare<'a, T: Scalar>(
     } else {
         0.0
     };
-    let demands = Demands::new(
+    Demands::new(
         rule.tolerance,
         rule.fidelity / (decay * size).max(1.0)
             * if kernel.properties().derivatives() > 0 { seam_share(region) } else { 1.0 },
         rule.is_draft,
         kernel.properties(),
-    );
-    Ok(Box::new(PreparedGauss { kernel, region, elements: Elements::new(region, &demands)?, demands }))
+    )
 }
 
 /// The share of its usual misfit that a surrogate of `region` may have in a double layer. The collocation points across
@@ -143,46 +158,6 @@ impl<T: Scalar> Cubature<T> for GaussCubature {
     }
 }
 
-/// The elements of a region, as cells.
-struct Elements {
-    spans: [Vec<Span>; 2],
-    /// Element by element, with u running fastest.
-    cells: Vec<Vec<Cell>>,
-}
-
-impl Elements {
-    fn new(region: &Region, demands: &Demands) -> Result<Self> {
-        let spans = region.knots().each_ref().map(Span::all);
-        let count = spans[0].len();
-        let element =
-            |index: usize| Cell::cover(region, [&spans[0][index % count], &spans[1][index / count]], demands);
-        let cells = (0..count * spans[1].len())
-            .into_par_iter()
-            .with_min_len(8)
-            .map(element)
-            .collect::<Result<_>>()?;
-        Ok(Self { spans, cells })
-    }
-
-    /// The cells on which a function of `window` lives, with their spans.
-    fn within(
-        &self,
-        window: &[std::ops::Range<usize>; 2],
-    ) -> impl Iterator<Item = (&Cell, [&Span; 2])> + use<'_> {
-        let [columns, rows] = [0, 1].map(|d| {
-            let spans = &self.spans[d];
-            spans.partition_point(|span| span.first + span.count <= window[d].start)
-                ..spans.partition_point(|span| span.first < window[d].end)
-        });
-        rows.flat_map(move |row| columns.clone().map(move |column| (column, row))).flat_map(
-            |(column, row)| {
-                let spans = [&self.spans[0][column], &self.spans[1][row]];
-                self.cells[row * self.spans[0].len() + column].iter().map(move |cell| (cell, spans))
-            },
-        )
-    }
-}
-
 /// A [`GaussCubature`], prepared for one kernel on one region.
 pub(crate) struct PreparedGauss<'a, T> {
     kernel: &'a dyn Kernel<Scalar = T>,
@@ -191,16 +166,53 @@ pub(crate) struct PreparedGauss<'a, T> {
     elements: Elements,
 }
 
+impl<'a, T: Scalar> PreparedGauss<'a, T> {
+    pub fn new(rule: GaussCubature, kernel: &'a dyn Kernel<Scalar = T>, region: &'a Region) -> Result<Self> {
+        let demands = demands(rule, kernel, region);
+        Ok(Self { kernel, region, elements: Elements::new(region, &demands)?, demands })
+    }
+
+    /// Adds to `out` the potentials at `targets` of the densities with these `coefficients`, for a kernel without components.
+    /// The targets are the `points`, or come in threes at those.
+    pub fn add_potentials(
+        &self,
+        [points, targets]: [&[Target]; 2],
+        coefficients: MatRef<T>,
+        out: &mut Mat<T>,
+    ) {
+        let mut potentials = Potentials::new(targets, targets.len() / points.len(), out);
+        let Self { kernel, region, ref demands, .. } = *self;
+        Workspace::with(|workspace| {
+            for (cell, spans) in self.elements.within(&region.window()) {
+                potentials.enter(spans, coefficients, region.counts()[0]);
+                Descent {
+                    kernel,
+                    region,
+                    demands,
+                    cell,
+                    spans,
+                    targets: points,
+                    sink: &mut potentials,
+                    workspace,
+                }
+                .run();
+            }
+        });
+    }
+}
+
 impl<T: Scalar> BlockRule<T> for PreparedGauss<'_, T> {
     fn integrate(&self, targets: &[Target], block: &mut Block<'_, T>) {
-        let grouped =
-            (self.demands.kernel.components > 1).then(|| Rows::of_components(targets, &self.demands.kernel));
-        let plain = Rows::default();
+        let Self { kernel, region, ref demands, .. } = *self;
+        let (components, window) = (demands.kernel.components, block.window().clone());
+        let (grouped, plain) =
+            ((components > 1).then(|| Rows::of_components(targets, &demands.kernel)), Rows::default());
         let (targets, rows) = grouped.as_ref().map_or((targets, &plain), |(points, rows)| (points, rows));
+        let mut entries = Entries { targets, rows, components, block };
         Workspace::with(|workspace| {
-            for (cell, spans) in self.elements.within(&block.window().clone()) {
-                let Self { kernel, region, ref demands, .. } = *self;
-                Descent { kernel, region, demands, cell, spans, targets, rows, block, workspace }.run();
+            for (cell, spans) in self.elements.within(&window).filter(|_| !targets.is_empty()) {
+                Descent { kernel, region, demands, cell, spans, targets, sink: &mut entries, workspace }
+                    .run();
             }
         });
     }

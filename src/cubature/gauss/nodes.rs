@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::mapping::Mapping;
+use super::mapping::{Axis, Mapping};
 use super::surrogate::{MAX_COUNT, Series};
 use crate::Vector;
 use crate::gauss::gauss;
@@ -57,18 +57,8 @@ impl Nodes {
 
     /// The tensor Gauss rule with `orders` on `piece`. Spare lanes get no weight.
     pub fn gauss(&mut self, piece: Rectangle, orders: [usize; 2], direction: usize) {
-        let [start, end] = piece[direction];
-        let [low, high] = piece[1 - direction];
         self.start(direction);
-        let mut along = gauss(orders[direction]).on(start, end);
-        for _ in 0..orders[direction].div_ceil(WIDTH) {
-            let nodes: [_; WIDTH] = std::array::from_fn(|_| along.next().unwrap_or((start, 0.0)));
-            self.open(Pack(nodes.map(|node| node.0)));
-            for (x, weight) in gauss(orders[1 - direction]).on(low, high) {
-                self.cross.push(Pack([x; WIDTH]));
-                self.weights.push(Pack(nodes.map(|node| node.1 * weight)));
-            }
-        }
+        dispatch!(tensor(self, piece, orders));
     }
 
     /// Finds the sites, with their normals if `with_normals`, and multiplies the weights by the cell's.
@@ -105,6 +95,24 @@ impl Nodes {
         };
         self.sites.fields.iter().zip(&mut sites.fields).take(fields).for_each(|(from, to)| copy(from, to));
         copy(&self.weights, weights);
+    }
+}
+
+#[inline(always)]
+fn tensor<L: Lanes>(zero: L, nodes: &mut Nodes, piece: Rectangle, orders: [usize; 2]) {
+    let ([start, end], [low, high]) = (piece[nodes.direction], piece[1 - nodes.direction]);
+    let (mut along, across) =
+        (gauss(orders[nodes.direction]).on(start, end), gauss(orders[1 - nodes.direction]));
+    for _ in 0..orders[nodes.direction].div_ceil(WIDTH) {
+        let (mut places, mut weights) = (Pack([start; WIDTH]), Pack::default());
+        for (lane, node) in (0..WIDTH).zip(&mut along) {
+            (places.0[lane], weights.0[lane]) = node;
+        }
+        nodes.open(places);
+        for (x, weight) in across.on(low, high) {
+            nodes.cross.push(zero.splat(x).pack());
+            nodes.weights.push(zero.load(&weights).scale(weight).pack());
+        }
     }
 }
 
@@ -146,6 +154,34 @@ pub(super) fn combine<L: Lanes>(zero: L, inputs: &[Pack], tiles: &[[f64; 4]]) ->
     sums
 }
 
+/// Calls `take` with the number and the result of [`combine`] for each run of `tiles`. With room, two runs overlap.
+#[inline(always)]
+pub(super) fn combine_all<L: Lanes>(
+    zero: L,
+    inputs: &[Pack],
+    mut tiles: &[[f64; 4]],
+    mut take: impl FnMut(usize, [L; 4]),
+) {
+    let (count, mut run) = (inputs.len(), 0);
+    while L::IS_ROOMY && tiles.len() >= 2 * count {
+        let [mut first, mut second] = [[zero; 4]; 2];
+        for ((input, one), other) in inputs.iter().zip(&tiles[..count]).zip(&tiles[count..2 * count]) {
+            let input = zero.load(input);
+            for k in 0..4 {
+                first[k] = input.mul_add(zero.splat(one[k]), first[k]);
+                second[k] = input.mul_add(zero.splat(other[k]), second[k]);
+            }
+        }
+        take(run, first);
+        take(run + 1, second);
+        (tiles, run) = (&tiles[2 * count..], run + 2);
+    }
+    while !tiles.is_empty() {
+        take(run, combine(zero, inputs, tiles));
+        (tiles, run) = (&tiles[count..], run + 1);
+    }
+}
+
 /// Sums `series` along the lead direction, which leaves four packs of coefficients per degree of the other.
 #[inline(always)]
 pub(super) fn restrict<'a, L: Lanes>(
@@ -157,53 +193,90 @@ pub(super) fn restrict<'a, L: Lanes>(
     let (powers, rest) = scratch.split_at_mut(series.counts[direction]);
     chebyshev(x, powers);
     let restricted = &mut rest.as_chunks_mut::<4>().0[..series.counts[1 - direction]];
-    for (four, tiles) in restricted.iter_mut().zip(series.terms[direction].chunks_exact(powers.len())) {
-        for (pack, sum) in four.iter_mut().zip(combine(x.splat(0.0), powers, tiles)) {
-            *pack = sum.pack();
-        }
-    }
+    let runs = &series.terms[direction];
+    combine_all(
+        x.splat(0.0),
+        powers,
+        &runs[..restricted.len() * powers.len()],
+        #[inline(always)]
+        |run, sums| {
+            restricted[run] = [sums[0].pack(), sums[1].pack(), sums[2].pack(), sums[3].pack()];
+        },
+    );
     restricted
 }
 
-/// The four Chebyshev series with the coefficients `terms`, at `x`.
+/// The four Chebyshev series with the coefficients `terms`, at each `x`.
 #[inline(always)]
-fn evaluate<L: Lanes>(terms: &[[Pack; 4]], x: L) -> [L; 4] {
-    let mut previous = x;
-    let mut current = x.splat(1.0);
-    let mut sums = [x.splat(0.0); 4];
-    for four in terms {
-        for (sum, term) in sums.iter_mut().zip(four) {
-            *sum = x.load(term).mul_add(current, *sum);
+fn evaluate<L: Lanes, const COUNT: usize>(zero: L, terms: &[[Pack; 4]], x: [L; COUNT]) -> [[L; 4]; COUNT] {
+    let (mut sums, mut previous, mut current) = ([[zero; 4]; COUNT], [zero.splat(1.0); COUNT], x);
+    let Some((constant, terms)) = terms.split_first() else { return sums };
+    for sums in &mut sums {
+        for (sum, term) in sums.iter_mut().zip(constant) {
+            *sum = zero.load(term);
         }
-        (previous, current) = (current, (x + x).mul_add(current, -previous));
+    }
+    for four in terms {
+        for k in 0..COUNT {
+            for (sum, term) in sums[k].iter_mut().zip(four) {
+                *sum = zero.load(term).mul_add(current[k], *sum);
+            }
+            (previous[k], current[k]) = (current[k], (x[k] + x[k]).mul_add(current[k], -previous[k]));
+        }
     }
     sums
 }
 
 #[inline(always)]
 fn place<L: Lanes>(zero: L, nodes: &mut Nodes, mapping: &Mapping, with_normals: bool) {
+    if L::IS_ROOMY {
+        place_by::<L, 2>(zero, nodes, mapping, with_normals);
+    } else {
+        place_by::<L, 1>(zero, nodes, mapping, with_normals);
+    }
+}
+
+/// Takes `COUNT` lines at a time, whose sums overlap.
+#[inline(always)]
+fn place_by<L: Lanes, const COUNT: usize>(zero: L, nodes: &mut Nodes, mapping: &Mapping, with_normals: bool) {
     let lead = &mapping.axes[nodes.direction];
     let cross = &mapping.axes[1 - nodes.direction];
     for pack in 0..nodes.lead.len() {
         let (along, lines) = (zero.load(&nodes.lead[pack]), nodes.lines(pack));
         let scratch = room(&mut nodes.scratch, RESTRICTION);
         let [x, y, z, nx, ny, nz] = &mut nodes.sites.fields;
+        let (places, weights) = (&nodes.cross[lines.clone()], &mut nodes.weights[lines.clone()]);
         let warped = along.polynomial(&lead.to_surrogate);
         let measure = along.polynomial(&lead.measure);
         let terms = restrict(&mapping.surrogate.shape, nodes.direction, warped, scratch);
-        for line in lines.clone() {
-            let at = zero.load(&nodes.cross[line]);
-            let shape = evaluate(terms, at.polynomial(&cross.to_surrogate));
-            (x[line], y[line], z[line]) = (shape[0].pack(), shape[1].pack(), shape[2].pack());
-            let weight = zero.load(&nodes.weights[line]) * measure * at.polynomial(&cross.measure);
-            nodes.weights[line] = (weight * shape[3]).pack();
+        let [x, y, z] = [&mut x[lines.clone()], &mut y[lines.clone()], &mut z[lines.clone()]];
+        for first in (0..places.len()).step_by(COUNT) {
+            let shapes = evaluate(zero, terms, images::<L, COUNT>(zero, &places[first..], cross));
+            for (line, shape) in (first..places.len()).zip(shapes) {
+                (x[line], y[line], z[line]) = (shape[0].pack(), shape[1].pack(), shape[2].pack());
+                let weight =
+                    zero.load(&weights[line]) * measure * zero.load(&places[line]).polynomial(&cross.measure);
+                weights[line] = (weight * shape[3]).pack();
+            }
         }
         if let (true, Some(normal)) = (with_normals, &mapping.surrogate.normal) {
             let terms = restrict(normal, nodes.direction, warped, scratch);
-            for line in lines {
-                let normal = evaluate(terms, zero.load(&nodes.cross[line]).polynomial(&cross.to_surrogate));
-                (nx[line], ny[line], nz[line]) = (normal[0].pack(), normal[1].pack(), normal[2].pack());
+            for first in (0..places.len()).step_by(COUNT) {
+                let normals = evaluate(zero, terms, images::<L, COUNT>(zero, &places[first..], cross));
+                for (line, normal) in (lines.start + first..lines.end).zip(normals) {
+                    (nx[line], ny[line], nz[line]) = (normal[0].pack(), normal[1].pack(), normal[2].pack());
+                }
             }
         }
     }
+}
+
+/// The surrogate's coordinates of the first few `places` on an `axis`. The last repeats if they are too few.
+#[inline(always)]
+fn images<L: Lanes, const COUNT: usize>(zero: L, places: &[Pack], axis: &Axis) -> [L; COUNT] {
+    let mut images = [zero; COUNT];
+    for (k, image) in images.iter_mut().enumerate() {
+        *image = zero.load(&places[k.min(places.len() - 1)]).polynomial(&axis.to_surrogate);
+    }
+    images
 }

@@ -1,9 +1,11 @@
 //! Where the integrals for a point go. With a matrix kernel, the targets that are components of one point share its nodes.
 
+use super::overlap::Overlap;
 use crate::Scalar;
 use crate::cubature::{Block, Target};
 use crate::kernel::{COMPONENTS, Distinct, Properties};
 use crate::scalar::parts;
+use crate::simd::{Pack, WIDTH};
 
 #[derive(Default)]
 pub(super) struct Rows {
@@ -39,6 +41,25 @@ impl Rows {
     #[inline(always)]
     pub fn needs(&self, plane: usize) -> bool {
         !self.is_symmetric || plane / COMPONENTS <= plane % COMPONENTS
+    }
+
+    /// Adds to `block` a `plane` of the `integrals` at up to eight `points`, which have a lane each.
+    #[inline(always)]
+    pub fn add_lanes<T: Scalar>(
+        &self,
+        block: &mut Block<'_, T>,
+        (points, plane): (&[u32], usize),
+        overlap: &Overlap,
+        integrals: &[Pack],
+    ) {
+        if self.planes::<T>() == 1 {
+            let ((entries, stride), mut rows) = (block.entries(), [0; WIDTH]);
+            rows.iter_mut().zip(points).for_each(|(row, &point)| *row = point as usize * stride);
+            return overlap.add_lanes(bytemuck::cast_slice_mut(entries), &rows[..points.len()], integrals);
+        }
+        for (lane, &point) in (0..WIDTH).zip(points) {
+            self.add(block, point, plane, |place| overlap.add(place, plane, integrals, |pack| pack.0[lane]));
+        }
     }
 
     /// Calls `add` with each place in `block` that takes a `plane` at a `point`.

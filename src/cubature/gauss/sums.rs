@@ -2,7 +2,9 @@
 
 use super::extent::MAX_ORDER;
 use super::mapping::{Mapping, Span};
-use super::nodes::{Nodes, chebyshev, combine};
+use super::nodes::{Nodes, chebyshev, combine_all};
+use crate::Scalar;
+use crate::scalar::parts;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat, flat_mut, room};
 use crate::spline::MAX_DEGREE;
 
@@ -38,15 +40,17 @@ impl Sums {
         (self.counts, self.orders) = (spans.map(|span| span.count), orders);
         let mut lines = [Pack::default(); MAX_ORDER / WIDTH];
         flat_mut(&mut lines).iter_mut().zip(&nodes.cross[..orders[1]]).for_each(|(x, line)| *x = line.0[0]);
-        for (d, coordinates) in [&nodes.lead[..], &lines[..orders[1].div_ceil(WIDTH)]].into_iter().enumerate()
-        {
+        for (d, coordinates) in [(1, &lines[..orders[1].div_ceil(WIDTH)]), (0, &nodes.lead[..])] {
             self.tabulate(spans[d], mapping.axes[d].to_span, coordinates);
             let blocks = spans[d].count.div_ceil(4);
-            self.tiles[d].clear();
-            for block in 0..blocks {
-                let four = |node: usize| &self.lead[(node / WIDTH * blocks + block) * 4..][..4];
-                let tile = |node: usize| std::array::from_fn(|i| four(node)[i].0[node % WIDTH]);
-                self.tiles[d].extend((0..orders[d]).map(tile));
+            self.tiles[d].resize(blocks * orders[d], [0.0; 4]);
+            for (block, tiles) in self.tiles[d].chunks_exact_mut(orders[d]).enumerate() {
+                for (pack, tiles) in tiles.chunks_mut(WIDTH).enumerate() {
+                    let [a, b, c, e] = &self.lead.as_chunks::<4>().0[pack * blocks + block];
+                    for (lane, tile) in (0..WIDTH).zip(tiles) {
+                        *tile = [a.0[lane], b.0[lane], c.0[lane], e.0[lane]];
+                    }
+                }
             }
         }
     }
@@ -69,6 +73,13 @@ impl Sums {
         flat(&self.result)
     }
 
+    /// Appends to `charges` the spline with these `coefficients` at the compacted `nodes`, times their weights.
+    pub fn push_charges<T: Scalar>(&mut self, coefficients: &[T], nodes: &Nodes, charges: &mut Vec<T>) {
+        let first = charges.len();
+        charges.resize(first + self.orders[0] * self.orders[1], T::zero());
+        dispatch!(weigh(self, coefficients, nodes, &mut charges[first..]));
+    }
+
     /// The integrals for a pack of targets, u running fastest, from their real `values` at the compacted nodes.
     pub fn across_targets(&mut self, weights: &[f64], values: &[Pack]) -> &[Pack] {
         dispatch!(across_targets(self, weights, values));
@@ -79,11 +90,16 @@ impl Sums {
 /// All B-splines of `span`, from their `moments` against T_0, T_1, …; `splines` is padded to a multiple of four.
 #[inline(always)]
 fn to_splines<L: Lanes>(zero: L, span: &Span, moments: &[Pack], splines: &mut [Pack]) {
-    for (four, tiles) in splines.as_chunks_mut::<4>().0.iter_mut().zip(span.tiles.chunks_exact(span.count)) {
-        for (spline, sum) in four.iter_mut().zip(combine(zero, moments, tiles)) {
-            *spline = sum.pack();
-        }
-    }
+    let splines = splines.as_chunks_mut::<4>().0;
+    combine_all(
+        zero,
+        moments,
+        &span.tiles,
+        #[inline(always)]
+        |block, sums| {
+            splines[block] = [sums[0].pack(), sums[1].pack(), sums[2].pack(), sums[3].pack()];
+        },
+    );
 }
 
 #[inline(always)]
@@ -143,14 +159,31 @@ fn across_nodes<L: Lanes>(
     let lead_count = sums.counts[nodes.direction];
     let strides = if nodes.direction == 0 { [1, lead_count] } else { [count, 1] };
     let result = flat_mut(room(&mut sums.result, (count * lead_count).div_ceil(WIDTH)));
-    for j in 0..count {
-        for i in 0..lead_count {
-            let mut sum = zero;
+    // Eight sums at a time are transposed, which adds up the lanes of them all at once.
+    let lead_padded = lead_count.next_multiple_of(4);
+    for first in (0..lead_count).step_by(WIDTH) {
+        for j in 0..count {
+            let mut terms = [zero; WIDTH];
             for pack in 0..packs {
-                let lead = zero.load(&sums.lead[pack * lead_count.next_multiple_of(4) + i]);
-                sum = lead.mul_add(zero.load(&splines[pack * padded + j]), sum);
+                let spline = zero.load(&splines[pack * padded + j]);
+                let fours = sums.lead[pack * lead_padded..][first..lead_padded].as_chunks::<4>().0;
+                for (terms, four) in terms.as_chunks_mut::<4>().0.iter_mut().zip(fours) {
+                    for (term, lead) in terms.iter_mut().zip(four) {
+                        *term = zero.load(lead).mul_add(spline, *term);
+                    }
+                }
             }
-            result[i * strides[0] + j * strides[1]] = sum.sum();
+            let mut square = [Pack::default(); WIDTH];
+            for (row, term) in square.iter_mut().zip(terms) {
+                *row = term.pack();
+            }
+            let mut totals = zero;
+            for column in &zero.transpose(&square) {
+                totals = totals + zero.load(column);
+            }
+            for (i, total) in (first..lead_count).zip(totals.pack().0) {
+                result[i * strides[0] + j * strides[1]] = total;
+            }
         }
     }
 }
@@ -159,26 +192,75 @@ fn across_nodes<L: Lanes>(
 fn across_targets<L: Lanes>(zero: L, sums: &mut Sums, weights: &[f64], values: &[Pack]) {
     let [order, lines] = sums.orders;
     let [columns, rows] = sums.counts;
-    let partial = room(&mut sums.scratch, columns.next_multiple_of(4) * lines);
-    for (line, (values, weights)) in values.chunks_exact(order).zip(weights.chunks_exact(order)).enumerate() {
-        for (block, tiles) in sums.tiles[0].chunks_exact(order).enumerate() {
-            let mut four = [zero; 4];
-            for ((value, &weight), tile) in values.iter().zip(weights).zip(tiles) {
-                let value = zero.load(value).scale(weight);
-                for (sum, &factor) in four.iter_mut().zip(tile) {
-                    *sum = value.mul_add(zero.splat(factor), *sum);
-                }
-            }
-            for (k, sum) in four.into_iter().enumerate() {
-                partial[(4 * block + k) * lines + line] = sum.pack();
-            }
+    let (weighted, partial) =
+        room(&mut sums.scratch, order + columns.next_multiple_of(4) * lines).split_at_mut(order);
+    for line in 0..lines {
+        let nodes = values[line * order..][..order].iter().zip(&weights[line * order..][..order]);
+        for (weighted, (value, &weight)) in weighted.iter_mut().zip(nodes) {
+            *weighted = zero.load(value).scale(weight).pack();
         }
+        combine_all(
+            zero,
+            weighted,
+            &sums.tiles[0],
+            #[inline(always)]
+            |block, four| {
+                for (k, sum) in four.into_iter().enumerate() {
+                    partial[(4 * block + k) * lines + line] = sum.pack();
+                }
+            },
+        );
     }
     let result = room(&mut sums.result, columns * rows.next_multiple_of(4));
-    for (column, partial) in partial.chunks_exact(lines).take(columns).enumerate() {
-        for (block, tiles) in sums.tiles[1].chunks_exact(lines).enumerate() {
-            for (k, sum) in combine(zero, partial, tiles).into_iter().enumerate() {
-                result[(4 * block + k) * columns + column] = sum.pack();
+    for column in 0..columns {
+        combine_all(
+            zero,
+            &partial[column * lines..][..lines],
+            &sums.tiles[1],
+            #[inline(always)]
+            |block, four| {
+                for (k, sum) in four.into_iter().enumerate() {
+                    result[(4 * block + k) * columns + column] = sum.pack();
+                }
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn weigh<T: Scalar, L: Lanes>(
+    zero: L,
+    sums: &mut Sums,
+    coefficients: &[T],
+    nodes: &Nodes,
+    charges: &mut [T],
+) {
+    let ([order, lines], [columns, rows]) = (sums.orders, sums.counts);
+    let (coefficients, charges) =
+        (bytemuck::cast_slice::<T, f64>(coefficients), bytemuck::cast_slice_mut::<T, f64>(charges));
+    let partial = room(&mut sums.scratch, rows);
+    for part in 0..parts::<T>() {
+        for pack in 0..order.div_ceil(WIDTH) {
+            let splines = &sums.lead[pack * columns.next_multiple_of(4)..][..columns];
+            for (row, partial) in partial.iter_mut().enumerate() {
+                let mut sum = zero;
+                for (column, spline) in splines.iter().enumerate() {
+                    let coefficient = coefficients[(row * columns + column) * parts::<T>() + part];
+                    sum = zero.load(spline).mul_add(zero.splat(coefficient), sum);
+                }
+                *partial = sum.pack();
+            }
+            for line in 0..lines {
+                let mut sum = zero;
+                for (row, partial) in partial.iter().enumerate() {
+                    sum = zero
+                        .load(partial)
+                        .mul_add(zero.splat(sums.tiles[1][row / 4 * lines + line][row % 4]), sum);
+                }
+                let values = (sum * zero.load(&nodes.weights[pack * lines + line])).pack().0;
+                for (node, value) in (pack * WIDTH..order).zip(values) {
+                    charges[(line * order + node) * parts::<T>() + part] = value;
+                }
             }
         }
     }

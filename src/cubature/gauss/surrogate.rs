@@ -172,21 +172,38 @@ fn sample(
     Ok(tensors)
 }
 
+/// The `coefficients` of the lines of `values`, degree by degree. It spoils the values.
+#[inline(always)]
+fn transform(
+    _: impl Lanes,
+    interpolation: &Interpolation,
+    values: &mut [Vector4<f64>],
+    coefficients: &mut [Vector4<f64>],
+) {
+    let count = interpolation.nodes.len();
+    let lines = values.len() / count;
+    for (index, line) in values.chunks_exact_mut(count).enumerate() {
+        // Differences from the middle value keep a constant exact.
+        let middle = line[count / 2];
+        line.iter_mut().for_each(|value| *value -= middle);
+        for k in 0..count {
+            let mut sum = [0.0; 4];
+            for (value, &weight) in line.iter().zip(interpolation.row(k)) {
+                (0..4).for_each(|c| sum[c] += value[c] * weight);
+            }
+            coefficients[k * lines + index] = sum.into();
+        }
+        coefficients[index] += middle;
+    }
+}
+
 impl Tensor {
     /// From values to coefficients. Each pass transforms the fast direction and makes it the slow one.
     fn transform(&mut self) {
+        let mut coefficients = vec![Vector4::zeros(); self.values.len()];
         for count in self.counts {
-            let interpolation = Interpolation::get(count);
-            let lines = self.values.chunks_exact(count);
-            let coefficient = |k: usize, line: &[Vector4<f64>]| {
-                // Differences from the middle value keep a constant exact.
-                let middle = line[count / 2];
-                let sum =
-                    line.iter().zip(interpolation.row(k)).map(|(value, &weight)| (value - middle) * weight);
-                sum.sum::<Vector4<f64>>() + middle * f64::from(k == 0)
-            };
-            self.values =
-                (0..count).flat_map(|k| lines.clone().map(move |line| coefficient(k, line))).collect();
+            dispatch!(transform(Interpolation::get(count), &mut self.values, &mut coefficients));
+            std::mem::swap(&mut self.values, &mut coefficients);
         }
     }
 
@@ -196,9 +213,12 @@ impl Tensor {
         for (j, line) in self.values.chunks_exact(self.counts[0]).enumerate() {
             for (i, term) in line.iter().enumerate() {
                 let size: &mut f64 = &mut profile[[i, j][direction]];
-                *size = size.max(term.xyz().norm() / vector).max(term.w.abs() / number);
+                *size = size
+                    .max((term.xyz() * vector.recip()).norm_squared())
+                    .max((term.w * number.recip()).powi(2));
             }
         }
+        profile.iter_mut().for_each(|square| *square = square.sqrt());
         profile
     }
 

@@ -12,6 +12,7 @@ use std::{collections::HashMap, rc::Rc};
 
 use cost::{Judge, Tile};
 use cuts::{Move, Perimeter};
+use rayon::prelude::*;
 use triangles::triangulated;
 
 use super::plane::{Coons, PlaneRegion};
@@ -26,6 +27,8 @@ const BREADTH: usize = 5;
 const EFFORT: usize = 4000;
 /// How many moves in a row that bring no progress one line of the search may make.
 const PATIENCE: u8 = 4;
+/// Moves are worth another thread once their number times the marks on their perimeter reaches this.
+const SHARED_MARKS: usize = 100;
 
 /// The maps onto quadrilaterals that tile the `regions` of one face.
 pub(super) fn quadrilaterals(regions: &[PlaneRegion]) -> Result<Vec<Coons>> {
@@ -162,16 +165,17 @@ impl<'a> Search<'a> {
 
     /// The best of `all`, the best first.
     fn ranked(&mut self, perimeter: &Perimeter, all: Vec<Move>) -> Vec<Ranked> {
+        let (judge, batch) = (self.judge, SHARED_MARKS.div_ceil(perimeter.marks().count().max(1)));
         let rank = |step: Move| {
             let ranked =
-                Ranked { estimates: step.parts.iter().map(|part| self.judge.estimate(part)).collect(), step };
+                Ranked { estimates: step.parts.iter().map(|part| judge.estimate(part)).collect(), step };
             // Even cuts keep the work on a large region down.
             let largest = ranked.estimates.iter().copied().fold(0.0, f64::max);
             let uneven = 0.2 * (largest - 30.0).max(0.0);
             (ranked.estimate() + ranked.step.handicap + uneven, ranked)
         };
         let mut ranked: Vec<(f64, Ranked)> =
-            all.into_iter().map(rank).filter(|pair| pair.0.is_finite()).collect();
+            all.into_par_iter().with_min_len(batch).map(rank).filter(|pair| pair.0.is_finite()).collect();
         self.work += (ranked.len() + 5) * (1 + perimeter.marks().count() / 200);
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Moves of equal rank are nearly always mirror images.

@@ -1,10 +1,12 @@
 //! Potentials and gradients at many points, against a closed form.
 
-use igabem::Point;
-use igabem::collocation::Collocation;
+use igabem::collocation::{Collocation, Storage};
+use igabem::faer::Mat;
 use igabem::kernel::Laplace;
+use igabem::operator::{Layer, Targets};
+use igabem::{Point, Vector};
 
-use super::{model, splines};
+use super::{model, splines, stored};
 
 /// Points on a spiral around the unit sphere, from 0.03 to 30 away from it.
 fn spiral(count: usize) -> Vec<Point> {
@@ -29,8 +31,7 @@ fn many_points_see_the_field_of_a_dipole() {
     let points = spiral(1500);
     for (point, gradient) in points.iter().zip(solution.gradients(&points).unwrap()) {
         let radius = point.coords.norm();
-        let expected =
-            igabem::Vector::z() / radius.powi(3) - point.coords * (3.0 * exact(point) / radius.powi(2));
+        let expected = Vector::z() / radius.powi(3) - point.coords * (3.0 * exact(point) / radius.powi(2));
         assert!((gradient - expected).norm() < 1e-5, "{gradient} at {point}");
     }
 }
@@ -45,5 +46,25 @@ fn many_points_in_one_place_or_on_one_line() {
         for (point, potential) in points.iter().zip(solution.potentials(&points).unwrap()) {
             assert!((potential * point.x - 1.0).abs() < 3e-7, "{potential} at {point}");
         }
+    }
+}
+
+#[test]
+fn skeletons_give_what_charges_do() {
+    // So many points and elements go through skeletons, unless the storage is dense.
+    let (sphere, points) = (model("sphere"), spiral(7000));
+    let space = splines(&sphere, 2, 4);
+    let axes = Vec::from_iter((0..3 * points.len()).map(|k| Vector::ith(k % 3, 1.0)));
+    let threefold =
+        Targets::at(&sphere, &Vec::from_iter(points.iter().flat_map(|&point| [point; 3]))).unwrap();
+    let x = Mat::from_fn(space.dimension(), 2, |i, j| (0.01 * (i + i * i * j) as f64).cos());
+    for operator in [
+        Layer::single(Laplace, &space).at(&Targets::at(&sphere, &points).unwrap()),
+        Layer::adjoint_double(Laplace, &space).at(&threefold.with_normals(&axes).unwrap()),
+    ] {
+        let [found, exact] = [Storage::Auto, Storage::Dense]
+            .map(|storage| operator.apply(x.as_ref(), 1e-4, &stored(storage)).unwrap());
+        let error = (found - &exact).norm_max() / exact.norm_max();
+        assert!(0.0 < error && error < 1e-4, "{error:e}");
     }
 }

@@ -5,10 +5,11 @@ use std::f64::consts::PI;
 use igabem::boundary::Boundary;
 use igabem::collocation::{Collocation, Method, Storage};
 use igabem::faer::Mat;
-use igabem::kernel::{DoubleLayer, Kernel, Laplace};
+use igabem::kernel::{DoubleLayer, Helmholtz, Kernel, Laplace};
 use igabem::operator::{Layer, Targets};
 use igabem::solver::{LinearOperator, Lu};
 use igabem::space::{CollocationPoints, Continuity, TrialSpace};
+use igabem::{Complex64, Vector};
 
 use super::cases::{ellipsoid_shape, model};
 
@@ -111,4 +112,54 @@ fn a_double_layer_bears_a_target_that_rounding_keeps_off_the_middle() {
         [1e-5, 1e-10].map(|tolerance| rows(Layer::double(Laplace, &space), &points, tolerance));
     // The error is measured against the jump of ½, which joins these rows in an equation.
     assert!((coarse - &fine).norm_max() <= 1e-5 * 0.5);
+}
+
+#[test]
+fn many_small_elements_add_up_to_few_large_ones() {
+    // Splines sum to 1 however fine they are. Only many elements share their surrogates.
+    for boundary in ["torus", "plate:size=2,1", "saddle"].map(model) {
+        let coarse = TrialSpace::uniform(&boundary, 2).unwrap().bounded();
+        let fine = coarse.refined(if boundary.volume().is_some() { 3 } else { 5 }).unwrap();
+        let on = Targets::collocation(&TrialSpace::uniform(&boundary, 5).unwrap(), CollocationPoints::Auto);
+        let lifted = on.surface_points().iter().map(|point| point.position + point.normal * 1e-4);
+        let near = Targets::at(&boundary, &Vec::from_iter(lifted)).unwrap();
+        for (targets, has_dipoles) in [(&on, false), (&near, false), (&on, true), (&near, true)] {
+            let [found, exact] = [&fine, &coarse].map(|space| {
+                let layer =
+                    if has_dipoles { Layer::double(Laplace, space) } else { Layer::single(Laplace, space) };
+                layer
+                    .at(targets)
+                    .apply(Mat::full(space.dimension(), 1, 1.0).as_ref(), 1e-7, &Method::default())
+                    .unwrap()
+            });
+            let error = (found - exact).norm_max();
+            assert!(error < 2e-7, "{error:e} with dipoles {has_dipoles}");
+        }
+    }
+}
+
+#[test]
+fn potentials_from_charges_are_the_products_of_the_entries() {
+    let (boundary, method) = (model("cylinder"), Method::default().storage(Storage::Dense));
+    let space = TrialSpace::uniform(&boundary, 3).unwrap().refined(1).unwrap();
+    let on = Targets::collocation(&broken(&boundary), CollocationPoints::Auto);
+    let lifted = on
+        .surface_points()
+        .iter()
+        .zip(0..)
+        .map(|(point, k)| point.position + point.normal * 3f64.powi(1 - k % 9));
+    // Each point comes once for each axis, as for a gradient.
+    let points = Vec::from_iter(lifted.flat_map(|point| [point; 3]));
+    let axes = Vec::from_iter((0..points.len()).map(|k| Vector::ith(k % 3, 1.0)));
+    let threefold = Targets::at(&boundary, &points).unwrap().with_normals(&axes).unwrap();
+    let x = Mat::from_fn(space.dimension(), 2, |i, j| Complex64::cis((i * i + j) as f64));
+    let kernel = Helmholtz::new(Complex64::new(2.0, 0.3)).unwrap();
+    for operator in
+        [Layer::single(kernel, &space).at(&on), Layer::adjoint_double(kernel, &space).at(&threefold)]
+    {
+        let exact = operator.assemble(1e-9, &method).unwrap().apply(x.as_ref());
+        let error =
+            (operator.apply(x.as_ref(), 1e-7, &method).unwrap() - &exact).norm_max() / exact.norm_max();
+        assert!(error < 1e-7, "{error:e}");
+    }
 }

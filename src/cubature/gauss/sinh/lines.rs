@@ -1,12 +1,12 @@
 //! The nodes of a sinh rule: eight inner lines at a time, each about its own focus.
 
-use super::focus::Focus;
+use super::focus::clamp;
 use super::plain::{MAX_STEPS, PRECISION, Plain, Tangent};
-use super::{FOCI, LEAST_BUDGET, MAX_OUTER, Side, Sinh};
-use crate::cubature::gauss::demands::rough_ln;
+use super::{FOCI, LEAST_BUDGET, LEAST_RANGE, MAX_OUTER, Side, Sinh};
+use crate::cubature::gauss::demands::{rough_ln, rough_logarithms};
 use crate::cubature::gauss::nodes::{Nodes, RESTRICTION, restrict};
 use crate::gauss::{MAX_NODES, gauss};
-use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot, exp, flat_mut, room};
+use crate::simd::{Lanes, Pack, WIDTH, dispatch, dot, exp, flat_mut, hyperbolic, room};
 
 /// Lines that add little to the integral get fewer digits. This is the margin on their share.
 const SHARE_MARGIN: f64 = 20.0;
@@ -24,14 +24,6 @@ impl Sinh<'_> {
         nodes.start(self.lead);
         (0..count / WIDTH).all(|pack| dispatch!(inner_lines(self, &outer[0][pack], &outer[1][pack], nodes)))
     }
-}
-
-/// sinh w and cosh w.
-#[inline(always)]
-fn hyperbolic<L: Lanes>(w: L) -> [L; 2] {
-    let rising = exp(w);
-    let falling = (rising * rising).inverse_sqrt();
-    [(rising - falling).scale(0.5), (rising + falling).scale(0.5)]
 }
 
 /// The rule on one `side`, by rising coordinate.
@@ -57,13 +49,11 @@ fn inner_lines<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, weights: &Pack, node
     let d = 1 - rule.lead;
     let interval = &rule.plain.intervals[d];
     let [feet, heights, speeds] = feet(zero, rule, lead, room(&mut nodes.scratch, RESTRICTION));
-    let (mut foci, mut share) = ([Focus::default(); WIDTH], 0.0);
-    for (lane, focus) in foci.iter_mut().enumerate() {
-        *focus = interval.focus(feet.0[lane], heights.0[lane]);
-        let offset = (feet.0[lane] - interval.hold(feet.0[lane])).abs();
-        // A line adds about its weight over the speed that it has at its focus.
-        share += weights.0[lane] * focus.spread / (speeds.0[lane] * heights.0[lane].max(offset));
-    }
+    let [centres, spreads] = interval.foci_in_lanes(feet, heights);
+    // A line adds about its weight over the speed that it has at its focus.
+    let offsets = (feet - clamp(feet, interval.image)).abs();
+    let slowness = (speeds * heights.max(offsets)).max(zero.splat(f64::MIN_POSITIVE)).reciprocal();
+    let share = (zero.load(weights) * spreads * slowness).sum();
     let area = interval.length() * rule.plain.intervals[rule.lead].length();
     let share = SHARE_MARGIN * share * rule.plain.extent.size() / area;
     let budget = if rule.is_weak && share < 1.0 {
@@ -71,15 +61,12 @@ fn inner_lines<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, weights: &Pack, node
     } else {
         rule.budget
     };
-    let centres = zero.load(&Pack(foci.map(|focus| focus.centre)));
     nodes.open(*lead);
     for end in 0..2 {
-        let (mut lengths, mut ranges) = (Pack::default(), Pack::default());
-        for (lane, &focus) in foci.iter().enumerate() {
-            let side = Side::new(focus, interval.ends[end]);
-            (lengths.0[lane], ranges.0[lane]) = (side.length, side.range);
-        }
-        let (lengths, ranges) = (zero.load(&lengths), zero.load(&ranges));
+        let lengths = zero.splat(interval.ends[end]) - centres;
+        let ranges =
+            rough_logarithms((lengths + lengths).abs().mul_add(spreads.reciprocal(), zero.splat(1.0)));
+        let ranges = ranges.max(zero.splat(LEAST_RANGE));
         let worst = Side { length: lengths.abs().largest(), range: ranges.largest(), ..Side::default() };
         if worst.length == 0.0 {
             continue;
@@ -111,7 +98,7 @@ fn inner_lines<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, weights: &Pack, node
 /// The foot and the height of the target over the inner line at each outer coordinate `lead`, in the surrogate's
 /// coordinate, and the line's speed there.
 #[inline(always)]
-fn feet<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, scratch: &mut [Pack]) -> [Pack; 3] {
+fn feet<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, scratch: &mut [Pack]) -> [L; 3] {
     let (d, Plain { mapping, intervals, .. }) = (1 - rule.lead, rule.plain);
     let outer = zero.load(lead).polynomial(&mapping.axes[rule.lead].to_surrogate);
     let terms = restrict(&mapping.surrogate.shape, rule.lead, outer, scratch);
@@ -148,5 +135,5 @@ fn feet<L: Lanes>(zero: L, rule: &Sinh, lead: &Pack, scratch: &mut [Pack]) -> [P
             break;
         }
     }
-    [foot.pack(), height.pack(), speed.pack()]
+    [foot, height, speed]
 }

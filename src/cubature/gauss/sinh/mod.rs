@@ -112,7 +112,7 @@ impl<'a> Sinh<'a> {
         // The length that each direction would have at the speed that it has beside the target.
         let lengths = [0, 1].map(|d| {
             let speed = tangent.along[d].norm();
-            let focus = intervals[d].focus(tangent.at[d], (target - tangent.position).norm() / speed);
+            let [focus] = intervals[d].foci([[tangent.at[d], (target - tangent.position).norm() / speed]]);
             speed * intervals[d].axis.warp(focus.centre)[1] * intervals[d].length()
         });
         // The longer direction has the wider range, which costs less on the inner lines.
@@ -154,14 +154,12 @@ impl<'a> Sinh<'a> {
     /// Where the integral over an inner line is singular, by rising spread. One that is missing has an endless spread.
     fn outer_foci(&self) -> [Focus; FOCI] {
         let (outer, inner) = (&self.plain.intervals[self.lead], &self.plain.intervals[1 - self.lead]);
-        let focus = |[foot, height]: [f64; 2]| outer.focus(foot, height);
-        let side = |end: usize| focus(self.plain.over_side(&self.target, self.tangent, self.lead, end));
+        let side = |end: usize| self.plain.over_side(&self.target, self.tangent, self.lead, end);
+        let mut foci = outer.foci([self.tangent.foot_on_plane(&self.target, self.lead), side(0), side(1)]);
         let across = self.tangent.foot_on_plane(&self.target, 1 - self.lead)[0];
-        let within = match inner.hold(across) == across {
-            true => focus(self.tangent.foot_on_plane(&self.target, self.lead)),
-            false => Focus { centre: 0.0, spread: f64::INFINITY },
-        };
-        let mut foci = [within, side(0), side(1)];
+        if inner.hold(across) != across {
+            foci[0] = Focus { centre: 0.0, spread: f64::INFINITY };
+        }
         foci.sort_by(|a, b| a.spread.total_cmp(&b.spread));
         foci
     }

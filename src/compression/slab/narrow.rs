@@ -1,11 +1,10 @@
-//! A stored block of a compressed matrix, laid out for products with few columns.
+//! Products of a slab with few columns, which are bound by reading its entries.
 //!
-//! Such a product is bound by reading the entries. So they are kept in single precision where that suffices, while all
-//! arithmetic is in double. A complex column is a real one of twice the height, and a complex factor two real ones.
+//! A complex column is a real one of twice the height, and a complex factor two real ones.
 
 use faer::{Mat, MatMut};
 
-use super::skeleton::largest_of;
+use super::{Entries, Slab, Stored};
 use crate::Scalar;
 use crate::scalar::{from_parts, parts};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch};
@@ -14,19 +13,6 @@ use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 const TILE: usize = 6;
 /// A transposed product takes so many packs of rows at a time.
 const BAND: usize = 3;
-
-pub(super) struct Slab {
-    /// Pack by pack of rows, and in each column by column.
-    entries: Entries,
-    columns: usize,
-    /// The factor of all entries, which keeps them within the range of single precision. NaN if one is not finite.
-    scale: f64,
-}
-
-enum Entries {
-    Single(Vec<[f32; WIDTH]>),
-    Double(Vec<Pack>),
-}
 
 /// Some columns as high as a slab: pack by pack of rows, and in each two entries for a complex column.
 pub(super) struct Packed {
@@ -54,42 +40,19 @@ impl Spread {
 }
 
 impl Slab {
-    /// Whether entries with the relative error `allowed` are kept in single precision.
-    pub fn is_single(allowed: f64) -> bool {
-        allowed >= f32::EPSILON.into()
-    }
-
-    /// The matrix with these `rows`, whose entries may have the relative error `allowed`.
-    pub fn new<T: Scalar>(rows: &[&[T]], allowed: f64) -> Self {
-        let (scale, columns) = (largest_of(rows), rows.first().map_or(0, |row| row.len()));
-        if Self::is_single(allowed) && scale.is_normal() {
-            return Self { entries: Entries::Single(packs_of(rows, scale.recip())), columns, scale };
-        }
-        let scale = if scale.is_finite() { 1.0 } else { f64::NAN };
-        Self { entries: Entries::Double(packs_of(rows, 1.0)), columns, scale }
-    }
-
-    pub fn is_finite(&self) -> bool {
-        self.scale.is_finite()
-    }
-
-    /// `sums += self·x`, where `x` is stored by rows.
-    pub fn add_product<T: Scalar>(&self, x: &[T], sums: &mut Packed) {
-        self.forward(bytemuck::cast_slice(x), sums);
-    }
-
-    /// `sums += selfᵀ·y`.
-    pub fn add_transposed_product(&self, y: &Packed, sums: &mut Spread) {
-        match &self.entries {
-            Entries::Single(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
-            Entries::Double(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
-        }
-    }
-
-    fn forward(&self, x: &[f64], sums: &mut Packed) {
+    /// `sums += self·x`, where the real columns of `x` are stored by rows.
+    pub(super) fn forward(&self, x: &[f64], sums: &mut Packed) {
         match &self.entries {
             Entries::Single(entries) => dispatch!(tiles(Forward { slab: self, entries, x, sums })),
             Entries::Double(entries) => dispatch!(tiles(Forward { slab: self, entries, x, sums })),
+        }
+    }
+
+    /// `sums += selfᵀ·y`.
+    pub(super) fn backward(&self, y: &Packed, sums: &mut Spread) {
+        match &self.entries {
+            Entries::Single(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
+            Entries::Double(entries) => dispatch!(tiles(Backward { slab: self, entries, y, sums })),
         }
     }
 }
@@ -130,58 +93,6 @@ impl Packed {
 /// 1 for the real `part`, and i for the imaginary.
 fn unit<T: Scalar>(part: usize) -> T {
     from_parts(f64::from(part == 0), f64::from(part == 1))
-}
-
-/// The packs of the matrix with these `rows`, times a `factor`.
-fn packs_of<T: Scalar, S: Stored>(rows: &[&[T]], factor: f64) -> Vec<S> {
-    let (height, columns) = (WIDTH / parts::<T>(), rows.first().map_or(0, |row| row.len()));
-    let (mut packs, zeros) =
-        (Vec::with_capacity(rows.len().div_ceil(height) * columns), vec![T::zero(); columns]);
-    for rows in rows.chunks(height) {
-        let lanes: [&[T]; WIDTH] =
-            std::array::from_fn(|lane| &rows.get(lane / parts::<T>()).unwrap_or(&&zeros[..])[..columns]);
-        let part =
-            |entry: T, lane: usize| if lane.is_multiple_of(parts::<T>()) { entry.re() } else { entry.im() };
-        packs.extend(
-            (0..columns).map(|j| S::new(std::array::from_fn(|lane| part(lanes[lane][j], lane) * factor))),
-        );
-    }
-    packs
-}
-
-/// A pack of entries, in either precision.
-trait Stored {
-    fn new(entries: [f64; WIDTH]) -> Self;
-
-    fn load<L: Lanes>(&self, zero: L) -> L;
-}
-
-impl Stored for Pack {
-    #[inline(always)]
-    fn new(entries: [f64; WIDTH]) -> Self {
-        Self(entries)
-    }
-
-    #[inline(always)]
-    fn load<L: Lanes>(&self, zero: L) -> L {
-        zero.load(self)
-    }
-}
-
-impl Stored for [f32; WIDTH] {
-    #[inline(always)]
-    fn new(entries: [f64; WIDTH]) -> Self {
-        entries.map(|entry| entry as f32)
-    }
-
-    #[inline(always)]
-    fn load<L: Lanes>(&self, zero: L) -> L {
-        let mut pack = Pack::default();
-        for (wide, &narrow) in pack.0.iter_mut().zip(self) {
-            *wide = narrow.into();
-        }
-        zero.load(&pack)
-    }
 }
 
 /// A product that is done for a few real columns at a time.
@@ -225,7 +136,16 @@ impl<S: Stored> Tiled for Forward<'_, S> {
         let rows = self.entries.chunks_exact(self.slab.columns.max(1));
         for (entries, out) in rows.zip(self.sums.packs.chunks_exact_mut(width)) {
             let mut sums = [zero; COUNT];
-            for (entry, x) in entries.iter().zip(self.x.chunks_exact(width)) {
+            // A single sum would wait for itself, so it is taken in four parts.
+            let (fours, entries) = if width == 1 { entries.as_chunks::<4>() } else { (&[][..], entries) };
+            let mut parts = [zero; 4];
+            for (entries, x) in fours.iter().zip(self.x.as_chunks::<4>().0) {
+                for k in 0..4 {
+                    parts[k] = entries[k].load(zero).mul_add(zero.splat(x[k]), parts[k]);
+                }
+            }
+            sums[0] = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+            for (entry, x) in entries.iter().zip(self.x[4 * fours.len()..].chunks_exact(width)) {
                 let (entry, x) = (entry.load(zero), &x[first..first + COUNT]);
                 for k in 0..COUNT {
                     sums[k] = entry.mul_add(zero.splat(x[k]), sums[k]);
@@ -277,44 +197,6 @@ impl<S: Stored> Tiled for Backward<'_, S> {
                     out[k] = sum.pack();
                 }
             }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::Complex64;
-    use crate::solver::algebra::{by_rows, columns_of, noise};
-
-    fn check<T: Scalar>(count: usize, allowed: f64) {
-        let random = |rows, columns, seed: usize| {
-            let entry = |i: usize, j: usize| [0, 1].map(|part| noise(seed + 2 * (i * columns + j) + part));
-            Mat::from_fn(rows, columns, |i, j| from_parts::<T>(entry(i, j)[0], entry(i, j)[1]))
-        };
-        let matrix = Mat::from_fn(19, 7, |i, j| random(19, 7, 0)[(i, j)] * 1e-60);
-        let (x, y, slab) = (
-            random(7, count, 1000),
-            random(19, count, 2000),
-            Slab::new(&columns_of(matrix.transpose().to_owned().as_ref()), allowed),
-        );
-
-        let (mut sums, mut image) = (Packed::sums::<T>(y.shape()), Mat::<T>::zeros(19, count));
-        slab.add_product(&by_rows(x.as_ref()), &mut sums);
-        sums.add_to(image.as_mut());
-        assert!((image - &matrix * &x).norm_max() < 10e-60 * allowed);
-
-        let (mut sums, mut image) = (Spread::sums::<T>(x.shape()), Mat::<T>::zeros(7, count));
-        slab.add_transposed_product(&Packed::factor(&y), &mut sums);
-        sums.add_to(image.as_mut());
-        assert!((image - matrix.transpose() * &y).norm_max() < 10e-60 * allowed);
-    }
-
-    #[test]
-    fn products_are_those_of_the_matrix_in_both_precisions() {
-        for (count, allowed) in (1..=7).flat_map(|count| [(count, 2e-7), (count, 1e-15)]) {
-            check::<f64>(count, allowed);
-            check::<Complex64>(count, allowed);
         }
     }
 }
