@@ -35,7 +35,7 @@ impl Panel {
     }
 
     pub fn support(&self, region: &Region) -> Rectangle {
-        [0, 1].map(|d| support(&region.knots()[d], &self.window[d]))
+        region.support(&self.window)
     }
 
     /// Halves the longer side, as long as the panel is large and halving helps.
@@ -78,10 +78,6 @@ impl Panel {
     }
 }
 
-fn support(basis: &KnotVector, window: &Range<usize>) -> [f64; 2] {
-    [basis.support(window.start)[0], basis.support(window.end - 1)[1]]
-}
-
 fn steps([start, end]: [f64; 2], count: usize) -> impl Iterator<Item = f64> {
     (0..=count).map(move |step| (start + (end - start) * step as f64 / count as f64).min(end))
 }
@@ -97,7 +93,7 @@ fn length(region: &Region, rectangle: Rectangle, direction: usize) -> f64 {
 /// The cut that leaves the least mean support. It falls between elements where there are any.
 fn best_cut(basis: &KnotVector, window: &Range<usize>) -> Option<usize> {
     let weight =
-        |part: Range<usize>| part.len() as f64 * (support(basis, &part)[1] - support(basis, &part)[0]);
+        |part: Range<usize>| part.len() as f64 * (basis.support_of(&part)[1] - basis.support_of(&part)[0]);
     let cost = |cut: usize| weight(window.start..cut) + weight(cut..window.end);
     let best = (window.start + 1..window.end).min_by(|&a, &b| cost(a).total_cmp(&cost(b)))?;
     (cost(best) <= USEFUL_SPLIT * weight(window.clone())).then_some(best)

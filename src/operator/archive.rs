@@ -4,6 +4,7 @@
 //! gets a mark, and each element a shelf with a row for each mark. The archive wraps the rules, and so serves every
 //! cubature, dense or compressed.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -217,7 +218,7 @@ impl<T: Scalar> Recalling<'_, T> {
     /// Adds the rows on the shelf to `block`, and gives the numbers of the other `targets`.
     fn recall(&self, targets: &[Target], block: &mut Block<'_, T>) -> Vec<usize> {
         let shelf = self.shelf.read().unwrap_or_else(PoisonError::into_inner);
-        let (mut missing, mut open) = (Vec::new(), (u32::MAX, None));
+        let (mut missing, mut open) = (Vec::with_capacity(targets.len()), (u32::MAX, None));
         let serves =
             |&row: &usize| self.archive.reuse == Reuse::UntilRenewed || shelf.rows[row].1 <= self.tolerance;
         for (index, target) in targets.iter().enumerate() {
@@ -262,8 +263,10 @@ impl<T: Scalar> BlockRule<T> for Recalling<'_, T> {
         if missing.is_empty() {
             return;
         }
-        let (targets, width): (Vec<Target>, _) =
-            (missing.iter().map(|&index| targets[index]).collect(), block.row(0).len());
+        let (targets, width) = match missing.len() == targets.len() {
+            true => (Cow::from(targets), block.row(0).len()),
+            false => (missing.iter().map(|&index| targets[index]).collect(), block.row(0).len()),
+        };
         let mut entries = vec![T::zero(); targets.len() * width];
         self.rule.integrate(&targets, &mut block.like(&mut entries));
         missing.iter().zip(entries.chunks_exact(width)).for_each(|(&index, row)| add(block.row(index), row));

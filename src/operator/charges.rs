@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::method::{Method, Phase};
 use super::parts::Integrals;
 use crate::compression::{in_spatial_order, typical_rank};
-use crate::cubature::{GaussCubature, PreparedGauss, Target};
+use crate::cubature::{Charged, GaussCubature, Target};
 use crate::kernel::is_threefold;
 use crate::space::Region;
 use crate::{Result, Scalar};
@@ -64,8 +64,11 @@ pub(super) fn add_product<T: Scalar>(
     out: &mut Mat<T>,
 ) -> Result<()> {
     let (Integrals { kernel, space, sites, .. }, fold) = (integrals, fold(&integrals.sites));
-    let prepare = |region| method.check_stop().and_then(|()| PreparedGauss::new(gauss, &**kernel, region));
-    let rules = space.regions().par_iter().map(prepare).collect::<Result<Vec<_>>>()?;
+    let prepare = |(index, region)| {
+        method.check_stop()?;
+        Charged::new(gauss, &**kernel, region, integrals.unknowns(x).get(space.unknowns(index), ..))
+    };
+    let rules = space.regions().par_iter().enumerate().map(prepare).collect::<Result<Vec<_>>>()?;
     let order = in_spatial_order(sites.len() / fold, |point| sites[fold * point].position);
     let count = order.len().div_ceil((order.len() / BLOCKS).clamp(POINTS[0], POINTS[1]));
     let (size, done) = (order.len().div_ceil(count.next_multiple_of(2)), AtomicUsize::new(0));
@@ -77,12 +80,8 @@ pub(super) fn add_product<T: Scalar>(
         let targets = Vec::from_iter(numbers(points).into_iter().map(|k| sites[k]));
         let points = Vec::from_iter(targets.iter().step_by(fold).copied());
         let mut values = Mat::zeros(targets.len(), x.ncols());
-        for (index, rule) in rules.iter().enumerate().take_while(|_| !method.must_stop()) {
-            rule.add_potentials(
-                [&points, &targets],
-                integrals.unknowns(x).get(space.unknowns(index), ..),
-                &mut values,
-            );
+        for rule in rules.iter().take_while(|_| !method.must_stop()) {
+            rule.add_potentials([&points, &targets], &mut values);
         }
         values
     };

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::blocks::{Entries, Operator, Submatrix};
 use super::local::Local;
 use super::method::{Effort, Method};
-use super::targets::Targets;
+use super::targets::{POINTS_PER_TASK, Targets};
 use super::term::{Influence, Slope, Term};
 use crate::cubature::{self, BlockRule, Cubature, GaussCubature, Prepared, Target};
 use crate::kernel::{Shared, Sum};
@@ -121,7 +121,8 @@ impl<T: Scalar> Integrals<T> {
             };
             Target { location: site.location.filter(is_own), ..site }
         };
-        let sites: Vec<_> = active().map(|index| relocated(targets.sites()[index])).collect();
+        let mut sites: Vec<_> = active().map(|index| targets.sites()[index]).collect();
+        sites.par_iter_mut().with_min_len(POINTS_PER_TASK).for_each(|site| *site = relocated(*site));
         let is_on_own = |site: &Target| site.location.is_some_and(|at| patches.contains_key(&at.patch));
         let has_finite_parts = influence.is_hypersingular() && sites.iter().any(is_on_own);
         if has_finite_parts {

@@ -18,7 +18,7 @@ const TOUCHING: f64 = 1e-13;
 /// Points farther than this many times the model's size are refused: their squared distances could overflow.
 const FAR: f64 = 1e15;
 /// Fewer points than this are not worth another thread.
-const POINTS_PER_TASK: usize = 256;
+pub(super) const POINTS_PER_TASK: usize = 256;
 
 /// The rows of an operator: points on the boundary or off it, each with a normal. A clone is cheap.
 #[derive(Clone)]

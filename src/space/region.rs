@@ -295,6 +295,11 @@ impl Region {
         self.knots.each_ref().map(|basis| 0..basis.dimension())
     }
 
+    /// The rectangle on which the functions of a `window` live.
+    pub(crate) fn support(&self, window: &[Range<usize>; 2]) -> Rectangle {
+        [0, 1].map(|d| self.knots[d].support_of(&window[d]))
+    }
+
     /// The ends of `interval`, and between them the surface's breaks in `direction`.
     pub(crate) fn cut(&self, direction: usize, [start, end]: [f64; 2]) -> Vec<f64> {
         let (breaks, margin) = (&self.breaks[direction], 1e-12 * (end - start));

@@ -96,6 +96,11 @@ impl KnotVector {
         [self.knots[function], self.knots[function + self.degree + 1]]
     }
 
+    /// The same for a run of `functions`.
+    pub(crate) fn support_of(&self, functions: &std::ops::Range<usize>) -> [f64; 2] {
+        [functions.start, functions.end + self.degree].map(|knot| self.knots[knot.min(self.knots.len() - 1)])
+    }
+
     /// The basis with a simple knot inserted in the middle of every span.
     #[must_use]
     pub fn halved(&self) -> Self {

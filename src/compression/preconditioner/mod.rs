@@ -13,6 +13,7 @@ mod multilevel;
 use std::f64::consts::PI;
 
 use faer::{Mat, MatRef};
+use rayon::prelude::*;
 
 use self::{blob::Blob, interpolation::BandedLu, multilevel::Multilevel};
 use super::share;
@@ -130,14 +131,14 @@ impl<T: Scalar> Preconditioner<T> {
 
     /// Applies `solve` in both directions of each region.
     fn interpolate(&self, values: &mut [T], count: usize, solve: fn(&BandedLu, &mut [f64])) {
-        let mut rest: &mut [f64] = bytemuck::cast_slice_mut(values);
-        for [u, v] in self.interpolations.iter().filter(|_| count > 0) {
-            let line = u.widths.len() * count * parts::<T>();
-            let (region, later) = rest.split_at_mut(line * v.widths.len());
-            region.chunks_mut(line).for_each(|line| solve(u, line));
+        let (mut rest, numbers): (&mut [f64], _) = (bytemuck::cast_slice_mut(values), count * parts::<T>());
+        let own = |[u, v]: &[BandedLu; 2]| rest.split_off_mut(..u.widths.len() * v.widths.len() * numbers);
+        let regions: Vec<_> = self.interpolations.iter().filter(|_| count > 0).filter_map(own).collect();
+        let least = (PARALLEL_UNKNOWNS * regions.len()).div_ceil(self.gains.len() * count.max(1));
+        regions.into_par_iter().zip(&self.interpolations).with_min_len(least).for_each(|(region, [u, v])| {
+            region.chunks_mut(u.widths.len() * numbers).for_each(|line| solve(u, line));
             solve(v, region);
-            rest = later;
-        }
+        });
     }
 }
 

@@ -25,11 +25,15 @@ const TIPS: usize = 24;
 const NEIGHBOURS: usize = 48;
 /// The model is only nearly positive definite. Its diagonal, of 1, is raised until no pivot is below this.
 const SMALLEST_PIVOT: f64 = 0.01;
+/// The charges of so many groups are held at a time. Fewer than the second number, for one column, are not worth a thread.
+const GROUPS_AT_ONCE: usize = 512;
+const PARALLEL_GROUPS: usize = 200;
 
 pub(super) struct Multilevel {
-    tree: Tree,
-    /// Each cluster's share of its parent's area.
-    shares: Vec<f64>,
+    /// For each cluster: its parent, which comes before it, and its share of that one's area.
+    parents: Vec<(usize, f64)>,
+    /// The cluster that each blob is.
+    leaves: Vec<usize>,
     groups: Vec<Group>,
 }
 
@@ -50,52 +54,56 @@ impl Multilevel {
                 None => points[tree.items(index)[0]],
             };
         }
-        let share_of =
-            |index: usize| blobs[index].area / blobs[tree.clusters[index].parent.unwrap_or(0)].area;
-        let shares = (0..blobs.len()).map(share_of).collect();
+        let parents = tree.clusters.iter().map(|cluster| cluster.parent.unwrap_or(0));
+        let parents =
+            parents.zip(&blobs).map(|(parent, blob)| (parent, blob.area / blobs[parent].area)).collect();
+        let mut leaves = vec![0; points.len()];
+        tree.leaves().into_iter().for_each(|leaf| leaves[tree.items(leaf)[0]] = leaf);
         let cut = Cut::new(&tree, &blobs);
         let groups = share(cut.roots.len(), points.len() > 1000, |turn| cut.group(turn));
-        Self { tree, shares, groups }
+        Self { parents, leaves, groups }
     }
 
     /// The charges that give the `potentials`. Both have a run of `width` numbers for each blob.
     pub fn charges(&self, potentials: &[f64], width: usize) -> Vec<f64> {
-        let clusters = &self.tree.clusters;
-        let run = |index: usize| index * width..(index + 1) * width;
-        let mut means = vec![0.0; width * clusters.len()];
-        for (index, cluster) in clusters.iter().enumerate().rev() {
-            let (own, later) = means[index * width..].split_at_mut(width);
-            match cluster.children {
-                Some(children) => {
-                    children.into_iter().for_each(|c| add(own, self.shares[c], &later[run(c - index - 1)]))
-                }
-                None => own.copy_from_slice(&potentials[run(self.tree.order[cluster.items.start])]),
-            }
+        if width == 1 { self.charges_in_runs(potentials, 1) } else { self.charges_in_runs(potentials, width) }
+    }
+
+    /// The same. It is compiled once more for single numbers, which then take no loops.
+    #[inline(always)]
+    fn charges_in_runs(&self, potentials: &[f64], width: usize) -> Vec<f64> {
+        let mut means = vec![0.0; width * self.parents.len()];
+        for (blob, leaf) in self.leaves.iter().enumerate() {
+            means[leaf * width..][..width].copy_from_slice(&potentials[blob * width..][..width]);
+        }
+        for (index, &(parent, share)) in self.parents.iter().enumerate().skip(1).rev() {
+            let (earlier, own) = means.split_at_mut(index * width);
+            add(&mut earlier[parent * width..][..width], share, &own[..width]);
         }
         let mut sums = vec![0.0; means.len()];
-        for groups in self.groups.chunks(256) {
-            let parts = share(groups.len(), groups.len() * width > 200, |k| groups[k].charges(&means, width));
+        for groups in self.groups.chunks(GROUPS_AT_ONCE) {
+            let parts = share(groups.len(), groups.len() * width > PARALLEL_GROUPS, |k| {
+                groups[k].charges(&means, width)
+            });
             for (group, part) in groups.iter().zip(parts) {
-                for (&cluster, charges) in group.clusters.iter().zip(part.chunks(width)) {
-                    add(&mut sums[run(cluster)], 1.0, charges);
+                for (place, cluster) in group.clusters.iter().enumerate() {
+                    add(&mut sums[cluster * width..][..width], 1.0, &part[place * width..][..width]);
                 }
             }
         }
-        let mut charges = vec![0.0; potentials.len()];
-        for (index, cluster) in clusters.iter().enumerate() {
-            let (own, later) = sums[index * width..].split_at_mut(width);
-            match cluster.children {
-                Some(children) => children
-                    .into_iter()
-                    .for_each(|c| add(&mut later[run(c - index - 1)], self.shares[c], own)),
-                None => charges[run(self.tree.order[cluster.items.start])].copy_from_slice(own),
-            }
+        for (index, &(parent, share)) in self.parents.iter().enumerate().skip(1) {
+            let (earlier, own) = sums.split_at_mut(index * width);
+            add(&mut own[..width], share, &earlier[parent * width..][..width]);
+        }
+        let mut charges = Vec::with_capacity(potentials.len());
+        for leaf in &self.leaves {
+            charges.extend_from_slice(&sums[leaf * width..][..width]);
         }
         charges
     }
 }
 
-#[inline]
+#[inline(always)]
 fn add(sums: &mut [f64], factor: f64, terms: &[f64]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += factor * term);
 }
@@ -104,7 +112,10 @@ impl Group {
     fn charges(&self, means: &[f64], width: usize) -> Vec<f64> {
         let count = self.clusters.len();
         let mut values = Vec::with_capacity(count * width);
-        self.clusters.iter().for_each(|&cluster| values.extend(&means[cluster * width..][..width]));
+        match width {
+            1 => values.extend(self.clusters.iter().map(|&cluster| means[cluster])),
+            _ => self.clusters.iter().for_each(|&cluster| values.extend(&means[cluster * width..][..width])),
+        }
         let weights =
             adjoint_product(self.details.as_ref(), MatRef::from_row_major_slice(&values, count, width));
         values.fill(0.0);

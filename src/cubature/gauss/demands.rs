@@ -12,7 +12,7 @@ const BUDGET_OF_MATRIX: f64 = 1.0;
 /// −ln of the tolerance of the highest modes in a draft: three digits, since their coefficients are small.
 const DRAFT_BUDGET: f64 = 7.0;
 /// The share of the trial functions' degree that gets the full budget even in a draft. These low modes carry the density.
-const LOW_MODES: f64 = 0.3;
+pub(super) const LOW_MODES: f64 = 0.3;
 
 /// What the tolerance and the kernel ask of the rules.
 pub(super) struct Demands {
@@ -35,6 +35,12 @@ impl Demands {
             + BUDGET_OF_MATRIX * f64::from(kernel.components > 1);
         let high_modes = if is_draft { (DRAFT_BUDGET / -tolerance.ln()).min(1.0) } else { 1.0 };
         Self { tolerance, budget, fidelity, kernel, rate: kernel.rate(), high_modes }
+    }
+
+    /// The same for densities whose highest modes can do without the budget `relief`. A finite part magnifies those.
+    pub fn relieved(self, relief: f64) -> Self {
+        let high_modes = if self.is_divergent() { 1.0 } else { (1.0 - relief / self.budget).max(0.0) };
+        Self { high_modes: high_modes.min(self.high_modes), ..self }
     }
 
     /// Whether an integral for a target on the surface is a finite part.

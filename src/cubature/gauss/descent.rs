@@ -9,7 +9,7 @@ use super::demands::Demands;
 use super::duffy::{Apex, Fan};
 use super::extent::{Extent, WHOLE};
 use super::finite_part;
-use super::mapping::Span;
+use super::mapping::{Span, covers};
 use super::nodes::Nodes;
 use super::sinh::{Plain, Sinh};
 use super::sink::{Buffers, Rule, Sink};
@@ -17,8 +17,8 @@ use crate::cubature::Target;
 use crate::kernel::Kernel;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 use crate::space::Region;
-use crate::surface::{Rectangle, halves};
-use crate::{Scalar, Vector};
+use crate::surface::{Parameter, Rectangle, halves};
+use crate::{Point, Scalar, Vector};
 
 /// From this many targets on, the lanes run over the targets and not over the nodes: half of them are then in use.
 const MANY: usize = 4;
@@ -50,7 +50,10 @@ struct Item {
 
 /// The buffers of one thread.
 pub(super) struct Workspace<T> {
-    /// Of each target, relative to the origin of the nodes.
+    /// Where the targets are, and the rows and parameters of those that may lie on a cell.
+    places: Vec<Point>,
+    on_region: Vec<(usize, Parameter)>,
+    /// Their positions relative to the surrogate's anchor.
     positions: Vec<Vector>,
     /// A stack, with the targets of the current piece on top.
     items: Vec<Item>,
@@ -66,6 +69,8 @@ pub(super) struct Workspace<T> {
 impl<T: Scalar> Workspace<T> {
     fn empty() -> Self {
         Self {
+            places: Vec::new(),
+            on_region: Vec::new(),
             positions: Vec::new(),
             items: Vec::new(),
             apexes: Vec::new(),
@@ -86,11 +91,20 @@ impl<T: Scalar> Workspace<T> {
             + self.items.iter().skip(first + 1).take_while(|item| own.is_some() && point(item) == own).count()
     }
 
-    /// Lends this thread's workspace to `work`.
-    pub fn with(work: impl FnOnce(&mut Self)) {
+    /// Lends this thread's workspace to `work`, which takes `targets` down some cells of `region` within a `support`.
+    pub fn with(targets: &[Target], (region, support): (&Region, Rectangle), work: impl FnOnce(&mut Self)) {
         thread_local!(static KEPT: RefCell<Option<Box<dyn Any>>> = const { RefCell::new(None) });
         let kept = KEPT.take().and_then(|kept| kept.downcast().ok());
-        let mut workspace = kept.unwrap_or_else(|| Box::new(Self::empty()));
+        let mut workspace: Box<Self> = kept.unwrap_or_else(|| Box::new(Self::empty()));
+        let Self { places, on_region, items, .. } = &mut *workspace;
+        places.clear();
+        places.extend(targets.iter().map(|target| target.position));
+        items.clear();
+        items.extend((0..targets.len() as u32).map(|row| Item { row, apex: None }));
+        let parameters =
+            targets.iter().enumerate().filter_map(|(row, target)| Some((row, target.parameter_on(region)?)));
+        on_region.clear();
+        on_region.extend(parameters.filter(|(_, at)| covers(support[0], at[0]) && covers(support[1], at[1])));
         work(&mut workspace);
         KEPT.set(Some(workspace));
     }
@@ -98,35 +112,32 @@ impl<T: Scalar> Workspace<T> {
 
 pub(super) struct Descent<'a, T> {
     pub kernel: &'a dyn Kernel<Scalar = T>,
-    pub region: &'a Region,
     pub demands: &'a Demands,
     pub cell: &'a Cell,
     pub spans: [&'a Span; 2],
-    pub targets: &'a [Target],
     pub sink: &'a mut dyn Sink<T>,
     pub workspace: &'a mut Workspace<T>,
 }
 
 impl<T: Scalar> Descent<'_, T> {
     pub fn run(&mut self) {
-        let Workspace { positions, items, apexes, .. } = &mut *self.workspace;
+        let Workspace { places, on_region, positions, items, apexes, .. } = &mut *self.workspace;
         let (mapping, axes) = (&self.cell.mapping, &self.cell.mapping.axes);
         positions.clear();
-        positions.extend(self.targets.iter().map(|target| target.position - mapping.surrogate.anchor));
-        items.clear();
-        items.extend((0..self.targets.len() as u32).map(|row| Item { row, apex: None }));
+        positions.extend(places.iter().map(|place| place - mapping.surrogate.anchor));
         apexes.clear();
-        for (row, target) in self.targets.iter().enumerate() {
-            let inside = |at: &[f64; 2]| axes[0].contains(at[0]) & axes[1].contains(at[1]);
-            if let Some(at) = target.parameter_on(self.region).filter(inside) {
-                let clearance = self.kernel.clearance(&target.position);
-                let apex = Apex::new(mapping, [0, 1].map(|d| axes[d].coordinate(at[d])), clearance);
-                (positions[row], items[row].apex) = (apex.position, Some(apexes.len() as u32));
-                apexes.push(apex);
-            }
+        for &(row, at) in &*on_region {
+            items[row].apex =
+                (covers(axes[0].interval, at[0]) & covers(axes[1].interval, at[1])).then(|| {
+                    let clearance = self.kernel.clearance(&places[row]);
+                    let apex = Apex::new(mapping, [0, 1].map(|d| axes[d].coordinate(at[d])), clearance);
+                    positions[row] = apex.position;
+                    apexes.push(apex);
+                    apexes.len() as u32 - 1
+                });
         }
         let extent = if apexes.is_empty() { self.cell.extent } else { self.sample(WHOLE) };
-        self.visit(WHOLE, &extent, 0..self.targets.len());
+        self.visit(WHOLE, &extent, 0..self.workspace.places.len());
     }
 
     fn sample(&mut self, piece: Rectangle) -> Extent {
@@ -193,7 +204,7 @@ impl<T: Scalar> Descent<'_, T> {
                 && let Ok(plain) =
                     plain.get_or_insert_with(|| Plain::new(self.cell, piece, extent, self.demands))
             {
-                let clearance = self.kernel.clearance(&self.targets[item.row as usize].position);
+                let clearance = self.kernel.clearance(&self.workspace.places[item.row as usize]);
                 let apex = item.apex.map(|apex| self.workspace.apexes[apex as usize].coordinates);
                 let rule = Sinh::new(plain, position, apex, clearance);
                 if rule.is_some_and(|rule| rule.fill(&mut self.workspace.nodes)) {

@@ -28,6 +28,11 @@ pub(super) struct Span {
 }
 
 impl Span {
+    /// The coefficient of T_k in its B-spline `function`.
+    pub fn mode(&self, function: usize, k: usize) -> f64 {
+        self.tiles[function / 4 * self.count + k][function % 4]
+    }
+
     pub fn all(basis: &KnotVector) -> Vec<Self> {
         let count = basis.degree() + 1;
         let interpolation = Interpolation::get(count);
@@ -113,14 +118,6 @@ impl Axis {
         axis
     }
 
-    /// Whether the cell covers `parameter`, up to rounding.
-    #[inline]
-    pub fn contains(&self, parameter: f64) -> bool {
-        let [start, end] = self.interval;
-        let slack = SLACK * (end - start);
-        (start - slack <= parameter) & (parameter <= end + slack)
-    }
-
     /// The cell's coordinate of `parameter`.
     pub fn coordinate(&self, parameter: f64) -> f64 {
         let [start, end] = self.interval;
@@ -135,6 +132,13 @@ impl Axis {
             .rev()
             .fold([0.0; 2], |[value, slope], power| [value * x + power, slope * x + value])
     }
+}
+
+/// Whether an interval holds `parameter`, up to rounding.
+#[inline]
+pub(super) fn covers([start, end]: [f64; 2], parameter: f64) -> bool {
+    let slack = SLACK * (end - start);
+    (start - slack <= parameter) & (parameter <= end + slack)
 }
 
 /// m(τ + reach·x) in powers of x, but for the constant, where τ has the `distances` to the ends.

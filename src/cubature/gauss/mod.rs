@@ -6,7 +6,7 @@
 //! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles,
 //! and a traction a principal value. The components of a point share their nodes (`rows`).
 //! All rules are summed one direction after the other (`sums`), and go to a `sink`: the `entries` of a block, or the `potentials`
-//! of known densities.
+//! of known densities, whose decay gives some `relief`.
 
 mod cell;
 mod demands;
@@ -20,6 +20,7 @@ mod mapping;
 mod nodes;
 mod overlap;
 mod potentials;
+mod relief;
 mod rows;
 mod sinh;
 mod sink;
@@ -99,7 +100,7 @@ fn prepare<'a, T: Scalar>(
     kernel: &'a dyn Kernel<Scalar = T>,
     region: &'a Region,
 ) -> Prepared<'a, T> {
-    Ok(Box::new(PreparedGauss::new(rule, kernel, region)?))
+    Ok(Box::new(PreparedGauss::new(demands(rule, kernel, region), kernel, region)?))
 }
 
 fn demands<T: Scalar>(rule: GaussCubature, kernel: &dyn Kernel<Scalar = T>, region: &Region) -> Demands {
@@ -159,7 +160,7 @@ impl<T: Scalar> Cubature<T> for GaussCubature {
 }
 
 /// A [`GaussCubature`], prepared for one kernel on one region.
-pub(crate) struct PreparedGauss<'a, T> {
+struct PreparedGauss<'a, T> {
     kernel: &'a dyn Kernel<Scalar = T>,
     region: &'a Region,
     demands: Demands,
@@ -167,35 +168,36 @@ pub(crate) struct PreparedGauss<'a, T> {
 }
 
 impl<'a, T: Scalar> PreparedGauss<'a, T> {
-    pub fn new(rule: GaussCubature, kernel: &'a dyn Kernel<Scalar = T>, region: &'a Region) -> Result<Self> {
-        let demands = demands(rule, kernel, region);
+    fn new(demands: Demands, kernel: &'a dyn Kernel<Scalar = T>, region: &'a Region) -> Result<Self> {
         Ok(Self { kernel, region, elements: Elements::new(region, &demands)?, demands })
     }
+}
 
-    /// Adds to `out` the potentials at `targets` of the densities with these `coefficients`, for a kernel without components.
-    /// The targets are the `points`, or come in threes at those.
-    pub fn add_potentials(
-        &self,
-        [points, targets]: [&[Target]; 2],
-        coefficients: MatRef<T>,
-        out: &mut Mat<T>,
-    ) {
+/// A [`GaussCubature`], prepared for known densities on one region and a kernel without components.
+pub(crate) struct Charged<'a, T> {
+    rule: PreparedGauss<'a, T>,
+    coefficients: MatRef<'a, T>,
+}
+
+impl<'a, T: Scalar> Charged<'a, T> {
+    pub fn new(
+        rule: GaussCubature,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+        coefficients: MatRef<'a, T>,
+    ) -> Result<Self> {
+        let demands = demands(rule, kernel, region).relieved(relief::relief(region, coefficients));
+        Ok(Self { rule: PreparedGauss::new(demands, kernel, region)?, coefficients })
+    }
+
+    /// Adds to `out` the potentials at `targets`. Those are the `points`, or come in threes at them.
+    pub fn add_potentials(&self, [points, targets]: [&[Target]; 2], out: &mut Mat<T>) {
         let mut potentials = Potentials::new(targets, targets.len() / points.len(), out);
-        let Self { kernel, region, ref demands, .. } = *self;
-        Workspace::with(|workspace| {
-            for (cell, spans) in self.elements.within(&region.window()) {
-                potentials.enter(spans, coefficients, region.counts()[0]);
-                Descent {
-                    kernel,
-                    region,
-                    demands,
-                    cell,
-                    spans,
-                    targets: points,
-                    sink: &mut potentials,
-                    workspace,
-                }
-                .run();
+        let PreparedGauss { kernel, region, ref demands, ref elements } = self.rule;
+        Workspace::with(points, (region, region.domain()), |workspace| {
+            for (cell, spans) in elements.within(&region.window()) {
+                potentials.enter(spans, self.coefficients, region.counts()[0]);
+                Descent { kernel, demands, cell, spans, sink: &mut potentials, workspace }.run();
             }
         });
     }
@@ -209,10 +211,9 @@ impl<T: Scalar> BlockRule<T> for PreparedGauss<'_, T> {
             ((components > 1).then(|| Rows::of_components(targets, &demands.kernel)), Rows::default());
         let (targets, rows) = grouped.as_ref().map_or((targets, &plain), |(points, rows)| (points, rows));
         let mut entries = Entries { targets, rows, components, block };
-        Workspace::with(|workspace| {
+        Workspace::with(targets, (region, region.support(&window)), |workspace| {
             for (cell, spans) in self.elements.within(&window).filter(|_| !targets.is_empty()) {
-                Descent { kernel, region, demands, cell, spans, targets, sink: &mut entries, workspace }
-                    .run();
+                Descent { kernel, demands, cell, spans, sink: &mut entries, workspace }.run();
             }
         });
     }

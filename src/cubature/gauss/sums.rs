@@ -82,7 +82,14 @@ impl Sums {
 
     /// The integrals for a pack of targets, u running fastest, from their real `values` at the compacted nodes.
     pub fn across_targets(&mut self, weights: &[f64], values: &[Pack]) -> &[Pack] {
-        dispatch!(across_targets(self, weights, values));
+        match self.counts {
+            [1, 1] => dispatch!(in_registers(Functions::<1, 1>, self, weights, values)),
+            [3, 3] => dispatch!(in_registers(Functions::<3, 3>, self, weights, values)),
+            [3, 4] => dispatch!(in_registers(Functions::<3, 4>, self, weights, values)),
+            [4, 3] => dispatch!(in_registers(Functions::<4, 3>, self, weights, values)),
+            [4, 4] => dispatch!(in_registers(Functions::<4, 4>, self, weights, values)),
+            _ => dispatch!(across_targets(self, weights, values)),
+        }
         &self.result
     }
 }
@@ -224,6 +231,41 @@ fn across_targets<L: Lanes>(zero: L, sums: &mut Sums, weights: &[f64], values: &
                 }
             },
         );
+    }
+}
+
+/// The numbers of B-splines in u and v, known to the compiler.
+struct Functions<const COLUMNS: usize, const ROWS: usize>;
+
+/// The same for so few B-splines that the loops over them would cost more than the sums.
+#[inline(always)]
+fn in_registers<L: Lanes, const COLUMNS: usize, const ROWS: usize>(
+    zero: L,
+    _: Functions<COLUMNS, ROWS>,
+    sums: &mut Sums,
+    weights: &[f64],
+    values: &[Pack],
+) {
+    let ([in_u, in_v], mut integrals) = (&sums.tiles, [[zero; COLUMNS]; ROWS]);
+    for (line, splines) in in_v.iter().enumerate() {
+        let (first, mut partial) = (line * in_u.len(), [zero; COLUMNS]);
+        for ((value, &weight), tile) in values[first..].iter().zip(&weights[first..]).zip(in_u) {
+            let value = zero.load(value).scale(weight);
+            for i in 0..COLUMNS {
+                partial[i] = value.mul_add(zero.splat(tile[i]), partial[i]);
+            }
+        }
+        for j in 0..ROWS {
+            for i in 0..COLUMNS {
+                integrals[j][i] = partial[i].mul_add(zero.splat(splines[j]), integrals[j][i]);
+            }
+        }
+    }
+    let result = room(&mut sums.result, COLUMNS * ROWS);
+    for j in 0..ROWS {
+        for i in 0..COLUMNS {
+            result[j * COLUMNS + i] = integrals[j][i].pack();
+        }
     }
 }
 
