@@ -26,7 +26,7 @@
 //! | Feature, all on by default | Adds |
 //! |---|---|
 //! | `cad` | STEP and IGES files, and trimmed faces in every format |
-//! | `plot` | pictures as SVG |
+//! | `plot` | pictures as SVG, and the page on which a model can be turned |
 //! | `cli` | the `igabem` binary |
 
 mod chebyshev;
@@ -73,6 +73,11 @@ pub mod io;
 
 #[cfg(feature = "plot")]
 pub mod plot;
+
+// Public for the binary and the Python package, which are released with the library. It is no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 
 pub use error::{Error, Result};
 pub use scalar::Scalar;

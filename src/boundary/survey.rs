@@ -284,7 +284,6 @@ impl Survey {
     }
 
     /// For each patch, by direction and end, whether that side is on the rim of its face, or a crease in it.
-    #[cfg(feature = "cad")]
     pub(crate) fn rim_sides(&self) -> Vec<[[bool; 2]; 2]> {
         let of_patch = |patch: &Patch| [0, 1].map(|d| [0, 1].map(|end| !patch.is_pole(d, end)));
         let mut sides: Vec<_> = self.patches.iter().map(of_patch).collect();

@@ -120,7 +120,7 @@ impl<T: Scalar> Density<T> {
         Some(Vector::from_fn(|component, _| self.value(first + component, location.parameter).re()))
     }
 
-    fn value(&self, index: usize, at: Parameter) -> T {
+    pub(crate) fn value(&self, index: usize, at: Parameter) -> T {
         let region = &self.space.regions()[index];
         region.spline(self.on_region(index, 0), at) * region.stretch(at).recip()
     }

@@ -10,6 +10,7 @@ use crate::space::SurfacePoint;
 
 type Data<'a, T> = Box<dyn Fn(&SurfacePoint) -> T + 'a>;
 type Detail<'a> = Box<dyn Fn(&BoundingBox, &BoundingBox) -> bool + 'a>;
+type Herald<'a> = Box<dyn Fn(&[SurfacePoint]) + 'a>;
 
 /// A boundary condition, and where it holds. The normal n always points out of the body.
 pub struct Condition<'a, T> {
@@ -17,6 +18,8 @@ pub struct Condition<'a, T> {
     pub(crate) datum: Data<'a, T>,
     pub(super) selection: Option<Selection>,
     pub(crate) detail: Option<Detail<'a>>,
+    /// It is told where the data are about to be taken, for those that cost far less in one batch than point by point.
+    pub(crate) herald: Option<Herald<'a>>,
     /// Those of the datum, which gives the one that a point names.
     pub(crate) components: usize,
     /// Whether the datum is known to be 0.
@@ -31,7 +34,8 @@ enum ConditionKind<'a, T> {
 
 impl<'a, T: Scalar> Condition<'a, T> {
     fn new(kind: ConditionKind<'a, T>, datum: impl Fn(&SurfacePoint) -> T + 'a) -> Self {
-        Self { kind, datum: Box::new(datum), selection: None, detail: None, components: 1, is_zero: false }
+        let datum = Box::new(datum);
+        Self { kind, datum, selection: None, detail: None, herald: None, components: 1, is_zero: false }
     }
 
     /// u = `datum`.

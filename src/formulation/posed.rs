@@ -190,6 +190,16 @@ impl<'a, T: Scalar> Posed<'a, T> {
         }
     }
 
+    /// Tells the conditions that have a herald which of their points are next. That changes no result.
+    pub fn announce(&self, points: &[SurfacePoint]) {
+        for (label, condition) in self.conditions.iter().enumerate() {
+            if let Some(herald) = &condition.herald {
+                let own = points.iter().filter(|point| self.labels[point.location.patch] == label);
+                herald(&Vec::from_iter(own.copied()));
+            }
+        }
+    }
+
     /// A `value` of the data at `point`, unless it is not finite or the work must stop.
     pub fn accept(&self, point: &SurfacePoint, value: T) -> Result<T> {
         self.method.check_stop().and_then(|()| point.finite(value))

@@ -2,16 +2,15 @@
 
 use rayon::prelude::*;
 
+use super::tiles::{Tile, grid_lines, inside};
 use crate::collocation::Density;
 use crate::problem::{Deformation, Resistance};
 use crate::space::{Location, Region};
 use crate::surface::{Parameter, Surface};
 use crate::{Complex64, Error, Point, Result, Scalar, Vector};
 
-/// Chords by which the length and the turning of a parameter line are measured.
-const CHORDS: usize = 16;
-/// The most that the surface turns within one cell, in radians.
-const TURN: f64 = 0.12;
+/// A density may be infinite on an edge, so a grid's border takes its values from this share of a cell inside.
+pub(crate) const VALUE_INSET: f64 = 0.25;
 
 /// A density, sampled on a grid in each region of its trial space.
 ///
@@ -124,70 +123,12 @@ impl SurfaceField {
 type Function<'a> = dyn Fn(usize, Parameter) -> Result<(Complex64, Vector)> + Sync + 'a;
 
 fn sample_regions(regions: &[Region], cells: usize, function: &Function) -> Result<Vec<Grid>> {
-    let extents: Vec<_> = regions.par_iter().map(|region| [0, 1].map(|d| Sweep::of(region, d))).collect();
-    let area: f64 = extents.iter().map(|[u, v]| u.length * v.length).sum();
-    let side = (area / cells.max(1) as f64).sqrt();
-    let grid = |(region, extents): (&Region, &[Sweep; 2])| {
-        let shares = [0, 1].map(|d| {
-            let wanted =
-                (extents[d].length / side).min((cells as f64).sqrt() * 4.0).max(extents[d].turning / TURN);
-            parameters(region, d, wanted)
-        });
-        sample_region(region, shares, function)
-    };
-    regions.par_iter().zip(&extents).map(grid).collect()
+    let lines = grid_lines(&Vec::from_iter(regions.iter().map(Tile::of_region)), cells);
+    regions.par_iter().zip(lines).map(|(region, lines)| sample_region(region, lines, function)).collect()
 }
 
-/// The largest length and turning among a few parameter lines of one direction.
-#[derive(Default)]
-struct Sweep {
-    length: f64,
-    turning: f64,
-}
-
-impl Sweep {
-    fn of(region: &Region, direction: usize) -> Self {
-        let mut largest = Self::default();
-        for across in [0.1, 0.37, 0.63, 0.9] {
-            let position = |step: usize| {
-                let share = |d| if d == direction { step as f64 / CHORDS as f64 } else { across };
-                let at = [0, 1]
-                    .map(|d| region.domain()[d][0] * (1.0 - share(d)) + region.domain()[d][1] * share(d));
-                region.surface().position(at)
-            };
-            let chords: Vec<_> = (0..CHORDS).map(|step| position(step + 1) - position(step)).collect();
-            largest.length = largest.length.max(chords.iter().map(|chord| chord.norm()).sum());
-            largest.turning =
-                largest.turning.max(chords.windows(2).map(|pair| pair[0].angle(&pair[1])).sum());
-        }
-        largest
-    }
-}
-
-/// The rising parameters of about `wanted` cells: every break, and at least one cell for each function.
-fn parameters(region: &Region, direction: usize, wanted: f64) -> Vec<f64> {
-    let basis = &region.knots()[direction];
-    let [start, end] = basis.domain();
-    let wanted = wanted.max(basis.dimension() as f64);
-    let mut parameters = vec![start];
-    for span in region.cuts(direction).windows(2) {
-        let width = span[1] - span[0];
-        let count = (wanted * width / (end - start)).ceil().max(1.0) as usize;
-        parameters
-            .extend((1..count).map(|step| span[0] + width * step as f64 / count as f64).chain([span[1]]));
-    }
-    parameters
-}
-
-fn sample_region(region: &Region, [mut u, v]: [Vec<f64>; 2], function: &Function) -> Result<Grid> {
-    if region.orientation() < 0.0 {
-        u.reverse();
-    }
-    let inside = |line: &[f64], i: usize| match i {
-        0 => 0.75 * line[0] + 0.25 * line[1],
-        _ if i + 1 == line.len() => 0.75 * line[i] + 0.25 * line[i - 1],
-        _ => line[i],
-    };
+fn sample_region(region: &Region, [u, v]: [Vec<f64>; 2], function: &Function) -> Result<Grid> {
+    let inside = |lines: &[f64], index: usize| inside(lines, index, VALUE_INSET);
     let nodes = (0..v.len()).flat_map(|j| (0..u.len()).map(move |i| (i, j)));
     let values = nodes.clone().map(|(i, j)| function(region.patch(), [inside(&u, i), inside(&v, j)]));
     let (values, vectors) = values.collect::<Result<_>>()?;

@@ -11,6 +11,7 @@ mod output;
 mod points;
 mod spice;
 mod text;
+mod tiles;
 mod values;
 mod vtu;
 
@@ -20,7 +21,11 @@ pub use formula::Formula;
 pub use output::OutputFile;
 pub use points::{parse_points, read_points};
 pub use spice::write_spice;
-#[cfg(feature = "plot")]
-pub(crate) use text::printable;
 pub use values::write_csv;
 pub use vtu::write_vtu;
+#[cfg(feature = "plot")]
+pub(crate) use {
+    field::VALUE_INSET,
+    text::printable,
+    tiles::{Tile, grid_lines, inside},
+};

@@ -57,6 +57,11 @@ impl<T: Scalar> Assembled<T> {
         precompiled!(solve as fn(&Assembled<T>, MatRef<T>, Goal<T>) -> Result<Solved<T>>)(self, right, goal)
     }
 
+    /// The product of its transpose with each column of `y`, which must have a row for each of its own.
+    pub fn transposed_product(&self, y: MatRef<T>) -> Mat<T> {
+        precompiled!(Transposable::apply_transposed as fn(&Assembled<T>, MatRef<T>) -> Mat<T>)(self, y)
+    }
+
     /// Solves with the transpose of a square operator.
     pub(crate) fn solve_transposed(&self, right: MatRef<T>, tolerance: f64) -> Result<Mat<T>> {
         let solution = self.solvers.solve_transposed(self, right, tolerance);

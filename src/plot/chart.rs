@@ -1,6 +1,7 @@
 //! Charts with two logarithmic axes, or two linear ones.
 
 use plotters::prelude::*;
+use serde_json::{Value, json};
 
 use super::canvas::{self, Drawn, FINE, GRID, INK, Page, Series};
 use crate::Result;
@@ -55,6 +56,12 @@ impl Chart {
     pub fn svg(&self) -> Result<String> {
         let legend = canvas::legend_size(&self.series);
         canvas::render((WIDTH + legend.0, HEIGHT.max(legend.1)), &self.title, |page| self.draw(page))
+    }
+
+    /// What the script of a web page needs to draw it.
+    pub(super) fn json(&self) -> Value {
+        let series = self.series.iter().map(|series| json!({"name": series.name, "points": series.points}));
+        json!({"labels": self.labels, "isLinear": self.is_linear, "series": Value::from_iter(series)})
     }
 
     fn draw(&self, page: &Page) -> Drawn {

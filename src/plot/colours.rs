@@ -2,7 +2,7 @@
 
 use plotters::style::RGBColor;
 
-use super::canvas::round_step;
+use super::canvas::{label, round_step};
 
 /// The share of the area whose values may lie beyond each end of the scale.
 const CUT: f64 = 0.02;
@@ -30,15 +30,19 @@ pub(super) struct Sample {
 }
 
 /// A range of values and its colours.
+#[derive(Clone, Debug)]
 pub(super) struct Scale {
     low: f64,
     high: f64,
     /// The number of round steps from `low` to `high`.
-    pub steps: usize,
-    stops: &'static [[f64; 3]],
+    steps: usize,
+    /// The colours, equally spaced.
+    pub stops: &'static [[f64; 3]],
     /// Whether values lie below the range.
-    pub cuts_low: bool,
-    pub cuts_high: bool,
+    cuts_low: bool,
+    cuts_high: bool,
+    /// Whether the range is wider than the values are apart.
+    pub is_uniform: bool,
 }
 
 impl Scale {
@@ -56,6 +60,7 @@ impl Scale {
         let (least, most) = (quantile(0.0), quantile(f64::INFINITY));
         let (low, high) = (quantile(CUT), quantile(1.0 - CUT));
         let size = Some(high.max(-low)).filter(|&size| size > 0.0).unwrap_or(1.0);
+        let is_uniform = high - low < NARROWEST * size;
         let (low, high, stops): (_, _, &[_]) = if low < -NARROWEST * size && high > NARROWEST * size {
             (-size, size, &SIGNED)
         } else {
@@ -68,7 +73,18 @@ impl Scale {
         let low = first * step;
         let high = last * step;
         let steps = (last - first) as usize;
-        Self { low, high, steps, stops, cuts_low: least < low, cuts_high: most > high }
+        Self { low, high, steps, stops, cuts_low: least < low, cuts_high: most > high, is_uniform }
+    }
+
+    /// The text at each round step, from the low end on.
+    pub fn labels(&self) -> Vec<String> {
+        let sign = |step: usize| match step {
+            0 if self.cuts_low => "≤ ",
+            _ if step == self.steps && self.cuts_high => "≥ ",
+            _ => "",
+        };
+        let text = |step| format!("{}{}", sign(step), label(self.value(step as f64 / self.steps as f64)));
+        (0..=self.steps).map(text).collect()
     }
 
     /// The value a `share` of the way up the range.

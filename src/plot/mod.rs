@@ -1,14 +1,18 @@
-//! Pictures as SVG text: convergence charts, the density on a surface, far-field patterns.
+//! Pictures as SVG text: convergence charts, the density on a surface, far-field patterns. And a page of HTML on which a
+//! model and its result can be turned.
 //!
 //! [`OutputFile`](crate::io::OutputFile) puts the text on disk.
 
 mod canvas;
 mod chart;
 mod colours;
+pub(crate) mod digits;
 mod polar;
 mod surface;
 mod view;
+mod web;
 
 pub use chart::Chart;
 pub use polar::PolarChart;
 pub use surface::SurfacePicture;
+pub use web::WebPage;

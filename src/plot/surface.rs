@@ -90,14 +90,10 @@ impl<'a> SurfacePicture<'a> {
             let colour = scale.colour(scale.value(share + 0.5 / f64::from(BAR_STEPS)), 1.0);
             page.draw(&Rectangle::new([(left, top), (right, height(share))], colour.filled()))?;
         }
-        for share in (0..=scale.steps).map(|step| step as f64 / scale.steps as f64) {
-            let sign = match share {
-                0.0 if scale.cuts_low => "≤ ",
-                1.0 if scale.cuts_high => "≥ ",
-                _ => "",
-            };
-            let label = format!("{sign}{}", canvas::label(scale.value(share)));
-            canvas::write(page, &label, (right + 6 * FINE, height(share)), 15, HPos::Left)?;
+        let labels = scale.labels();
+        for (step, label) in labels.iter().enumerate() {
+            let share = step as f64 / (labels.len() - 1) as f64;
+            canvas::write(page, label, (right + 6 * FINE, height(share)), 15, HPos::Left)?;
         }
         let name =
             if self.field.is_complex { format!("|{}|", self.field.name) } else { self.field.name.clone() };

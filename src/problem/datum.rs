@@ -23,6 +23,9 @@ pub(super) fn largest<T: Scalar>(posed: &Posed<T>) -> Result<[f64; 2]> {
     for (index, condition) in posed.conditions.iter().enumerate() {
         let patches = (0..posed.labels.len()).filter(|&patch| posed.labels[patch] == index);
         let regions = patches.map(|patch| Region::whole(boundary, patch)).collect::<Result<Vec<_>>>()?;
+        if let Some(herald) = &condition.herald {
+            herald(&Vec::from_iter(grid(&regions).map(|(patch, at)| point_at(&regions[patch], at))));
+        }
         for component in 0..condition.components {
             let own = climb(&regions, |point| (condition.datum)(&SurfacePoint { component, ..*point }))?;
             let known = &mut largest[usize::from(!condition.is_dirichlet())];
@@ -32,12 +35,26 @@ pub(super) fn largest<T: Scalar>(posed: &Posed<T>) -> Result<[f64; 2]> {
     Ok(largest)
 }
 
+fn grid_steps(regions: &[Region]) -> usize {
+    GRID_STEPS[usize::from(regions.len() > 1)]
+}
+
+/// The index of each of the `regions`, with the fractions of it at each point of its grid.
+fn grid(regions: &[Region]) -> impl Iterator<Item = (usize, [f64; 2])> {
+    let steps = grid_steps(regions);
+    let fractions = move |k: usize| [k % (steps + 1), k / (steps + 1)].map(|step| step as f64 / steps as f64);
+    (0..regions.len())
+        .flat_map(move |index| (0..(steps + 1) * (steps + 1)).map(move |k| (index, fractions(k))))
+}
+
+fn point_at(region: &Region, fractions: [f64; 2]) -> SurfacePoint {
+    region.sample([0, 1].map(|d| between(region.domain()[d], fractions[d]))).0
+}
+
 /// The largest size of `datum` that a grid on each of the `regions`, and a climb from its best point, can find.
 fn climb<T: Scalar>(regions: &[Region], datum: impl Fn(&SurfacePoint) -> T) -> Result<f64> {
-    let steps = GRID_STEPS[usize::from(regions.len() > 1)];
     let size = |patch: usize, fractions: [f64; 2]| {
-        let region = &regions[patch];
-        let point = region.sample([0, 1].map(|d| between(region.domain()[d], fractions[d]))).0;
+        let point = point_at(&regions[patch], fractions);
         // A pole has no normal to give to the datum.
         if point.normal.norm_squared() == 0.0 && !datum(&point).is_finite() && uses_normal(&datum, point) {
             return Ok(0.0);
@@ -45,20 +62,17 @@ fn climb<T: Scalar>(regions: &[Region], datum: impl Fn(&SurfacePoint) -> T) -> R
         point.finite(datum(&point)).map(|value| value.abs())
     };
     let (mut best, mut patch, mut at) = (0.0, 0, [0.5; 2]);
-    for index in 0..regions.len() {
-        for k in 0..(steps + 1) * (steps + 1) {
-            let fractions = [k % (steps + 1), k / (steps + 1)].map(|step| step as f64 / steps as f64);
-            let found = size(index, fractions)?;
-            if found > best {
-                (best, patch, at) = (found, index, fractions);
-            }
+    for (index, fractions) in grid(regions) {
+        let found = size(index, fractions)?;
+        if found > best {
+            (best, patch, at) = (found, index, fractions);
         }
     }
     let moved = |mut at: [f64; 2], d: usize, step: f64| {
         at[d] += step;
         (0.0..=1.0).contains(&at[d]).then_some(at)
     };
-    let mut step = 0.5 / steps as f64;
+    let mut step = 0.5 / grid_steps(regions) as f64;
     for _ in 0..MAX_CLIMBS {
         let before = best;
         for next in [(0, step), (0, -step), (1, step), (1, -step)]
@@ -85,9 +99,8 @@ fn climb<T: Scalar>(regions: &[Region], datum: impl Fn(&SurfacePoint) -> T) -> R
         };
         let [far, near, nearest] = [around(APPROACH[0])?, around(APPROACH[1])?, around(APPROACH[2])?];
         if near > UNBOUNDED * far && nearest > UNBOUNDED * near {
-            let point = regions[patch].sample([0, 1].map(|d| between(regions[patch].domain()[d], at[d]))).0;
             return Err(Error::invalid(
-                point.describe(),
+                point_at(&regions[patch], at).describe(),
                 "the datum is not finite there: it grows without bound",
             ));
         }

@@ -35,6 +35,11 @@ pub struct Field<T> {
 /// A solution that can answer new probes.
 trait Evaluate<T>: Send + Sync + fmt::Debug {
     fn at(&self, field: &Field<T>, probes: &Probes) -> Result<Field<T>>;
+
+    #[cfg(feature = "plot")]
+    fn combined(&self) -> &Combined<T>
+    where
+        T: Scalar;
 }
 
 struct Combined<T: Scalar> {
@@ -162,6 +167,30 @@ impl<T: Scalar> Field<T> {
     }
 }
 
+/// What a page shows.
+#[cfg(feature = "plot")]
+impl<T: Scalar> Field<T> {
+    /// Whether it is what an incident wave has scattered.
+    pub(crate) fn is_scattered(&self) -> bool {
+        self.solution.combined().representation.incident.is_some()
+    }
+
+    /// As [`Representation::at_sites`], to no more digits than `tolerance` asks for.
+    pub(crate) fn on_surface(
+        &self,
+        sites: Vec<crate::cubature::Target>,
+        tolerance: f64,
+    ) -> Result<Vec<Option<T>>> {
+        let Combined { representation, coefficients, tolerance: own, method } = self.solution.combined();
+        let effort = Effort::new(tolerance.max(*own), 0, method);
+        let applied =
+            |site: &crate::cubature::Target| self.applied.map_or(0.0, |own| own.potential(&site.position));
+        let levels = Vec::from_iter(sites.iter().map(applied));
+        let values = representation.at_sites(sites, coefficients.as_ref(), &effort)?;
+        Ok(values.into_iter().zip(levels).map(|(value, level)| Some(value? + T::one() * level)).collect())
+    }
+}
+
 impl<T: Scalar> Evaluate<T> for Combined<T> {
     fn at(&self, field: &Field<T>, probes: &Probes) -> Result<Field<T>> {
         if probes.fluxes && field.fluxes.is_empty() {
@@ -180,6 +209,11 @@ impl<T: Scalar> Evaluate<T> for Combined<T> {
         report.warnings.retain(|warning| !warning.ends_with(Placement::NO_VALUE));
         report.warnings.extend(placement.warning());
         Ok(field)
+    }
+
+    #[cfg(feature = "plot")]
+    fn combined(&self) -> &Self {
+        self
     }
 }
 

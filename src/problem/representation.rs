@@ -10,6 +10,7 @@ use super::long_waves::Monopole;
 use super::questions::{Questions, Reach};
 use super::surface_stress::SurfaceStress;
 use crate::collocation::Storage;
+use crate::cubature::Target;
 use crate::formulation::{Incident, Medium};
 use crate::kernel::{FarField, OBLIQUE, Pair, wave_rate};
 use crate::operator::{Effort, Layer, Operator, Targets};
@@ -62,6 +63,24 @@ impl<T: Scalar> Representation<T> {
                 .for_each(|(sum, &value)| *sum += value * factor);
         })?;
         self.completed(questions, Ledger::new(blocks), changes)
+    }
+
+    /// The potential at `sites` of the surface, for one column of `coefficients`; none where it has a value on each side.
+    /// The sites must keep off edges, but may be as near to them as collocation points are.
+    #[cfg(feature = "plot")]
+    pub fn at_sites(
+        &self,
+        sites: Vec<Target>,
+        coefficients: MatRef<T>,
+        effort: &Effort<T>,
+    ) -> Result<Vec<Option<T>>> {
+        let points = Targets::from_sites(sites);
+        let potentials = self.potential.at(&points).product(coefficients, effort)?;
+        let questions = Questions { points, gradients: 0, directions: Vec::new(), components: 1 };
+        let ledger = self.completed(&questions, Ledger::from_rows(potentials, questions.counts()), 1)?;
+        let is_split = |site: &Target| site.location.is_some_and(|at| self.reach.split[at.patch]);
+        let sites = questions.points.sites().iter().enumerate();
+        Ok(sites.map(|(row, site)| (!is_split(site)).then(|| ledger.values[(row, 0)])).collect())
     }
 
     /// For a few `questions`: the map from the unknowns to the answers, and those for the `coefficients`.
@@ -142,7 +161,7 @@ impl<T: Scalar> Representation<T> {
     }
 
     /// The far field of a unit charge at the monopole's centre.
-    fn monopole_patterns(&self, directions: &[crate::cubature::Target]) -> Result<Vec<T>> {
+    fn monopole_patterns(&self, directions: &[Target]) -> Result<Vec<T>> {
         let Some(monopole) = &self.monopole else { return Ok(Vec::new()) };
         let rate = wave_rate(&*self.medium.free_kernel, "the far field")?;
         let patterns = directions

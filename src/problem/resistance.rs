@@ -132,6 +132,17 @@ impl Resistance {
     pub fn report(&self) -> &Report {
         &self.report
     }
+
+    /// What the rows of the matrix of `boundary` are called.
+    #[cfg(feature = "plot")]
+    pub(crate) fn row_names(boundary: &crate::boundary::Boundary) -> Vec<String> {
+        let rigid = boundary.conductors();
+        let of_bodies = |bodies: &Vec<usize>| {
+            let number = if rigid.len() > 1 { format!("{} ", bodies[0] + 1) } else { String::new() };
+            ["x", "y", "z", "rx", "ry", "rz"].map(|motion| format!("{number}{motion}"))
+        };
+        rigid.iter().flat_map(of_bodies).collect()
+    }
 }
 
 impl fmt::Debug for Resistance {

@@ -8,7 +8,7 @@ use super::definition::Problem;
 use super::field::Field;
 use super::probes::{Probes, typical_points};
 use super::report::Report;
-use crate::formulation::Medium;
+use crate::formulation::{Condition, Medium};
 use crate::kernel::{Derivative, Kernel, Pair, Pairs, Properties, ReferenceKernel, Values};
 use crate::precompiled::precompiled;
 use crate::space::{SurfacePoint, TrialSpace, describe};
@@ -19,10 +19,14 @@ const DEFAULT_DEGREE: usize = 2;
 const DEFAULT_POINTS: usize = 32;
 const MAX_LEVELS: usize = 16;
 
+type Herald<'a> = &'a dyn Fn(&[SurfacePoint]);
+
 /// A Dirichlet datum, with where and against what to measure the error.
 #[derive(Clone)]
 pub struct Experiment<'a, T> {
     datum: &'a dyn Fn(&SurfacePoint) -> T,
+    /// That of the datum's condition.
+    pub(crate) herald: Option<Herald<'a>>,
     exact: Option<&'a dyn Fn(&Point) -> T>,
     points: Vec<Point>,
     levels: usize,
@@ -32,7 +36,7 @@ impl<'a, T: Scalar> Experiment<'a, T> {
     /// Four levels for `datum`, measured at 32 points one diameter from the model's centre, or well inside
     /// it for an interior problem.
     pub fn new(datum: &'a dyn Fn(&SurfacePoint) -> T) -> Self {
-        Self { datum, exact: None, points: Vec::new(), levels: 4 }
+        Self { datum, herald: None, exact: None, points: Vec::new(), levels: 4 }
     }
 
     /// Measures against the known `potential`.
@@ -75,7 +79,9 @@ impl<'a, T: Scalar> Experiment<'a, T> {
     }
 
     pub(super) fn solve(&self, problem: &Problem<T>, probes: &Probes) -> Result<Field<T>> {
-        problem.dirichlet(self.datum, probes)
+        let mut condition = Condition::dirichlet(self.datum);
+        condition.herald = self.herald.map(|herald| Box::new(herald) as _);
+        problem.solve(&[condition], probes)
     }
 
     /// The spaces of `problem`'s levels.

@@ -23,11 +23,18 @@ pub(crate) enum InstructionSet {
     Plain,
 }
 
+static CHOICE: OnceLock<InstructionSet> = OnceLock::new();
+
 impl InstructionSet {
+    /// Chooses plain code, unless a loop has run already.
+    #[cfg(feature = "cli")]
+    pub fn choose_plain() {
+        CHOICE.get_or_init(|| Self::Plain);
+    }
+
     /// The best that the processor has, unless the variable `IGABEM_SIMD` says `off` or `avx2`.
     #[inline]
     pub fn chosen() -> Self {
-        static CHOICE: OnceLock<InstructionSet> = OnceLock::new();
         *CHOICE.get_or_init(|| Self::at_most(&std::env::var("IGABEM_SIMD").unwrap_or_default()))
     }
 

@@ -35,7 +35,6 @@ pub struct Dihedral {
     /// Behind and in front of the outward normal.
     pub wedges: [Wedge; 2],
     /// Whether the face goes on beyond it, between the same chambers.
-    #[cfg_attr(not(feature = "cad"), expect(dead_code))]
     pub goes_on: bool,
 }
 

@@ -1,0 +1,71 @@
+//! The `igabem` command: arguments, tables and progress bars around the library.
+
+mod answer;
+mod commands;
+pub mod hosted;
+mod levels;
+mod memory;
+mod options;
+mod outcome;
+mod progress;
+mod table;
+mod watch;
+
+use std::ffi::OsString;
+use std::io::{BufWriter, ErrorKind, Write};
+
+use clap::Parser;
+
+use crate::{Error, Result};
+use commands::Cli;
+pub use memory::Metered;
+use options::is_standard_output;
+use outcome::{BAD_INPUT, Content, DONE, NOT_CONVERGED, Outcome};
+
+/// Runs the command, whose name is the first of the `arguments`, and gives its exit status.
+///
+/// It takes over the process: its signals, its pool of threads and, if [`Metered`] is the allocator, its memory. So it
+/// can be called only once.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    memory::take_charge();
+    Cli::parse_from(arguments).run().and_then(print).unwrap_or_else(|error| {
+        complain("error", &error.to_string());
+        if matches!(error, Error::Stopped) { NOT_CONVERGED } else { BAD_INPUT }
+    })
+}
+
+/// Prints the result before any file is written, so that a full disk does not cost the numbers.
+/// A file that goes to standard output has that to itself.
+fn print(outcome: Outcome) -> Result<u8> {
+    outcome.warnings.iter().for_each(|warning| complain("warning", warning));
+    // It goes through the descriptor that was inherited: one that is opened anew has a position of its own.
+    let (taken, files): (Vec<_>, Vec<_>) =
+        outcome.files.into_iter().partition(|(file, _)| is_standard_output(file.path()));
+    let printed = print_parts(taken.into_iter().next().map_or(outcome.printed, |(_, content)| vec![content]));
+    let mut results =
+        vec![printed.or_else(forgive_closed_pipe).map_err(|error| Error::invalid("standard output", error))];
+    results.extend(files.into_iter().map(|(file, content)| file.write(content)));
+    results.into_iter().try_for_each(|result| result.or_else(forgive_closed_pipe))?;
+    Ok(if outcome.converged { DONE } else { NOT_CONVERGED })
+}
+
+fn print_parts(parts: Vec<Content>) -> Result<()> {
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    parts.into_iter().try_for_each(|part| part(&mut out))?;
+    Ok(out.flush()?)
+}
+
+/// A reader that has seen enough, as `head` has, is no failure.
+fn forgive_closed_pipe(error: Error) -> Result<()> {
+    let cause = if let Error::File { error: inner, .. } = &error { inner } else { &error };
+    if matches!(cause, Error::Io(cause) if cause.kind() == ErrorKind::BrokenPipe) {
+        Ok(())
+    } else {
+        Err(error)
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic when standard error is closed.
+fn complain(kind: &str, message: &str) {
+    let _ = writeln!(std::io::stderr(), "{kind}: {}", table::harmless(message));
+}

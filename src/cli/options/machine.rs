@@ -1,0 +1,71 @@
+//! How the computer is used.
+
+use clap::{Args, value_parser};
+
+use super::values;
+use crate::cli::hosted::Host;
+use crate::cli::memory;
+use crate::cli::progress::Bar;
+use crate::cli::watch::Watcher;
+use crate::collocation::Method;
+use crate::simd::InstructionSet;
+use crate::{Error, Result, Scalar};
+
+#[derive(Args)]
+pub struct Threads {
+    /// Use N threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    /// The main thread is one of them, which spares a short run the hand-overs.
+    pub fn start(&self) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.use_current_thread().build_global().map_err(|error| Error::invalid("--threads", error))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Machine")]
+pub struct Machine {
+    #[command(flatten)]
+    threads: Threads,
+
+    /// Use no more memory in the whole run, as in 500MB or 8GB [default: what the machine has]
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    max_memory: Option<u64>,
+
+    /// Use no vector instructions in kernels, as IGABEM_SIMD=off does
+    #[arg(long)]
+    no_simd: bool,
+
+    #[arg(skip)]
+    pub host: Option<Host>,
+}
+
+impl Machine {
+    /// Starts the threads, the progress bar and the limit on memory, unless the process is a host's.
+    pub fn start(&self) -> Result<Watcher> {
+        if let Some(host) = self.host {
+            return Ok(Watcher::Host(host));
+        } else if self.no_simd {
+            InstructionSet::choose_plain();
+        }
+        self.threads.start()?;
+        self.max_memory.into_iter().for_each(memory::limit_to);
+        Ok(Watcher::Terminal(Bar::new()))
+    }
+
+    /// `method` in view of the `watcher`, and within the memory that the model and the points have left.
+    pub fn limit<T: Scalar>(&self, method: Method<T>, watcher: &Watcher) -> Method<T> {
+        let (method, taken) = match watcher {
+            // Whole megabytes, so that a small model leaves the figure that was typed.
+            Watcher::Terminal(bar) => (bar.watch(method), memory::in_use() / 1_000_000 * 1_000_000),
+            Watcher::Host(host) => (host.watch(method), 0),
+        };
+        self.max_memory
+            .into_iter()
+            .fold(method, |method, limit| method.max_memory(limit.saturating_sub(taken)))
+    }
+}
