@@ -44,7 +44,7 @@ PHRASES = [
     (r"--(boundary|cubature|method|operator) (impedance|qi|galerkin|compressed)\b", r"\1='\2'"),
 ]
 # An option stands among words. What is in quotes, or is part of a name, is the user's.
-OPTION = re.compile(r"'[^']*'|(?<!\S)--([a-z]+(?:-[a-z]+)*)(?![^\s:,;])")
+OPTION = re.compile(r"(?<!\w)'[^']*'|(?<!\S)--([a-z]+(?:-[a-z]+)*)(?![^\s:,;])")
 
 
 def reworded(message: str) -> str:

@@ -145,8 +145,10 @@ def targets(at: ArrayLike | None) -> Targets | None:
 def directed_targets(at: ArrayLike | None, normals: ArrayLike | None) -> Targets | None:
     if (at is None) != (normals is None):
         raise Error("`at` and `normals`: a derivative at other points needs both")
-    rows = targets(at)
-    return rows and Targets(rows.points, _arrays.points("normals", normals))
+    rows, directions = targets(at), _arrays.points("normals", normals)
+    if rows and len(directions) != len(rows.points):
+        raise Error(f"`normals`: there must be one for each point, and there are {len(directions)}")
+    return rows and Targets(rows.points, directions)
 
 
 def common(first: Targets | None, second: Targets | None) -> Targets | None:
@@ -154,8 +156,9 @@ def common(first: Targets | None, second: Targets | None) -> Targets | None:
     if first is None and second is None:
         return None
     if first and second and np.array_equal(first.points, second.points):
-        if first.normals is None or second.normals is None or np.array_equal(first.normals, second.normals):
-            return second if first.normals is None else first
+        normals = [own for own in (first.normals, second.normals) if own is not None]
+        if len(normals) < 2 or np.array_equal(*normals):
+            return Targets(first.points, normals[0] if normals else None)
     raise Error("the sum: its operators must be taken at the same points, with the same normals")
 
 

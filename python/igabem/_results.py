@@ -52,6 +52,8 @@ class Outcome(Shown):
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in (*self._headline, "converged")}
+        if values.get("error_estimate") is not None:
+            values["error_estimate"] = f"{values['error_estimate']:.1e}"
         with np.printoptions(threshold=REPR_ENTRIES):
             parts = [
                 f"{name}={value}" for name, value in values.items() if value is not None and np.size(value)

@@ -7,6 +7,7 @@ mod manual;
 mod mechanics;
 mod memory;
 mod models;
+mod page;
 mod refusals;
 mod series;
 mod solving;

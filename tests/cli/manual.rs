@@ -23,7 +23,7 @@ fn assert_all_succeed(commands: Vec<Vec<String>>) {
     for mut arguments in commands {
         for index in 1..arguments.len() {
             let in_project = std::path::Path::new(ROOT).join(&arguments[index]);
-            if ["--plot", "--vtk", "--csv", "--spice", "--output", "-o"]
+            if ["--plot", "--vtk", "--csv", "--spice", "--html", "--output", "-o"]
                 .contains(&arguments[index - 1].as_str())
             {
                 arguments[index] = in_project.file_name().unwrap().display().to_string();

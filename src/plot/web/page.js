@@ -49,13 +49,17 @@ function wireCut({ centre, radius }, surface, stage, pointer) {
   update();
 }
 
-function wireLayers(layers, surface, pointer) {
+function wireLayers(layers, bodies, surface, pointer) {
   const choice = byId("layer");
-  choice.append(...[...layers.map(({ name }) => name), "Bodies"].map((name) => element("option", {}, name)));
-  byId("result").hidden = layers.length === 0;
+  const ofFile = bodies.some(({ colour }) => colour) ? ["Those of the file"] : [];
+  const names = [...layers.map(({ name }) => name), ...ofFile, "One for each body"];
+  choice.append(...names.map((name) => element("option", {}, name)));
+  byId("result").hidden = names.length === 1;
   const update = () => {
+    const apart = choice.selectedIndex === names.length - 1;
     pointer.layer = layers[choice.selectedIndex] ?? null;
-    surface.paint(pointer.layer);
+    surface.paint(pointer.layer, apart);
+    paintSwatches(bodies, apart);
     drawBar(pointer.layer);
     pointer.clear();
   };
@@ -89,7 +93,7 @@ function start(content) {
   wireViews(stage);
   wireLines(surface, stage);
   wireCut(model.mesh, surface, stage, pointer);
-  wireLayers(layers, surface, pointer);
+  wireLayers(layers, model.bodies, surface, pointer);
 }
 
 start(JSON.parse(byId("content").textContent));

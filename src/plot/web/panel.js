@@ -56,7 +56,7 @@ function listBodies(bodies, surface, changed) {
       "label",
       { title: name },
       box,
-      swatch(part?.colour ?? "none"),
+      swatch(bodyColour(bodies[index], index, false)),
       element("span", { class: "number" }, String(index + 1)),
       element("span", { class: "name" }, name || (closed ? "body" : "screen")),
       element("span", { class: "role" }, role ?? (part ? "" : "buried")),
@@ -78,6 +78,11 @@ function listBodies(bodies, surface, changed) {
   byId("show-all").addEventListener("click", () => setShown([...bodies.keys()], true));
   byId("show-none").addEventListener("click", () => setShown([...bodies.keys()], false));
   return setShown;
+}
+
+function paintSwatches(bodies, apart) {
+  const swatches = byId("bodies").querySelectorAll(".swatch");
+  swatches.forEach((own, index) => (own.style.background = bodyColour(bodies[index], index, apart)));
 }
 
 function drawBar(layer) {

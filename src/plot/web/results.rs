@@ -70,7 +70,7 @@ impl WebPage {
         let rows = 0..if state.dipole.is_some() { 0 } else { names.len() };
         let shown = rows.clone().find(|&row| at_one_volt(row) == conductors);
         let name = |row: Option<usize>| match row {
-            Some(row) => format!("Charge density over ε₀, {} at 1 V", names[row]),
+            Some(row) => format!("Charge density over ε₀, {} at 1\u{a0}V", names[row]),
             None => "Charge density over ε₀".into(),
         };
         let (mut layers, unit) = (Layers::on(&mesh), format!("V/{}", length(boundary)));
@@ -116,7 +116,7 @@ impl WebPage {
             let found = mesh.sample(|spot| deformation.on_surface(spot.location));
             let stresses = Vec::from_iter(found.iter().map(|own| or_nan(own.map(|own| own.0))));
             let displacements = Vec::from_iter(found.iter().map(|own| own.map(|own| own.1)));
-            layers.add("Von Mises stress", "unit of the shear modulus", &stresses);
+            layers.add("Von Mises stress", "unit of the tractions", &stresses);
             add_vectors(&mut layers, "Displacement", &length(boundary), &displacements);
         } else {
             let vectors = mesh.sample(|spot| deformation.density.vector(spot.location));

@@ -4,11 +4,11 @@ const CAMERA_DISTANCE = 4;
 /** One step of a depth buffer of 24 bits. */
 const DEPTH_STEP = (2 * CAMERA_DISTANCE) / 2 ** 24;
 /** The stage is this much larger than the model in it, which leaves room for the tools and the colour bar. */
-const MARGINS = { across: 1.4, up: 1.25 };
+const MARGINS = { across: 1.5, up: 1.25 };
 /** Single precision blurs the model beyond the second. */
 const ZOOM_RANGE = [0.05, 2e4];
-/** The side of the ground plane's grid, and its cells. */
-const GROUND = { size: 2.6, cells: 26 };
+/** The grid that stands for the ground plane. */
+const GROUND = { size: 2.6, cells: 26, colour: "#c3cbd4" };
 const AXIS_COLOURS = ["#d1495b", "#2a9d5c", "#2f6fd0"];
 
 class Stage {
@@ -28,11 +28,11 @@ class Stage {
     this.#renderer.localClippingEnabled = true;
     this.#box = surface.box;
     // The two add up to about π, at which a face toward the lamp has the colour of the bar.
-    const lamp = new THREE.DirectionalLight("white", 0.66 * Math.PI);
+    const lamp = new THREE.DirectionalLight("white", 0.58 * Math.PI);
     lamp.position.set(-0.35, 0.55, 1);
     this.#camera.add(lamp, lamp.target);
     this.#camera.up.set(0, 0, 1);
-    this.#scene.add(surface.root, this.#camera, new THREE.AmbientLight("white", 0.4 * Math.PI));
+    this.#scene.add(surface.root, this.#camera, new THREE.AmbientLight("white", 0.48 * Math.PI));
 
     this.#controls = new THREE.OrbitControls(this.#camera, this.#canvas);
     Object.assign(this.#controls, { zoomToCursor: true, minZoom: ZOOM_RANGE[0], maxZoom: ZOOM_RANGE[1] });
@@ -80,7 +80,7 @@ class Stage {
 
   /** Draws the plane on which the coordinate `axis` is `level`. */
   addGround(axis, level) {
-    const grid = new THREE.GridHelper(GROUND.size, GROUND.cells, "#aab4c0", "#aab4c0");
+    const grid = new THREE.GridHelper(GROUND.size, GROUND.cells, GROUND.colour, GROUND.colour);
     grid.quaternion.setFromUnitVectors(new THREE.Vector3(0, 1, 0), new THREE.Vector3().setComponent(axis, 1));
     grid.position.setComponent(axis, level);
     this.#scene.add(grid);

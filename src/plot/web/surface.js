@@ -4,9 +4,11 @@
 const BODY_COLOURS = ["#8fb4d9", "#e8b072", "#8fc7a2", "#d9969f", "#b5a3d6", "#d8cd7e", "#82c4c9", "#c4a58a"];
 const NO_VALUE_COLOUR = [176, 180, 186];
 /** The share of white in a file's colour, without which edges would not show on a black part. */
-const WHITENING = 0.12;
+const WHITENING = 0.3;
 /** The inside of a closed body, which a cut lays open, is darker by this factor. */
 const INSIDE_SHADE = 0.4;
+/** A mark must leave the colours of a layer to be read. */
+const MARK_OPACITIES = { onBody: 0.45, onLayer: 0.18 };
 const COLOUR_STEPS = 256;
 /** Lines lie in front of faces by so many steps of the depth buffer. Where two bodies touch, a cut shows the inside of the
  * one that is open, and otherwise the outside wins. */
@@ -19,8 +21,9 @@ function unpacked(Type, text) {
   return new Type(bytes.buffer);
 }
 
-function bodyColour({ colour }, index) {
-  if (!colour) return BODY_COLOURS[index % BODY_COLOURS.length];
+/** That of its file, unless it has none or is to be told `apart` from its like. */
+function bodyColour({ colour }, index, apart) {
+  if (apart || !colour) return BODY_COLOURS[index % BODY_COLOURS.length];
   return rgb(colour.map((channel) => Math.round(channel + WHITENING * (255 - channel))));
 }
 
@@ -76,6 +79,7 @@ class Surface {
   #elementMaterial;
   #mark;
   #layer = null;
+  #apart = false;
 
   root = new THREE.Group();
   box = new THREE.Box3();
@@ -106,7 +110,7 @@ class Surface {
     this.#outlineMaterial = new THREE.LineBasicMaterial({ ...overlay, color: "#10161d", opacity: 0.85 });
     this.#elementMaterial = new THREE.LineBasicMaterial({ ...overlay, color: "#10161d", opacity: 0.4, visible: false });
     this.parts = netsOfBody.map((nets, index) => (nets.length > 0 ? this.#part(nets, bodies[index], index) : null));
-    const marking = new THREE.MeshBasicMaterial({ ...overlay, color: "#19d3ff", opacity: 0.4, side: THREE.DoubleSide });
+    const marking = new THREE.MeshBasicMaterial({ ...overlay, color: "#19d3ff", side: THREE.DoubleSide });
     Object.assign(marking, { polygonOffset: true, polygonOffsetFactor: 0.5 });
     this.#mark = Object.assign(new THREE.Mesh(undefined, marking), { visible: false });
     this.root.add(this.#mark);
@@ -140,33 +144,42 @@ class Surface {
     group.add(outside, inside, lines("outlines", this.#outlineMaterial), lines("elements", this.#elementMaterial));
     this.root.add(group);
     this.box.union(triangles.boundingBox);
-    return { index, group, outside, inside, colour: bodyColour(body, index), isClosed: body.closed };
+    return { index, body, group, outside, inside };
   }
 
   get #present() {
     return this.parts.filter((part) => part !== null);
   }
 
-  /** Colours the surface by a `layer`, or by its bodies if that is null. */
-  paint(layer) {
+  /** Colours the surface by a `layer`, or if that is null by its bodies, which may be told `apart`. */
+  paint(layer, apart) {
+    this.#apart = apart;
+    this.#mark.material.opacity = layer ? MARK_OPACITIES.onLayer : MARK_OPACITIES.onBody;
     this.#layer?.texture.dispose();
     this.#layer = layer && { ...layer, shares: unpacked(Float32Array, layer.shares), texture: colourTexture(layer.stops) };
     const { uv } = this.#attributes;
     this.#layer?.shares.forEach((share, index) => (Number.isFinite(share) ? uv.setXY(index, share, 0) : uv.setXY(index, 0, 1)));
     uv.needsUpdate = true;
-    for (const { outside, inside, colour, isClosed } of this.#present) {
-      for (const { material } of [outside, inside]) {
-        material.color.set(layer ? "white" : colour);
-        Object.assign(material, { map: this.#layer?.texture ?? null, needsUpdate: true });
-      }
-      inside.material.color.multiplyScalar(isClosed && !layer ? INSIDE_SHADE : 1);
-    }
+    this.#dress();
   }
 
   /** Keeps what lies in front of `plane`, or all if that is null. */
   cut(plane) {
     this.#cuts.splice(0, 1, ...(plane ? [plane] : []));
-    for (const { inside } of this.#present) inside.material.polygonOffsetUnits = DEPTH_OFFSETS[plane ? "open" : "shut"];
+    this.#dress();
+  }
+
+  /** Sets the materials for the layer and the cut. */
+  #dress() {
+    const [map, isOpen] = [this.#layer?.texture ?? null, this.#cuts.length > 0];
+    for (const { index, body, outside, inside } of this.#present) {
+      for (const { material } of [outside, inside]) {
+        material.color.set(map ? "white" : bodyColour(body, index, this.#apart));
+        if (material.map !== map) Object.assign(material, { map, needsUpdate: true });
+      }
+      inside.material.color.multiplyScalar(isOpen && body.closed && !map ? INSIDE_SHADE : 1);
+      inside.material.polygonOffsetUnits = DEPTH_OFFSETS[isOpen ? "open" : "shut"];
+    }
   }
 
   showLines(outlines, elements) {
