@@ -77,11 +77,12 @@ fn tail(modes: &[f64], first: usize) -> f64 {
 
 fn profiles(mesh: &Mesh, element: &Element, datum: &Datum) -> Profiles {
     let (patch, counts) = (&mesh.patches[element.patch], [SAMPLES; 2]);
-    let sample = |at| {
-        let (value, normal) = (datum(patch, at), patch.sample(at).0.normal * NORMAL_SHARE);
+    let nodes = Vec::from_iter(element::nodes(element.rectangle, counts));
+    let sample = |(&at, value): (_, Complex64)| {
+        let normal = patch.sample(at).0.normal * NORMAL_SHARE;
         [1.0, normal.x, normal.y, normal.z].map(|factor| value * factor)
     };
-    let samples: Vec<[Complex64; 4]> = element::nodes(element.rectangle, counts).map(sample).collect();
+    let samples: Vec<[Complex64; 4]> = nodes.iter().zip(datum(patch, &nodes)).map(sample).collect();
     let parts = [0, 1, 2, 3].map(|k| {
         let values = Vec::from_iter(samples.iter().map(|sample| sample[k]));
         element::profiles(&element::to_legendre(&values, counts), counts)

@@ -129,7 +129,7 @@ impl<T: Scalar> Hunt<'_, T> {
         }
         let grids = Grids::new(Footprint::new(&self.region, cell).parts(SPACING * self.diameter));
         let points = Vec::from_iter(grids.shares().map(|shares| self.point(cell, shares)));
-        self.posed.announce(&points);
+        self.posed.announce(points.iter().copied());
         let data = points.iter().map(|point| self.value(point)).collect::<Result<Vec<T>>>()?;
         let coefficients = || points.iter().map(|point| condition.coefficients(point)[0]).collect::<Vec<T>>();
         let least_coefficient = NEGLIGIBLE / self.posed.medium.resistance();

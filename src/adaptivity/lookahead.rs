@@ -35,8 +35,8 @@ const WAITING_SHARE: f64 = 0.5;
 const MAX_RISE: f64 = 4.0;
 const MAX_DEGREE: usize = 12;
 
-/// The datum at a place of a patch, as the residual sees it.
-pub(crate) type Datum<'a> = dyn Fn(&Region, Parameter) -> Complex64 + 'a;
+/// The datum at some places of a patch, as the residual sees it.
+pub(crate) type Datum<'a> = dyn Fn(&Region, &[Parameter]) -> Vec<Complex64> + 'a;
 
 pub(super) struct Lookahead<'a> {
     pub datum: &'a Datum<'a>,
@@ -109,8 +109,8 @@ impl Lookahead<'_> {
 
     fn misfit(&self, mesh: &Mesh, part: &Element) -> Misfit {
         let counts = part.degrees.map(|degree| degree + 1 + MISSING_MODES);
-        let datum = |at| (self.datum)(&mesh.patches[part.patch], at);
-        let values: Vec<_> = element::nodes(part.rectangle, counts).map(datum).collect();
+        let nodes = Vec::from_iter(element::nodes(part.rectangle, counts));
+        let values = (self.datum)(&mesh.patches[part.patch], &nodes);
         let profiles = element::profiles(&element::to_legendre(&values, counts), counts);
         let decays = profiles.each_ref().map(|sizes| Decay::of(sizes));
         let size = |d: usize| {

@@ -191,11 +191,12 @@ impl<'a, T: Scalar> Posed<'a, T> {
     }
 
     /// Tells the conditions that have a herald which of their points are next. That changes no result.
-    pub fn announce(&self, points: &[SurfacePoint]) {
+    pub fn announce(&self, points: impl Iterator<Item = SurfacePoint> + Clone) {
         for (label, condition) in self.conditions.iter().enumerate() {
             if let Some(herald) = &condition.herald {
-                let own = points.iter().filter(|point| self.labels[point.location.patch] == label);
-                herald(&Vec::from_iter(own.copied()));
+                herald(&Vec::from_iter(
+                    points.clone().filter(|own| self.labels[own.location.patch] == label),
+                ));
             }
         }
     }

@@ -99,7 +99,7 @@ fn condition<T: Scalar>(
     points: &Targets,
 ) -> Result<Equation<T>> {
     let (posed, columns) = (setting.posed, setting.posed.columns());
-    posed.announce(points.surface_points());
+    posed.announce(points.surface_points().iter().copied());
     let mut right =
         points.sample_columns(columns + posed.floating.len(), &|region, point, column| match column
             .checked_sub(columns)

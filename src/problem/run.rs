@@ -154,6 +154,10 @@ impl<T: Scalar> Task<'_, T> {
                     .sum(),
             }
         };
+        let datum = |region: &Region, places: &[_]| {
+            self.posed.announce(places.iter().map(|&at| region.sample(at).0));
+            places.iter().map(|&at| datum(region, at)).collect()
+        };
         let request = Request {
             boundary: &self.posed.medium.boundary,
             kernel: problem.kernel.properties(),

@@ -146,7 +146,7 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
     let (posed, medium) = (&task.posed, &task.posed.medium);
     let samples = scale_samples(setting.space);
     let values = if posed.is_all_dirichlet() {
-        posed.announce(samples.surface_points());
+        posed.announce(samples.surface_points().iter().copied());
         samples.sample(|point| posed.datum(point, 0))?
     } else {
         let effort = Effort::new(SCALE_TOLERANCE, 0, setting.effort.method);

@@ -65,6 +65,9 @@ pub(super) fn steps<T: Scalar>(posed: &Posed<T>, largest: f64, tolerance: f64) -
     let middles: Vec<_> =
         patches.iter().map(|patch| patch.sample(patch.domain().map(|ends| between(ends, 0.5))).0).collect();
     let scale = if posed.medium.is_interior { LEAST_VARIATION } else { 1.0 };
+    posed.announce(boundary.joints().iter().flat_map(|joint| {
+        joint.patches.map(|patch| SurfacePoint { position: joint.point, ..middles[patch] })
+    }));
     for joint in boundary.joints() {
         let labels = joint.patches.map(|patch| posed.labels[patch]);
         let differ = |points: [SurfacePoint; 2]| {

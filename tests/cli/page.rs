@@ -44,7 +44,8 @@ fn layer(page: &Value, name: &str) -> Vec<(Point, f64)> {
 #[test]
 fn the_mesh_keeps_its_shape_far_from_the_origin() {
     let page = page("info sphere:at=1e7,0,0");
-    let distances = Vec::from_iter(vertices(&page).into_iter().map(|x| (x - Point::new(1e7, 0.0, 0.0)).norm()));
+    let distances =
+        Vec::from_iter(vertices(&page).into_iter().map(|x| (x - Point::new(1e7, 0.0, 0.0)).norm()));
     assert!(distances.len() > 1000 && distances.iter().all(|distance| (distance - 1.0).abs() < 1e-6));
 }
 
@@ -106,7 +107,8 @@ fn a_bad_path_is_refused_before_the_work_and_a_failure_spares_the_old_page() {
 #[test]
 fn the_library_keeps_text_as_text_and_refuses_another_boundary() {
     let (markup, cube) = ("</script><!--<b>", shapes::cube(1.0).unwrap());
-    let page = WebPage::of_model(markup, &Survey::new(&cube).unwrap()).table("", &[vec![markup.into()]]).html();
+    let page =
+        WebPage::of_model(markup, &Survey::new(&cube).unwrap()).table("", &[vec![markup.into()]]).html();
     assert!(!page.contains("<b>") && page.contains("three.js authors"));
     assert_eq!([&content(&page)["title"], &content(&page)["sections"][0]["rows"][0][0]], [markup; 2]);
 
