@@ -28,6 +28,8 @@ def numeric(name: str, values: object) -> Numbers:
         raise Error(f"{name}: its rows must all have the same length") from None
     if array.dtype.kind not in "biufc":
         raise Error(f"{name}: it must be made of numbers, and is of type {type(values).__name__}")
+    if type(values) is not np.ndarray and isinstance(values, np.ndarray) and np.ma.is_masked(values):
+        raise Error(f"{name}: some of its entries are masked; fill them in")
     return np.asarray(array, np.complex128 if array.dtype.kind == "c" else np.float64)
 
 

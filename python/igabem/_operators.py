@@ -31,7 +31,7 @@ MAX_COUNT = 2**31
 
 
 class Space:
-    """B-splines on every patch of a model, with one collocation point for each.
+    """B-splines on every patch of a model, with their collocation points.
 
     Its layers map the coefficients of a density to values at those points, or at any others. On the surface they are the
     integrals, without a jump: for a kernel like 1/4πr the double layer's limit from outside is
@@ -54,7 +54,7 @@ class Space:
     dimension: int
     """The number of coefficients."""
     points: Reals
-    """The collocation points, of shape (dimension, 3)."""
+    """The collocation points, of shape (count, 3). They are one for each coefficient; only those of Gauss can be more."""
     normals: Reals
     """The outward normals there."""
 
@@ -157,7 +157,7 @@ def common(first: Targets | None, second: Targets | None) -> Targets | None:
         return None
     if first and second and np.array_equal(first.points, second.points):
         normals = [own for own in (first.normals, second.normals) if own is not None]
-        if len(normals) < 2 or np.array_equal(*normals):
+        if len(normals) < 2 or np.array_equal(normals[0], normals[1]):
             return Targets(first.points, normals[0] if normals else None)
     raise Error("the sum: its operators must be taken at the same points, with the same normals")
 
@@ -206,7 +206,7 @@ class Operator:
     @property
     def shape(self) -> tuple[int, int]:
         """The number of points, and that of coefficients."""
-        return len(self._targets.points) if self._targets else self._space.dimension, self._space.dimension
+        return len((self._targets or self._space).points), self._space.dimension
 
     @property
     def dtype(self) -> np.dtype[Any]:

@@ -14,7 +14,7 @@ class Shown(ABC):
     def html(self) -> str:
         """The page on which the model can be turned, as one HTML document that works offline."""
 
-    def _repr_html_(self) -> str:
+    def _repr_html_(self) -> str | None:
         # The frame keeps the page's scripts and styles apart from the notebook's.
         style = f"width: 100%; height: {FRAME_HEIGHT}; border: 1px solid #dde2e8; box-sizing: border-box"
         document = html.escape(self.html(), quote=False).replace('"', "&quot;")

@@ -111,6 +111,9 @@ def capacitance(
     >>> coated.matrix.round(3)
     array([[1.6]])
     """
+    # Numbers alone are one group, since a group of one body would mean nothing.
+    if isinstance(connect, Sequence) and connect and all(isinstance(body, int) for body in connect):
+        connect = ",".join(map(str, connect))
     own = assigned(dielectrics=dielectrics, voltages=voltages, charges=charges)
     own += repeated("connect", connect) + repeated("skip", skip) + repeated("floating", floating)
     own += arguments(medium=medium, field=field, gradient=gradient, spice=spice)

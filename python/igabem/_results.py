@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arrays
 from ._arrays import NO_POINTS, Numbers, Reals
 from ._command import Answer
-from ._errors import warn
+from ._errors import Error, warn
 from ._jobs import finish
 from ._page import Shown
 
 if TYPE_CHECKING:
-    from _igabem.native import _Values
+    from _igabem.native import Reply, _Values
 
 # Longer arrays are abridged in a `repr`.
 REPR_ENTRIES = 36
@@ -41,7 +41,7 @@ class Outcome(Shown):
     _headline: tuple[str, ...] = ()
 
     def __init__(self, answer: Answer) -> None:
-        self._reply = answer.reply
+        self._kept: Reply | None = answer.reply
         self._progress = answer.progress
         self.converged = answer.json["converged"]
         self.warnings = answer.json["warnings"]
@@ -49,6 +49,19 @@ class Outcome(Shown):
     def html(self) -> str:
         """The page on which the model can be turned, with this result on it, as one HTML document."""
         return finish(self._reply.page, self._progress)
+
+    @property
+    def _reply(self) -> Reply:
+        if self._kept is None:
+            raise Error("the result: a pickled or copied one has only its numbers; use the original")
+        return self._kept
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Its numbers can go to a file or to another process, but the solution behind them cannot."""
+        return {**vars(self), "_kept": None, "_progress": None}
+
+    def _repr_html_(self) -> str | None:
+        return None if self._kept is None else super()._repr_html_()
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in (*self._headline, "converged")}

@@ -55,6 +55,8 @@ CASES = [
         solve(neumann=0),
         "`dirichlet` and `neumann`: only one condition can cover the rest; give the others a place",
     ),
+    (solve(dirichlet=lambda x, n: np.ma.masked_less(x[:, 0], 0)), "masked"),
+    (solve(dirichlet={"z=0": 1}), "from `Model.info(faces=True)`"),
     (solve(robin=1), "the pair (A, G)"),
     (solve(at=[1, 2]), "`at`: its shape must be (count, 3), and is (2,)"),
     (solve(at=[[2, 0, 0], [0, np.inf, 0]]), "`at[1, 1]`: inf is not a finite number"),

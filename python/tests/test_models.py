@@ -31,6 +31,11 @@ def test_a_model_is_placed_and_joined_in_the_first_unit():
     np.testing.assert_allclose(info["bodies"][1]["bbox"], [[60, 0, 0], [100, 20, 60]], atol=1e-6)
 
 
+def test_a_list_of_numbers_connects_those_bodies():
+    pair = igabem.shape("sphere") + "sphere:at=3,0,0"
+    assert igabem.capacitance(pair, connect=[1, 2], tol=1e-2).conductors == [[1, 2]]
+
+
 def test_shapes_of_build123d(capfd):
     cad = pytest.importorskip("build123d")
     core, coat = cad.Sphere(1), cad.Sphere(2) - cad.Sphere(1)

@@ -49,7 +49,7 @@ def test_scipy_solves_the_combined_field_equation(space, storage):
 @pytest.mark.parametrize("storage", ["dense", "compressed"])
 @pytest.mark.parametrize("at", [None, 2 * np.eye(3)])
 def test_products_agree_with_the_entries(storage, at):
-    space = igabem.Space("torus", degree=3, refine=2, collocation="gauss")
+    space = igabem.Space("torus", degree=2, refine=2, collocation="gauss")
     layers = (1 + 2j) * space.single_layer(at=at) + space.double_layer("yukawa", 1, at=at)
     if at is None:
         layers += 0.1 * space.hypersingular() + space.adjoint_double_layer()

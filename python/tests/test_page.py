@@ -232,6 +232,15 @@ def test_markup_in_names_stays_text_in_a_page_and_in_a_notebook(show, tmp_path):
     assert view.rows("Capacitance")[0][1] == f"{MARKUP}2"
 
 
+def test_without_webgl_the_page_says_so_and_keeps_its_tables(browser):
+    page = browser.new_page()
+    page.evaluate("HTMLCanvasElement.prototype.getContext = () => null")
+    page.set_content(igabem.capacitance("disk").html())
+    expect(page.locator("#failure")).to_contain_text("WebGL 2")
+    expect(page.locator("td").first).to_contain_text("0.636")
+    page.close()
+
+
 def test_800_curved_faces_with_their_charges_stay_under_20_mb(show):
     balls = sum(igabem.shape(f"sphere:at={3 * (k % 12)},{3 * (k // 12)},0") for k in range(134))
     html = igabem.capacitance(balls, degree=0, tol=1e-2).html()

@@ -101,7 +101,10 @@ def test_solves_run_side_by_side_in_threads():
 
 
 @pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="the system cannot fork")
-def test_a_process_that_has_solved_can_fork():
+def test_a_process_that_has_solved_can_fork_and_get_results_back():
     assert capacitance_of_sphere(1) == pytest.approx(1, rel=1e-4)
     with multiprocessing.get_context("fork").Pool(2) as pool:
-        assert pool.map_async(capacitance_of_sphere, [2, 3]).get(120) == pytest.approx([2, 3], rel=1e-4)
+        results = pool.map_async(igabem.capacitance, ["sphere:radius=2", "sphere:radius=3"]).get(120)
+    assert [result.matrix[0, 0] for result in results] == pytest.approx([2, 3], rel=1e-4)
+    with pytest.raises(igabem.Error, match="has only its numbers"):
+        results[0].potential([9, 0, 0])

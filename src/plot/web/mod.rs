@@ -89,7 +89,8 @@ impl WebPage {
 
     /// Adds how the solve went.
     fn report(&mut self, report: &Report) {
-        let estimate = report.error_estimate.map_or("none".into(), |estimate| format!("{estimate:.1e}"));
+        let estimate = report.error_estimate.map(|estimate| format!("{estimate:.1e}"));
+        let estimate = estimate.unwrap_or_else(|| "none: digits shown may be wrong".into());
         self.fact("error estimate", estimate + if report.converged { "" } else { ", NOT converged" });
         self.fact("unknowns", report.unknowns);
         self.fact("seconds", significant(report.seconds, 2));

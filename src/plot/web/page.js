@@ -76,8 +76,8 @@ function start(content) {
   try {
     stage = new Stage(surface);
   } catch (error) {
-    byId("tools").hidden = true;
-    byId("hint").textContent = `The model needs a browser with WebGL 2. ${error.message}`;
+    const message = `The model cannot be drawn: it needs a browser with WebGL 2. ${error.message}`;
+    byId("stage").replaceChildren(element("p", { id: "failure" }, message));
     listBodies(model.bodies, surface, () => {});
     return;
   }

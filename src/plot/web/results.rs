@@ -15,7 +15,7 @@ use crate::{Error, Result, Scalar, Vector};
 /// The accuracy of the potential on the surface: finer than the eye tells colours apart, and than the digits shown.
 const POTENTIAL_TOLERANCE: f64 = 1e-4;
 /// A result without an estimate is shown with the digits that this relative error leaves.
-const UNKNOWN_ERROR: f64 = 1e-6;
+const UNKNOWN_ERROR: f64 = 1e-4;
 /// A larger matrix would make the page slow and heavy, and nobody could read it.
 const MAX_ROWS: usize = 150;
 
