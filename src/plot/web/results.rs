@@ -18,6 +18,8 @@ const POTENTIAL_TOLERANCE: f64 = 1e-4;
 const UNKNOWN_ERROR: f64 = 1e-4;
 /// A larger matrix would make the page slow and heavy, and nobody could read it.
 const MAX_ROWS: usize = 150;
+/// A longer name would push the entries of a matrix out of sight.
+const MAX_NAME: usize = 16;
 
 impl WebPage {
     /// The page of a potential or a scattered `field` on its `boundary`: its values on the surface, and its density.
@@ -230,10 +232,13 @@ fn owner(boundary: &Boundary, patch: usize) -> usize {
     bodies.find(|&body| boundary.bodies()[body].kinship.is_metal()).unwrap_or(patch.body())
 }
 
-/// The part name of each conductor if those tell them apart, and else its bodies.
+/// The part name of each conductor if those are short and tell them apart, and else its bodies.
 fn conductor_names(boundary: &Boundary) -> Vec<String> {
     let conductors = boundary.conductors();
-    let part = |bodies: &Vec<usize>| boundary.bodies()[bodies[0]].part_names().last().cloned();
+    let part = |bodies: &Vec<usize>| {
+        let name = boundary.bodies()[bodies[0]].part_names().last();
+        name.filter(|name| name.chars().count() <= MAX_NAME).cloned()
+    };
     let parts: Option<Vec<String>> = conductors.iter().map(part).collect();
     let are_distinct = |names: &Vec<String>| (0..names.len()).all(|row| !names[..row].contains(&names[row]));
     let numbers = |bodies: &Vec<usize>| Selection::bodies(bodies.iter().copied()).to_string();
