@@ -42,6 +42,8 @@ use crate::space::TrialSpace;
 
 /// Fewer products of a transfer matrix with a vector than this are not worth a second thread.
 const PARALLEL_TRANSFERS: usize = 32;
+/// Tasks differ widely in their cost, so each thread takes its part in at least so many turns.
+const TURNS: usize = 64;
 
 /// A kernel integrated against a trial space: what is to be compressed.
 pub(crate) struct Integral<'a, T: Scalar> {
@@ -68,7 +70,11 @@ pub(crate) fn typical_rank(tolerance: f64, phase: f64) -> f64 {
 /// The results of `count` tasks in order, from all threads if the tasks are `heavy` enough to pay for that.
 fn share<R: Send>(count: usize, heavy: bool, task: impl Fn(usize) -> R + Sync) -> Vec<R> {
     if heavy && count > 1 && rayon::current_num_threads() > 1 {
-        (0..count).into_par_iter().map(&task).collect()
+        (0..count)
+            .into_par_iter()
+            .with_max_len(count.div_ceil(TURNS * rayon::current_num_threads()))
+            .map(&task)
+            .collect()
     } else {
         (0..count).map(task).collect()
     }

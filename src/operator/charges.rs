@@ -86,7 +86,7 @@ pub(super) fn add_product<T: Scalar>(
         values
     };
     for some in order.chunks(2 * BLOCKS * size) {
-        let blocks: Vec<_> = some.par_chunks(size).map(of_block).collect();
+        let blocks: Vec<_> = some.par_chunks(size).with_max_len(1).map(of_block).collect();
         for (points, values) in some.chunks(size).zip(blocks) {
             for (site, values) in numbers(points).into_iter().zip(values.row_iter()) {
                 integrals.scatter(site, values.as_mat(), out.as_mut());

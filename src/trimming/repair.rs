@@ -28,7 +28,7 @@ pub(crate) struct Repaired {
 
 /// Cuts the `faces` in parallel, and repairs those that fail. The error is that of the first which is beyond repair.
 pub(crate) fn cut_or_repair(faces: &[TrimmedFace]) -> Result<Vec<Repaired>> {
-    let cut: Vec<Result<Face>> = faces.par_iter().map(TrimmedFace::cut).collect();
+    let cut: Vec<Result<Face>> = faces.par_iter().with_max_len(1).map(TrimmedFace::cut).collect();
     let sound = faces.iter().zip(&cut).filter(|(_, cut)| cut.is_ok());
     let sizes = sound.filter(|_| cut.iter().any(Result::is_err)).map(|(face, _)| size(&face.rim()));
     let limit = LARGEST_REPAIR * sizes.fold(0.0, f64::max);
