@@ -13,10 +13,13 @@ fn two_conditions_meet_along_a_curved_edge() {
 fn a_resonance_that_magnifies_the_errors_of_cubature_counts_in_the_estimate() {
     // u = sin(kz) / sin(k).
     let conditions = "--dirichlet '1 @ z=1' --dirichlet '0 @ z=0' --neumann 0";
-    let answer =
-        json(&format!("solve cube --interior --kernel helmholtz --wavenumber 3.139 {conditions} --tol 1e-2"));
-    let (exact, estimate) = (3.139 / 3.139f64.tan(), answer["error_estimate"].as_f64().unwrap());
-    assert_near(&answer["fluxes"][0][0], exact, estimate * exact.abs());
+    for k in [3.139f64, 3.145] {
+        let answer = json(&format!(
+            "solve cube --interior --kernel helmholtz --wavenumber {k} {conditions} --tol 1e-2"
+        ));
+        let (exact, estimate) = (k / k.tan(), answer["error_estimate"].as_f64().unwrap());
+        assert_near(&answer["fluxes"][0][0], exact, estimate * exact.abs());
+    }
 }
 
 #[test]
