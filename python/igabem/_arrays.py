@@ -21,7 +21,10 @@ NO_POINTS: Reals = np.empty((0, 3))
 
 
 def numeric(name: str, values: object) -> Numbers:
-    """`values` as an array of float64 or of complex128."""
+    """`values` as an array of float64 or of complex128, aligned and row by row.
+
+    The binding counts strides in whole entries, and those of a field of a structured array need not be.
+    """
     try:
         array = np.asarray(values)
     except ValueError:
@@ -30,7 +33,7 @@ def numeric(name: str, values: object) -> Numbers:
         raise Error(f"{name}: it must be made of numbers, and is of type {type(values).__name__}")
     if type(values) is not np.ndarray and isinstance(values, np.ndarray) and np.ma.is_masked(values):
         raise Error(f"{name}: some of its entries are masked; fill them in")
-    return np.asarray(array, np.complex128 if array.dtype.kind == "c" else np.float64)
+    return np.require(array, np.complex128 if array.dtype.kind == "c" else np.float64, ["C", "A"])
 
 
 def reals(name: str, values: object, shape: tuple[int, ...] | None = None) -> Reals:

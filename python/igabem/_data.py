@@ -33,7 +33,7 @@ def on_arrays(
     def call(first: Reals, second: Reals) -> Numbers:
         shape = (len(first),) if components == 1 else (len(first), components)
         values = function(first, second)
-        if not (type(values) is np.ndarray and values.dtype == np.float64):
+        if not (type(values) is np.ndarray and values.dtype == np.float64 and values.flags.carray):
             values = numeric(f"the result of `{name}`", values)
             if values.dtype.kind == "c" and not is_complex:
                 raise ComplexValues

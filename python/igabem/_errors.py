@@ -41,7 +41,6 @@ PHRASES = [
     (r"--at or --points", "--at"),
     (r"add '@ WHERE' to the others", "give the others a place, as in {'z=0': 1}"),
     (r"`Properties::conormal`", "`conormal`"),
-    (r"use `with_normals`", "give `normals` that are not zero"),
     (r"`igabem info --faces`", "`Model.info(faces=True)`"),
     (r"`igabem info`", "`Model.info()`"),
     (r"--(boundary|cubature|method|operator) (impedance|qi|galerkin|compressed)\b", r"\1='\2'"),

@@ -100,7 +100,10 @@ class Space:
         at: ArrayLike | None = None,
         normals: ArrayLike | None = None,
     ) -> Operator:
-        """The single layer's derivative along the normal: at the collocation points, or `at` others along `normals`."""
+        """The single layer's derivative along the normal: at the collocation points, or `at` others along `normals`.
+
+        Only their directions count.
+        """
         return self._layer("adjoint double", kernel, wavenumber, directed_targets(at, normals))
 
     def hypersingular(
@@ -148,7 +151,10 @@ def directed_targets(at: ArrayLike | None, normals: ArrayLike | None) -> Targets
     rows, directions = targets(at), _arrays.points("normals", normals)
     if rows and len(directions) != len(rows.points):
         raise Error(f"`normals`: there must be one for each point, and there are {len(directions)}")
-    return rows and Targets(rows.points, directions)
+    lengths = np.hypot.reduce(directions, axis=1, keepdims=True)
+    if not lengths.all():
+        raise Error(f"`normals[{lengths.argmin()}]`: it is zero, and so has no direction")
+    return rows and Targets(rows.points, directions / lengths)
 
 
 def common(first: Targets | None, second: Targets | None) -> Targets | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -112,8 +113,10 @@ def capacitance(
     array([[1.6]])
     """
     # Numbers alone are one group, since a group of one body would mean nothing.
-    if isinstance(connect, Sequence) and connect and all(isinstance(body, int) for body in connect):
-        connect = ",".join(map(str, connect))
+    if isinstance(connect, Iterable) and not isinstance(connect, str | bytes | Mapping):
+        connect = list(connect)
+        if connect and all(isinstance(body, numbers.Integral) for body in connect):
+            connect = ",".join(map(str, connect))
     own = assigned(dielectrics=dielectrics, voltages=voltages, charges=charges)
     own += repeated("connect", connect) + repeated("skip", skip) + repeated("floating", floating)
     own += arguments(medium=medium, field=field, gradient=gradient, spice=spice)

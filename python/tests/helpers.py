@@ -37,5 +37,13 @@ def assert_same(found, expected):
     np.testing.assert_allclose(found, expected, rtol=0, atol=1e-11 * np.abs(expected).max())
 
 
+def in_records(values):
+    """`values` as a field of a structured array, whose strides are no multiple of the size of an entry."""
+    values = np.asarray(values)
+    records = np.zeros(values.shape, [("number", f"i{values.itemsize // 2}"), ("value", values.dtype)])
+    records["value"] = values
+    return records["value"]
+
+
 def distance(x, to=(0, 0, 0)):
     return np.linalg.norm(np.asarray(x) - to, axis=-1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import igabem
-from helpers import distance
+from helpers import distance, in_records
 
 POINTS = np.array([[0, 0, 2], [3, 1, -1]], float)
 SOURCE = (0.1, 0.2, 0.3)
@@ -33,6 +33,14 @@ def test_a_callable_gets_arrays_and_mostly_large_ones():
     np.testing.assert_allclose(field.potentials, 1 / distance(offsets), atol=1e-6)
     np.testing.assert_allclose(field.gradients, -offsets / distance(offsets)[:, None] ** 3, atol=1e-6)
     assert sum(sizes) > 50 * len(sizes)
+
+
+@pytest.mark.parametrize("factor", [1.0, 1 + 2j])
+def test_a_callable_may_return_a_field_of_a_structured_array(factor):
+    field = igabem.solve(
+        "sphere", dirichlet=lambda x, n: in_records(factor * x[:, 2]), at=[0, 0, 2], degree=3
+    )
+    assert field.potentials == pytest.approx(factor / 4, abs=1e-4)
 
 
 def test_a_callable_gives_what_its_formula_gives():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import igabem
+from helpers import in_records
 
 
 def test_a_rational_patch_is_a_half_cylinder():
@@ -14,6 +15,11 @@ def test_a_rational_patch_is_a_half_cylinder():
     info = model.info()
     assert (info["area"], model.unit) == (pytest.approx(3 * np.pi, rel=1e-9), "cm")
     np.testing.assert_allclose(info["bbox"], [[-1, 0, 0], [1, 1, 3]], atol=1e-9)
+
+
+def test_control_points_may_be_a_field_of_a_structured_array():
+    points = in_records([[[0.0, 0, 0], [0, 1, 0]], [[2, 0, 0], [2, 1, 0]]])
+    assert igabem.nurbs(points).info()["area"] == pytest.approx(2)
 
 
 def test_six_patches_join_into_a_cube():
@@ -31,9 +37,10 @@ def test_a_model_is_placed_and_joined_in_the_first_unit():
     np.testing.assert_allclose(info["bodies"][1]["bbox"], [[60, 0, 0], [100, 20, 60]], atol=1e-6)
 
 
-def test_a_list_of_numbers_connects_those_bodies():
+@pytest.mark.parametrize("bodies", [[1, 2], {1, 2}, np.array([1, 2])])
+def test_a_list_of_numbers_connects_those_bodies(bodies):
     pair = igabem.shape("sphere") + "sphere:at=3,0,0"
-    assert igabem.capacitance(pair, connect=[1, 2], tol=1e-2).conductors == [[1, 2]]
+    assert igabem.capacitance(pair, connect=bodies, tol=1e-2).conductors == [[1, 2]]
 
 
 def test_shapes_of_build123d(capfd):

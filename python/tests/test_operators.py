@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse.linalg import aslinearoperator, gmres, lsqr
 
 import igabem
-from helpers import distance
+from helpers import distance, in_records
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +67,19 @@ def test_a_kernel_in_python_and_complex_data_on_a_real_operator():
     assert (coulomb.dtype, coulomb.shape) == (np.float64, (96, 96))
     np.testing.assert_allclose(coulomb @ np.full(96, 1j), 4j * np.pi, rtol=1e-5)
     np.testing.assert_allclose(lsqr(coulomb, np.full(96, 4 * np.pi), atol=1e-10, btol=1e-10)[0], 1, atol=1e-3)
+
+
+@pytest.mark.parametrize("factor", [1.0, 1 + 2j])
+def test_a_vector_may_be_a_field_of_a_structured_array(space, factor):
+    operator, x = factor * space.identity(), factor * space.points[:, 2]
+    np.testing.assert_allclose(operator @ in_records(x), operator.toarray() @ x, atol=1e-12)
+
+
+def test_only_the_direction_of_a_normal_counts(space):
+    density, at = np.ones(space.dimension), [[0, 0, 2], [4, 0, 0]]
+    assert space.adjoint_double_layer(at=at, normals=at) @ density == pytest.approx([-1 / 4, -1 / 16])
+    with pytest.raises(igabem.Error, match=r"`normals\[1\]`: it is zero"):
+        space.hypersingular(at=at, normals=[[0, 0, 1], [0, 0, 0]])
 
 
 def test_the_double_layer_of_one_on_a_cube():
