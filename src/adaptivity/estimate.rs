@@ -7,7 +7,7 @@
 //! η = |Σ_(k<n) Z_k·R_k| + |Z_(n−2)·R_(n−2)| + |Z_(n−1)·R_(n−1)| + |Z_n|·‖R‖,
 //!
 //! summed over all lines in both directions of all elements. No cancellation between lines is counted on. The first
-//! term is the error of Gauss's rule, of which an oversampled flux has only a share.
+//! term is the error of Gauss's rule as Kronrod's shows it. Collocation has a little more, and an oversampled flux only a share.
 
 use faer::{ColRef, Mat, MatRef};
 use rayon::prelude::*;
@@ -31,9 +31,6 @@ const BENEATH_NOISE: f64 = 0.1;
 
 /// Samples that lack the noise are charged with so many times its mean, about as much as it adds to those that have it.
 const UNSEEN_NOISE: f64 = 3.0;
-/// Those show the difference between two cubatures, so they lack the error of the finer. At a fifth of the tolerance that
-/// would be a quarter of the difference, and it is more since whole orders often coincide.
-const SHARED_NOISE: f64 = 0.5;
 
 /// Of more entries than this, those whose crude bound is below this share of the worst keep it. They steer nothing. The
 /// crude bound does not cover a poll.
@@ -129,7 +126,7 @@ impl<'a, T: Scalar> Weighted<'a, T> {
             let column = |values: &[f64]| MatRef::from_column_major_slice(values, 1, values.len()).to_owned();
             self.on(index).map(|(dual, sampled)| [column(&dual.mass), column(&sampled.noise)]).collect()
         });
-        let unseen = if self.residual.is_of_averages { UNSEEN_NOISE } else { SHARED_NOISE };
+        let unseen = if self.residual.is_of_averages { UNSEEN_NOISE } else { 0.0 };
         [Mat::from_fn(self.results, factors.ncols(), |i, j| bounds[(i, j)] + unseen * noise[(i, j)]), noise]
     }
 

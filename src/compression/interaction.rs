@@ -7,7 +7,7 @@ use faer::MatRef;
 
 use crate::cubature::Target;
 use crate::kernel::{COMPONENTS, Derivative, Distinct, Kernel, Pairs, Sites, Values};
-use crate::scalar::{from_parts, parts};
+use crate::scalar::from_parts;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, flat};
 use crate::{Point, Scalar, Vector};
 
@@ -106,7 +106,7 @@ impl<'a, T: Scalar> Interaction<'a, T> {
             self.pick_entries(argument, rows, columns);
         } else if height * width > 0 {
             self.evaluate(argument, rows, columns);
-            dispatch!(unpack(self.values.planes(), width, &mut self.entries[..height * width]));
+            dispatch!(unpack(self.values.real_and_imaginary(), width, &mut self.entries[..height * width]));
         }
         MatRef::from_column_major_slice(&self.entries[..height * width], height, width).subrows(0, rows.len())
     }
@@ -155,10 +155,8 @@ impl<'a, T: Scalar> Interaction<'a, T> {
 }
 
 #[inline(always)]
-fn unpack<T: Scalar>(_: impl Lanes, planes: &[Pack], width: usize, entries: &mut [T]) {
-    let (plane, packs) = (planes.len() / parts::<T>(), entries.len() / WIDTH / width);
-    // For real numbers these are the same.
-    let (re, im) = (&planes[..plane], &planes[planes.len() - plane..]);
+fn unpack<T: Scalar>(_: impl Lanes, [re, im]: [&[Pack]; 2], width: usize, entries: &mut [T]) {
+    let packs = entries.len() / WIDTH / width;
     for (j, column) in entries.as_chunks_mut::<WIDTH>().0.chunks_exact_mut(packs).enumerate() {
         for (pack, out) in column.iter_mut().enumerate() {
             let (re, im) = (&re[pack * width + j].0, &im[pack * width + j].0);

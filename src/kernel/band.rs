@@ -8,6 +8,7 @@ use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 /// The targets of one call of the kernel: few enough for its values to stay in the first cache, and a pack for
 /// each part of a gradient.
 pub(crate) const BAND: usize = 3 * WIDTH;
+
 /// Whether `count` targets come in threes that share their `position`, as the parts of gradients do.
 pub(crate) fn is_threefold<P: PartialEq>(count: usize, position: impl Fn(usize) -> P) -> bool {
     count.is_multiple_of(3) && (0..count).all(|k| position(k) == position(k - k % 3))
@@ -17,15 +18,14 @@ impl<T: Scalar> Values<T> {
     /// The potentials of `charges` at the sources, if the lanes run over up to a [`BAND`] of targets. Those for any
     /// missing targets mean nothing.
     pub(crate) fn potentials(&self, charges: &[T]) -> [T; BAND] {
-        dispatch!(accumulate(self.planes(), charges))
+        dispatch!(accumulate(self.real_and_imaginary(), charges))
     }
 }
 
-/// The product of the kernel's real and imaginary `planes` with the `charges`.
+/// The product of the kernel's real and imaginary parts with the `charges`.
 #[inline(always)]
-fn accumulate<T: Scalar, L: Lanes>(zero: L, planes: &[Pack], charges: &[T]) -> [T; BAND] {
-    let (count, plane) = (charges.len(), planes.len() / parts::<T>());
-    let (re, im) = (&planes[..plane], &planes[planes.len() - plane..]);
+fn accumulate<T: Scalar, L: Lanes>(zero: L, [re, im]: [&[Pack]; 2], charges: &[T]) -> [T; BAND] {
+    let (count, plane) = (charges.len(), re.len());
     // The sums of three packs overlap. Where there are fewer, the last is repeated.
     let starts = [0, count.min(plane - count), plane - count];
     let re = [&re[..count], &re[starts[1]..][..count], &re[starts[2]..][..count]];

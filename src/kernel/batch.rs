@@ -227,6 +227,12 @@ impl<T: Scalar> Values<T> {
         &self.packs[..self.plane * parts::<T>()]
     }
 
+    /// The two apart. For real numbers both are the same.
+    #[inline(always)]
+    pub(crate) fn real_and_imaginary(&self) -> [&[Pack]; 2] {
+        [&self.packs[..self.plane], &self.packs[(parts::<T>() - 1) * self.plane..][..self.plane]]
+    }
+
     /// Exchanges the roles of targets and sources. No value moves.
     pub(super) fn transpose(&mut self) {
         self.across_sources = !self.across_sources;

@@ -263,10 +263,11 @@ impl<T: Scalar> BlockRule<T> for Recalling<'_, T> {
         if missing.is_empty() {
             return;
         }
-        let (targets, width) = match missing.len() == targets.len() {
-            true => (Cow::from(targets), block.row(0).len()),
-            false => (missing.iter().map(|&index| targets[index]).collect(), block.row(0).len()),
+        let targets = match missing.len() == targets.len() {
+            true => Cow::from(targets),
+            false => missing.iter().map(|&index| targets[index]).collect(),
         };
+        let width = block.row(0).len();
         let mut entries = vec![T::zero(); targets.len() * width];
         self.rule.integrate(&targets, &mut block.like(&mut entries));
         missing.iter().zip(entries.chunks_exact(width)).for_each(|(&index, row)| add(block.row(index), row));

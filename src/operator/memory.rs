@@ -5,7 +5,6 @@ use std::fs::read_to_string;
 use super::method::Effort;
 use crate::boundary::BoundingBox;
 use crate::compression::{Forecast, typical_rank};
-use crate::cubature::GaussCubature;
 use crate::kernel::Shared;
 use crate::solver::Gmres;
 use crate::space::{Region, TrialSpace};
@@ -76,7 +75,7 @@ impl<'a, T: Scalar> Job<'a, T> {
             samples: 0.0,
             right_sides: effort.right_sides.max(1) as f64,
             elements: regions().map(Region::piece_count).sum::<usize>() as f64,
-            surrogates: regions().map(|region| GaussCubature::surrogates(region.piece_count())).sum(),
+            surrogates: regions().map(|region| effort.gauss.surrogates(region.piece_count())).sum(),
             overlap: regions().map(|region| region.dimension() * on_element(region)).sum::<usize>() as f64
                 / functions.max(1) as f64,
             components: regions().next().map_or(1, Region::components) as f64,

@@ -239,8 +239,8 @@ impl<'a, T: Scalar> Task<'a, T> {
             && self.questions.points.is_empty()
     }
 
-    /// Whether one scalar datum, which raises no wave, is asked about from so far off that no part of an element counts
-    /// much more than the rest.
+    /// Whether one scalar datum, which raises no wave, is asked about only from so far off that no part of an element counts
+    /// much more than the rest. Its flux counts as that.
     pub fn is_seen_from_afar(&self) -> bool {
         /// The least distance of the points from the model's box, over its diameter.
         const AFAR: f64 = 0.25;

@@ -139,3 +139,13 @@ fn the_heat_that_enters_the_bracket_leaves_it() {
     assert!(hot > 1.0);
     assert_near(cold, -hot, 1e-4 * hot);
 }
+
+#[test]
+fn a_low_bump_keeps_its_flux_within_the_estimate() {
+    // The dual solution is a constant, so Gauss's error is all there is.
+    for (height, tolerance) in [(0.0162, 1e-4), (0.00936, 6e-5), (0.02, 1.5e-4), (0.0162, 2e-4)] {
+        let answer = json(&format!("solve sphere --dirichlet '1+{height}*exp(-30*(z+1))' --tol {tolerance}"));
+        let exact = -std::f64::consts::TAU * (2.0 + height / 30.0);
+        assert_near(&answer["fluxes"][0], exact, answer["error_estimate"].as_f64().unwrap() * exact.abs());
+    }
+}

@@ -117,3 +117,11 @@ fn the_library_keeps_text_as_text_and_refuses_another_boundary() {
     let error = WebPage::of_field("", &Boundary::new(cube).unwrap(), &field).unwrap_err();
     assert!(error.to_string().contains("not one on this boundary"));
 }
+
+#[test]
+fn the_charge_in_a_medium_is_called_free_and_bound() {
+    let page = page("capacitance sphere:radius=2 --medium 3");
+    let name = page["layers"][0]["name"].as_str().unwrap();
+    assert!(name.starts_with("Free and bound charge"), "{name}");
+    assert!(layer(&page, name).iter().all(|(_, value)| (value - 0.5).abs() < 0.02));
+}

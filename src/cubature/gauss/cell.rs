@@ -20,7 +20,7 @@ const LOOSENING: f64 = 3.0;
 /// Elements share a surrogate if each has at least this share of its width in both directions, and its fit, which is
 /// then so much closer, is not near the rounding.
 const LEAST_SHARE: f64 = 0.04;
-const CLOSEST_SHARED_FIT: f64 = 1e-12;
+pub(super) const CLOSEST_SHARED_FIT: f64 = 1e-12;
 
 /// A mapping, with its size and shape.
 pub(super) struct Cell {

@@ -60,6 +60,8 @@ impl Demands {
     }
 }
 
+/// The sum of this and a smaller whole number has that number in its low bits.
+pub(super) const WHOLE_NUMBERS: f64 = (1u64 << 52) as f64;
 /// The exponent's bias, 1023, less half of the most by which log₂(1 + m) exceeds the mantissa m.
 const BIAS: f64 = 1022.957;
 
@@ -72,12 +74,10 @@ pub(super) fn rough_ln(x: f64) -> f64 {
 /// [`rough_ln`] of each lane.
 #[inline(always)]
 pub(super) fn rough_logarithms<L: Lanes>(x: L) -> L {
-    // The high word of a number, under the exponent of 2⁵², is that word plus 2⁵².
-    const SHIFT: f64 = (1u64 << 52) as f64;
     let mut words = x.abs().pack();
     for word in &mut words.0 {
-        *word = f64::from_bits(word.to_bits() >> 32 | SHIFT.to_bits());
+        *word = f64::from_bits(word.to_bits() >> 32 | WHOLE_NUMBERS.to_bits());
     }
-    ((x.load(&words) - x.splat(SHIFT)).scale(1.0 / f64::from(1 << 20)) - x.splat(BIAS))
+    ((x.load(&words) - x.splat(WHOLE_NUMBERS)).scale(1.0 / f64::from(1 << 20)) - x.splat(BIAS))
         .scale(std::f64::consts::LN_2)
 }

@@ -7,7 +7,7 @@
 
 use std::sync::LazyLock;
 
-use super::demands::{Demands, rough_ln};
+use super::demands::{Demands, WHOLE_NUMBERS, rough_ln};
 use super::mapping::Mapping;
 use super::nodes::{Nodes, combine};
 use crate::Vector;
@@ -177,8 +177,7 @@ impl Extent {
             for &reach in &trend.reach {
                 count = count + distances.is_at_least(zero.splat(reach));
             }
-            // The sum with 2⁵² has a whole number in its low bits.
-            for (step, bits) in steps.iter_mut().zip((count + zero.splat(4_503_599_627_370_496.0)).pack().0) {
+            for (step, bits) in steps.iter_mut().zip((count + zero.splat(WHOLE_NUMBERS)).pack().0) {
                 *step = bits.to_bits() as u8;
             }
         }

@@ -34,6 +34,7 @@ use crate::kernel::Kernel;
 use crate::precompiled::precompiled;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
+use cell::CLOSEST_SHARED_FIT;
 use demands::Demands;
 use descent::{Descent, Workspace};
 use elements::{BLOCK, Elements, MANY_ELEMENTS};
@@ -86,8 +87,9 @@ impl GaussCubature {
     }
 
     /// About how many surrogates a region with so many `elements` takes.
-    pub(crate) fn surrogates(elements: usize) -> f64 {
-        elements as f64 / if elements >= MANY_ELEMENTS { (BLOCK * BLOCK) as f64 } else { 1.0 }
+    pub(crate) fn surrogates(&self, elements: usize) -> f64 {
+        let are_shared = elements >= MANY_ELEMENTS && self.fidelity / BLOCK as f64 >= CLOSEST_SHARED_FIT;
+        elements as f64 / if are_shared { (BLOCK * BLOCK) as f64 } else { 1.0 }
     }
 
     pub(crate) fn tolerance(&self) -> f64 {

@@ -8,6 +8,7 @@ use super::layer::Layers;
 use super::mesh::{Mesh, Spot};
 use crate::boundary::{Boundary, Role, Selection};
 use crate::collocation::Density;
+use crate::plot::charge_name;
 use crate::plot::digits::{Prefix, number_text};
 use crate::problem::{Capacitance, Conductor, Deformation, Field, Report, Resistance};
 use crate::{Error, Result, Scalar, Vector};
@@ -24,7 +25,7 @@ const MAX_NAME: usize = 16;
 impl WebPage {
     /// The page of a potential or a scattered `field` on its `boundary`: its values on the surface, and its density.
     ///
-    /// The values cost about as much as the last step of the solve. They are left out if the method says to stop, or
+    /// The values take an integral at each vertex, which can cost more than a small solve. They are left out if the method says to stop, or
     /// has not the memory.
     ///
     /// # Errors
@@ -71,9 +72,10 @@ impl WebPage {
         };
         let rows = 0..if state.dipole.is_some() { 0 } else { names.len() };
         let shown = rows.clone().find(|&row| at_one_volt(row) == conductors);
+        let what = charge_name(boundary);
         let name = |row: Option<usize>| match row {
-            Some(row) => format!("Charge density over ε₀, {} at 1\u{a0}V", names[row]),
-            None => "Charge density over ε₀".into(),
+            Some(row) => format!("{what} over ε₀, {} at 1\u{a0}V", names[row]),
+            None => format!("{what} over ε₀"),
         };
         let (mut layers, unit) = (Layers::on(&mesh), format!("V/{}", length(boundary)));
         layers.add(&name(shown), &unit, &densities(&mesh, state.field.density()));
@@ -101,7 +103,7 @@ impl WebPage {
         page.add_matrix("Resistance matrix", &names, resistance.matrix(), resistance.report());
         let mut layers = Layers::on(&mesh);
         let tractions = mesh.sample(|spot| resistance.traction.vector(spot.location));
-        add_vectors(&mut layers, "Traction", &format!("viscosity × speed/{}", length(boundary)), &tractions);
+        add_vectors(&mut layers, "Traction", &format!("force/{}²", length(boundary)), &tractions);
         page.layers = layers.finish(false);
         Ok(page)
     }

@@ -124,7 +124,7 @@ impl Capacitance {
             tables.add_state(&mut answer, &state, &conductors);
             answer.values(points, &field, &boundary, &mut outputs);
             let unit = boundary.unit().map_or(String::new(), |unit| format!(", in V/{unit}"));
-            let what = if self.materials.is_vacuum() { "Charge density" } else { "Free and bound charge" };
+            let what = crate::plot::charge_name(&boundary);
             outputs.show(&mut answer.outcome, format!("{what} over ε₀ on {name}{unit}"), field.density())?;
         }
         answer.outcome.solution = Some(T::solution(field));
