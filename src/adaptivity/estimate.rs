@@ -7,7 +7,8 @@
 //! η = |Σ_(k<n) Z_k·R_k| + |Z_(n−2)·R_(n−2)| + |Z_(n−1)·R_(n−1)| + |Z_n|·‖R‖,
 //!
 //! summed over all lines in both directions of all elements. No cancellation between lines is counted on. The first
-//! term is the error of Gauss's rule as Kronrod's shows it. Collocation has a little more, and an oversampled flux only a share.
+//! term is the error of Gauss's rule as Kronrod's shows it, of which an oversampled flux has only a share. Collocation has a
+//! little more, so a share of that term's signed sum over all lines is added.
 
 use faer::{ColRef, Mat, MatRef};
 use rayon::prelude::*;
@@ -31,6 +32,9 @@ const BENEATH_NOISE: f64 = 0.1;
 
 /// Samples that lack the noise are charged with so many times its mean, about as much as it adds to those that have it.
 const UNSEEN_NOISE: f64 = 3.0;
+/// Those show Gauss's error less Kronrod's, and the matrix's cubature less a finer one. Each of the latter can be a fifth of
+/// the former, and so this share of the difference. It matters where the lines' errors have one sign.
+const UNSEEN_RULES: f64 = 0.25;
 
 /// Of more entries than this, those whose crude bound is below this share of the worst keep it. They steer nothing. The
 /// crude bound does not cover a poll.
@@ -81,10 +85,17 @@ impl<'a, T: Scalar> Weighted<'a, T> {
         self.duals[index].iter().zip(&self.residual.elements[index])
     }
 
-    /// The share of the element `index`, in direction `d`, in the bound for one result and one right-hand side.
-    fn share(&self, index: usize, d: usize, [result, column]: [usize; 2]) -> f64 {
-        let seen: f64 = self.on(index).map(|(dual, sampled)| dual.bound(result, sampled, column, d)).sum();
-        self.residual.factors[index] * seen
+    /// The share of the element `index`, in direction `d`, in the bound for one result and one right-hand side, and its
+    /// first terms with their signs.
+    fn share(&self, index: usize, d: usize, [result, column]: [usize; 2]) -> (f64, T) {
+        let parts = self.on(index).map(|(dual, sampled)| dual.bound(result, sampled, column, d));
+        let (seen, signed) = parts.fold((0.0, T::zero()), |sums, part| (sums.0 + part.0, sums.1 + part.1));
+        (self.residual.factors[index] * seen, signed)
+    }
+
+    /// The share of the first terms that the samples do not show.
+    fn unseen_rules(&self) -> f64 {
+        if self.residual.is_of_averages { 0.0 } else { UNSEEN_RULES }
     }
 
     /// Its share in the noise.
@@ -133,12 +144,13 @@ impl<'a, T: Scalar> Weighted<'a, T> {
     /// The sum of the shares in each of the `entries`.
     fn sums(&self, entries: &[[usize; 2]]) -> Vec<f64> {
         let of_part = |part: usize| {
-            let mut sums = vec![[0.0; 2]; entries.len()];
+            let mut sums = vec![([0.0; 2], T::zero()); entries.len()];
             for (index, d) in
                 (part..self.duals.len()).step_by(PARTS).flat_map(|index| [(index, 0), (index, 1)])
             {
-                for ([sum, squares], &entry) in sums.iter_mut().zip(entries) {
-                    let share = self.share(index, d, entry);
+                for (([sum, squares], signed), &entry) in sums.iter_mut().zip(entries) {
+                    let (share, first_terms) = self.share(index, d, entry);
+                    *signed += first_terms;
                     (*sum, *squares) = (*sum + share, *squares + share * share);
                 }
             }
@@ -146,7 +158,8 @@ impl<'a, T: Scalar> Weighted<'a, T> {
         };
         let parts: Vec<_> = (0..PARTS).into_par_iter().map(of_part).collect();
         let total = |entry: usize| {
-            let [sum, squares] = [0, 1].map(|kind| parts.iter().map(|part| part[entry][kind]).sum::<f64>());
+            let [sum, squares] = [0, 1].map(|kind| parts.iter().map(|part| part[entry].0[kind]).sum::<f64>());
+            let sum = sum + self.unseen_rules() * parts.iter().map(|part| part[entry].1).sum::<T>().abs();
             // In a poll, each share is uncertain by about its own size.
             if self.residual.stride > 1 { sum + squares.sqrt() } else { sum }
         };
@@ -158,7 +171,8 @@ impl<'a, T: Scalar> Weighted<'a, T> {
         let terms = |dual: &Dual<T>, sampled: &Sampled<T>, d: usize| {
             let (residuals, points) = (&sampled.modes[d], sampled.lines[d].points);
             let factor = |mode: usize, column: usize| {
-                let in_quadrature = if mode < points { sampled.quadrature[d][column] } else { 0.0 };
+                let in_quadrature =
+                    if mode < points { sampled.quadrature[d][column] + self.unseen_rules() } else { 0.0 };
                 self.residual.factors[index] * (in_quadrature + f64::from(mode + ALIASED_MODES >= points))
             };
             [
@@ -204,7 +218,7 @@ impl<'a, T: Scalar> Weighted<'a, T> {
             [0, 1].map(|d| {
                 let shares: Vec<f64> = columns
                     .clone()
-                    .map(|column| weighted(column, &|entry| self.share(index, d, entry)))
+                    .map(|column| weighted(column, &|entry| self.share(index, d, entry).0))
                     .collect();
                 let worst = columns.clone().max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0);
                 let (error, decay): (f64, _) =
@@ -261,10 +275,12 @@ impl<T: Scalar> Dual<T> {
         }
     }
 
-    /// η for one `result` and one `column` of the residual, over the lines in direction `d`.
-    fn bound(&self, result: usize, sampled: &Sampled<T>, column: usize, d: usize) -> f64 {
+    /// η for one `result` and one `column` of the residual, over the lines in direction `d`, and the signed sum of its
+    /// first terms.
+    fn bound(&self, result: usize, sampled: &Sampled<T>, column: usize, d: usize) -> (f64, T) {
         let (lines, duals) = (sampled.lines[d], self.modes[d].col_as_slice(result));
-        let (residuals, run, mut sum) = (sampled.modes[d].col_as_slice(column), lines.points + 1, 0.0);
+        let (residuals, run) = (sampled.modes[d].col_as_slice(column), lines.points + 1);
+        let (mut sum, mut signed) = (0.0, T::zero());
         for (place, line) in lines.sampled().enumerate() {
             let (duals, residuals) = (&duals[line * run..][..run], &residuals[place * run..][..run]);
             let (mut gauss, mut aliased) = (T::zero(), 0.0);
@@ -275,8 +291,9 @@ impl<T: Scalar> Dual<T> {
             }
             let missing = duals[lines.points].re() * residuals[lines.points].re();
             sum += sampled.quadrature[d][column] * gauss.abs() + aliased + missing;
+            signed += gauss;
         }
-        lines.stride as f64 * sum
+        (lines.stride as f64 * sum, signed * lines.stride as f64)
     }
 }
 

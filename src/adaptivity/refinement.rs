@@ -9,7 +9,6 @@ use super::lookahead::{Datum, Lookahead};
 use super::marking::{self, Manner};
 use super::mesh::Mesh;
 use super::proximity::Neighbourhood;
-use super::residual::UNSEEN_RULE;
 use super::resolution;
 use crate::boundary::Boundary;
 use crate::kernel::Properties;
@@ -40,7 +39,7 @@ const LUCKIEST: f64 = 0.1;
 /// A refinement for vectors aims lower by this factor. Their edges are more singular, and it gains less than it expects to.
 const VECTOR_MARGIN: f64 = 0.5;
 /// A first space whose residual may be polled aims lower by this factor, since the uncertainty of that adds to its estimate.
-const POLL_MARGIN: f64 = 0.5;
+const POLL_MARGIN: f64 = 0.6;
 /// Collocation is suspect once a finer space leaves more than this share of the estimate.
 const FALTERING: f64 = 0.8;
 /// A result replaces that of a coarser space unless its estimate is so many times as large.
@@ -107,7 +106,7 @@ pub(crate) fn refine<S>(
     );
     let may_be_last = match request.datum {
         Some(datum) => {
-            let aim = goal.error / UNSEEN_RULE * if request.is_seen_from_afar { POLL_MARGIN } else { 1.0 };
+            let aim = goal.error * if request.is_seen_from_afar { POLL_MARGIN } else { 1.0 };
             !request.is_crowded && foresight::fit(&mut mesh, (datum, request.has_finite_parts), aim, limit)
         }
         None => request.is_shape_alone && mesh.foresee_corners(goal.error, limit),

@@ -28,9 +28,6 @@ use crate::{Result, Scalar};
 const NOISE_POINTS: usize = 4;
 /// Kronrod's rule is taken to have at least this share of the error of Gauss's, as it has for a logarithm at an end.
 const LEAST_KRONROD_SHARE: f64 = 0.2;
-/// Samples show Gauss's error less Kronrod's, and the matrix's cubature less a finer one. Each of the latter can be a fifth
-/// of the former. Nothing else covers that where the dual solution is smooth and the errors have one sign.
-pub(super) const UNSEEN_RULE: f64 = 1.25;
 
 pub(crate) struct Residual<T> {
     /// One polynomial on each element.
@@ -54,7 +51,7 @@ pub(super) struct Sampled<T> {
     pub stretches: Vec<f64>,
     /// In each direction and on each line: R_0 to R_(n−1), and then the root mean square.
     pub modes: [Mat<T>; 2],
-    /// In each direction: the error of the system's own rule, over that which the samples show of Gauss's.
+    /// In each direction: the share of Gauss's error that the system's own rule has.
     pub quadrature: [Vec<f64>; 2],
     pub noise: Vec<f64>,
     pub lines: [Lines; 2],
@@ -126,11 +123,7 @@ impl<T: Scalar> Residual<T> {
                 }
                 let stretches = element::nodes(element.domain(), element.counts()).map(stretch).collect();
                 let sampled = Sampled::new(lines(index), &values, is_flux, stretches);
-                match (known, is_flux) {
-                    (None, _) => sampled.by_gauss(),
-                    (Some(_), true) => sampled.by_kronrod(),
-                    (Some(_), false) => sampled,
-                }
+                if known.is_some() && is_flux { sampled.by_kronrod() } else { sampled }
             };
             elements.push((0..discrete.densities.len()).map(of_equation).collect());
             first += parameters[index].len();
@@ -175,11 +168,6 @@ impl<T: Scalar> Sampled<T> {
         let noise = (0..values.ncols()).map(|column| noise(column) / NOISE_POINTS as f64).collect();
         let quadrature = [0, 1].map(|_| vec![1.0; values.ncols()]);
         Self { is_flux, stretches, modes, quadrature, noise, lines }
-    }
-
-    /// The same for collocation, whose error is Gauss's own.
-    fn by_gauss(self) -> Self {
-        Self { quadrature: [0, 1].map(|_| vec![UNSEEN_RULE; self.noise.len()]), ..self }
     }
 
     /// The same for a system that integrates with Kronrod's rule. The samples hold the modes n to 2n of the residual,
