@@ -19,9 +19,9 @@ use serde_json::{Value, json};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-/// The true matrices of the real parts, from runs to 1e-5 and 5e-5.
-const SOT: f64 = 2.6486;
-const INDUCTOR: [f64; 2] = [2.2072, -1.3754];
+/// The true matrices of the real parts, from runs to 2e-5 and 5e-5.
+const SOT: f64 = 2.648896;
+const INDUCTOR: [f64; 2] = [2.20731, -1.375524];
 
 /// How igabem is run.
 #[derive(Clone, Copy)]
@@ -59,7 +59,7 @@ const CASES: [Case; 6] = [
         capacitance: None,
         rounds: 3,
         ours: &[
-            ("fixed space", Ours::Space(|torus| crowded(torus, [7, 4], false), 1e-5)),
+            ("fixed space", Ours::Space(|torus| crowded(torus, [7, 4], false), 1e-6)),
             ("--tol", Ours::Command("--tol 1e-8")),
         ],
     },

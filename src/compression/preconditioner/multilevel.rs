@@ -12,12 +12,13 @@ use std::f64::consts::PI;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
-use faer::{Mat, MatRef, Par};
+use faer::{Mat, MatMut, MatRef, Par};
 
 use super::blob::{Blob, Rod};
 use crate::compression::share;
+use crate::compression::slab::Slab;
 use crate::compression::tree::Tree;
-use crate::solver::algebra::{adjoint_product, multiply_add};
+use crate::solver::algebra::{adjoint_product, columns_of, multiply_add};
 
 /// A subtree becomes a group once it has this many tips.
 const TIPS: usize = 24;
@@ -25,6 +26,8 @@ const TIPS: usize = 24;
 const NEIGHBOURS: usize = 48;
 /// The model is only nearly positive definite. Its diagonal, of 1, is raised until no pivot is below this.
 const SMALLEST_PIVOT: f64 = 0.01;
+/// The relative error of the stored details. It is far below that of the model.
+const ROUNDING: f64 = 1e-6;
 /// The charges of so many groups are held at a time. Fewer than the second number, for one column, are not worth a thread.
 const GROUPS_AT_ONCE: usize = 512;
 const PARALLEL_GROUPS: usize = 200;
@@ -41,7 +44,7 @@ struct Group {
     /// The screening clusters, then the tips.
     clusters: Vec<usize>,
     /// The charge on each of those, for each detail.
-    details: Mat<f64>,
+    details: Slab,
 }
 
 impl Multilevel {
@@ -116,11 +119,15 @@ impl Group {
             1 => values.extend(self.clusters.iter().map(|&cluster| means[cluster])),
             _ => self.clusters.iter().for_each(|&cluster| values.extend(&means[cluster * width..][..width])),
         }
-        let weights =
-            adjoint_product(self.details.as_ref(), MatRef::from_row_major_slice(&values, count, width));
-        values.fill(0.0);
-        let out = faer::MatMut::from_row_major_slice_mut(&mut values, count, width);
-        multiply_add(out, self.details.as_ref(), weights.as_ref());
+        self.details.with_matrix(|details| {
+            let weights = adjoint_product(details, MatRef::from_row_major_slice(&values, count, width));
+            values.fill(0.0);
+            multiply_add(
+                MatMut::from_row_major_slice_mut(&mut values, count, width),
+                details,
+                weights.as_ref(),
+            );
+        });
         values
     }
 }
@@ -217,7 +224,7 @@ impl<'a> Cut<'a> {
         }
         solve_upper_triangular_in_place(factor.transpose(), details.as_mut(), Par::Seq);
         let details = Mat::from_fn(count, tips.len(), |i, j| details[(i, j)] * scales[i] * (4.0 * PI).sqrt());
-        Group { clusters, details }
+        Group { details: Slab::from_columns(count, &columns_of(details.as_ref()), ROUNDING), clusters }
     }
 }
 
