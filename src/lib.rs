@@ -28,6 +28,8 @@
 //! | `cad` | STEP and IGES files, and trimmed faces in every format |
 //! | `plot` | pictures as SVG, and the page on which a model can be turned |
 //! | `cli` | the `igabem` binary |
+//!
+//! The feature `mpi` is off by default. It lets the binary and the library run on several [`ranks`] of the system's MPI.
 
 mod chebyshev;
 mod error;
@@ -35,6 +37,8 @@ mod gauss;
 mod precompiled;
 mod scalar;
 mod simd;
+
+pub mod ranks;
 
 pub mod spline;
 

@@ -7,6 +7,7 @@ use std::cell::Cell;
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 
+use crate::cli::launch;
 use crate::cli::outcome::BAD_INPUT;
 
 /// A thread reports its allocations when they add up to so many bytes, so that threads seldom share the counter.
@@ -126,7 +127,7 @@ fn report(change: isize) {
     UNREPORTED.set(0);
     let total = IN_USE.fetch_add(change, Relaxed).saturating_add(change);
     let limit = LIMIT.load(Relaxed);
-    if change > 0 && total > limit {
+    if change > 0 && total > limit && !launch::is_exchanging() {
         give_up(format_args!(
             "--max-memory: the model, the points and the results need more than the {:.1} MB of memory that are \
              allowed: raise the limit, or use fewer points or a looser tolerance",
@@ -148,12 +149,15 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
     block
 }
 
-/// Allocates nothing. A second thread that gets here waits for the lock, so there is one message.
+/// A single rank allocates nothing for this. A second thread that gets here waits for a lock, so there is one message.
 #[cold]
 fn give_up(message: std::fmt::Arguments) -> ! {
-    let mut error = std::io::stderr().lock();
     LIMIT.store(UNLIMITED, Relaxed);
-    let past_progress_bar = if error.is_terminal() { "\n" } else { "" };
-    let _ = writeln!(error, "{past_progress_bar}error: {message}");
-    std::process::exit(BAD_INPUT.into())
+    let explain = || {
+        let mut error = std::io::stderr().lock();
+        let past_progress_bar = if error.is_terminal() { "\n" } else { "" };
+        let _ = writeln!(error, "{past_progress_bar}error: {message}");
+        std::mem::forget(error);
+    };
+    std::process::exit(launch::end(BAD_INPUT, explain).into())
 }

@@ -3,6 +3,7 @@
 mod answer;
 mod commands;
 pub mod hosted;
+mod launch;
 mod levels;
 mod memory;
 mod options;
@@ -28,25 +29,46 @@ use outcome::{BAD_INPUT, Content, DONE, NOT_CONVERGED, Outcome};
 /// can be called only once.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     memory::take_charge();
-    Cli::parse_from(arguments).run().and_then(print).unwrap_or_else(|error| {
-        complain("error", &error.to_string());
-        if matches!(error, Error::Stopped) { NOT_CONVERGED } else { BAD_INPUT }
-    })
+    launch::start().inspect(|warning| complain("warning", warning));
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(command) => command,
+        Err(usage) => {
+            return launch::end(if usage.use_stderr() { BAD_INPUT } else { DONE }, || drop(usage.print()));
+        }
+    };
+    match command.run().and_then(print) {
+        Ok(status) => launch::end(status, || {}),
+        Err(error) => {
+            let status = if matches!(error, Error::Stopped) { NOT_CONVERGED } else { BAD_INPUT };
+            launch::end(status, || complain("error", &error.to_string()))
+        }
+    }
 }
 
 /// Prints the result before any file is written, so that a full disk does not cost the numbers.
 /// A file that goes to standard output has that to itself.
 fn print(outcome: Outcome) -> Result<u8> {
-    outcome.warnings.iter().for_each(|warning| complain("warning", warning));
+    let ranks = launch::ranks();
+    // Nothing is printed or written unless every rank has come this far.
+    let status = if ranks.any(!outcome.converged) { NOT_CONVERGED } else { DONE };
     // It goes through the descriptor that was inherited: one that is opened anew has a position of its own.
     let (taken, files): (Vec<_>, Vec<_>) =
         outcome.files.into_iter().partition(|(file, _)| is_standard_output(file.path()));
+    if !ranks.is_first() {
+        // A page may evaluate the field, which takes all ranks.
+        return taken
+            .into_iter()
+            .chain(files)
+            .try_for_each(|(_, content)| content(&mut std::io::sink()))
+            .map(|()| status);
+    }
+    outcome.warnings.iter().for_each(|warning| complain("warning", warning));
     let printed = print_parts(taken.into_iter().next().map_or(outcome.printed, |(_, content)| vec![content]));
     let mut results =
         vec![printed.or_else(forgive_closed_pipe).map_err(|error| Error::invalid("standard output", error))];
     results.extend(files.into_iter().map(|(file, content)| file.write(content)));
     results.into_iter().try_for_each(|result| result.or_else(forgive_closed_pipe))?;
-    Ok(if outcome.converged { DONE } else { NOT_CONVERGED })
+    Ok(status)
 }
 
 fn print_parts(parts: Vec<Content>) -> Result<()> {

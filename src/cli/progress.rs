@@ -7,13 +7,15 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Scalar;
+use crate::cli::launch;
 use crate::collocation::{Method, Phase, Progress};
 
 const STEPS: u64 = 1000;
 /// A log gets its first line after so long, and each further one after twice as long, up to the second figure.
 const LOG_INTERVALS: [Duration; 2] = [Duration::from_secs(15), Duration::from_secs(120)];
 
-/// A bar on standard error if that is a terminal, and otherwise a line now and then. Dropping it ends both.
+/// A bar on standard error if that is a terminal, and otherwise a line now and then. Dropping it ends both. Only the
+/// first rank shows either.
 pub struct Bar {
     bar: ProgressBar,
     _log: Option<Sender<()>>,
@@ -21,7 +23,8 @@ pub struct Bar {
 
 impl Bar {
     pub fn new() -> Self {
-        let is_terminal = std::io::stderr().is_terminal();
+        let is_first = launch::ranks().is_first();
+        let is_terminal = is_first && std::io::stderr().is_terminal();
         let bar = if is_terminal { ProgressBar::new(STEPS) } else { ProgressBar::hidden() };
         bar.set_message("reading the model");
         if is_terminal {
@@ -29,7 +32,7 @@ impl Bar {
             bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
             bar.enable_steady_tick(Duration::from_millis(200));
         }
-        Self { _log: (!is_terminal).then(|| log(bar.clone())), bar }
+        Self { _log: (is_first && !is_terminal).then(|| log(bar.clone())), bar }
     }
 
     /// `method`, reporting to the bar.

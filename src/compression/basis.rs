@@ -1,12 +1,16 @@
 //! Nested bases: for each cluster a few of its own points, through which its whole far field passes.
 
+use std::ops::Range;
+
 use faer::{Mat, MatRef};
 
 use super::Integral;
 use super::cloud::{Beyond, Cloud, spread};
 use super::columns::Columns;
+use super::division::Division;
 use super::interaction::{Argument, Interaction, Site, packed};
 use super::panels::Panels;
+use super::parcels::{SitesOf, TransfersOf};
 use super::skeleton::Skeleton;
 use super::transfer::Transfer;
 use super::tree::Tree;
@@ -72,6 +76,7 @@ pub(super) struct Builder<'a, T: Scalar> {
     pub integral: &'a Integral<'a, T>,
     pub argument: Argument,
     pub tree: &'a Tree,
+    pub division: &'a Division,
     /// For each cluster, the distance to the nearest partner of itself or an ancestor; infinite for none.
     pub gaps: &'a [f64],
     /// The points of the other side.
@@ -81,18 +86,48 @@ pub(super) struct Builder<'a, T: Scalar> {
 }
 
 impl<T: Scalar> Builder<'_, T> {
-    /// All bases, from the leaves up.
-    pub fn build(&self, leaf: impl Fn(usize) -> Basis + Sync) -> Vec<Basis> {
+    /// The bases that this rank holds, from the leaves up. Of the others it gets the sites of the children of those and of the
+    /// clusters that it `sees`, and the transfers of those that it `expands`.
+    pub fn build(
+        &self,
+        leaf: impl Fn(usize) -> Basis + Sync,
+        sees: impl Fn(usize) -> bool,
+        expands: impl Fn(usize) -> bool,
+    ) -> Vec<Basis> {
+        let Self { tree, division, .. } = self;
         let mut bases: Vec<_> = self.gaps.iter().map(|_| Basis::default()).collect();
-        for level in self.tree.levels.iter().rev() {
-            let basis = |cluster: usize| match self.tree.clusters[cluster].children {
+        let build = |bases: &mut [Basis], mut clusters: Vec<usize>| {
+            clusters.retain(|&cluster| division.builds(cluster));
+            let basis = |cluster: usize| match tree.clusters[cluster].children {
                 None => leaf(cluster),
                 Some(_) if self.gaps[cluster].is_infinite() => Basis::default(),
                 Some(children) => self.parent(cluster, children.map(|child| &bases[child])),
             };
-            let built = share(level.len(), true, |k| basis(level.start + k));
-            bases.splice(level.clone(), built);
+            let built = share(clusters.len(), true, |k| basis(clusters[k]));
+            clusters.into_iter().zip(built).for_each(|(cluster, basis)| bases[cluster] = basis);
+        };
+        let fetch_sites = |bases: &mut [Basis], clusters: Vec<usize>| {
+            let is_needed = |&cluster: &usize| {
+                sees(cluster) || division.holds(tree.clusters[cluster].parent.unwrap_or(0))
+            };
+            division.of_builders(clusters.into_iter().filter(is_needed)).fetch(&mut SitesOf(bases));
+        };
+        let levels = |are_shared: bool| {
+            let own = move |level: &Range<usize>| {
+                Vec::from_iter(level.clone().filter(|&cluster| division.is_shared(cluster) == are_shared))
+            };
+            tree.levels.iter().rev().map(own).filter(|level| !level.is_empty())
+        };
+        // No rank waits for another until its own subtrees are done.
+        levels(false).for_each(|level| build(&mut bases, level));
+        fetch_sites(&mut bases, levels(false).flatten().collect());
+        for level in levels(true) {
+            build(&mut bases, level.clone());
+            fetch_sites(&mut bases, level);
         }
+        let expanded = (0..bases.len()).filter(|&cluster| division.holds(cluster) || expands(cluster));
+        let mut transfers = TransfersOf { bases: &mut bases, rounding: &|cluster| self.rounding(cluster) };
+        division.of_builders(expanded).fetch::<T>(&mut transfers);
         bases
     }
 

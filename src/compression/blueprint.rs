@@ -18,8 +18,10 @@ use super::{Integral, share, sources, typical_rank};
 use crate::Scalar;
 use crate::cubature::Target;
 use crate::kernel::Properties;
+use crate::ranks::Ranks;
 use crate::solver::algebra::columns_of;
 use crate::space::TrialSpace;
+use crate::space::Window;
 
 /// The leaves near a leaf of sources share the nodes of its cubature, about so many points at a time.
 const NEAR_BATCH: usize = 1000;
@@ -144,6 +146,12 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         forecast
     }
 
+    /// Keeps the share of one of the `ranks`, and gives the windows that it integrates on each of so many `regions`.
+    pub fn divide(&mut self, ranks: &Ranks, regions: usize) -> Vec<Vec<Window>> {
+        self.partition.divide(ranks, self.components as f64 * typical_rank(self.tolerance, 0.0), true);
+        self.partition.windows(regions)
+    }
+
     fn keeps_points(&self) -> bool {
         self.folding.as_ref().is_some_and(|folding| folding.keeps_points)
     }
@@ -161,7 +169,8 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
     pub fn build(mut self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed {
         let (partition, cloud) = (&self.partition, std::mem::take(&mut self.cloud));
-        let source_bases = sources::bases(integral, partition, cloud, &|cluster| self.roundings[cluster]);
+        let mut source_bases =
+            sources::bases(integral, (partition, cloud), &|cluster| self.roundings[cluster], true);
         progress(0.15);
         let mut bases = self.target_bases(integral, &source_bases);
         let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();
@@ -170,7 +179,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             |t: usize| self.far_blocks(integral, (t, &bases[t]), &source_bases, couplings as f64 <= room);
         let mut blocks = share(bases.len(), true, far_blocks);
         if let Some(folding) = &self.folding {
-            let leaves = partition.targets.leaves();
+            let leaves = partition.own_leaves();
             let fold = |t: usize| {
                 let to_points =
                     bases[t].transfer.with_matrix(|matrix: MatRef<T>| matrix.transpose().to_owned());
@@ -191,13 +200,15 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             blocks[t].near.push(rows);
             blocks[t].close.extend(close);
         }
+        sources::prune(partition, &mut source_bases);
         let height = self.folding.map_or(self.points.len(), |folding| folding.terms.len());
         Compressed { partition: self.partition, source_bases, bases, blocks, height, faulty_point }
     }
 
     /// The transfer of a leaf of folded rows leads to its points.
     fn target_bases(&self, integral: &Integral<T>, source_bases: &[Basis]) -> Vec<Basis> {
-        let Partition { targets: tree, target_gaps: gaps, sources, .. } = &self.partition;
+        let Partition { targets: tree, target_gaps: gaps, target_division: division, sources, .. } =
+            &self.partition;
         // The far field of the sources passes through their leaves' skeletons, so only those are sampled,
         // and the pieces of the large leaves.
         let skeletons = sources.tree.leaves().into_iter().flat_map(|s| source_bases[s].list());
@@ -208,14 +219,16 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             integral,
             argument: Argument::Targets,
             tree,
+            division,
             gaps,
             others,
             rounding: &|_| ROUNDING_SHARE * self.tolerance,
         };
-        builder.build(|leaf| match self.folding {
+        let of_leaf = |leaf| match self.folding {
             Some(_) => builder.among(leaf, &self.sites(leaf).collect::<Vec<_>>()),
             None => Basis::plain(packed(self.sites(leaf))),
-        })
+        };
+        builder.build(of_leaf, |_| false, |_| false)
     }
 
     /// What the cluster `t` of targets, which has this `basis`, keeps of the skeletons of its partners.
@@ -241,7 +254,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             );
             block.large.push(Slab::new(&Vec::from_iter(entries.chunks(width)), self.roundings[s]));
         }
-        if let Some(folding) = self.folding.as_ref().filter(|_| self.partition.targets.is_leaf(t)) {
+        if let Some(folding) = self.folding.as_ref().filter(|_| !self.partition.small[t].is_empty()) {
             let sites = packed(self.sites(t));
             for &s in &self.partition.small[t] {
                 let entries = interaction.matrix(Argument::Sources, &source_bases[s].sites, &sites);

@@ -15,7 +15,7 @@ use crate::cubature::Target;
 use crate::kernel::Kernel;
 use crate::solver::algebra::for_each_column;
 
-/// An H² matrix.
+/// An H² matrix, or the share of one rank. Its products are then summed over the ranks.
 pub(crate) struct Compressed {
     pub(super) partition: Partition,
     pub(super) source_bases: Vec<Basis>,
@@ -47,8 +47,7 @@ pub(super) struct RowBlock {
 impl Compressed {
     /// The product with `x`. The `kernel` is the one that the matrix was built with.
     pub fn apply<T: Scalar>(&self, kernel: &dyn Kernel<Scalar = T>, x: MatRef<T>) -> Mat<T> {
-        let (partition, upward) =
-            (&self.partition, Upward::new(&self.partition.sources, &self.source_bases, x));
+        let (partition, upward) = (&self.partition, Upward::new(&self.partition, &self.source_bases, x));
         let fields = self.fields(kernel, &upward);
         let of_leaf = |leaf: usize| {
             let (block, field) = (&self.blocks[leaf], fields[leaf].clone());
@@ -79,7 +78,7 @@ impl Compressed {
         if !partition.is_folded() {
             return self.apply(kernel, x);
         }
-        let upward = Upward::new(&partition.sources, &self.source_bases, x);
+        let upward = Upward::new(partition, &self.source_bases, x);
         let fields = self.fields(kernel, &upward);
         let of_leaf = |leaf: usize| {
             let (block, points) = (&self.blocks[leaf], partition.points(points, leaf));
@@ -100,9 +99,21 @@ impl Compressed {
         self.collected([points.len(), x.ncols()], |leaf| partition.targets.items(leaf), of_leaf)
     }
 
+    /// The rows that this rank adds to in [`Self::apply`].
+    pub fn rows(&self) -> impl Iterator<Item = usize> {
+        self.partition.own_leaves().into_iter().flat_map(|leaf| self.partition.rows(leaf)).copied()
+    }
+
+    /// The columns that it reads.
+    pub fn columns(&self) -> impl Iterator<Item = usize> {
+        let (sources, leaves) = (&self.partition.sources, self.partition.integrated_leaves());
+        leaves.into_iter().flat_map(|leaf| &sources.order[sources.unknowns(leaf)]).copied()
+    }
+
     /// At the skeleton of each leaf of targets, the field of its far partners and of its ancestors'.
     fn fields<T: Scalar>(&self, kernel: &dyn Kernel<Scalar = T>, upward: &Upward<T>) -> Vec<Mat<T>> {
         let (partition, columns) = (&self.partition, upward.sorted.matrix().ncols());
+        let holds = |cluster: usize| partition.target_division.holds(cluster);
         let own = |cluster: usize| {
             let (basis, block, far) = (&self.bases[cluster], &self.blocks[cluster], &partition.far[cluster]);
             let mut sums = Sums::new(if block.couplings.len() == far.len() {
@@ -128,6 +139,9 @@ impl Compressed {
         let (tree, mut fields) = (&partition.targets, share(self.bases.len(), true, own));
         for level in &tree.levels {
             let whole = |cluster: usize| {
+                if !holds(cluster) {
+                    return Mat::new();
+                }
                 let field = tree.with_inherited(cluster, fields[cluster].clone(), &fields);
                 if tree.is_leaf(cluster) { field } else { self.bases[cluster].transfer.spread(field) }
             };
@@ -145,7 +159,7 @@ impl Compressed {
         rows: impl Fn(usize) -> &'r [usize] + Sync,
         values: impl Fn(usize) -> Mat<T> + Sync,
     ) -> Mat<T> {
-        let leaves = self.partition.targets.leaves();
+        let leaves = self.partition.own_leaves();
         let (parts, mut out) =
             (share(leaves.len(), true, |k| values(leaves[k])), Mat::zeros(shape[0], shape[1]));
         for_each_column(&mut out, |j, column| {

@@ -1,5 +1,6 @@
 //! Which clusters of targets and of sources are far enough apart to meet through their skeletons.
 
+use super::division::Division;
 use super::folding::Group;
 use super::interaction::Site;
 use super::outline::Outlines;
@@ -10,6 +11,8 @@ use crate::Scalar;
 use crate::boundary::BoundingBox;
 use crate::cubature::Target;
 use crate::kernel::{Properties, is_threefold};
+use crate::ranks::{Halo, Ranks};
+use crate::space::Window;
 use crate::space::{Region, TrialSpace};
 use faer::{Mat, MatRef};
 
@@ -75,6 +78,11 @@ pub(super) struct Partition {
     /// For each cluster, the least distance at which its skeleton or that of an ancestor serves.
     pub target_gaps: Vec<f64>,
     pub source_gaps: Vec<f64>,
+    /// Which rank holds what. A rank forgets the partners of the targets that it does not hold.
+    pub target_division: Division,
+    pub source_division: Division,
+    /// The clusters of sources whose charges its targets need.
+    pub halo: Halo,
 }
 
 impl Partition {
@@ -204,7 +212,64 @@ impl Partition {
             near,
             target_gaps,
             source_gaps,
+            target_division: Division::whole(),
+            source_division: Division::whole(),
+            halo: Halo::none(),
         }
+    }
+
+    /// Keeps the share of one of the `ranks`. A skeleton has about `skeleton` sites, and the targets `have_skeletons` or not.
+    pub fn divide(&mut self, ranks: &Ranks, skeleton: f64, have_skeletons: bool) {
+        if ranks.is_alone() {
+            return;
+        }
+        // Computing, storing and applying all go with the number of entries.
+        let entries = |t: usize| {
+            let functions = |leaves: &[usize]| {
+                leaves.iter().map(|&s| self.sources.unknowns(s).len()).sum::<usize>() as f64
+            };
+            let points = self.targets.items(t).len() as f64;
+            let sites = if have_skeletons { points.min(skeleton) } else { points };
+            points * (functions(&self.near[t]) + self.small[t].len() as f64 * skeleton)
+                + sites * (functions(&self.large[t]) + (1 + self.far[t].len()) as f64 * skeleton)
+        };
+        self.target_division = Division::new(&self.targets, ranks, entries);
+        self.source_division = Division::new(&self.sources.tree, ranks, |s| {
+            f64::from(self.source_gaps[s].is_finite() || self.sources.tree.is_leaf(s))
+        });
+        for partners in [&mut self.far, &mut self.small, &mut self.large, &mut self.near] {
+            let foreign = partners.iter_mut().enumerate().filter(|(t, _)| !self.target_division.holds(*t));
+            foreign.for_each(|(_, partners)| *partners = Vec::new());
+        }
+        let is_seen = self.is_among([&self.far, &self.small, &self.near]);
+        self.halo = self.source_division.of_holders((0..is_seen.len()).filter(|&s| is_seen[s]));
+    }
+
+    /// For each cluster of sources, whether it is among any of these `partners`.
+    pub fn is_among<const N: usize>(&self, partners: [&[Vec<usize>]; N]) -> Vec<bool> {
+        let mut is_among = vec![false; self.source_gaps.len()];
+        partners.into_iter().flatten().flatten().for_each(|&source| is_among[source] = true);
+        is_among
+    }
+
+    /// The leaves of targets that this rank owns.
+    pub fn own_leaves(&self) -> Vec<usize> {
+        self.target_division.leaves(&self.targets)
+    }
+
+    /// The leaves of sources whose functions it integrates: its own, and those that its targets meet.
+    pub fn integrated_leaves(&self) -> Vec<usize> {
+        let (is_met, leaves) = (self.is_among([&self.near, &self.large]), self.sources.tree.leaves());
+        leaves.into_iter().filter(|&leaf| is_met[leaf] || self.source_division.holds(leaf)).collect()
+    }
+
+    /// The windows of those functions, on each of so many `regions`.
+    pub fn windows(&self, regions: usize) -> Vec<Vec<Window>> {
+        let mut windows = vec![Vec::new(); regions];
+        for panel in self.integrated_leaves().into_iter().flat_map(|leaf| self.sources.of(leaf)) {
+            windows[panel.region].push(panel.window.clone());
+        }
+        windows
     }
 
     pub fn is_folded(&self) -> bool {

@@ -1,17 +1,18 @@
 //! The side of the trial functions: from coefficients to charges at the skeleton of every cluster.
 
 use faer::{Mat, MatRef};
+use rayon::prelude::*;
 
 use super::basis::{Basis, Builder};
 use super::cloud::Cloud;
 use super::interaction::{Argument, Interaction, Site};
-use super::panels::Panels;
 use super::partition::{Partition, stacked};
 use super::receivers::Receivers;
 use super::slab::Factor;
 use super::{Integral, PARALLEL_TRANSFERS, share};
 use crate::Scalar;
 use crate::cubature::Target;
+use crate::kernel::Sites;
 use crate::solver::algebra::picked;
 
 /// The `points`, as skeletons of sources sample them.
@@ -19,16 +20,41 @@ pub(super) fn cloud(points: &[Target], components: usize) -> Cloud {
     Cloud::new(points.iter().map(Site::from).collect(), components)
 }
 
-/// The skeletons of all clusters of sources, good for the `others`. Each may have the `rounding` of its cluster.
+/// The skeletons of the sources, good for the `others`. Each may have the `rounding` of its cluster. If they are `for_matrix`, a
+/// rank gets the sites of all leaves, and the transfers of those in its near field.
 pub(super) fn bases<T: Scalar>(
     integral: &Integral<T>,
-    partition: &Partition,
-    others: Cloud,
+    (partition, others): (&Partition, Cloud),
     rounding: &(dyn Fn(usize) -> f64 + Sync),
+    for_matrix: bool,
 ) -> Vec<Basis> {
-    let (tree, gaps) = (&partition.sources.tree, &partition.source_gaps);
-    let builder = Builder { integral, argument: Argument::Sources, tree, gaps, others: &others, rounding };
-    builder.build(|leaf| builder.source_leaf(leaf, &partition.sources))
+    let Partition { sources, source_gaps: gaps, source_division: division, far, small, near, .. } = partition;
+    let builder = Builder {
+        integral,
+        argument: Argument::Sources,
+        tree: &sources.tree,
+        division,
+        gaps,
+        others: &others,
+        rounding,
+    };
+    let (is_seen, is_near) = (partition.is_among([far, small, near]), partition.is_among([near]));
+    builder.build(
+        |leaf| builder.source_leaf(leaf, sources),
+        |cluster| is_seen[cluster] || for_matrix && sources.tree.is_leaf(cluster),
+        |cluster| for_matrix && is_near[cluster],
+    )
+}
+
+/// Forgets what only the building of a matrix needed of the `bases` of other ranks.
+pub(super) fn prune(partition: &Partition, bases: &mut [Basis]) {
+    let Partition { sources, source_division: division, far, small, near, .. } = partition;
+    let is_seen = partition.is_among([far, small, near]);
+    for (cluster, basis) in bases.iter_mut().enumerate().filter(|(cluster, _)| !division.holds(*cluster)) {
+        let is_needed =
+            is_seen[cluster] || division.holds(sources.tree.clusters[cluster].parent.unwrap_or(0));
+        *basis = Basis::plain(if is_needed { std::mem::take(&mut basis.sites) } else { Sites::default() });
+    }
 }
 
 /// All that a block of rows needs to know of some densities.
@@ -40,26 +66,29 @@ pub(super) struct Upward<T> {
 }
 
 impl<T: Scalar> Upward<T> {
-    pub fn new(panels: &Panels, bases: &[Basis], coefficients: MatRef<T>) -> Self {
-        let columns = coefficients.ncols();
+    /// The `coefficients` need only be right on the leaves that this rank integrates.
+    pub fn new(partition: &Partition, bases: &[Basis], coefficients: MatRef<T>) -> Self {
+        let (panels, columns) = (&partition.sources, coefficients.ncols());
         let sorted = Factor::new(picked(coefficients, &panels.order));
-        let mut charges = vec![Factor::new(Mat::new()); bases.len()];
+        let mut charges = vec![Mat::new(); bases.len()];
         for level in panels.tree.levels.iter().rev() {
             let gather = |cluster: usize| match panels.tree.clusters[cluster].children {
-                _ if bases[cluster].sites.is_empty() => Mat::zeros(0, columns),
+                _ if bases[cluster].sites.is_empty() || !partition.source_division.holds(cluster) => {
+                    Mat::zeros(bases[cluster].sites.len(), columns)
+                }
                 None => bases[cluster].transfer.gather(sorted.matrix().get(panels.unknowns(cluster), ..)),
                 Some(children) => {
-                    let below =
-                        stacked(children.iter().map(|&child| charges[child].matrix().as_ref()), columns);
+                    let below = stacked(children.iter().map(|&child| charges[child].as_ref()), columns);
                     bases[cluster].transfer.gather(below.as_ref())
                 }
             };
-            let gathered = share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| {
-                Factor::new(gather(level.start + k))
-            });
+            let gathered =
+                share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| gather(level.start + k));
             charges.splice(level.clone(), gathered);
         }
-        Self { sorted, charges }
+        partition.halo.fetch(&mut charges[..]);
+        let least = PARALLEL_TRANSFERS.div_ceil(columns.max(1));
+        Self { sorted, charges: charges.into_par_iter().with_min_len(least).map(Factor::new).collect() }
     }
 
     /// The potentials at `targets` of the skeletons of some clusters of `sources`.

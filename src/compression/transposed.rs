@@ -15,11 +15,10 @@ impl Compressed {
     /// The product of the transpose with `y`. The `kernel` is the one that the matrix was built with.
     pub fn apply_transposed<T: Scalar>(&self, kernel: &dyn Kernel<Scalar = T>, y: MatRef<T>) -> Mat<T> {
         let (partition, sources) = (&self.partition, &self.partition.sources);
+        let is_own_leaf =
+            |target| partition.targets.is_leaf(target) && partition.target_division.holds(target);
         let rows = share(self.bases.len(), true, |target| {
-            TransposedFactor::new(picked(
-                y,
-                if partition.targets.is_leaf(target) { partition.rows(target) } else { &[] },
-            ))
+            TransposedFactor::new(picked(y, if is_own_leaf(target) { partition.rows(target) } else { &[] }))
         });
         let weights = self.gather_targets(&rows);
         let [far, small, large, near] = [&partition.far, &partition.small, &partition.large, &partition.near]
@@ -32,11 +31,17 @@ impl Compressed {
             }
             sums.total()
         });
+        partition.halo.deliver(&mut handed[..]);
         for level in &sources.tree.levels {
             let hand_down = |source: usize| {
-                let field = sources.tree.with_inherited(source, handed[source].clone(), &handed);
-                let below = self.source_bases[source].transfer.spread(field);
-                if !sources.tree.is_leaf(source) {
+                let holds = partition.source_division.holds(source);
+                let field =
+                    holds.then(|| sources.tree.with_inherited(source, handed[source].clone(), &handed));
+                let below =
+                    field.map_or_else(Mat::new, |field| self.source_bases[source].transfer.spread(field));
+                if !sources.tree.is_leaf(source)
+                    || !holds && near[source].is_empty() && large[source].is_empty()
+                {
                     return below;
                 }
                 let is_idle = below.nrows() == 0;
@@ -57,7 +62,7 @@ impl Compressed {
             handed.splice(level.clone(), more);
         }
         let mut out = Mat::zeros(sources.dimension, y.ncols());
-        for leaf in sources.tree.leaves() {
+        for leaf in partition.integrated_leaves() {
             put_rows(&mut out, &sources.order[sources.unknowns(leaf)], handed[leaf].as_ref());
         }
         out
@@ -69,7 +74,9 @@ impl Compressed {
         let mut weights = Vec::from_iter(tree.clusters.iter().map(|_| TransposedFactor::new(Mat::new())));
         for level in tree.levels.iter().rev() {
             let gather = |target: usize| match tree.clusters[target].children {
-                _ if self.bases[target].sites.is_empty() => Mat::zeros(0, columns),
+                _ if self.bases[target].sites.is_empty() || !self.partition.target_division.holds(target) => {
+                    Mat::zeros(self.bases[target].sites.len(), columns)
+                }
                 None if self.partition.is_folded() => {
                     self.bases[target].transfer.gather(rows[target].matrix().as_ref())
                 }

@@ -10,6 +10,6 @@ pub use block::{Block, Target};
 pub use check::*;
 pub(crate) use definition::Prepared;
 pub use definition::{BlockRule, Cubature};
-pub(crate) use gauss::Charged;
 pub use gauss::GaussCubature;
+pub(crate) use gauss::{Charged, Portion};
 pub use qi::*;

@@ -201,9 +201,12 @@ impl<'a, T: Scalar> Posed<'a, T> {
         }
     }
 
-    /// A `value` of the data at `point`, unless it is not finite or the work must stop.
+    /// A `value` of the data at `point`, unless it is not finite or the work must stop. Of several ranks none can stop here alone.
     pub fn accept(&self, point: &SurfacePoint, value: T) -> Result<T> {
-        self.method.check_stop().and_then(|()| point.finite(value))
+        if self.method.ranks.is_alone() {
+            self.method.check_stop()?;
+        }
+        point.finite(value)
     }
 
     /// a and b at `point`, and the factor that brings a·u + b·∂u/∂n = g to the units of the potential.

@@ -52,6 +52,12 @@ impl OutputFile {
         check().map_err(|error: io::Error| Error::from(error).in_file(path))
     }
 
+    /// For a process that only knows of the file, which another one writes.
+    #[cfg(feature = "cli")]
+    pub(crate) fn unchecked(path: &Path) -> Self {
+        Self { path: path.to_owned(), target: None }
+    }
+
     /// The path as it was given.
     pub fn path(&self) -> &Path {
         &self.path

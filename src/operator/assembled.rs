@@ -9,10 +9,12 @@ use super::method::Method;
 use super::oversampled::Oversampled;
 use super::parts::Parts;
 use super::preconditioner::Inverse;
+use super::sliced::{Footprint, Sliced};
 use super::solvers::{Solvers, Transposable};
 use super::symmetric::Symmetric;
 use crate::compression::Compressed;
 use crate::precompiled::precompiled;
+use crate::ranks::Ranks;
 use crate::solver::algebra::product;
 use crate::solver::{Goal, LinearOperator, Solved};
 use crate::{Error, Result, Scalar};
@@ -31,6 +33,8 @@ pub struct Assembled<T: Scalar> {
     pub(super) tolerance: f64,
     /// Built when a solver first asks for it.
     pub(super) preconditioner: OnceLock<Option<Inverse<T>>>,
+    /// The ranks among which the store and the preconditioner are divided. Each has all of a dense one.
+    pub(super) sharing: Ranks,
     pub(super) kept_and_left: [u64; 2],
     pub(super) seconds: f64,
 }
@@ -40,6 +44,13 @@ pub(super) enum Store<T> {
     Dense(Vec<T>),
     /// Each of the integrals, or none if the rows are averages.
     Compressed(Vec<Compressed>),
+}
+
+impl<T> Store<T> {
+    /// None if it is dense.
+    pub fn matrices(&self) -> &[Compressed] {
+        if let Self::Compressed(matrices) = self { matrices } else { &[] }
+    }
 }
 
 impl<T: Scalar> Assembled<T> {
@@ -64,8 +75,21 @@ impl<T: Scalar> Assembled<T> {
 
     /// Solves with the transpose of a square operator.
     pub(crate) fn solve_transposed(&self, right: MatRef<T>, tolerance: f64) -> Result<Mat<T>> {
-        let solution = self.solvers.solve_transposed(self, right, tolerance);
-        self.method.check_stop().and(solution)
+        let solved = match self.sharing.is_alone() {
+            true => self.solvers.solve_transposed(self, right, tolerance, &self.sharing),
+            false => Sliced::new(self).solve_transposed(right, tolerance),
+        };
+        Ok(self.settled(solved)?.solution)
+    }
+
+    /// What all ranks are to go on with. Where each has solved for itself, their last bits may differ, so the first one's count.
+    fn settled(&self, solved: Result<Solved<T>>) -> Result<Solved<T>> {
+        let (mut solved, ranks) = (self.method.settle(solved)?, &self.method.ranks);
+        if self.sharing.is_alone() && !ranks.is_alone() {
+            let rows = if ranks.is_first() { solved.solution.nrows() } else { 0 };
+            solved.solution = ranks.stacked(solved.solution.subrows(0, rows));
+        }
+        Ok(solved)
     }
 
     /// Whether a solve would take a guess.
@@ -78,10 +102,10 @@ impl<T: Scalar> Assembled<T> {
         self.oversampled.as_ref()?.samples()
     }
 
-    fn inverse(&self) -> Option<&Inverse<T>> {
+    pub(super) fn inverse(&self) -> Option<&Inverse<T>> {
         let built = self.preconditioner.get().unwrap_or_else(|| {
             // Built outside the lock: a thread that waits for parallel work may take up another solve.
-            let built = Inverse::new(&self.operator, &self.parts);
+            let built = Inverse::new(&self.operator, &self.parts, &Ranks::alone());
             self.preconditioner.get_or_init(|| built)
         });
         built.as_ref()
@@ -102,17 +126,26 @@ impl<T: Scalar> Assembled<T> {
 
 fn solve<T: Scalar>(system: &Assembled<T>, right: MatRef<T>, goal: Goal<T>) -> Result<Solved<T>> {
     let weights = system.oversampled.as_ref().map_or(&[][..], |oversampled| oversampled.weights());
+    let alone = Ranks::alone();
     let solved = match system.symmetric.as_ref().filter(|_| right.nrows() == system.operator.shape[0]) {
         Some(symmetric) => {
-            let solved =
-                system.solvers.solve(&symmetric.of(system), symmetric.tested(right).as_ref(), goal, &[]);
+            let solved = system.solvers.solve(
+                &symmetric.of(system),
+                symmetric.tested(right).as_ref(),
+                goal,
+                &[],
+                &alone,
+            );
             solved.map(|solved| {
                 Solved::new(symmetric.coefficients(solved.solution.as_ref()), solved.iterations)
             })
         }
-        None => system.solvers.solve(system, right, goal, weights),
+        None if !system.sharing.is_alone() && system.solvers.take_slices() => {
+            Sliced::new(system).solve(right, goal, weights)
+        }
+        None => system.solvers.solve(system, right, goal, weights, &alone),
     };
-    let solved = system.method.check_stop().and(solved)?;
+    let solved = system.settled(solved)?;
     if solved.solution.shape() != (system.operator.shape[1], right.ncols())
         || !solved.solution.is_all_finite()
     {
@@ -143,40 +176,56 @@ impl<T: Scalar> LinearOperator<T> for Assembled<T> {
 }
 
 fn apply<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
-    let [rows, columns] = system.operator.shape;
-    let matrices = match &system.store {
-        Store::Dense(entries) => return product(MatRef::from_row_major_slice(entries, rows, columns), x),
-        Store::Compressed(matrices) => matrices,
-    };
-    if let Some(oversampled) = &system.oversampled {
-        return oversampled.apply(x);
-    }
-    let mut image = Mat::zeros(rows, x.ncols());
-    for (part, matrix) in system.parts.integrals.iter().zip(matrices) {
-        part.scatter(
-            0,
-            matrix.at_points(&*part.kernel, &part.sites, part.unknowns(x)).as_ref(),
-            image.as_mut(),
-        );
-    }
-    system.parts.add_cheap_products(&mut image, x);
-    image
+    system.sharing.summed(system.own_product(x))
 }
 
 fn precondition<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
-    if system.method.must_stop() {
-        return spoilt(x);
-    }
-    system.inverse().map_or_else(|| x.to_owned(), |inverse| inverse.apply(&system.parts, x))
-}
-
-/// What makes an iteration give up at once.
-fn spoilt<T: Scalar>(x: MatRef<T>) -> Mat<T> {
-    Mat::full(x.nrows(), x.ncols(), f64::NAN.into())
+    system.preconditioned(x, |inverse| system.sharing.summed(inverse.apply(x)))
 }
 
 impl<T: Scalar> Transposable<T> for Assembled<T> {
     fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
+        self.sharing.summed(self.own_transposed_product(y))
+    }
+
+    fn precondition_transposed(&self, y: MatRef<T>) -> Mat<T> {
+        self.preconditioned(y, |inverse| self.sharing.summed(inverse.apply_transposed(y)))
+    }
+}
+
+impl<T: Scalar> Assembled<T> {
+    /// The `image` of `x` under the preconditioner, if there is one. Once the work must stop, it makes an iteration give up.
+    pub(super) fn preconditioned(&self, x: MatRef<T>, image: impl Fn(&Inverse<T>) -> Mat<T>) -> Mat<T> {
+        if self.sharing.any(self.method.must_stop()) {
+            return Mat::full(x.nrows(), x.ncols(), f64::NAN.into());
+        }
+        self.inverse().map_or_else(|| x.to_owned(), image)
+    }
+
+    /// This rank's term in the product with `x`.
+    pub(super) fn own_product(&self, x: MatRef<T>) -> Mat<T> {
+        let [rows, columns] = self.operator.shape;
+        let matrices = match &self.store {
+            Store::Dense(entries) => return product(MatRef::from_row_major_slice(entries, rows, columns), x),
+            Store::Compressed(matrices) => matrices,
+        };
+        if let Some(oversampled) = &self.oversampled {
+            return oversampled.apply(x);
+        }
+        let mut image = Mat::zeros(rows, x.ncols());
+        for (part, matrix) in self.parts.integrals.iter().zip(matrices) {
+            part.scatter(
+                0,
+                matrix.at_points(&*part.kernel, &part.sites, part.unknowns(x)).as_ref(),
+                image.as_mut(),
+            );
+        }
+        self.parts.add_cheap_products(&mut image, x);
+        image
+    }
+
+    /// The same for the transpose.
+    pub(super) fn own_transposed_product(&self, y: MatRef<T>) -> Mat<T> {
         let [rows, columns] = self.operator.shape;
         let matrices = match &self.store {
             Store::Dense(entries) => {
@@ -199,11 +248,23 @@ impl<T: Scalar> Transposable<T> for Assembled<T> {
         image
     }
 
-    fn precondition_transposed(&self, y: MatRef<T>) -> Mat<T> {
-        if self.method.must_stop() {
-            return spoilt(y);
+    /// The rows and the columns of those terms, if it is compressed.
+    pub(super) fn footprint(&self) -> Footprint {
+        if let Some(oversampled) = &self.oversampled {
+            return oversampled.footprint();
         }
-        self.inverse().map_or_else(|| y.to_owned(), |inverse| inverse.apply_transposed(&self.parts, y))
+        let mut own = Footprint::new(self.operator.shape);
+        for (part, matrix) in self.parts.integrals.iter().zip(self.store.matrices()) {
+            own.add(
+                matrix.rows().map(|point| part.rows[point]),
+                matrix.columns().map(|column| part.first_column + column),
+            );
+        }
+        for local in &self.parts.locals {
+            local.for_each_entry(0..self.operator.shape[0], |row, column, _| own.add([row], [column]));
+        }
+        self.parts.explicit.iter().for_each(|block| own.add(block.rows(), block.columns()));
+        own
     }
 }
 

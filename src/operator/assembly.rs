@@ -11,11 +11,14 @@ use super::blocks::{Entries, Operator, Submatrix};
 use super::dense;
 use super::memory::Job;
 use super::method::{Effort, Method, Phase};
-use super::parts::{Integrals, Parts, Rules};
+use super::parts::{Integrals, Parts, divide};
+use super::preconditioner::Inverse;
 use super::route::Route;
+use super::rules::{Rules, Scope};
 use super::solvers::Solvers;
-use crate::compression::{Blueprint, Forecast, Integral};
+use crate::compression::{Blueprint, Compressed, Forecast, Integral};
 use crate::precompiled::precompiled;
+use crate::ranks::Ranks;
 use crate::{Error, Result, Scalar, scalar};
 
 /// The tolerance of a skeleton over that of the product. It bounds the worst entry, and a product averages many.
@@ -47,11 +50,16 @@ impl<T: Scalar> Operator<T> {
 
     /// The entries of an operator with few rows, by the Gauss rule.
     pub(crate) fn entries(&self, effort: &Effort<T>) -> Result<Mat<T>> {
-        let parts = Parts::marked(self, effort)?;
-        let rules: Vec<_> = parts.integrals.iter().map(|part| part.gauss(effort.gauss)).collect();
-        let rules = parts.integrals.iter().zip(&rules).map(|(part, rule)| part.rules(rule, effort));
-        let entries = dense::entries(self, &parts, &rules.collect::<Result<Vec<_>>>()?, &|_| {})?;
-        effort.method.check_stop()?;
+        let (mut parts, ranks) = (Parts::marked(self, effort)?, &effort.method.ranks);
+        divide(&mut parts.locals, &mut parts.explicit, ranks, self.shape[0]);
+        let rules = parts
+            .integrals
+            .iter()
+            .map(|part| part.gauss_rules(part.gauss(effort.gauss), &Scope::Turns, effort));
+        let entries =
+            dense::entries(self, &parts, &rules.collect::<Result<Vec<_>>>()?, &Ranks::alone(), &|_| {});
+        let mut entries = effort.method.settle(entries)?;
+        ranks.sum(&mut entries);
         Ok(MatRef::from_row_major_slice(&entries, self.shape[0], self.shape[1]).to_owned())
     }
 }
@@ -67,7 +75,8 @@ pub(super) fn for_averages<T: Scalar>(
     effort: &Effort<T>,
     averages: Option<&Averages>,
 ) -> Result<Assembled<T>> {
-    effort.method.check_stop()?;
+    effort.method.settle(Ok(()))?;
+    let ranks = &effort.method.ranks;
     let (start, [rows, columns]) = (Instant::now(), operator.shape);
     let progress = |fraction| effort.method.report(Phase::Assembly, fraction, columns);
     progress(0.0);
@@ -94,44 +103,35 @@ pub(super) fn for_averages<T: Scalar>(
         let forecast: Forecast = blueprints.iter().map(Blueprint::forecast).sum();
         route = Route::fastest(&job, &forecast, 1.0)?;
         let spare = ROOM_FOR_COUPLINGS * (job.allowed - job.compressed(&forecast));
-        let bytes = match averages {
-            _ if scalar::parts::<T>() == 2 => spare,
-            None if job.components == 1.0 => {
-                spare.min(REAL_COUPLINGS).min(REAL_COUPLINGS_PER_SIDE * job.right_sides)
-            }
-            _ => spare.min(REAL_COUPLINGS),
+        let worthwhile = match averages {
+            _ if scalar::parts::<T>() == 2 => f64::INFINITY,
+            None if job.components == 1.0 => REAL_COUPLINGS.min(REAL_COUPLINGS_PER_SIDE * job.right_sides),
+            _ => REAL_COUPLINGS,
         };
-        room = bytes / (size_of::<T>() * blueprints.len()) as f64;
+        room = spare.min(worthwhile / job.ranks()) / (size_of::<T>() * blueprints.len()) as f64;
     }
-    let rules = parts
-        .integrals
-        .iter()
-        .map(|part| part.rules(effort.cubature(), effort))
-        .collect::<Result<Vec<_>>>()?;
-    let store = if route == Route::Compressed {
-        let compress = |((part, rules), blueprint): ((&Integrals<T>, &Rules<T>), Blueprint<T>)| {
-            let tolerance = SKELETON_SLACK * effort.tolerance;
-            let integral = Integral { kernel: &*part.kernel, space: &part.space, rules, tolerance };
-            let matrix = blueprint.build(&integral, room, &progress);
-            let fault = |row: usize| {
-                Error::invalid(
-                    operator.describe_row(part.rows[row]),
-                    "the kernel is not finite near this point",
-                )
-            };
-            matrix.faulty_point.map(fault).map_or(Ok(matrix), Err)
-        };
-        Store::Compressed(
-            parts.integrals.iter().zip(&rules).zip(blueprints).map(compress).collect::<Result<_>>()?,
-        )
-    } else if let Some(averages) = gathered {
-        Store::Dense(dense::averaged(operator, (&parts, &rules), averages, &progress)?)
-    } else {
-        Store::Dense(dense::entries(operator, &parts, &rules, &progress)?)
+    let sharing = if route == Route::Compressed { ranks.clone() } else { Ranks::alone() };
+    let preconditioner = match effort.right_sides {
+        0 => OnceLock::new(),
+        _ => Inverse::if_shared(operator, &parts, &sharing),
     };
-    effort.method.check_stop()?;
-    let counts = rules.into_iter().flatten().map(|rule| rule.kept_and_left());
-    let kept_and_left = counts.fold([0, 0], |[kept, left], more| [kept + more[0], left + more[1]]);
+    let (store, counts) = if route == Route::Compressed {
+        divide(&mut parts.locals, &mut parts.explicit, ranks, rows);
+        let compress = |(part, blueprint)| compressed(operator, (part, blueprint), room, effort, &progress);
+        let built: Vec<_> = parts.integrals.iter().zip(blueprints).map(compress).collect::<Result<_>>()?;
+        let (matrices, counts): (_, Vec<_>) = built.into_iter().unzip();
+        (Store::Compressed(matrices), counts)
+    } else {
+        let rules = parts.integrals.iter().map(|part| part.matrix_rules(&Scope::All, effort));
+        let rules = rules.collect::<Result<Vec<_>>>()?;
+        let mut entries = effort.method.settle(match gathered {
+            Some(averages) => dense::averaged(operator, (&parts, &rules), averages, ranks, &progress),
+            None => dense::entries(operator, &parts, &rules, ranks, &progress),
+        })?;
+        ranks.sum(&mut entries);
+        (Store::Dense(entries), rules.iter().map(kept_and_left).collect())
+    };
+    let kept_and_left = total(ranks.each(total(counts)));
     Ok(Assembled {
         operator: operator.clone(),
         parts,
@@ -141,10 +141,44 @@ pub(super) fn for_averages<T: Scalar>(
         solvers: Solvers::new(route, &job),
         method: effort.method.clone(),
         tolerance: effort.tolerance,
-        preconditioner: OnceLock::new(),
+        preconditioner,
+        sharing,
         kept_and_left,
         seconds: start.elapsed().as_secs_f64(),
     })
+}
+
+/// This rank's share of one `part` of `operator`, with `room` for so many couplings, and the counts of its rules.
+fn compressed<T: Scalar>(
+    operator: &Operator<T>,
+    (part, mut blueprint): (&Integrals<T>, Blueprint<T>),
+    room: f64,
+    effort: &Effort<T>,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<(Compressed, [u64; 2])> {
+    let windows = blueprint.divide(&effort.method.ranks, part.space.regions().len());
+    let rules = part.matrix_rules(&Scope::Windows(windows), effort)?;
+    let tolerance = SKELETON_SLACK * effort.tolerance;
+    let matrix = blueprint.build(
+        &Integral { kernel: &*part.kernel, space: &part.space, rules: &rules, tolerance },
+        room,
+        progress,
+    );
+    effort.method.settle(match matrix.faulty_point {
+        Some(point) => Err(Error::invalid(
+            operator.describe_row(part.rows[point]),
+            "the kernel is not finite near this point",
+        )),
+        None => Ok((matrix, kept_and_left(&rules))),
+    })
+}
+
+fn kept_and_left<T: Scalar>(rules: &Rules<T>) -> [u64; 2] {
+    total(rules.iter().map(|rule| rule.kept_and_left()))
+}
+
+fn total(counts: impl IntoIterator<Item = [u64; 2]>) -> [u64; 2] {
+    counts.into_iter().fold([0, 0], |[kept, left], more| [kept + more[0], left + more[1]])
 }
 
 /// Turns the integrals in the few rows that are no collocation points into explicit blocks.
@@ -155,7 +189,13 @@ fn store_constraints<T: Scalar>(parts: &mut Parts<T>, effort: &Effort<T>) -> Res
     for part in parts.integrals.extract_if(.., is_constraint) {
         let columns = part.space.dimension();
         let mut entries = vec![T::zero(); part.sites.len() * columns];
-        part.integrate(&part.rules(&effort.gauss, effort)?, &part.sites, &mut entries, columns);
+        part.integrate(
+            &part.gauss_rules(effort.gauss, &Scope::Turns, effort)?,
+            &part.sites,
+            &mut entries,
+            columns,
+        );
+        effort.method.ranks.sum(&mut entries);
         for ((&row, &weight), entries) in
             part.rows.iter().zip(&part.weights).zip(entries.chunks_exact(columns))
         {

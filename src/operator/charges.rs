@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::method::{Method, Phase};
 use super::parts::Integrals;
 use crate::compression::{in_spatial_order, typical_rank};
-use crate::cubature::{Charged, GaussCubature, Target};
+use crate::cubature::{Charged, GaussCubature, Portion, Target};
 use crate::kernel::is_threefold;
 use crate::space::Region;
 use crate::{Result, Scalar};
@@ -56,7 +56,7 @@ pub(super) fn serve<T: Scalar>(integrals: &Integrals<T>, columns: usize, skeleto
     space.components() == 1 && (1..=MOST_COLUMNS).contains(&columns) && skeletons.is_none_or(is_faster)
 }
 
-/// Adds to `out` the product of the `integrals` with `x`.
+/// Adds to `out` the product of the `integrals` with `x`, over this rank's turns among the elements.
 pub(super) fn add_product<T: Scalar>(
     integrals: &Integrals<T>,
     (gauss, method): (GaussCubature, &Method<T>),
@@ -66,9 +66,14 @@ pub(super) fn add_product<T: Scalar>(
     let (Integrals { kernel, space, sites, .. }, fold) = (integrals, fold(&integrals.sites));
     let prepare = |(index, region)| {
         method.check_stop()?;
-        Charged::new(gauss, &**kernel, region, integrals.unknowns(x).get(space.unknowns(index), ..))
+        Charged::new(
+            gauss,
+            &**kernel,
+            (region, Portion::Turn(&method.ranks)),
+            integrals.unknowns(x).get(space.unknowns(index), ..),
+        )
     };
-    let rules = space.regions().par_iter().enumerate().map(prepare).collect::<Result<Vec<_>>>()?;
+    let rules: Vec<_> = method.settle(space.regions().par_iter().enumerate().map(prepare).collect())?;
     let order = in_spatial_order(sites.len() / fold, |point| sites[fold * point].position);
     let count = order.len().div_ceil((order.len() / BLOCKS).clamp(POINTS[0], POINTS[1]));
     let (size, done) = (order.len().div_ceil(count.next_multiple_of(2)), AtomicUsize::new(0));
@@ -80,7 +85,7 @@ pub(super) fn add_product<T: Scalar>(
         let targets = Vec::from_iter(numbers(points).into_iter().map(|k| sites[k]));
         let points = Vec::from_iter(targets.iter().step_by(fold).copied());
         let mut values = Mat::zeros(targets.len(), x.ncols());
-        for rule in rules.iter().take_while(|_| !method.must_stop()) {
+        for rule in rules.iter().flatten().take_while(|_| !method.must_stop()) {
             rule.add_potentials([&points, &targets], &mut values);
         }
         values

@@ -9,6 +9,7 @@ use super::parts::Parts;
 use super::solvers::Transposable;
 use super::term::Term;
 use crate::solver::LinearOperator;
+use crate::solver::algebra::{picked, put_rows};
 use crate::space::TrialSpace;
 use crate::{Result, Scalar};
 
@@ -45,18 +46,14 @@ impl<T: Scalar> Coupling<T> {
     }
 
     pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        let own = Mat::from_fn(self.columns.len(), x.ncols(), |i, j| x[(self.columns[i], j)]);
-        let mut image = self.integrals.apply(own.as_ref());
+        let mut image = self.integrals.apply(picked(x, &self.columns).as_ref());
         self.locals.add_cheap_products(&mut image, x);
         image
     }
 
     pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
         let (mut image, own) = (Mat::zeros(self.width, y.ncols()), self.integrals.apply_transposed(y));
-        self.columns
-            .iter()
-            .zip(own.row_iter())
-            .for_each(|(&column, row)| image.row_mut(column).copy_from(row));
+        put_rows(&mut image, &self.columns, own.as_ref());
         self.locals.locals.iter().for_each(|local| local.add_transposed_product(&mut image, y));
         image
     }

@@ -9,19 +9,22 @@ use rayon::prelude::*;
 use super::averages::Averages;
 use super::blocks::Operator;
 use super::pages;
-use super::parts::runs;
-use super::parts::{Integrals, Parts, Rules};
+use super::parts::{Integrals, Parts, runs};
+use super::rules::Rules;
+use crate::ranks::Ranks;
 use crate::solver::algebra::multiply_add;
 use crate::{Error, Result, Scalar, scalar};
 
 /// About so many rows share the nodes of the cubature. It does not depend on the threads, so neither do the entries.
 const ROWS: usize = 400;
 
-/// The entries of `operator`, row after row, with the `rules` for each of its integrals.
+/// The entries of `operator`, row after row, with the `rules` for each of its integrals. The `ranks` take bands of rows in
+/// turn, and leave the others 0.
 pub(super) fn entries<T: Scalar>(
     operator: &Operator<T>,
     parts: &Parts<T>,
     rules: &[Rules<T>],
+    ranks: &Ranks,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<T>> {
     let [height, width] = operator.shape;
@@ -30,7 +33,7 @@ pub(super) fn entries<T: Scalar>(
         return Ok(entries);
     }
     let components = parts.integrals.first().map_or(1, |part| part.space.components());
-    let size = height.div_ceil(height.div_ceil(components * ROWS).next_multiple_of(2));
+    let size = height.div_ceil(height.div_ceil(components * ROWS).next_multiple_of(ranks.size().max(2)));
     let parts_points = |row: usize| {
         parts
             .integrals
@@ -40,11 +43,12 @@ pub(super) fn entries<T: Scalar>(
     let (done, mut rest) = (AtomicUsize::new(0), &mut entries[..]);
     let band =
         |rows: Range<usize>| Some(Band { entries: rest.split_off_mut(..rows.len() * width)?, rows, width });
-    let bands: Vec<_> = runs(height, size, parts_points).into_iter().filter_map(band).collect();
+    let bands = runs(height, size, parts_points).into_iter().filter_map(band);
+    let bands = Vec::from_iter(bands.skip(ranks.rank()).step_by(ranks.size()));
     bands.into_par_iter().with_max_len(1).try_for_each(|mut band| {
         band.fill(operator, parts, rules)?;
         let done = done.fetch_add(band.rows.len(), Ordering::Relaxed) + band.rows.len();
-        progress(done as f64 / height as f64);
+        progress(((done * ranks.size()) as f64 / height as f64).min(1.0));
         Ok::<_, Error>(())
     })?;
     Ok(entries)
@@ -55,6 +59,7 @@ pub(super) fn averaged<T: Scalar>(
     operator: &Operator<T>,
     (parts, rules): (&Parts<T>, &[Rules<T>]),
     averages: &Averages,
+    ranks: &Ranks,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<T>> {
     let (width, done) = (operator.shape[1], AtomicUsize::new(0));
@@ -62,7 +67,9 @@ pub(super) fn averaged<T: Scalar>(
     let mut rest = &mut entries[..];
     let places: Vec<_> =
         averages.groups.iter().filter_map(|group| rest.split_off_mut(..group.rows.len() * width)).collect();
-    places.into_par_iter().zip(&averages.groups).try_for_each_init(Vec::new, |samples, (place, group)| {
+    let own = places.into_par_iter().zip(&averages.groups).skip(ranks.rank()).step_by(ranks.size());
+    let count = own.len();
+    own.try_for_each_init(Vec::new, |samples, (place, group)| {
         samples.resize(group.points.len() * width, T::zero());
         Band { rows: group.points.clone(), width, entries: samples }.fill(operator, parts, rules)?;
         let (weights, numbers) = (averages.block(group), width * scalar::parts::<T>());
@@ -71,7 +78,7 @@ pub(super) fn averaged<T: Scalar>(
             weights.as_ref(),
             MatRef::from_row_major_slice(bytemuck::cast_slice(samples), weights.ncols(), numbers),
         );
-        progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / averages.groups.len() as f64);
+        progress((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / count as f64);
         Ok::<_, Error>(())
     })?;
     Ok(entries)

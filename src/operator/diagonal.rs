@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::parts::Parts;
 use crate::Scalar;
 use crate::cubature::{Block, Cubature, GaussCubature};
-use crate::solver::algebra::product;
+use crate::solver::algebra::{picked, product};
 use crate::solver::eliminate;
 use crate::space::{Region, TrialSpace};
 use crate::spline::KnotVector;
@@ -87,7 +87,7 @@ impl<T: Scalar> DiagonalBlock<T> {
 
     /// The product of the inverse, or of its transpose, with its own rows of `x`.
     pub fn apply(&self, x: MatRef<T>, transposed: bool) -> Mat<T> {
-        let own = Mat::from_fn(self.unknowns.len(), x.ncols(), |i, j| x[(self.unknowns[i], j)]);
+        let own = picked(x, &self.unknowns);
         product(if transposed { self.inverse.transpose() } else { self.inverse.as_ref() }, own.as_ref())
     }
 }

@@ -1,5 +1,7 @@
 //! The sparse part of an operator: the density at the target itself.
 
+use std::ops::Range;
+
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
@@ -97,11 +99,24 @@ impl<T: Scalar> Local<T> {
         Ok(Self { first_column, splines: splines.collect(), points })
     }
 
-    /// Calls `add(row, column, entry)` for the entries of `rows`.
-    pub fn for_each_entry(&self, rows: std::ops::Range<usize>, mut add: impl FnMut(usize, usize, T)) {
+    /// Drops all but some `rows`.
+    pub fn keep(&mut self, rows: Range<usize>) {
+        let own = self.places(rows);
+        self.points = self.points.drain(own.clone()).collect();
+        self.splines = self.splines.drain(own).collect();
+    }
+
+    /// The places of the points of some `rows`.
+    fn places(&self, rows: Range<usize>) -> Range<usize> {
         let [start, end] =
             [rows.start, rows.end].map(|row| self.points.partition_point(|point| point.row < row));
-        for (point, splines) in self.points[start..end].iter().zip(&self.splines[start..end]) {
+        start..end
+    }
+
+    /// Calls `add(row, column, entry)` for the entries of `rows`.
+    pub fn for_each_entry(&self, rows: Range<usize>, mut add: impl FnMut(usize, usize, T)) {
+        let own = self.places(rows);
+        for (point, splines) in self.points[own.clone()].iter().zip(&self.splines[own]) {
             for (first, factor) in splines.lines() {
                 (first..)
                     .zip(&splines.values[0])

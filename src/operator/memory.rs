@@ -6,6 +6,7 @@ use super::method::Effort;
 use crate::boundary::BoundingBox;
 use crate::compression::{Forecast, typical_rank};
 use crate::kernel::Shared;
+use crate::ranks::Ranks;
 use crate::solver::Gmres;
 use crate::space::{Region, TrialSpace};
 use crate::surface::{Surface, between};
@@ -15,6 +16,8 @@ use crate::{Error, Scalar};
 const SMALL: f64 = 32e6;
 /// The points, trees and preconditioner take about this many bytes for each row.
 const BYTES_PER_ROW: f64 = 2000.0;
+/// Of those, every rank holds so many.
+const COMMON_BYTES_PER_ROW: f64 = 700.0;
 /// The prepared cubature takes about this many bytes for each element, and so many more for each surrogate.
 const BYTES_PER_ELEMENT: f64 = 800.0;
 const BYTES_PER_SURROGATE: f64 = 3200.0;
@@ -86,9 +89,8 @@ impl<'a, T: Scalar> Job<'a, T> {
             allowed: effort.method.max_memory.map_or(f64::INFINITY, |bytes| bytes as f64),
             by_choice: true,
         };
-        if let Some(machine) =
-            (job.direct() > SMALL).then(available).flatten().filter(|&bytes| bytes < job.allowed)
-        {
+        let machine = (job.direct() > SMALL).then(|| available(&effort.method.ranks)).flatten();
+        if let Some(machine) = machine.filter(|&bytes| bytes < job.allowed) {
             (job.allowed, job.by_choice) = (machine, false);
         }
         job
@@ -99,17 +101,22 @@ impl<'a, T: Scalar> Job<'a, T> {
         Self { samples: samples as f64, ..self }
     }
 
-    /// What every route needs.
-    fn base(&self) -> f64 {
-        self.rows * (BYTES_PER_ROW + WORK_VECTORS * self.right_sides * Self::NUMBER)
-            + self.elements * BYTES_PER_ELEMENT
-            + self.surrogates * BYTES_PER_SURROGATE
+    /// How many ranks share it. All bytes are those of one.
+    pub fn ranks(&self) -> f64 {
+        self.effort.method.ranks.size() as f64
+    }
+
+    /// What every route needs, with a cubature that is prepared in so many `shares`.
+    fn base(&self, shares: f64) -> f64 {
+        let bytes_per_row = COMMON_BYTES_PER_ROW + (BYTES_PER_ROW - COMMON_BYTES_PER_ROW) / shares;
+        self.rows * (bytes_per_row + WORK_VECTORS * self.right_sides * Self::NUMBER)
+            + (self.elements * BYTES_PER_ELEMENT + self.surrogates * BYTES_PER_SURROGATE) / shares
             + self.effort.reserved
     }
 
     /// What a solve takes beside the operator of its samples: work vectors as long as those, and Krylov vectors.
     pub(super) fn sampled_solve(&self) -> f64 {
-        self.samples * WORK_VECTORS * self.right_sides * Self::NUMBER + self.iteration()
+        self.samples * WORK_VECTORS * self.right_sides * Self::NUMBER + self.iteration() / self.ranks()
     }
 
     /// The Krylov vectors of a typical solve, and the work vectors of a product.
@@ -122,19 +129,18 @@ impl<'a, T: Scalar> Job<'a, T> {
 
     /// The bytes for the matrix and its factors.
     pub fn direct(&self) -> f64 {
-        self.base() + (2.0 * self.rows + self.samples) * self.columns * Self::NUMBER
+        self.base(1.0) + (2.0 * self.rows + self.samples) * self.columns * Self::NUMBER
     }
 
     /// The bytes for the matrix and GMRES.
     pub fn iterative(&self) -> f64 {
-        self.base() + (self.rows + self.samples) * self.columns * Self::NUMBER + self.iteration()
+        self.base(1.0) + (self.rows + self.samples) * self.columns * Self::NUMBER + self.iteration()
     }
 
     /// The bytes for a compressed operator without its couplings, and GMRES.
     pub fn compressed(&self, forecast: &Forecast) -> f64 {
-        self.base()
-            + (forecast.near - 0.5 * forecast.single + forecast.transfers) * Self::NUMBER
-            + self.iteration()
+        let blocks = (forecast.near - 0.5 * forecast.single + forecast.transfers) * Self::NUMBER;
+        self.base(self.ranks()) + (blocks + self.iteration()) / self.ranks()
     }
 
     /// What a compressed operator takes on an even mesh of a smooth surface.
@@ -153,8 +159,12 @@ impl<'a, T: Scalar> Job<'a, T> {
     pub fn refusal(&self, needed: f64, changes: &str) -> Error {
         let limit =
             if self.by_choice { "raise the memory limit" } else { "free some of the machine's memory" };
-        let advice =
-            format!("{changes}use fewer than {} unknowns or a looser tolerance, or {limit}", self.columns);
+        let more =
+            if self.ranks() > 1.0 { "that is for each rank; start them on more machines, " } else { "" };
+        let advice = format!(
+            "{more}{changes}use fewer than {} unknowns or a looser tolerance, or {limit}",
+            self.columns
+        );
         Error::Memory { needed: needed as u64, allowed: self.allowed as u64, advice }
     }
 }
@@ -169,18 +179,21 @@ fn diameter<'a>(regions: impl Iterator<Item = &'a Region>) -> f64 {
     BoundingBox::around(regions.flat_map(grid)).diameter()
 }
 
-/// The bytes that this process could still get, where Linux tells: the least of the machine's free memory,
-/// its container's limit and its own.
-pub(crate) fn available() -> Option<f64> {
+/// The bytes that each of the `ranks` could still get, where Linux tells: the least of its share of the machine's free memory
+/// and of its container's limit, and its own limit.
+pub(crate) fn available(ranks: &Ranks) -> Option<f64> {
     let number = |path: &str, label: &str| -> Option<f64> {
         read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
     };
     let own = |label| 1024.0 * number("/proc/self/status", label).unwrap_or(0.0);
+    let neighbours = if ranks.is_alone() { 1.0 } else { ranks.on_this_machine(()) as f64 };
     let limits = [
-        number("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes),
-        number("/sys/fs/cgroup/memory.max", "").map(|bytes| bytes - own("VmRSS:")),
-        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "").map(|bytes| bytes - own("VmRSS:")),
+        number("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes / neighbours),
+        number("/sys/fs/cgroup/memory.max", "").map(|bytes| bytes / neighbours - own("VmRSS:")),
+        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "")
+            .map(|bytes| bytes / neighbours - own("VmRSS:")),
         number("/proc/self/limits", "Max address space").map(|bytes| bytes - own("VmSize:")),
     ];
-    limits.into_iter().flatten().reduce(f64::min)
+    let least = limits.into_iter().flatten().fold(f64::INFINITY, f64::min);
+    ranks.each(least).into_iter().filter(|bytes| bytes.is_finite()).reduce(f64::min)
 }

@@ -4,6 +4,7 @@ use std::{fmt, sync::Arc};
 
 use super::archive::Archive;
 use crate::cubature::{Cubature, GaussCubature};
+use crate::ranks::{Communicator, Ranks};
 use crate::solver::LinearSolver;
 use crate::space::{CollocationPoints, Testing};
 use crate::{Error, Result, Scalar};
@@ -55,12 +56,22 @@ pub struct Method<T: Scalar> {
     pub(crate) max_memory: Option<u64>,
     observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub(crate) stop: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    pub(crate) ranks: Ranks,
 }
 
 impl<T: Scalar> Default for Method<T> {
     fn default() -> Self {
         let (testing, storage) = (Arc::new(CollocationPoints::Auto), Storage::Auto);
-        Self { cubature: None, solver: None, testing, storage, max_memory: None, observer: None, stop: None }
+        Self {
+            cubature: None,
+            solver: None,
+            testing,
+            storage,
+            max_memory: None,
+            observer: None,
+            stop: None,
+            ranks: Ranks::alone(),
+        }
     }
 }
 
@@ -116,6 +127,13 @@ impl<T: Scalar> Method<T> {
         Self { stop: Some(Arc::new(stop)), ..self }
     }
 
+    /// Shares the work and the memory among the [`ranks`](crate::ranks) of a `communicator`. All must pose the same problem with the
+    /// same method, and ask the same of its results. A limit on the memory is for each, and a stop on one is a stop on all.
+    #[must_use]
+    pub fn communicator(self, communicator: impl Communicator + 'static) -> Self {
+        Self { ranks: Ranks::new(communicator), ..self }
+    }
+
     pub(crate) fn needs_symmetry(&self) -> bool {
         self.solver.as_ref().is_some_and(|solver| solver.needs_symmetry())
     }
@@ -130,12 +148,18 @@ impl<T: Scalar> Method<T> {
         Err(Error::unsupported("the solver", cause))
     }
 
+    /// Whether this rank must. It may then skip work, but not an exchange, until the ranks [`settle`](Self::settle).
     pub(crate) fn must_stop(&self) -> bool {
         self.stop.as_ref().is_some_and(|stop| stop())
     }
 
     pub(crate) fn check_stop(&self) -> Result<()> {
         if self.must_stop() { Err(Error::Stopped) } else { Ok(()) }
+    }
+
+    /// The `result` of this rank, unless any rank has failed or must stop. All must call it.
+    pub(crate) fn settle<R>(&self, result: Result<R>) -> Result<R> {
+        self.ranks.agree(self.check_stop().and(result))
     }
 
     pub(crate) fn report(&self, phase: Phase, fraction: f64, unknowns: usize) {
@@ -179,10 +203,5 @@ impl<'a, T: Scalar> Effort<'a, T> {
             archive: None,
             method,
         }
-    }
-
-    /// The rule for the entries of a matrix.
-    pub fn cubature(&self) -> &dyn Cubature<T> {
-        self.method.cubature.as_deref().unwrap_or(&self.gauss)
     }
 }

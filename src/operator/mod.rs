@@ -47,6 +47,8 @@ mod parts;
 mod preconditioner;
 mod product;
 mod route;
+mod rules;
+mod sliced;
 mod solvers;
 mod surface_integrals;
 mod symmetric;

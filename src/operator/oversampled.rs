@@ -10,15 +10,18 @@ use super::blocks::Operator;
 use super::memory::Job;
 use super::method::{Effort, Storage};
 use super::pages;
-use super::parts::{Integrals, Parts};
+use super::parts::{Integrals, Parts, divide};
+use super::preconditioner::Inverse;
 use super::route::Route;
+use super::sliced::Footprint;
 use super::solvers::Solvers;
 use super::symmetric::Symmetric;
 use super::targets::Targets;
 use crate::compression::{Compressed, Group};
 use crate::precompiled::precompiled;
+use crate::ranks::Ranks;
 use crate::scalar::parts;
-use crate::solver::algebra::multiply_add;
+use crate::solver::algebra::{multiply_add, noise};
 use crate::{Result, Scalar};
 
 /// Gathering dense averages takes so many times their own memory.
@@ -63,12 +66,10 @@ impl<T: Scalar> Oversampled<T> {
 
     /// The integrals that are compressed, each with its averages.
     fn integrals(&self) -> impl Iterator<Item = (&Integrals<T>, &Compressed)> {
-        let matrices =
-            if let Store::Compressed(matrices) = &self.samples.store { &matrices[..] } else { &[] };
-        self.samples.parts.integrals.iter().zip(matrices)
+        self.samples.parts.integrals.iter().zip(self.samples.store.matrices())
     }
 
-    /// The product with `x`, if the samples are compressed.
+    /// This rank's share of the product with `x`, if the samples are compressed.
     pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
         let mut above = Mat::zeros(self.averages.len(), x.ncols());
         for (part, matrix) in self.integrals() {
@@ -82,7 +83,8 @@ impl<T: Scalar> Oversampled<T> {
             multiply_add(out, transposed.transpose(), x);
         }
         let mut image = self.averages.gathered(above, x.nrows());
-        multiply_add(image.get_mut(x.nrows() - self.constraints.nrows().., ..), self.constraints.as_ref(), x);
+        let (below, own) = (x.nrows() - self.constraints.nrows().., self.samples.sharing.slice(x.nrows()));
+        multiply_add(image.get_mut(below, ..), self.constraints.get(.., own.clone()), x.get(own, ..));
         image
     }
 
@@ -99,8 +101,31 @@ impl<T: Scalar> Oversampled<T> {
             let out = image.as_mut().subrows_mut(*first_column, transposed.nrows());
             multiply_add(out, transposed.as_ref(), above.subrows(*first_row, transposed.ncols()));
         }
-        multiply_add(image.as_mut(), self.constraints.transpose(), below);
+        let own = self.samples.sharing.slice(y.nrows());
+        multiply_add(image.get_mut(own.clone(), ..), self.constraints.get(.., own).transpose(), below);
         image
+    }
+
+    /// The rows and the columns of that share, beside this rank's slice of the columns.
+    pub fn footprint(&self) -> Footprint {
+        let size = self.constraints.ncols();
+        let mut own = Footprint::new([self.averages.len(), size]);
+        for (part, matrix) in self.integrals() {
+            own.add(matrix.rows(), matrix.columns().map(|column| part.first_column + column));
+        }
+        for Tile { first_row, first_column, transposed } in &self.tiles {
+            own.add(
+                *first_row..first_row + transposed.ncols(),
+                *first_column..first_column + transposed.nrows(),
+            );
+        }
+        // The rows that are gathered from some averages change with any values there, unless by chance.
+        let marks =
+            Mat::from_fn(own.rows.len(), 1, |row, _| if own.rows[row] { 2.0 + noise(row) } else { 0.0 });
+        let rows = self.averages.gathered(marks, size);
+        own.rows =
+            (0..size).map(|row| rows[(row, 0)] != 0.0 || row + self.constraints.nrows() >= size).collect();
+        own
     }
 
     /// All entries, row after row, if those of the samples are stored.
@@ -177,7 +202,7 @@ impl<T: Scalar> Averaged<'_, T> {
 
 fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assembled<T>> {
     let Averaged { collocated: operator, constraints, samples, averages } = system;
-    let parts = Parts::new(operator)?;
+    let mut parts = Parts::new(operator)?;
     let spaces: Vec<_> =
         parts.integrals.iter().map(|integrals| (&integrals.space, &integrals.kernel)).collect();
     let held = averages.gathering.as_ref().map_or(samples.shape[0], |_| GATHERING_COPIES * averages.len());
@@ -189,6 +214,9 @@ fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assemb
         Storage::Dense
     });
     let sampling = Effort { method: &method, right_sides: 0, reserved: job.sampled_solve(), ..*effort };
+    let sharing = if route == Route::Compressed { method.ranks.clone() } else { Ranks::alone() };
+    let preconditioner = Inverse::if_shared(operator, &parts, &sharing);
+    divide(&mut parts.locals, &mut parts.explicit, &sharing, operator.shape[0]);
     let samples = for_averages(samples, &sampling, Some(&averages))?;
     let groups = if route == Route::Compressed { &averages.groups[..] } else { &[] };
     let tiles = groups.par_iter().flat_map_iter(|group| tiles(&samples.parts, &averages, group)).collect();
@@ -212,7 +240,8 @@ fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assemb
         solvers,
         method: effort.method.clone(),
         tolerance: effort.tolerance,
-        preconditioner: Default::default(),
+        preconditioner,
+        sharing,
         kept_and_left,
         seconds,
     })

@@ -9,11 +9,13 @@ use rayon::prelude::*;
 
 use super::blocks::{Entries, Operator, Submatrix};
 use super::local::Local;
-use super::method::{Effort, Method};
+use super::method::Effort;
+use super::rules::Rules;
 use super::targets::{POINTS_PER_TASK, Targets};
 use super::term::{Influence, Slope, Term};
-use crate::cubature::{self, BlockRule, Cubature, GaussCubature, Prepared, Target};
+use crate::cubature::{self, GaussCubature, Target};
 use crate::kernel::{Shared, Sum};
+use crate::ranks::Ranks;
 use crate::solver::algebra::multiply_add;
 use crate::space::{Location, Region, TrialSpace, describe};
 use crate::{Error, Result, Scalar};
@@ -48,8 +50,6 @@ pub(super) struct Integrals<T> {
     pub has_finite_parts: bool,
 }
 
-pub(super) type Rules<'a, T> = Vec<Box<dyn BlockRule<T> + 'a>>;
-
 impl<T: Scalar> Parts<T> {
     pub fn new(operator: &Operator<T>) -> Result<Self> {
         operator.functions()?;
@@ -79,10 +79,27 @@ impl<T: Scalar> Parts<T> {
     /// The same, with targets whose integrals go through the archive of `effort`.
     pub fn marked(operator: &Operator<T>, effort: &Effort<T>) -> Result<Self> {
         let mut parts = Self::new(operator)?;
+        parts.check_alike(operator.shape, &effort.method.ranks)?;
         if let Some(archive) = effort.archive {
             parts.integrals.iter_mut().for_each(|part| archive.mark(&mut part.sites));
         }
         Ok(parts)
+    }
+
+    /// Refuses to go on unless all `ranks` have these parts of an operator of this `shape`, to the last bit of their targets.
+    fn check_alike(&self, shape: [usize; 2], ranks: &Ranks) -> Result<()> {
+        let checksum = |part: &Integrals<T>| {
+            let positions = part.sites.iter().flat_map(|site| site.position.coords.data.0[0]);
+            let numbers = positions.chain(part.weights.iter().map(|weight| weight.re()));
+            numbers.fold(0u64, |sum, number| sum.rotate_left(7).wrapping_add(number.to_bits()))
+        };
+        if ranks.is_alone()
+            || !ranks.alike((shape, Vec::from_iter(self.integrals.iter().map(checksum)))).contains(&false)
+        {
+            return Ok(());
+        }
+        let cause = "they are not at the same step of the same problem: give all of them the same files, options and number of threads, on one kind of processor";
+        Err(Error::invalid("the ranks", cause))
     }
 
     fn add(&mut self, new: Integrals<T>) {
@@ -102,6 +119,19 @@ impl<T: Scalar> Parts<T> {
     pub fn add_cheap_products(&self, out: &mut Mat<T>, x: MatRef<T>) {
         self.locals.iter().for_each(|local| local.add_product(out, x));
         self.explicit.iter().for_each(|block| block.add_product(out.as_mut(), x));
+    }
+}
+
+/// Keeps the share of one of the `ranks` in the `locals` and the `explicit` parts of an operator with so many `rows`.
+pub(super) fn divide<T: Scalar>(
+    locals: &mut [Local<T>],
+    explicit: &mut Vec<Submatrix<T>>,
+    ranks: &Ranks,
+    rows: usize,
+) {
+    if !ranks.is_alone() {
+        locals.iter_mut().for_each(|local| local.keep(ranks.slice(rows)));
+        *explicit = explicit.iter().filter_map(|block| block.share(ranks, rows)).collect();
     }
 }
 
@@ -164,38 +194,6 @@ impl<T: Scalar> Integrals<T> {
     /// The `rule`, made fit for targets that come close to the surface.
     pub fn gauss(&self, rule: GaussCubature) -> GaussCubature {
         rule.approaching(self.targets.approach().powi(self.kernel.properties().derivatives() as i32))
-    }
-
-    /// `cubature`, prepared on each region. Once the method must stop, the rules do nothing.
-    pub fn rules<'a>(
-        &'a self,
-        cubature: &'a dyn Cubature<T>,
-        effort: &Effort<'a, T>,
-    ) -> Result<Rules<'a, T>> {
-        let Effort { method, archive, gauss, .. } = *effort;
-        if self.has_finite_parts && !cubature.has_finite_parts() {
-            let cause = "it has no finite parts, which the hypersingular operator needs; take the Gauss rule";
-            return Err(Error::unsupported("the cubature", cause));
-        }
-        if self.space.components() > 1 && !cubature.has_components() {
-            return Err(Error::unsupported(
-                "the cubature",
-                "it serves no kernel with components; take the Gauss rule",
-            ));
-        }
-        let prepare = |region: &'a Region| -> Prepared<'a, T> {
-            method.check_stop()?;
-            // The rule of the first component serves them all.
-            if region.component() > 0 {
-                return Ok(Box::new(|_: &[Target], _: &mut cubature::Block<'_, T>| {}));
-            }
-            let mut rule = cubature.prepare(&*self.kernel, region)?;
-            if let Some(archive) = archive {
-                rule = archive.recalling(rule, &*self.kernel, region, gauss.tolerance());
-            }
-            Ok(Box::new(Stoppable { rule, method }))
-        };
-        self.space.regions().par_iter().map(prepare).collect()
     }
 
     /// Adds the integrals for `sites`, without their weights, to rows of `entries` that are `stride` apart.
@@ -264,23 +262,6 @@ fn check_off_kinks(space: &TrialSpace, sites: &[Target]) -> Result<()> {
     Err(Error::unsupported(format!("the surface at {}", describe(&site.position)), cause))
 }
 
-struct Stoppable<'a, T: Scalar> {
-    rule: Box<dyn BlockRule<T> + 'a>,
-    method: &'a Method<T>,
-}
-
-impl<T: Scalar> BlockRule<T> for Stoppable<'_, T> {
-    fn integrate(&self, targets: &[Target], block: &mut cubature::Block<'_, T>) {
-        if !self.method.must_stop() {
-            self.rule.integrate(targets, block);
-        }
-    }
-
-    fn kept_and_left(&self) -> [u64; 2] {
-        self.rule.kept_and_left()
-    }
-}
-
 impl<T: Scalar> Submatrix<T> {
     /// Some of the operator's `rows` of an explicit block, with their weights.
     pub fn explicit_rows(&self, rows: Range<usize>) -> Mat<T> {
@@ -293,6 +274,32 @@ impl<T: Scalar> Submatrix<T> {
             Entries::Term(..) => Mat::full(own.len(), 1, T::one()),
         };
         Mat::from_fn(own.len(), plain.ncols(), |i, j| self.weights[own.start + i] * plain[(i, j)])
+    }
+
+    /// The share of one of the `ranks` in an explicit block of an operator with so many `rows`: a slice of its longer side.
+    fn share(&self, ranks: &Ranks, rows: usize) -> Option<Self> {
+        let (slice, whole) = (ranks.slice(rows), self.rows());
+        let (first, entries) = match &self.entries {
+            Entries::Matrix(matrix) if matrix.ncols() > matrix.nrows() => {
+                let own = ranks.slice(matrix.ncols());
+                ([whole.start, self.first[1] + own.start], self.explicit_rows(whole).get(.., own).to_owned())
+            }
+            _ => {
+                let own = Some(slice.start.max(whole.start)..slice.end.min(whole.end))
+                    .filter(|own| !own.is_empty())?;
+                ([own.start, self.first[1]], self.explicit_rows(own))
+            }
+        };
+        Some(Self {
+            first,
+            weights: vec![T::one(); entries.nrows()],
+            entries: Entries::Matrix(Arc::new(entries)),
+        })
+    }
+
+    /// The columns of an explicit block.
+    pub fn columns(&self) -> Range<usize> {
+        self.first[1]..self.first[1] + self.explicit_rows(self.first[0]..self.first[0]).ncols()
     }
 
     /// Adds to `out` the product of an explicit block with `x`.

@@ -7,22 +7,27 @@
 //! and their constraints border the system, and are eliminated through their Schur complement.
 
 use std::cmp::Reverse;
+use std::sync::OnceLock;
 
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use super::blocks::{Entries, Operator};
+use super::blocks::{Entries, Operator, Submatrix};
 use super::diagonal::DiagonalBlock;
 use super::parts::Parts;
+use super::sliced::Footprint;
 use super::targets::Targets;
 use super::term::{Slope, Term};
 use crate::Scalar;
 use crate::compression::{Leading, Preconditioner};
+use crate::ranks::Ranks;
 use crate::solver::algebra::{multiply_add, picked, product, put_rows};
 use crate::solver::eliminate;
 use crate::space::TrialSpace;
 
+/// A rank has the points of some regions, and the first has the further unknowns too. The products are summed over the ranks.
 pub(super) struct Inverse<T> {
+    ranks: Ranks,
     functions: Vec<FunctionInverse<T>>,
     substitutions: Vec<Substitution<T>>,
     border: Option<Border<T>>,
@@ -51,6 +56,7 @@ impl<T: Scalar> FunctionInverse<T> {
         (first_column, space): &(usize, TrialSpace),
         points: &Targets,
         (rows, actions): (Vec<usize>, Vec<Action<T>>),
+        ranks: &Ranks,
     ) -> Option<Self> {
         let leading = Vec::from_iter(actions.iter().map(|action| match *action {
             Action::Leading(leading) => leading,
@@ -58,13 +64,11 @@ impl<T: Scalar> FunctionInverse<T> {
         }));
         let is_finite_part =
             |&index: &usize| matches!(actions[space.unknowns(index).start], Action::FinitePart);
-        let regions = Vec::from_iter((0..space.regions().len()).filter(is_finite_part));
-        Some(Self {
-            first_column: *first_column,
-            inverse: Preconditioner::new(&leading, space, points.abscissae())?,
-            blocks: DiagonalBlock::all(parts, (*first_column, space), &regions, &rows)?,
-            rows,
-        })
+        let inverse = Preconditioner::new(&leading, space, points.abscissae(), ranks)?;
+        let regions = Vec::from_iter(inverse.regions.clone().filter(is_finite_part));
+        let blocks = DiagonalBlock::all(parts, (*first_column, space), &regions, &rows);
+        let has_failed = ranks.any(blocks.is_none());
+        Some(Self { first_column: *first_column, inverse, blocks: blocks.filter(|_| !has_failed)?, rows })
     }
 
     fn apply(&self, x: MatRef<T>, transposed: bool) -> Mat<T> {
@@ -79,9 +83,13 @@ impl<T: Scalar> FunctionInverse<T> {
 }
 
 struct Border<T> {
-    /// The constraints.
+    /// The explicit blocks, which hold all of it.
+    blocks: Vec<Submatrix<T>>,
+    /// The constraints, and the further unknowns.
     rows: Vec<usize>,
-    /// For each of them, the unknowns that change it by 1 and leave all other rows about as they are.
+    columns: Vec<usize>,
+    /// For each of them, the unknowns that change it by 1 and leave all other rows about as they are. They are 0
+    /// at the unknowns of other ranks.
     responses: Mat<T>,
 }
 
@@ -96,8 +104,14 @@ enum Action<'a, T> {
 type Actions<'a, T> = Vec<Option<Action<'a, T>>>;
 
 impl<T: Scalar> Inverse<T> {
+    /// A single rank builds its inverse when it is first asked for. Several need the `parts` before those are divided, and the
+    /// memory that it takes to build before the operator does.
+    pub fn if_shared(operator: &Operator<T>, parts: &Parts<T>, ranks: &Ranks) -> OnceLock<Option<Self>> {
+        if ranks.is_alone() { OnceLock::new() } else { Self::new(operator, parts, ranks).into() }
+    }
+
     /// `None` unless there is one equation at the collocation points for each unknown function.
-    pub fn new(operator: &Operator<T>, parts: &Parts<T>) -> Option<Self> {
+    pub fn new(operator: &Operator<T>, parts: &Parts<T>, ranks: &Ranks) -> Option<Self> {
         let (functions, equations) = (operator.functions().ok()?, equations(operator));
         let points = &equations.first()?.1;
         let interpolate = |space: &TrialSpace| {
@@ -139,8 +153,9 @@ impl<T: Scalar> Inverse<T> {
                 }
             }
         }
-        let invert = |(function, chosen)| FunctionInverse::new(parts, function, points, chosen);
+        let invert = |(function, chosen)| FunctionInverse::new(parts, function, points, chosen, ranks);
         let mut inverse = Self {
+            ranks: ranks.clone(),
             functions: functions.iter().zip(chosen).map(invert).collect::<Option<_>>()?,
             substitutions,
             border: None,
@@ -153,22 +168,23 @@ impl<T: Scalar> Inverse<T> {
         let rows = others(equations.iter().map(|equation| equation.0).collect());
         let columns = others(functions.iter().map(|function| function.0).collect());
         if !rows.is_empty() {
-            inverse.border = Some(inverse.border(parts, rows, &columns, operator.shape[0])?);
+            inverse.border =
+                Some(inverse.border(parts.explicit.clone(), rows, columns, operator.shape[0])?);
         }
         Some(inverse)
     }
 
     fn border(
         &self,
-        parts: &Parts<T>,
+        blocks: Vec<Submatrix<T>>,
         rows: Vec<usize>,
-        columns: &[usize],
+        columns: Vec<usize>,
         size: usize,
     ) -> Option<Border<T>> {
         let mut free = Mat::zeros(size, columns.len());
         columns.iter().enumerate().for_each(|(k, &column)| free[(column, k)] = T::one());
-        free -= self.apply(parts, explicit_product(parts, free.as_ref()).as_ref());
-        let image = explicit_product(parts, free.as_ref());
+        free -= self.ranks.summed(self.apply(explicit_product(&blocks, free.as_ref()).as_ref()));
+        let image = explicit_product(&blocks, free.as_ref());
         let mut complement = Mat::from_fn(rows.len(), columns.len(), |i, k| image[(rows[i], k)]);
         // An unknown may reach its constraint through the integrals alone, as the constant in Neumann data does in a direct
         // formulation. Both are scaled as potentials, so 1 stands for that.
@@ -178,10 +194,35 @@ impl<T: Scalar> Inverse<T> {
             }
         }
         let responses = eliminate(complement.transpose(), free.transpose()).transpose().to_owned();
-        responses.is_all_finite().then_some(Border { rows, responses })
+        let own = Vec::from_iter(self.own_columns(&columns));
+        let mut kept = Mat::zeros(size, rows.len());
+        put_rows(&mut kept, &own, picked(responses.as_ref(), &own).as_ref());
+        responses.is_all_finite().then_some(Border { blocks, rows, columns, responses: kept })
     }
 
-    pub fn apply(&self, parts: &Parts<T>, x: MatRef<T>) -> Mat<T> {
+    /// The unknowns of this rank, if there are these `further` ones.
+    fn own_columns(&self, further: &[usize]) -> impl Iterator<Item = usize> {
+        let of_functions = self
+            .functions
+            .iter()
+            .flat_map(|own| own.inverse.unknowns.clone().map(|point| own.first_column + point));
+        of_functions.chain(further.iter().copied().filter(|_| self.ranks.is_first()))
+    }
+
+    /// The rows that this rank reads and the columns that it adds to, of an operator of this `shape`.
+    pub fn footprint(&self, shape: [usize; 2]) -> Footprint {
+        let (constraints, further) =
+            self.border.as_ref().map_or((&[][..], &[][..]), |own| (&own.rows, &own.columns));
+        let equations = self.functions.iter().flat_map(|own| &own.rows[own.inverse.unknowns.clone()]);
+        let mut footprint = Footprint::new(shape);
+        footprint.add(
+            equations.chain(constraints.iter().filter(|_| self.ranks.is_first())).copied(),
+            self.own_columns(further),
+        );
+        footprint
+    }
+
+    pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
         let mut out = Mat::zeros(x.nrows(), x.ncols());
         let rest = self.substituted(x, |one| [one.row, one.source]);
         for function @ FunctionInverse { first_column, rows, .. } in &self.functions {
@@ -190,24 +231,26 @@ impl<T: Scalar> Inverse<T> {
                 .subrows_mut(*first_column, rows.len())
                 .copy_from(function.apply(values.as_ref(), false));
         }
-        if let Some(Border { rows, responses }) = &self.border {
-            let image = explicit_product(parts, out.as_ref());
-            let misfit = Mat::from_fn(rows.len(), x.ncols(), |i, j| x[(rows[i], j)] - image[(rows[i], j)]);
-            multiply_add(out.as_mut(), responses.as_ref(), misfit.as_ref());
+        if let Some(Border { blocks, rows, responses, .. }) = &self.border {
+            let mut misfit = -picked(explicit_product(blocks, out.as_ref()).as_ref(), rows);
+            if self.ranks.is_first() {
+                misfit += picked(x, rows);
+            }
+            multiply_add(out.as_mut(), responses.as_ref(), self.ranks.summed(misfit).as_ref());
         }
         out
     }
 
-    pub fn apply_transposed(&self, parts: &Parts<T>, y: MatRef<T>) -> Mat<T> {
+    pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
         let (mut out, mut y) = (Mat::zeros(y.nrows(), y.ncols()), y.to_owned());
-        if let Some(Border { rows, responses }) = &self.border {
-            let multipliers = product(responses.transpose(), y.as_ref());
+        if let Some(Border { blocks, rows, responses, .. }) = &self.border {
+            let multipliers = self.ranks.summed(product(responses.transpose(), y.as_ref()));
             put_rows(&mut out, rows, multipliers.as_ref());
             let opposite = -&out;
-            parts
-                .explicit
-                .iter()
-                .for_each(|block| block.add_transposed_product(y.as_mut(), opposite.as_ref()));
+            blocks.iter().for_each(|block| block.add_transposed_product(y.as_mut(), opposite.as_ref()));
+            if !self.ranks.is_first() {
+                out.fill(T::zero());
+            }
         }
         for function @ FunctionInverse { first_column, rows, .. } in &self.functions {
             let weights = function.apply(y.subrows(*first_column, rows.len()), true);
@@ -229,10 +272,9 @@ impl<T: Scalar> Inverse<T> {
     }
 }
 
-/// The border is all explicit.
-fn explicit_product<T: Scalar>(parts: &Parts<T>, x: MatRef<T>) -> Mat<T> {
+fn explicit_product<T: Scalar>(blocks: &[Submatrix<T>], x: MatRef<T>) -> Mat<T> {
     let mut image = Mat::zeros(x.nrows(), x.ncols());
-    parts.explicit.iter().for_each(|block| block.add_product(image.as_mut(), x));
+    blocks.iter().for_each(|block| block.add_product(image.as_mut(), x));
     image
 }
 

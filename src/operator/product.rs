@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use super::blocks::Operator;
 use super::charges;
 use super::method::{Effort, Method, Phase, Storage};
-use super::parts::runs;
-use super::parts::{Integrals, Parts, Rules};
-use crate::compression::{Integral, evaluate, evaluation_pays};
+use super::parts::{Integrals, Parts, runs};
+use super::rules::{Rules, Scope};
+use crate::compression::{Evaluation, Integral, evaluation_pays};
 use crate::cubature::Target;
 use crate::precompiled::precompiled;
 use crate::solver::algebra::product;
@@ -62,7 +62,6 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
             charges::add_product(integrals, (gauss, effort.method), x, &mut out)?;
             continue;
         }
-        let rules = integrals.rules(&gauss, effort)?;
         for (index, sites) in integrals.sites.chunks(batch).enumerate() {
             let progress = |share: f64| {
                 let done = (index * batch) as f64 + share * sites.len() as f64;
@@ -70,19 +69,26 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
             };
             progress(0.0);
             let values = if may_compress && evaluation_pays(sites.len() / space.components(), tolerance) {
-                evaluate(
+                let evaluation =
+                    Evaluation::new(kernel.properties(), space, sites, tolerance, &effort.method.ranks);
+                let rules = integrals.gauss_rules(
+                    gauss,
+                    &Scope::Windows(evaluation.windows(space.regions().len())),
+                    effort,
+                )?;
+                evaluation.run(
                     &Integral { kernel: &**kernel, space, rules: &rules, tolerance },
-                    sites,
                     integrals.unknowns(x),
                     &progress,
                 )
             } else {
+                let rules = integrals.gauss_rules(gauss, &Scope::Turns, effort)?;
                 directly(integrals, &rules, sites, integrals.unknowns(x))
             };
             integrals.scatter(index * batch, values.as_ref(), out.as_mut());
         }
     }
-    effort.method.check_stop()?;
+    let mut out = effort.method.ranks.summed(effort.method.settle(Ok(out))?);
     parts.add_cheap_products(&mut out, x);
     match (0..rows).find(|&row| !out.row(row).is_all_finite()) {
         Some(row) => Err(Error::invalid(operator.describe_row(row), "the kernel is not finite there")),

@@ -7,6 +7,7 @@ use faer::{Mat, MatRef};
 
 use super::memory::Job;
 use super::route::Route;
+use crate::ranks::Ranks;
 use crate::solver::{Factorisation, Gmres, Goal, LinearOperator, LinearSolver, Lu, Qr, Solved};
 use crate::{Error, Result, Scalar};
 
@@ -50,25 +51,35 @@ impl<T: Scalar> Solvers<T> {
         self.chosen.is_none() && !self.prefers_lu.load(Ordering::Relaxed)
     }
 
+    /// Whether each rank may hand [`Self::solve`] its slice of the vectors.
+    pub fn take_slices(&self) -> bool {
+        self.chosen.as_ref().is_none_or(|solver| solver.as_gmres().is_some())
+    }
+
     /// A⁻¹·`right`. GMRES measures the residual of the first rows with their `weights`, and it alone takes a guess.
+    /// Each of the `ranks` has a slice of the vectors.
     pub fn solve(
         &self,
         operator: &dyn LinearOperator<T>,
         right: MatRef<T>,
         mut goal: Goal<T>,
         weights: &[f64],
+        ranks: &Ranks,
     ) -> Result<Solved<T>> {
         let plain = Goal::new(goal.tolerance);
         if let Some(solver) = &self.chosen {
-            return solver.solve(operator, right, &plain);
+            return match solver.as_gmres() {
+                Some(gmres) => run(gmres, operator, right, &plain, ranks),
+                None => solver.solve(operator, right, &plain),
+            };
         }
         goal.tolerance = goal.tolerance.max(SMALLEST_RESIDUAL);
         let iterate = |gmres: Gmres| {
             if weights.is_empty() || right.nrows() != operator.shape().0 {
-                return gmres.solve(operator, right, &goal);
+                return run(&gmres, operator, right, &goal, ranks);
             }
             let weighted = WeightedRows { operator, weights };
-            gmres.solve(&weighted, weighted.scaled(right, |weight| weight).as_ref(), &goal)
+            run(&gmres, &weighted, weighted.scaled(right, |weight| weight).as_ref(), &goal, ranks)
         };
         self.either(right, iterate, |lu| lu.solve(operator, right, &plain))
     }
@@ -79,12 +90,13 @@ impl<T: Scalar> Solvers<T> {
         operator: &impl Transposable<T>,
         right: MatRef<T>,
         tolerance: f64,
-    ) -> Result<Mat<T>> {
+        ranks: &Ranks,
+    ) -> Result<Solved<T>> {
         let iterate = |gmres: Gmres| {
             let preconditioned = operator.precondition_transposed(right);
-            gmres.solve(&Transpose(operator), preconditioned.as_ref(), &Goal::new(tolerance))
+            run(&gmres, &Transpose(operator), preconditioned.as_ref(), &Goal::new(tolerance), ranks)
         };
-        Ok(self.either(right, iterate, |lu| lu.solve_transposed(operator, right, tolerance))?.solution)
+        self.either(right, iterate, |lu| lu.solve_transposed(operator, right, tolerance))
     }
 
     fn either(
@@ -102,6 +114,21 @@ impl<T: Scalar> Solvers<T> {
             }
         }
         eliminate(&**lu)
+    }
+}
+
+/// `gmres` on the slices of the `ranks`. Of several, none can check the system alone.
+fn run<T: Scalar>(
+    gmres: &Gmres,
+    operator: &dyn LinearOperator<T>,
+    right: MatRef<T>,
+    goal: &Goal<T>,
+    ranks: &Ranks,
+) -> Result<Solved<T>> {
+    if ranks.is_alone() {
+        gmres.solve(operator, right, goal)
+    } else {
+        gmres.iterate(operator, right, goal, ranks)
     }
 }
 

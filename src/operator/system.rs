@@ -15,6 +15,7 @@ use super::method::Effort;
 use super::oversampled::{Averaged, Oversampling};
 use super::parts::Parts;
 use super::preconditioner::Inverse;
+use crate::ranks::Ranks;
 use crate::solver::{Goal, LinearOperator, Solved};
 use crate::{Error, Result, Scalar};
 
@@ -33,8 +34,7 @@ struct Given<T: Scalar> {
     /// B at the points of the first equation, and the averages that make its rows of those.
     coupling: Coupling<T>,
     averages: Option<Averages>,
-    /// C at the collocation points and at those, and its inverse.
-    collocated: Parts<T>,
+    /// C at those points, and its inverse at the collocation points.
     sampled: Parts<T>,
     inverse: Inverse<T>,
 }
@@ -78,12 +78,11 @@ impl<T: Scalar> System<T> {
         };
         let ([main, _, values], [samples, coupling, sampled_values]) =
             (blocks(collocated), blocks(sampled.map_or(collocated, |own| own.1)));
-        let parts = Parts::new(&values)?;
         let given = Given {
             coupling: Coupling::new(coupling, effort)?,
             averages: sampled.map(|(oversampling, _)| oversampling.averages(&is_flux[..range.start])),
-            inverse: Inverse::new(&values, &parts).ok_or_else(|| Error::singular(range.start))?,
-            collocated: parts,
+            inverse: Inverse::new(&values, &Parts::new(&values)?, &Ranks::alone())
+                .ok_or_else(|| Error::singular(range.start))?,
             sampled: Parts::new(&sampled_values)?,
             range,
         };
@@ -95,7 +94,7 @@ impl<T: Scalar> System<T> {
     /// The unknowns for each column of `right`.
     pub fn solve_to(&self, right: MatRef<T>, mut goal: Goal<T>) -> Result<Solved<T>> {
         let Some(given) = &self.given else { return self.main.solve_to(right, goal) };
-        let data = given.inverse.apply(&given.collocated, right.get(given.range.clone(), ..));
+        let data = given.inverse.apply(right.get(given.range.clone(), ..));
         let mut image = given.coupling.apply(data.as_ref());
         if let Some(averages) = &given.averages {
             image = averages.of(image.as_ref(), given.range.len());
@@ -114,7 +113,7 @@ impl<T: Scalar> System<T> {
         let weights =
             given.averages.as_ref().map_or_else(|| rows.to_owned(), |averages| averages.spread(rows));
         let rest = right.get(given.range.clone(), ..) - given.coupling.apply_transposed(weights.as_ref());
-        Ok(given.joined(&first, &given.inverse.apply_transposed(&given.collocated, rest.as_ref())))
+        Ok(given.joined(&first, &given.inverse.apply_transposed(rest.as_ref())))
     }
 
     /// The equations at the points of its oversampling for the unknowns `x`, if those samples are kept.

@@ -10,6 +10,8 @@ use crate::space::TrialSpace;
 /// The entries of the matrix that are kept take at most so many bytes, and this share of the free memory.
 const MOST_BYTES: f64 = 6e8;
 const MEMORY_SHARE: f64 = 0.1;
+/// Ranks divide those bytes among them, into at most so many shares: more ranks come with a larger problem.
+const MOST_SHARES: usize = 8;
 /// The other two archives have this share of that each. They serve far fewer targets.
 const LESSER_SHARE: f64 = 0.25;
 
@@ -33,7 +35,9 @@ impl<T: Scalar> Legacy<T> {
         // A limit on the memory is all left to the operator. A lone conductor takes few spaces, which differ everywhere.
         let is_worth = task.problem.method.max_memory.is_none() && !task.is_lone_conductor();
         let archives = || {
-            let bytes = available_memory().map_or(MOST_BYTES, |free| MOST_BYTES.min(MEMORY_SHARE * free));
+            let ranks = &task.problem.method.ranks;
+            let most = MOST_BYTES / ranks.size().min(MOST_SHARES) as f64;
+            let bytes = available_memory(ranks).map_or(most, |free| most.min(MEMORY_SHARE * free));
             Archives {
                 matrix: Archive::new(Reuse::UntilRenewed, bytes as usize),
                 residual: Archive::new(Reuse::UntilRenewed, (LESSER_SHARE * bytes) as usize),

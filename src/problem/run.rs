@@ -182,7 +182,7 @@ impl<T: Scalar> Task<'_, T> {
             Ok((step, assessment))
         })?;
         drop(legacy);
-        if (other_rule || self.tests_anew()) && !problem.method.must_stop() {
+        if (other_rule || self.tests_anew()) && problem.method.settle(Ok(())).is_ok() {
             let mut step = self.solve_once(
                 &verdict.step.density.space().bounded_on(|_| false),
                 details,

@@ -109,6 +109,16 @@ pub(crate) fn picked<T: Scalar>(matrix: MatRef<T>, rows: &[usize]) -> Mat<T> {
     part
 }
 
+/// The matrix of so many `rows` that has the `part` from its `first` row on, and zeros elsewhere.
+pub(crate) fn padded<T: Scalar>(part: Mat<T>, first: usize, rows: usize) -> Mat<T> {
+    if part.nrows() == rows {
+        return part;
+    }
+    let mut whole = Mat::zeros(rows, part.ncols());
+    whole.as_mut().subrows_mut(first, part.nrows()).copy_from(&part);
+    whole
+}
+
 /// Writes `part` into the `rows` of `matrix`.
 pub(crate) fn put_rows<T: Scalar>(matrix: &mut Mat<T>, rows: &[usize], part: MatRef<T>) {
     for (j, values) in part.col_iter().enumerate() {

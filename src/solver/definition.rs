@@ -2,7 +2,7 @@
 
 use faer::{Mat, MatRef};
 
-use super::algebra;
+use super::{algebra, gmres::Gmres};
 use crate::{Error, Result, Scalar};
 
 /// A matrix A, which may be known only by its products.
@@ -128,6 +128,12 @@ pub trait LinearSolver<T: Scalar>: Send + Sync {
     fn for_one_operator(&self) -> Option<Box<dyn LinearSolver<T>>> {
         None
     }
+
+    /// GMRES alone can work on each rank's slice of the vectors.
+    #[doc(hidden)]
+    fn as_gmres(&self) -> Option<&Gmres> {
+        None
+    }
 }
 
 /// When a solver may stop, and where it may start.
@@ -172,7 +178,7 @@ impl<T> Solved<T> {
 }
 
 /// Refuses sizes that disagree, and data that is not finite.
-pub(super) fn check_system<T: Scalar>(
+pub(crate) fn check_system<T: Scalar>(
     operator: &dyn LinearOperator<T>,
     right: MatRef<T>,
     goal: &Goal<T>,
@@ -198,7 +204,7 @@ pub(super) fn check_system<T: Scalar>(
     }
 }
 
-pub(super) fn check_square<T: Scalar>(method: &str, operator: &dyn LinearOperator<T>) -> Result<()> {
+pub(crate) fn check_square<T: Scalar>(method: &str, operator: &dyn LinearOperator<T>) -> Result<()> {
     let (rows, columns) = operator.shape();
     if rows == columns {
         return Ok(());

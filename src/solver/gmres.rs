@@ -1,6 +1,6 @@
 //! Restarted GMRES, preconditioned from the right.
 
-use faer::{Mat, MatMut, MatRef};
+use faer::{ColRef, Mat, MatMut, MatRef};
 use rayon::prelude::*;
 
 use super::algebra::{PARALLEL_ENTRIES, adjoint_product, multiply_add};
@@ -8,6 +8,7 @@ use super::definition::{
     Goal, LinearOperator, LinearSolver, Solved, check_square, check_system, not_finite, residual,
 };
 use crate::precompiled::precompiled;
+use crate::ranks::Ranks;
 use crate::{Error, Result, Scalar};
 
 /// A cycle must bring the residual below this share of the last one, or the iteration has stalled.
@@ -39,13 +40,18 @@ impl<T: Scalar> LinearSolver<T> for Gmres {
         check_system(operator, right, goal)?;
         check_square("GMRES", operator)?;
         let iterate = precompiled!(
-            Gmres::iterate as fn(&Gmres, &dyn LinearOperator<T>, MatRef<T>, &Goal<T>) -> Result<Solved<T>>
+            Gmres::iterate
+                as fn(&Gmres, &dyn LinearOperator<T>, MatRef<T>, &Goal<T>, &Ranks) -> Result<Solved<T>>
         );
-        iterate(self, operator, right, goal)
+        iterate(self, operator, right, goal, &Ranks::alone())
     }
 
     fn is_matrix_free(&self) -> bool {
         true
+    }
+
+    fn as_gmres(&self) -> Option<&Gmres> {
+        Some(self)
     }
 }
 
@@ -65,22 +71,30 @@ impl Gmres {
         Self { max_iterations: steps, ..self }
     }
 
-    fn iterate<T: Scalar>(
+    /// Solves a system that has been checked. Each of the `ranks` has a slice of all vectors, and the `operator` maps those.
+    pub(crate) fn iterate<T: Scalar>(
         &self,
         operator: &dyn LinearOperator<T>,
         right: MatRef<T>,
         goal: &Goal<T>,
+        ranks: &Ranks,
     ) -> Result<Solved<T>> {
-        let (size, count) = (right.nrows(), right.ncols());
-        let vectors = Self::BASIS_BYTES / (size.max(1) * size_of::<T>());
+        let (size, count) = (ranks.each(right.nrows()).into_iter().sum::<usize>(), right.ncols());
+        let vectors = Self::BASIS_BYTES / (size.div_ceil(ranks.size()).max(1) * size_of::<T>());
         let groups = count.div_ceil((vectors / USUAL_STEPS).clamp(1, WIDEST_GROUP)).max(1);
         let width = count.div_ceil(groups).max(1);
-        let mut solution = goal.guess.clone().unwrap_or_else(|| Mat::zeros(size, count));
+        let mut solution = goal.guess.clone().unwrap_or_else(|| Mat::zeros(right.nrows(), count));
         let mut iterations = 0;
         for first in (0..count).step_by(width) {
             let width = width.min(count - first);
-            let group =
-                Group { operator, right: right.subcols(first, width), tolerance: goal.tolerance, vectors };
+            let group = Group {
+                operator,
+                right: right.subcols(first, width),
+                tolerance: goal.tolerance,
+                vectors,
+                size,
+                ranks,
+            };
             iterations = iterations.max(group.solve(self, solution.as_mut().subcols_mut(first, width))?);
         }
         Ok(Solved::new(solution, iterations))
@@ -94,27 +108,29 @@ struct Group<'a, T> {
     tolerance: f64,
     /// How many Krylov vectors fit in memory.
     vectors: usize,
+    /// The unknowns of all the ranks.
+    size: usize,
+    ranks: &'a Ranks,
 }
 
 impl<T: Scalar> Group<'_, T> {
     fn solve(&self, settings: &Gmres, mut x: MatMut<T>) -> Result<usize> {
-        let norms: Vec<f64> = self.right.col_iter().map(|column| column.norm_l2()).collect();
-        let guessed = x.norm_max() > 0.0;
+        let norms = self.lengths(self.right);
+        let guessed = self.ranks.any(x.norm_max() > 0.0);
         let mut remainder =
             if guessed { residual(self.operator, x.as_ref(), self.right) } else { self.right.to_owned() };
-        for (j, &norm) in norms.iter().enumerate() {
+        for (j, length) in self.lengths(remainder.as_ref()).into_iter().enumerate() {
             // A guess that is worse than none is dropped.
-            if remainder.col(j).norm_l2() > norm {
+            if length > norms[j] {
                 x.as_mut().col_mut(j).fill(T::zero());
                 remainder.col_mut(j).copy_from(self.right.col(j));
             }
         }
         let (mut iterations, mut previous) = (0, f64::INFINITY);
         loop {
-            if !remainder.is_all_finite() {
-                return Err(not_finite());
-            }
-            let start = |j| Arnoldi::new(j, remainder.subcols(j, 1), self.tolerance * norms[j]);
+            self.check_finite(&remainder)?;
+            let lengths = self.lengths(remainder.as_ref());
+            let start = |j| Arnoldi::new(j, (remainder.subcols(j, 1), lengths[j]), self.tolerance * norms[j]);
             let mut open: Vec<_> = (0..norms.len()).map(start).filter(Arnoldi::is_open).collect();
             let worst = open.iter().map(|space| space.residual() / norms[space.column]).fold(0.0, f64::max);
             if open.is_empty() {
@@ -122,7 +138,7 @@ impl<T: Scalar> Group<'_, T> {
             } else if iterations >= settings.max_iterations || worst > PROGRESS * previous {
                 return Err(Error::stalled(iterations, worst));
             }
-            let steps = settings.restart.min((self.vectors / open.len()).max(SHORTEST_CYCLE)).min(x.nrows());
+            let steps = settings.restart.min((self.vectors / open.len()).max(SHORTEST_CYCLE)).min(self.size);
             iterations += self.extend(&mut open, steps.min(settings.max_iterations - iterations))?;
             let mut update = Mat::zeros(x.nrows(), open.len());
             open.iter().enumerate().for_each(|(k, space)| space.minimise(update.as_mut().subcols_mut(k, 1)));
@@ -149,15 +165,50 @@ impl<T: Scalar> Group<'_, T> {
                 newest.col_as_slice_mut(k).copy_from_slice(&space.basis[step * size..]);
             }
             let mut images = self.operator.apply(self.operator.precondition(newest.as_ref()).as_ref());
-            if !images.is_all_finite() {
-                return Err(not_finite());
+            self.check_finite(&images)?;
+            if self.ranks.is_alone() {
+                // One column after the other keeps its vectors in the cache.
+                let columns = open.par_chunks_mut(1).zip(images.as_mut().par_col_chunks_mut(1));
+                columns
+                    .with_min_len(PARALLEL_ENTRIES.div_ceil(size))
+                    .for_each(|(space, image)| self.orthogonalise(space, image));
+            } else {
+                self.orthogonalise(&mut open, images.as_mut());
             }
-            let columns = open.par_iter_mut().zip(images.as_mut().par_col_chunks_mut(1));
-            columns
-                .with_min_len(PARALLEL_ENTRIES.div_ceil(size))
-                .for_each(|(space, image)| space.push(image));
         }
         Ok(steps)
+    }
+
+    /// Adds to each of the `spaces` the image of its newest vector, by classical Gram-Schmidt done twice.
+    fn orthogonalise(&self, spaces: &mut [&mut Arnoldi<T>], mut images: MatMut<T>) {
+        let (lengths, count) = (self.lengths(images.as_ref()), spaces[0].triangle.len() + 1);
+        let mut sums = vec![T::zero(); spaces.len() * count];
+        for _ in 0..2 {
+            let mut overlaps = vec![T::zero(); sums.len()];
+            overlaps.par_chunks_mut(count).zip(&*spaces).enumerate().for_each(|(j, (overlaps, space))| {
+                let own =
+                    adjoint_product(space.vectors(images.nrows(), count), images.as_ref().subcols(j, 1));
+                overlaps.iter_mut().zip(own.col_as_slice(0)).for_each(|(overlap, &own)| *overlap = -own);
+            });
+            self.ranks.sum(&mut overlaps);
+            let columns = overlaps.par_chunks(count).zip(&*spaces).zip(images.as_mut().par_col_chunks_mut(1));
+            columns.for_each(|((overlaps, space), image)| {
+                let basis = space.vectors(image.nrows(), count);
+                multiply_add(image, basis, MatRef::from_column_major_slice(overlaps, count, 1));
+            });
+            sums.iter_mut().zip(overlaps).for_each(|(sum, overlap)| *sum -= overlap);
+        }
+        for (j, rest) in self.lengths(images.as_ref()).into_iter().enumerate() {
+            spaces[j].push(&sums[j * count..][..count], images.as_ref().col(j), [lengths[j], rest]);
+        }
+    }
+
+    fn lengths(&self, vectors: MatRef<T>) -> Vec<f64> {
+        self.ranks.lengths(vectors.col_iter().map(|column| column.norm_l2()).collect())
+    }
+
+    fn check_finite(&self, vectors: &Mat<T>) -> Result<()> {
+        if self.ranks.any(!vectors.is_all_finite()) { Err(not_finite()) } else { Ok(()) }
     }
 }
 
@@ -190,8 +241,7 @@ impl<T: Scalar> Rotation<T> {
 }
 
 impl<T: Scalar> Arnoldi<T> {
-    fn new(column: usize, remainder: MatRef<T>, target: f64) -> Self {
-        let norm = remainder.norm_l2();
+    fn new(column: usize, (remainder, norm): (MatRef<T>, f64), target: f64) -> Self {
         let basis = remainder.col(0).iter().map(|&entry| entry * norm.recip()).collect();
         let (triangle, rotations) = (Vec::new(), Vec::new());
         Self { column, target, basis, triangle, rotations, projected: vec![norm.into()], exhausted: false }
@@ -209,21 +259,10 @@ impl<T: Scalar> Arnoldi<T> {
         MatRef::from_column_major_slice(&self.basis[..size * count], size, count)
     }
 
-    /// Adds the image of the newest vector, by classical Gram-Schmidt done twice.
-    fn push(&mut self, mut image: MatMut<T>) {
+    /// Adds an `image` of some `length`, of which `rest` is left without its `overlaps` with the basis.
+    fn push(&mut self, overlaps: &[T], image: ColRef<T>, [length, rest]: [f64; 2]) {
         let step = self.triangle.len();
-        let (basis, length) = (self.vectors(image.nrows(), step + 1), image.norm_l2());
-        let mut column = vec![T::zero(); step + 2];
-        for _ in 0..2 {
-            let mut overlaps = adjoint_product(basis, image.as_ref());
-            for (sum, overlap) in column.iter_mut().zip(overlaps.col_as_slice_mut(0)) {
-                *sum += *overlap;
-                *overlap = -*overlap;
-            }
-            multiply_add(image.as_mut(), basis, overlaps.as_ref());
-        }
-        let rest = image.norm_l2();
-        column[step + 1] = rest.into();
+        let mut column = [overlaps, &[rest.into()]].concat();
         self.rotations.iter().enumerate().for_each(|(k, rotation)| rotation.apply(&mut column[k..]));
         let radius = column[step].abs().hypot(rest);
         if radius <= 16.0 * f64::EPSILON * length {
@@ -237,7 +276,7 @@ impl<T: Scalar> Arnoldi<T> {
         self.rotations.push(rotation);
         self.triangle.push(column);
         self.exhausted = rest <= f64::EPSILON * length;
-        self.basis.extend(image.as_ref().col(0).iter().map(|&entry| entry * rest.recip()));
+        self.basis.extend(image.iter().map(|&entry| entry * rest.recip()));
     }
 
     /// Adds to `out` the vector of the space whose image leaves the least residual.

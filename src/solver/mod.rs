@@ -16,6 +16,7 @@ pub use cholesky::Cholesky;
 pub use condition::condition_number;
 pub use conjugate_gradients::ConjugateGradients;
 pub use definition::{Goal, LinearOperator, LinearSolver, Solved};
+pub(crate) use definition::{check_square, check_system};
 pub use gmres::Gmres;
 pub use lu::Lu;
 pub(crate) use lu::{Factorisation, eliminate};

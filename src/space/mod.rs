@@ -9,7 +9,7 @@ mod trial;
 
 pub use points::CollocationPoints;
 pub(crate) use quadrature::Quadrature;
-pub(crate) use region::{Course, RegionKey, describe};
+pub(crate) use region::{Course, RegionKey, Window, describe};
 pub use region::{Location, Region, SurfacePoint};
 pub use testing::{Galerkin, Testing, Tests, check};
 pub use trial::{Continuity, MAX_UNKNOWNS, TrialSpace};

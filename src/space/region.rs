@@ -69,6 +69,9 @@ impl RegionKey {
     }
 }
 
+/// Some functions of a region: a run of them in each direction.
+pub(crate) type Window = [Range<usize>; 2];
+
 /// A point, as messages show it.
 pub(crate) fn describe(point: &Point) -> String {
     format!("({:?}, {:?}, {:?})", point.x as f32, point.y as f32, point.z as f32)

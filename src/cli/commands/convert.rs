@@ -30,7 +30,7 @@ impl Convert {
     pub fn run(self) -> Result<Outcome> {
         refuse_idle(&[("--unit", self.model.unit.is_some())], "on formats that record no unit")?;
         let format = GeometryFormat::from_extension(&self.output)?;
-        let file = Files::reading(self.model.files()).output("--output", Some(&self.output))?;
+        let file = Files::reading(self.model.files())?.output("--output", Some(&self.output))?;
         let geometry = self.model.read()?;
         let lost =
             geometry.unit().map(|unit| format!("the new file does not record that its unit is {unit}"));

@@ -57,7 +57,7 @@ impl Info {
         if !self.model.is_supplied() {
             self.threads.start()?;
         }
-        let html = Files::reading(self.model.files()).with_json(self.json).page(self.html.as_deref())?;
+        let html = Files::reading(self.model.files())?.with_json(self.json).page(self.html.as_deref())?;
         let survey = Survey::new(&self.model.read()?).map_err(|error| self.model.blame(error))?;
         let (mut outcome, name) = (self.description(&survey), self.model.name());
         outcome.show(html, move || Ok(WebPage::of_model(&name, &survey)));

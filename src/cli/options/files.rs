@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::cli::launch;
 use crate::io::OutputFile;
 use crate::{Error, Result};
 
@@ -16,8 +17,17 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn reading(inputs: impl IntoIterator<Item = PathBuf>) -> Self {
-        Self { used: inputs.into_iter().collect(), standard_output_is_free: true }
+    pub fn reading(inputs: impl IntoIterator<Item = PathBuf>) -> Result<Self> {
+        let used = Vec::from_iter(inputs);
+        let is_stream =
+            |path: &&PathBuf| path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+        if let Some(path) = used.iter().find(is_stream).filter(|_| !launch::ranks().is_alone()) {
+            return Err(Error::invalid(
+                path.display(),
+                "every rank reads its input, so under mpirun that must be a file and no pipe",
+            ));
+        }
+        Ok(Self { used, standard_output_is_free: true })
     }
 
     /// Keeps standard output for JSON, if that was asked for.
@@ -31,6 +41,9 @@ impl Files {
         let path = if path == "-" { Path::new("/dev/stdout") } else { path };
         if is_standard_output(path) && !std::mem::take(&mut self.standard_output_is_free) {
             return Err(Error::invalid(option, "another option already writes to standard output"));
+        }
+        if !launch::ranks().is_first() {
+            return Ok(Some(OutputFile::unchecked(path)));
         }
         let file = OutputFile::new(path).map_err(|error| Error::invalid(option, error))?;
         if self.used.iter().any(|used| file.replaces(used)) {

@@ -47,8 +47,8 @@ impl Points {
     }
 
     /// The inputs of a command with these points and that `model`.
-    pub fn files(&self, model: &Model, json: bool) -> Files {
-        Files::reading(model.files().chain(self.points.clone())).with_json(json)
+    pub fn files(&self, model: &Model, json: bool) -> Result<Files> {
+        Ok(Files::reading(model.files().chain(self.points.clone()))?.with_json(json))
     }
 }
 
@@ -105,7 +105,7 @@ impl Requests {
             "without --at or --points",
         )?;
         refuse_idle(&[("--view", self.view.is_some() && self.plot.is_none())], "without --plot")?;
-        let mut files = self.points.files(model, self.json);
+        let mut files = self.points.files(model, self.json)?;
         Ok(Outputs {
             csv: files.output("--csv", self.csv.as_deref())?,
             vtk: files.output_of_type("--vtk", self.vtk.as_deref(), "vtu")?,

@@ -140,7 +140,7 @@ impl Series {
         call: impl FnOnce(&Problem<T>, &Experiment<'_, T>) -> Result<R>,
     ) -> Result<Measured<R>> {
         let watcher = self.machine.start()?;
-        let mut files = self.points.files(&self.scene.model, self.json);
+        let mut files = self.points.files(&self.scene.model, self.json)?;
         let csv = files.output("--csv", self.csv.as_deref())?;
         let plot = files.output_of_type("--plot", self.plot.as_deref(), "svg")?;
         let html = files.page(self.html.as_deref())?;

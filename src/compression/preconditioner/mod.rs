@@ -11,6 +11,7 @@ mod interpolation;
 mod multilevel;
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
@@ -18,8 +19,9 @@ use rayon::prelude::*;
 use self::{blob::Blob, interpolation::BandedLu, multilevel::Multilevel};
 use super::share;
 use crate::kernel::{Kernel, Pair};
+use crate::ranks::Ranks;
 use crate::scalar::{from_parts, parts};
-use crate::solver::algebra::{by_rows, from_rows};
+use crate::solver::algebra::{by_rows, from_rows, padded};
 use crate::space::{Region, TrialSpace};
 use crate::spline::KnotVector;
 use crate::{Scalar, Vector};
@@ -36,12 +38,19 @@ pub(crate) enum Leading<'a, T> {
     Single(T, &'a dyn Kernel<Scalar = T>),
 }
 
+/// A rank owns a run of regions. It reads their values alone, and gives 0 on all others.
 pub(crate) struct Preconditioner<T> {
+    pub regions: Range<usize>,
+    pub unknowns: Range<usize>,
+    /// For each of those regions, and for each of those unknowns.
     interpolations: Vec<[BandedLu; 2]>,
     gains: Vec<Gain<T>>,
-    /// The unknowns with an equation of the first kind, in the order of their blobs. So many components share a blob.
+    /// Those with an equation of the first kind, counted from its first, in the order of their blobs. So many components share a blob.
     charged: Vec<usize>,
     components: usize,
+    /// The number of its first blob, and the count of all.
+    first_blob: usize,
+    blobs: usize,
     multilevel: Option<Multilevel>,
 }
 
@@ -63,48 +72,77 @@ struct Cells<T> {
 impl<T: Scalar> Preconditioner<T> {
     /// For the points on the grid of each region's `abscissae`, with the `leading` part at each. `None` unless
     /// they can interpolate.
-    pub fn new(leading: &[Leading<T>], space: &TrialSpace, abscissae: &[[Vec<f64>; 2]]) -> Option<Self> {
+    pub fn new(
+        leading: &[Leading<T>],
+        space: &TrialSpace,
+        abscissae: &[[Vec<f64>; 2]],
+        ranks: &Ranks,
+    ) -> Option<Self> {
         let (regions, components) = (space.regions(), space.components());
         let cells = share(regions.len(), space.dimension() > PARALLEL_UNKNOWNS, |k| {
             Cells::new(&leading[space.unknowns(k)], &regions[k], &abscissae[k])
         });
         let mut this = Self {
+            regions: 0..0,
+            unknowns: 0..0,
             interpolations: Vec::new(),
             gains: Vec::new(),
             charged: Vec::new(),
             components,
+            first_blob: 0,
+            blobs: 0,
             multilevel: None,
         };
-        let mut blobs = Vec::new();
-        for (cells, region) in cells.into_iter().zip(regions) {
-            let cells = cells?;
-            for (point, blob) in cells.blobs.into_iter().filter(|_| region.component() == 0) {
-                this.charged
-                    .extend((0..components).map(|k| this.gains.len() + k * region.dimension() + point));
-                blobs.push(blob);
+        // The blobs of each rank end where those of the next start.
+        let (mut blobs, mut ends) = (Vec::new(), vec![0; ranks.size()]);
+        for (index, (cells, region)) in cells.into_iter().zip(regions).enumerate() {
+            let (cells, first) = (cells?, space.unknowns(index - region.component()).start);
+            let (owner, own) = (
+                ranks.owner(first, space.dimension()),
+                cells.blobs.iter().filter(|_| region.component() == 0),
+            );
+            blobs.extend(own.clone().map(|own| own.1));
+            ends[owner..].fill(blobs.len());
+            if owner < ranks.rank() {
+                (this.regions.start, this.unknowns.start, this.first_blob) =
+                    (index + 1, space.unknowns(index).end, blobs.len());
+            } else if owner == ranks.rank() {
+                let first = this.gains.len();
+                this.charged.extend(
+                    own.flat_map(|own| (0..components).map(|k| first + k * region.dimension() + own.0)),
+                );
+                this.interpolations.push(cells.interpolation);
+                this.gains.extend(cells.gains);
             }
-            this.interpolations.push(cells.interpolation);
-            this.gains.extend(cells.gains);
         }
-        this.multilevel = (!blobs.is_empty()).then(|| Multilevel::new(&blobs));
+        this.regions.end = this.regions.start + this.interpolations.len();
+        this.unknowns.end = this.unknowns.start + this.gains.len();
+        this.blobs = blobs.len();
+        let owner = |blob: usize| ends.partition_point(|&end| end <= blob);
+        this.multilevel = (!blobs.is_empty()).then(|| Multilevel::new(&blobs, ranks, owner));
         Some(this)
     }
 
     pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        let (values, count) = (by_rows(x), x.ncols());
+        let (values, count) = (by_rows(x.get(self.unknowns.clone(), ..)), x.ncols());
         let mut image = self.scaled(&values, count, |gain| gain.potential);
         self.add_charges(&mut image, &values, count, |gain| gain.charge);
         self.interpolate(&mut image, count, BandedLu::solve);
-        from_rows(&image, x.shape())
+        self.padded(&image, x.shape())
     }
 
     /// The product with the transpose.
     pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
-        let (mut weights, count) = (by_rows(y), y.ncols());
+        let (mut weights, count) = (by_rows(y.get(self.unknowns.clone(), ..)), y.ncols());
         self.interpolate(&mut weights, count, BandedLu::solve_transposed);
         let mut image = self.scaled(&weights, count, |gain| gain.potential);
         self.add_charges(&mut image, &self.scaled(&weights, count, |gain| gain.charge), count, |_| T::one());
-        from_rows(&image, y.shape())
+        self.padded(&image, y.shape())
+    }
+
+    /// The matrix of `shape` that has the `values` of its own unknowns.
+    fn padded(&self, values: &[T], (rows, columns): (usize, usize)) -> Mat<T> {
+        padded(from_rows(values, (self.unknowns.len(), columns)), self.unknowns.start, rows)
     }
 
     /// The `count` values of each point times a `factor` of its gain.
@@ -120,10 +158,13 @@ impl<T: Scalar> Preconditioner<T> {
     /// Adds the charges that produce the `potentials`, each times a `factor` of its gain.
     fn add_charges(&self, image: &mut [T], potentials: &[T], count: usize, factor: fn(&Gain<T>) -> T) {
         let Some(multilevel) = self.multilevel.as_ref().filter(|_| count > 0) else { return };
-        let mut own = Vec::with_capacity(self.charged.len() * count);
-        self.charged.iter().for_each(|&i| own.extend_from_slice(&potentials[i * count..][..count]));
-        let charges = multilevel.charges(bytemuck::cast_slice(&own), self.components * count * parts::<T>());
-        for (&i, charges) in self.charged.iter().zip(bytemuck::cast_slice::<f64, T>(&charges).chunks(count)) {
+        let width = self.components * count;
+        let mut all = vec![T::zero(); self.blobs * width];
+        for (&i, run) in self.charged.iter().zip(all[self.first_blob * width..].chunks_mut(count)) {
+            run.copy_from_slice(&potentials[i * count..][..count]);
+        }
+        multilevel.charge(bytemuck::cast_slice_mut(&mut all), width * parts::<T>());
+        for (&i, charges) in self.charged.iter().zip(all[self.first_blob * width..].chunks(count)) {
             let factor = factor(&self.gains[i]);
             image[i * count..].iter_mut().zip(charges).for_each(|(value, &charge)| *value += charge * factor);
         }
@@ -134,7 +175,7 @@ impl<T: Scalar> Preconditioner<T> {
         let (mut rest, numbers): (&mut [f64], _) = (bytemuck::cast_slice_mut(values), count * parts::<T>());
         let own = |[u, v]: &[BandedLu; 2]| rest.split_off_mut(..u.widths.len() * v.widths.len() * numbers);
         let regions: Vec<_> = self.interpolations.iter().filter(|_| count > 0).filter_map(own).collect();
-        let least = (PARALLEL_UNKNOWNS * regions.len()).div_ceil(self.gains.len() * count.max(1));
+        let least = (PARALLEL_UNKNOWNS * regions.len()).div_ceil((self.gains.len() * count).max(1));
         regions.into_par_iter().zip(&self.interpolations).with_min_len(least).for_each(|(region, [u, v])| {
             region.chunks_mut(u.widths.len() * numbers).for_each(|line| solve(u, line));
             solve(v, region);

@@ -15,9 +15,11 @@ use faer::linalg::triangular_solve::solve_upper_triangular_in_place;
 use faer::{Mat, MatMut, MatRef, Par};
 
 use super::blob::{Blob, Rod};
+use crate::compression::division::Division;
 use crate::compression::share;
 use crate::compression::slab::Slab;
 use crate::compression::tree::Tree;
+use crate::ranks::{Halo, Ranks, Runs};
 use crate::solver::algebra::{adjoint_product, columns_of, multiply_add};
 
 /// A subtree becomes a group once it has this many tips.
@@ -32,12 +34,16 @@ const ROUNDING: f64 = 1e-6;
 const GROUPS_AT_ONCE: usize = 512;
 const PARALLEL_GROUPS: usize = 200;
 
+/// A rank keeps the clusters that it holds, the groups that it builds, and the other clusters of those.
 pub(super) struct Multilevel {
-    /// For each cluster: its parent, which comes before it, and its share of that one's area.
+    /// For each cluster: its parent, which comes before it, and its share of that one's area; 0 unless it is held.
     parents: Vec<(usize, f64)>,
-    /// The cluster that each blob is.
-    leaves: Vec<usize>,
+    /// Each blob that is held, and the cluster that it is.
+    leaves: Vec<[usize; 2]>,
     groups: Vec<Group>,
+    /// Of those blobs, and of the clusters of those groups.
+    blob_halo: Halo,
+    cluster_halo: Halo,
 }
 
 struct Group {
@@ -48,7 +54,8 @@ struct Group {
 }
 
 impl Multilevel {
-    pub fn new(points: &[Blob]) -> Self {
+    /// One of the `ranks` is the `owner` of each of the `points`: it gives the potential there, and gets the charge.
+    pub fn new(points: &[Blob], ranks: &Ranks, owner: impl Fn(usize) -> usize) -> Self {
         let tree = Tree::of_points(points.len(), |index| points[index].centre, 1);
         let mut blobs = vec![points[0]; tree.clusters.len()];
         for (index, cluster) in tree.clusters.iter().enumerate().rev() {
@@ -57,32 +64,68 @@ impl Multilevel {
                 None => points[tree.items(index)[0]],
             };
         }
-        let parents = tree.clusters.iter().map(|cluster| cluster.parent.unwrap_or(0));
-        let parents =
-            parents.zip(&blobs).map(|(parent, blob)| (parent, blob.area / blobs[parent].area)).collect();
-        let mut leaves = vec![0; points.len()];
-        tree.leaves().into_iter().for_each(|leaf| leaves[tree.items(leaf)[0]] = leaf);
-        let cut = Cut::new(&tree, &blobs);
-        let groups = share(cut.roots.len(), points.len() > 1000, |turn| cut.group(turn));
-        Self { parents, leaves, groups }
+        let (cut, division) = (
+            Cut::new(&tree, &blobs),
+            Division::new(&tree, ranks, |cluster| f64::from(tree.is_leaf(cluster))),
+        );
+        let turns = Vec::from_iter((0..cut.roots.len()).filter(|&turn| division.builds(cut.roots[turn])));
+        let mut groups = share(turns.len(), points.len() > 1000, |k| cut.group(turns[k]));
+        let mut is_wanted = vec![false; blobs.len()];
+        groups.iter().flat_map(|group| &group.clusters).for_each(|&cluster| is_wanted[cluster] = true);
+
+        let kept =
+            Vec::from_iter((0..blobs.len()).filter(|&cluster| is_wanted[cluster] || division.holds(cluster)));
+        let mut places = vec![0; blobs.len()];
+        kept.iter().enumerate().for_each(|(place, &cluster)| places[cluster] = place);
+        groups
+            .iter_mut()
+            .flat_map(|group| &mut group.clusters)
+            .for_each(|cluster| *cluster = places[*cluster]);
+        let parent = |&cluster: &usize| match tree.clusters[cluster].parent {
+            Some(parent) if division.holds(cluster) => {
+                (places[parent], blobs[cluster].area / blobs[parent].area)
+            }
+            _ => (0, 0.0),
+        };
+        let leaves = Vec::from_iter(
+            division.leaves(&tree).into_iter().map(|leaf| [tree.items(leaf)[0], places[leaf]]),
+        );
+        let wanted = kept.iter().copied().filter(|&cluster| is_wanted[cluster]);
+        Self {
+            parents: kept.iter().map(parent).collect(),
+            blob_halo: Halo::new(ranks, leaves.iter().map(|&[blob, _]| blob), |blob| {
+                owner(blob)..owner(blob) + 1
+            }),
+            cluster_halo: division.of_holders(wanted).renumbered(|cluster| places[cluster]),
+            leaves,
+            groups,
+        }
     }
 
-    /// The charges that give the `potentials`. Both have a run of `width` numbers for each blob.
-    pub fn charges(&self, potentials: &[f64], width: usize) -> Vec<f64> {
-        if width == 1 { self.charges_in_runs(potentials, 1) } else { self.charges_in_runs(potentials, width) }
+    /// Turns potentials into the charges that give them. There is a run of `width` `numbers` for each blob, which is 0 on
+    /// the way in and of no meaning on the way out unless this rank owns the blob.
+    pub fn charge(&self, numbers: &mut [f64], width: usize) {
+        self.blob_halo.fetch(&mut Runs { numbers, width });
+        if width == 1 {
+            self.charge_in_runs(numbers, 1)
+        } else {
+            self.charge_in_runs(numbers, width)
+        }
+        self.blob_halo.deliver(&mut Runs { numbers, width });
     }
 
-    /// The same. It is compiled once more for single numbers, which then take no loops.
+    /// The same for the blobs that it holds. It is compiled once more for single numbers, which then take no loops.
     #[inline(always)]
-    fn charges_in_runs(&self, potentials: &[f64], width: usize) -> Vec<f64> {
+    fn charge_in_runs(&self, numbers: &mut [f64], width: usize) {
         let mut means = vec![0.0; width * self.parents.len()];
-        for (blob, leaf) in self.leaves.iter().enumerate() {
-            means[leaf * width..][..width].copy_from_slice(&potentials[blob * width..][..width]);
+        for [blob, leaf] in &self.leaves {
+            means[leaf * width..][..width].copy_from_slice(&numbers[blob * width..][..width]);
         }
         for (index, &(parent, share)) in self.parents.iter().enumerate().skip(1).rev() {
             let (earlier, own) = means.split_at_mut(index * width);
             add(&mut earlier[parent * width..][..width], share, &own[..width]);
         }
+        self.cluster_halo.fetch(&mut Runs { numbers: &mut means, width });
         let mut sums = vec![0.0; means.len()];
         for groups in self.groups.chunks(GROUPS_AT_ONCE) {
             let parts = share(groups.len(), groups.len() * width > PARALLEL_GROUPS, |k| {
@@ -94,15 +137,15 @@ impl Multilevel {
                 }
             }
         }
+        self.cluster_halo.deliver(&mut Runs { numbers: &mut sums, width });
         for (index, &(parent, share)) in self.parents.iter().enumerate().skip(1) {
             let (earlier, own) = sums.split_at_mut(index * width);
             add(&mut own[..width], share, &earlier[parent * width..][..width]);
         }
-        let mut charges = Vec::with_capacity(potentials.len());
-        for leaf in &self.leaves {
-            charges.extend_from_slice(&sums[leaf * width..][..width]);
+        numbers.fill(0.0);
+        for [blob, leaf] in &self.leaves {
+            numbers[blob * width..][..width].copy_from_slice(&sums[leaf * width..][..width]);
         }
-        charges
     }
 }
 

@@ -37,6 +37,7 @@ use crate::{Error, Result, Scalar};
 use cell::CLOSEST_SHARED_FIT;
 use demands::Demands;
 use descent::{Descent, Workspace};
+pub(crate) use elements::Portion;
 use elements::{BLOCK, Elements, MANY_ELEMENTS};
 use entries::Entries;
 use potentials::Potentials;
@@ -95,6 +96,17 @@ impl GaussCubature {
     pub(crate) fn tolerance(&self) -> f64 {
         self.tolerance
     }
+
+    /// The rule on a `portion` of `region`, unless that is empty.
+    pub(crate) fn prepare_on<'a, T: Scalar>(
+        self,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+        portion: Portion,
+    ) -> Result<Option<Box<dyn BlockRule<T> + 'a>>> {
+        let rule = PreparedGauss::new(demands(self, kernel, region), kernel, region, portion)?;
+        Ok((!rule.elements.is_empty()).then(|| Box::new(rule) as _))
+    }
 }
 
 fn prepare<'a, T: Scalar>(
@@ -102,7 +114,7 @@ fn prepare<'a, T: Scalar>(
     kernel: &'a dyn Kernel<Scalar = T>,
     region: &'a Region,
 ) -> Prepared<'a, T> {
-    Ok(Box::new(PreparedGauss::new(demands(rule, kernel, region), kernel, region)?))
+    Ok(Box::new(PreparedGauss::new(demands(rule, kernel, region), kernel, region, Portion::Whole)?))
 }
 
 fn demands<T: Scalar>(rule: GaussCubature, kernel: &dyn Kernel<Scalar = T>, region: &Region) -> Demands {
@@ -170,8 +182,13 @@ struct PreparedGauss<'a, T> {
 }
 
 impl<'a, T: Scalar> PreparedGauss<'a, T> {
-    fn new(demands: Demands, kernel: &'a dyn Kernel<Scalar = T>, region: &'a Region) -> Result<Self> {
-        Ok(Self { kernel, region, elements: Elements::new(region, &demands)?, demands })
+    fn new(
+        demands: Demands,
+        kernel: &'a dyn Kernel<Scalar = T>,
+        region: &'a Region,
+        portion: Portion,
+    ) -> Result<Self> {
+        Ok(Self { kernel, region, elements: Elements::new(region, &demands, portion)?, demands })
     }
 }
 
@@ -182,14 +199,16 @@ pub(crate) struct Charged<'a, T> {
 }
 
 impl<'a, T: Scalar> Charged<'a, T> {
+    /// On a `portion` of `region`, unless that is empty.
     pub fn new(
         rule: GaussCubature,
         kernel: &'a dyn Kernel<Scalar = T>,
-        region: &'a Region,
+        (region, portion): (&'a Region, Portion),
         coefficients: MatRef<'a, T>,
-    ) -> Result<Self> {
+    ) -> Result<Option<Self>> {
         let demands = demands(rule, kernel, region).relieved(relief::relief(region, coefficients));
-        Ok(Self { rule: PreparedGauss::new(demands, kernel, region)?, coefficients })
+        let rule = PreparedGauss::new(demands, kernel, region, portion)?;
+        Ok((!rule.elements.is_empty()).then_some(Self { rule, coefficients }))
     }
 
     /// Adds to `out` the potentials at `targets`. Those are the `points`, or come in threes at them.
