@@ -8,6 +8,8 @@ mod mechanics;
 mod memory;
 mod models;
 mod page;
+#[cfg(feature = "mpi")]
+mod ranks;
 mod refusals;
 mod series;
 mod solving;

@@ -53,3 +53,15 @@ fn a_bad_output_is_refused_before_the_work() {
     assert_refused(&format!("{solve} --plot picture.png"), &["--plot", ".svg"]);
     assert_refused(&format!("{solve} --csv - --json"), &["--csv", "standard output"]);
 }
+
+#[test]
+fn processes_of_mpirun_that_cannot_join_say_so_once() {
+    let warning = |rank: &str, switch: &str| {
+        let variables =
+            [("OMPI_COMM_WORLD_RANK", rank), ("OMPI_COMM_WORLD_SIZE", "4"), ("IGABEM_MPI", switch)];
+        let output = expect_status(igabem().args(["info", "cube"]).envs(variables).output().unwrap(), 0);
+        String::from_utf8(output.stderr).unwrap()
+    };
+    assert!(warning("0", "").starts_with("warning: mpirun has started 4 processes"));
+    assert!(warning("1", "").is_empty() && warning("0", "off").is_empty());
+}

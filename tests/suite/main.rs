@@ -8,6 +8,7 @@ mod devices;
 mod engine;
 mod io;
 mod paper;
+mod ranks;
 mod solver;
 mod spline;
 mod surface;
