@@ -2,7 +2,7 @@
 //!
 //! `cargo bench --bench honesty -- FIRST COUNT [--max-seconds S]`
 //!
-//! With a count of 1 it also shows the refinement. The exit code is 1 if a run converged wrongly.
+//! The seconds are those of the CPU where Linux tells them. With a count of 1 it also shows the refinement. The exit code is 1 if a run converged wrongly.
 
 mod common;
 // The tests use more of it.
@@ -12,6 +12,8 @@ mod random;
 
 use std::ops::Range;
 use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use common::cases;
@@ -68,11 +70,47 @@ fn arguments() -> Option<(Range<u64>, Option<Duration>)> {
     Some((first..first.checked_add(count.parse().ok()?)?, time))
 }
 
+#[derive(Clone, Copy)]
+struct Clock {
+    wall: Instant,
+    cpu: Option<f64>,
+}
+
+impl Clock {
+    fn start() -> Self {
+        let threads = std::fs::read_dir("/proc/self/task").ok();
+        let seconds = |thread: std::fs::DirEntry| {
+            Some(1e-9 * common::number(thread.path().join("schedstat").to_str()?, "")?)
+        };
+        Self { wall: Instant::now(), cpu: threads.map(|threads| threads.flatten().filter_map(seconds).sum()) }
+    }
+
+    fn seconds(&self) -> f64 {
+        self.cpu
+            .zip(Self::start().cpu)
+            .map_or_else(|| self.wall.elapsed().as_secs_f64(), |(start, now)| now - start)
+    }
+
+    /// A function that says whether the `time` is up. It is asked too often to read the clock itself.
+    fn alarm(self, time: Option<Duration>) -> impl Fn() -> bool + Send + Sync {
+        let is_up = Arc::new(AtomicBool::new(false));
+        let flag = Arc::downgrade(&is_up);
+        std::thread::spawn(move || {
+            while let Some((flag, time)) = flag.upgrade().zip(time) {
+                flag.fetch_or(self.seconds() > time.as_secs_f64(), Ordering::Relaxed);
+                std::thread::sleep(Duration::from_millis(100));
+            }
+        });
+        move || is_up.load(Ordering::Relaxed)
+    }
+}
+
 impl Tally {
     /// Solves one problem and prints its line, which standard output flushes.
     fn solve(&mut self, seed: u64, time: Option<Duration>) -> Option<Report> {
-        let (problem, start) = (RandomProblem::new(seed), Instant::now());
-        let outcome = problem.solve(time);
+        let (problem, clock) = (RandomProblem::new(seed), Clock::start());
+        let outcome = problem.solve(clock.alarm(time));
+        let seconds = clock.seconds();
         let verdict = match &outcome {
             Ok(run) if problem.is_wrong(run) => Some((&mut self.wrong, "WRONG")),
             Ok(run) if run.report.converged => None,
@@ -83,11 +121,9 @@ impl Tally {
             seeds.push(seed);
             name
         });
-        let (report, error, remarks, seconds) = match outcome {
-            Ok(cases::Run { report, error }) => {
-                (report.clone(), error, report.warnings.join("; "), report.seconds)
-            }
-            Err(error) => (Report::default(), f64::NAN, error.to_string(), start.elapsed().as_secs_f64()),
+        let (report, error, remarks) = match outcome {
+            Ok(cases::Run { report, error }) => (report.clone(), error, report.warnings.join("; ")),
+            Err(error) => (Report::default(), f64::NAN, error.to_string()),
         };
         let (tolerance, estimate) = (problem.tolerance, report.error_estimate.unwrap_or(f64::NAN));
         println!(

@@ -147,7 +147,8 @@ impl<'a> Arrangement<'a> {
 
     /// The most that `element` may measure in each direction.
     fn longest(&self, element: &Element, footprint: &Footprint) -> [f64; 2] {
-        let reach = -self.tolerance.ln() / self.decay;
+        // Without a division, since a wave's decay is −0.
+        let is_within_reach = |distance: f64| self.decay * distance < -self.tolerance.ln();
         let (mut longest, mut is_reached) = (f64::INFINITY, false);
         let radius = 2.0 * footprint.size();
         for near in self.centres.locate_within_distance(footprint.centre().into(), radius * radius) {
@@ -169,7 +170,7 @@ impl<'a> Arrangement<'a> {
             if is_contact && influence > ELECTRODE_INFLUENCE {
                 longest = longest.min(CONTACT_WIDTHS * (size + distance));
             }
-            if is_apart && distance < reach && influence > self.tolerance {
+            if is_apart && is_within_reach(distance) && influence > self.tolerance {
                 longest = longest.min(FIELD_WIDTHS * (size + distance));
                 is_reached = true;
             }

@@ -165,7 +165,7 @@ fn summary(survey: &Survey) -> Table {
         let [first, second] = leak.faces.map(|face| face + 1);
         format!("{:.1e} wide between faces {first} and {second} at {}", leak.width, place(&leak.point))
     });
-    list(&mut table, "leaks", leaks);
+    list(&mut table, "leaks at joins", leaks);
     let closed = survey.contacts().iter().filter(|contact| contact.gap > 0.0).map(|contact| {
         let [first, second] = contact.bodies.map(|body| body + 1);
         format!("{:.1e} wide between bodies {first} and {second} at {}", contact.gap, place(&contact.point))

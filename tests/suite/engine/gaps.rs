@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
+use igabem::Complex64;
 use igabem::boundary::Boundary;
 use igabem::collocation::{Method, Storage};
-use igabem::kernel::{GroundPlane, Laplace};
+use igabem::kernel::{GroundPlane, Helmholtz, Laplace};
 use igabem::nalgebra::DMatrix;
-use igabem::problem::Problem;
+use igabem::problem::{Probes, Problem};
 
 use super::cases::model;
 
@@ -28,6 +29,17 @@ fn assert_within(found: f64, expected: f64, tolerance: f64) {
 /// Kirchhoff's capacitance of a disk at a small `height` over an endless plane.
 fn kirchhoff(radius: f64, height: f64) -> f64 {
     radius * radius / (4.0 * height) + radius / (2.0 * PI) * ((8.0 * PI * radius / height).ln() - 1.0)
+}
+
+#[test]
+fn a_small_body_is_resolved_beforehand_for_a_wave_as_it_is_without_one() {
+    let bodies = model("plate sphere:radius=0.003,at=.4,.3,0.005");
+    let first_space = |wavenumber: Complex64| {
+        let problem = Problem::new(&bodies, Helmholtz::new(wavenumber).unwrap()).tolerance(1e-2);
+        problem.dirichlet(|_| Complex64::ONE, &Probes::default()).unwrap().report().history[0].unknowns
+    };
+    let screened = first_space(Complex64::new(1e-3, 1e-9));
+    assert_eq!([0.0, -0.0].map(|loss| first_space(Complex64::new(1e-3, loss))), [screened; 2]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! No random problem converges wrongly. The `honesty` benchmark solves many more.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use igabem::Error;
 
@@ -17,7 +17,8 @@ const PATIENCE: Duration = Duration::from_secs(30);
 /// Solves the problem of `seed`, and says whether it converged.
 fn converges_rightly(seed: u64, time: Option<Duration>) -> bool {
     let problem = RandomProblem::new(seed);
-    match problem.solve(time) {
+    let start = Instant::now();
+    match problem.solve(move || time.is_some_and(|time| start.elapsed() > time)) {
         Ok(run) => {
             let (error, tolerance) = (run.error, problem.tolerance);
             assert!(
@@ -36,6 +37,12 @@ fn a_few_random_problems_converge_rightly() {
     for seed in QUICK {
         assert!(converges_rightly(seed, None), "seed {seed}");
     }
+}
+
+#[test]
+#[ignore = "takes ten seconds"]
+fn the_flux_of_a_small_body_through_a_large_face_is_not_lost_in_a_long_wave() {
+    assert!(converges_rightly(4_000_033, None));
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub mod solution;
 pub mod sources;
 
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
 use igabem::collocation::Method;
 use igabem::problem::Problem;
@@ -54,9 +54,9 @@ impl RandomProblem {
         Self { tolerance, question }
     }
 
-    /// Solves it, for `time` at most, and measures the true error as `Problem::tolerance` defines it.
-    pub fn solve(&self, time: Option<Duration>) -> Result<Run> {
-        let limits = Limits { tolerance: self.tolerance, time };
+    /// Solves it, until it `must_stop`, and measures the true error as `Problem::tolerance` defines it.
+    pub fn solve(&self, must_stop: impl Fn() -> bool + Send + Sync + 'static) -> Result<Run> {
+        let limits = Limits { tolerance: self.tolerance, must_stop: Arc::new(must_stop) };
         match &self.question {
             Question::Potential(potential) => potential.solve(&limits),
             Question::Capacitance(spheres) => spheres.solve(&limits),
@@ -81,16 +81,13 @@ impl fmt::Display for RandomProblem {
 /// When a solve ends.
 pub struct Limits {
     tolerance: f64,
-    time: Option<Duration>,
+    must_stop: Arc<dyn Fn() -> bool + Send + Sync>,
 }
 
 impl Limits {
     fn applied_to<T: Scalar>(&self, problem: Problem<T>) -> Problem<T> {
-        let (problem, start) = (problem.tolerance(self.tolerance), Instant::now());
-        match self.time {
-            Some(time) => problem.method(Method::default().stop_when(move || start.elapsed() > time)),
-            None => problem,
-        }
+        let must_stop = self.must_stop.clone();
+        problem.tolerance(self.tolerance).method(Method::default().stop_when(move || must_stop()))
     }
 }
 
