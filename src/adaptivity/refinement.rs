@@ -12,14 +12,14 @@ use super::proximity::Neighbourhood;
 use super::resolution;
 use crate::boundary::Boundary;
 use crate::kernel::Properties;
-use crate::space::TrialSpace;
+use crate::space::{MAX_UNKNOWNS, TrialSpace};
 use crate::{Error, Point, Result};
 
 /// The most spaces that are tried, and how many in a row may fail to halve the estimate. A narrow gap needs one
 /// for each halving of its width before the estimate begins to fall.
 const MAX_STEPS: usize = 60;
 const PATIENCE: usize = 14;
-/// The default limit on the unknowns, over those of the first space, and its bounds.
+/// The default limit on the unknowns, over those of the first space, and its bounds for each rank.
 const DEFAULT_GROWTH: usize = 12;
 const DEFAULT_LIMITS: [usize; 2] = [100_000, 400_000];
 /// Its least value with dielectrics, whose singularities take far more unknowns than the first space has.
@@ -53,6 +53,8 @@ pub(crate) struct Request<'a> {
     pub clearance: &'a (dyn Fn(&Point) -> f64 + Sync),
     pub tolerance: f64,
     pub max_unknowns: Option<usize>,
+    /// How many ranks share the work.
+    pub ranks: usize,
     /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
     pub is_shape_alone: bool,
     /// Whether all results are so far off that a poll of the residual serves for smooth data.
@@ -75,6 +77,11 @@ pub(crate) struct Request<'a> {
 }
 
 impl Request<'_> {
+    /// The unknowns of a mesh for which there is room, if each rank has it for so many.
+    fn on_all_ranks(&self, unknowns: usize) -> usize {
+        (self.ranks * unknowns).min(MAX_UNKNOWNS / self.kernel.components)
+    }
+
     /// The most unknowns of a mesh, which has those of one component.
     fn limit(&self, default: usize) -> usize {
         self.max_unknowns.map_or(default, |all| all / self.kernel.components)
@@ -96,8 +103,10 @@ pub(crate) fn refine<S>(
 ) -> Result<Verdict<S>> {
     let goal = Attainable::new(request);
     let mut mesh = Mesh::new(request.boundary, goal.error, request.kernel.wavenumber.abs())?;
-    let (plain_elements, [least_limit, most_limit]) = (mesh.elements.len(), DEFAULT_LIMITS);
-    let least_limit = if request.has_interfaces { LEAST_WITH_INTERFACES } else { least_limit };
+    let (plain_elements, least_limit, most_limit) =
+        (mesh.elements.len(), DEFAULT_LIMITS[0], request.on_all_ranks(DEFAULT_LIMITS[1]));
+    let least_limit =
+        request.on_all_ranks(if request.has_interfaces { LEAST_WITH_INTERFACES } else { least_limit });
     let is_resolved = resolve(&mut mesh, request, goal.error)?;
     let default_limit = (DEFAULT_GROWTH * mesh.unknowns()).clamp(least_limit, most_limit);
     let (limit, stated) = (
@@ -202,8 +211,10 @@ pub(crate) fn refine<S>(
 
 /// Resolves on `mesh` what is known beforehand. Says whether the request's own limit on the unknowns allowed all of that.
 fn resolve(mesh: &mut Mesh, request: &Request, tolerance: f64) -> Result<bool> {
-    let (known, limit) =
-        ((request.details, request.probes, request.source), request.limit(DEFAULT_LIMITS[1]));
+    let (known, limit) = (
+        (request.details, request.probes, request.source),
+        request.limit(request.on_all_ranks(DEFAULT_LIMITS[1])),
+    );
     let components = request.kernel.components;
     let check = |unknowns: usize| {
         Error::check_limit(

@@ -55,7 +55,7 @@ fn print(outcome: Outcome) -> Result<u8> {
     let (taken, files): (Vec<_>, Vec<_>) =
         outcome.files.into_iter().partition(|(file, _)| is_standard_output(file.path()));
     if !ranks.is_first() {
-        // A page may evaluate the field, which takes all ranks.
+        // To make a file may be to evaluate the field, which takes all ranks.
         return taken
             .into_iter()
             .chain(files)

@@ -148,7 +148,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
 
     /// Keeps the share of one of the `ranks`, and gives the windows that it integrates on each of so many `regions`.
     pub fn divide(&mut self, ranks: &Ranks, regions: usize) -> Vec<Vec<Window>> {
-        self.partition.divide(ranks, self.components as f64 * typical_rank(self.tolerance, 0.0), true);
+        self.partition.divide(ranks, self.components as f64 * typical_rank(self.tolerance, 0.0));
         self.partition.windows(regions)
     }
 
@@ -169,8 +169,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
     pub fn build(mut self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed {
         let (partition, cloud) = (&self.partition, std::mem::take(&mut self.cloud));
-        let mut source_bases =
-            sources::bases(integral, (partition, cloud), &|cluster| self.roundings[cluster], true);
+        let mut source_bases = sources::bases(integral, partition, cloud, &|cluster| self.roundings[cluster]);
         progress(0.15);
         let mut bases = self.target_bases(integral, &source_bases);
         let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();

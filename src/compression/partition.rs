@@ -83,6 +83,8 @@ pub(super) struct Partition {
     pub source_division: Division,
     /// The clusters of sources whose charges its targets need.
     pub halo: Halo,
+    /// Whether the targets have skeletons, as those of a matrix do.
+    pub is_nested: bool,
 }
 
 impl Partition {
@@ -215,11 +217,12 @@ impl Partition {
             target_division: Division::whole(),
             source_division: Division::whole(),
             halo: Halo::none(),
+            is_nested: !matches!(rows, Rows::Direct),
         }
     }
 
-    /// Keeps the share of one of the `ranks`. A skeleton has about `skeleton` sites, and the targets `have_skeletons` or not.
-    pub fn divide(&mut self, ranks: &Ranks, skeleton: f64, have_skeletons: bool) {
+    /// Keeps the share of one of the `ranks`. A skeleton has about `skeleton` sites.
+    pub fn divide(&mut self, ranks: &Ranks, skeleton: f64) {
         if ranks.is_alone() {
             return;
         }
@@ -229,7 +232,7 @@ impl Partition {
                 leaves.iter().map(|&s| self.sources.unknowns(s).len()).sum::<usize>() as f64
             };
             let points = self.targets.items(t).len() as f64;
-            let sites = if have_skeletons { points.min(skeleton) } else { points };
+            let sites = if self.is_nested { points.min(skeleton) } else { points };
             points * (functions(&self.near[t]) + self.small[t].len() as f64 * skeleton)
                 + sites * (functions(&self.large[t]) + (1 + self.far[t].len()) as f64 * skeleton)
         };

@@ -48,7 +48,7 @@ impl<'a> Evaluation<'a> {
             || Partition::new(properties, space, points, Rows::Direct),
             || sources::cloud(points, properties.components),
         );
-        partition.divide(ranks, properties.components as f64 * typical_rank(tolerance, 0.0), false);
+        partition.divide(ranks, properties.components as f64 * typical_rank(tolerance, 0.0));
         Self { points, partition, cloud }
     }
 
@@ -65,7 +65,7 @@ impl<'a> Evaluation<'a> {
         progress: &dyn Fn(f64),
     ) -> Mat<T> {
         let Self { points, partition, cloud } = self;
-        let bases = sources::bases(integral, (&partition, cloud), &|_| 0.0, false);
+        let bases = sources::bases(integral, &partition, cloud, &|_| 0.0);
         let moments = Upward::new(&partition, &bases, coefficients);
         let (tree, leaves) = (&partition.targets, partition.own_leaves());
         let potentials = |leaf: usize| {

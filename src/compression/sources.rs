@@ -20,13 +20,13 @@ pub(super) fn cloud(points: &[Target], components: usize) -> Cloud {
     Cloud::new(points.iter().map(Site::from).collect(), components)
 }
 
-/// The skeletons of the sources, good for the `others`. Each may have the `rounding` of its cluster. If they are `for_matrix`, a
+/// The skeletons of the sources, good for the `others`. Each may have the `rounding` of its cluster. For a matrix, a
 /// rank gets the sites of all leaves, and the transfers of those in its near field.
 pub(super) fn bases<T: Scalar>(
     integral: &Integral<T>,
-    (partition, others): (&Partition, Cloud),
+    partition: &Partition,
+    others: Cloud,
     rounding: &(dyn Fn(usize) -> f64 + Sync),
-    for_matrix: bool,
 ) -> Vec<Basis> {
     let Partition { sources, source_gaps: gaps, source_division: division, far, small, near, .. } = partition;
     let builder = Builder {
@@ -41,8 +41,8 @@ pub(super) fn bases<T: Scalar>(
     let (is_seen, is_near) = (partition.is_among([far, small, near]), partition.is_among([near]));
     builder.build(
         |leaf| builder.source_leaf(leaf, sources),
-        |cluster| is_seen[cluster] || for_matrix && sources.tree.is_leaf(cluster),
-        |cluster| for_matrix && is_near[cluster],
+        |cluster| is_seen[cluster] || partition.is_nested && sources.tree.is_leaf(cluster),
+        |cluster| partition.is_nested && is_near[cluster],
     )
 }
 

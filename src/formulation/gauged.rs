@@ -114,6 +114,13 @@ impl<T: Scalar> Formulation<T> for Gauged<T> {
                 .collect()
         };
         let shape = [scales.len(), self.potential(setting)?.unknowns()];
-        Ok(Some(Quadrature::moments((&space, setting.effort.tolerance), shape, &scaled)?.into()))
+        Ok(Some(
+            Quadrature::moments(
+                (&space, setting.effort.tolerance, &setting.effort.method.ranks),
+                shape,
+                &scaled,
+            )?
+            .into(),
+        ))
     }
 }

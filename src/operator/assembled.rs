@@ -31,7 +31,7 @@ pub struct Assembled<T: Scalar> {
     pub(super) solvers: Solvers<T>,
     pub(super) method: Method<T>,
     pub(super) tolerance: f64,
-    /// Built when a solver first asks for it.
+    /// Built when a solver first asks for it; or at once, if it is shared and a solve is expected.
     pub(super) preconditioner: OnceLock<Option<Inverse<T>>>,
     /// The ranks among which the store and the preconditioner are divided. Each has all of a dense one.
     pub(super) sharing: Ranks,
@@ -127,6 +127,7 @@ impl<T: Scalar> Assembled<T> {
 fn solve<T: Scalar>(system: &Assembled<T>, right: MatRef<T>, goal: Goal<T>) -> Result<Solved<T>> {
     let weights = system.oversampled.as_ref().map_or(&[][..], |oversampled| oversampled.weights());
     let alone = Ranks::alone();
+    system.method.ranks.check_close(right)?;
     let solved = match system.symmetric.as_ref().filter(|_| right.nrows() == system.operator.shape[0]) {
         Some(symmetric) => {
             let solved = system.solvers.solve(

@@ -112,12 +112,12 @@ pub(super) fn for_averages<T: Scalar>(
     }
     let sharing = if route == Route::Compressed { ranks.clone() } else { Ranks::alone() };
     let preconditioner = match effort.right_sides {
-        0 => OnceLock::new(),
+        0 if !sharing.is_alone() => OnceLock::from(None),
         _ => Inverse::if_shared(operator, &parts, &sharing),
     };
     let (store, counts) = if route == Route::Compressed {
         divide(&mut parts.locals, &mut parts.explicit, ranks, rows);
-        let compress = |(part, blueprint)| compressed(operator, (part, blueprint), room, effort, &progress);
+        let compress = |(part, blueprint)| compressed(operator, part, blueprint, room, effort, &progress);
         let built: Vec<_> = parts.integrals.iter().zip(blueprints).map(compress).collect::<Result<_>>()?;
         let (matrices, counts): (_, Vec<_>) = built.into_iter().unzip();
         (Store::Compressed(matrices), counts)
@@ -151,7 +151,8 @@ pub(super) fn for_averages<T: Scalar>(
 /// This rank's share of one `part` of `operator`, with `room` for so many couplings, and the counts of its rules.
 fn compressed<T: Scalar>(
     operator: &Operator<T>,
-    (part, mut blueprint): (&Integrals<T>, Blueprint<T>),
+    part: &Integrals<T>,
+    mut blueprint: Blueprint<T>,
     room: f64,
     effort: &Effort<T>,
     progress: &(dyn Fn(f64) + Sync),

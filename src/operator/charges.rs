@@ -69,7 +69,8 @@ pub(super) fn add_product<T: Scalar>(
         Charged::new(
             gauss,
             &**kernel,
-            (region, Portion::Turn(&method.ranks)),
+            region,
+            Portion::Turn(&method.ranks),
             integrals.unknowns(x).get(space.unknowns(index), ..),
         )
     };

@@ -1,12 +1,10 @@
 //! Predicts the memory of a job before any of it is allocated.
 
-use std::fs::read_to_string;
-
+use super::free_memory::available;
 use super::method::Effort;
 use crate::boundary::BoundingBox;
 use crate::compression::{Forecast, typical_rank};
 use crate::kernel::Shared;
-use crate::ranks::Ranks;
 use crate::solver::Gmres;
 use crate::space::{Region, TrialSpace};
 use crate::surface::{Surface, between};
@@ -177,23 +175,4 @@ fn diameter<'a>(regions: impl Iterator<Item = &'a Region>) -> f64 {
         u.into_iter().flat_map(move |u| v.map(|v| region.surface().position([u, v])))
     };
     BoundingBox::around(regions.flat_map(grid)).diameter()
-}
-
-/// The bytes that each of the `ranks` could still get, where Linux tells: the least of its share of the machine's free memory
-/// and of its container's limit, and its own limit.
-pub(crate) fn available(ranks: &Ranks) -> Option<f64> {
-    let number = |path: &str, label: &str| -> Option<f64> {
-        read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
-    };
-    let own = |label| 1024.0 * number("/proc/self/status", label).unwrap_or(0.0);
-    let neighbours = if ranks.is_alone() { 1.0 } else { ranks.on_this_machine(()) as f64 };
-    let limits = [
-        number("/proc/meminfo", "MemAvailable:").map(|kilobytes| 1024.0 * kilobytes / neighbours),
-        number("/sys/fs/cgroup/memory.max", "").map(|bytes| bytes / neighbours - own("VmRSS:")),
-        number("/sys/fs/cgroup/memory/memory.limit_in_bytes", "")
-            .map(|bytes| bytes / neighbours - own("VmRSS:")),
-        number("/proc/self/limits", "Max address space").map(|bytes| bytes - own("VmSize:")),
-    ];
-    let least = limits.into_iter().flatten().fold(f64::INFINITY, f64::min);
-    ranks.each(least).into_iter().filter(|bytes| bytes.is_finite()).reduce(f64::min)
 }

@@ -93,13 +93,11 @@ impl<T: Scalar> Parts<T> {
             let numbers = positions.chain(part.weights.iter().map(|weight| weight.re()));
             numbers.fold(0u64, |sum, number| sum.rotate_left(7).wrapping_add(number.to_bits()))
         };
-        if ranks.is_alone()
-            || !ranks.alike((shape, Vec::from_iter(self.integrals.iter().map(checksum)))).contains(&false)
-        {
-            return Ok(());
+        if ranks.is_alone() {
+            Ok(())
+        } else {
+            ranks.check_alike((shape, Vec::from_iter(self.integrals.iter().map(checksum))))
         }
-        let cause = "they are not at the same step of the same problem: give all of them the same files, options and number of threads, on one kind of processor";
-        Err(Error::invalid("the ranks", cause))
     }
 
     fn add(&mut self, new: Integrals<T>) {

@@ -49,6 +49,7 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
         ));
     }
     let mut out = Mat::zeros(rows, x.ncols());
+    let is_alone = effort.method.ranks.is_alone();
     let by_limit =
         effort.method.max_memory.map(|bytes| (bytes / BATCHES_PER_LIMIT / BYTES_PER_TARGET) as usize);
     let batch = by_limit.unwrap_or(BATCH).clamp(ROWS_AT_ONCE[1], BATCH);
@@ -62,6 +63,10 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
             charges::add_product(integrals, (gauss, effort.method), x, &mut out)?;
             continue;
         }
+        // Those of a single rank serve all batches.
+        let whole = if is_alone { integrals.gauss_rules(gauss, &Scope::All, effort)? } else { Vec::new() };
+        let own =
+            |scope: Scope| (!is_alone).then(|| integrals.gauss_rules(gauss, &scope, effort)).transpose();
         for (index, sites) in integrals.sites.chunks(batch).enumerate() {
             let progress = |share: f64| {
                 let done = (index * batch) as f64 + share * sites.len() as f64;
@@ -71,19 +76,17 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
             let values = if may_compress && evaluation_pays(sites.len() / space.components(), tolerance) {
                 let evaluation =
                     Evaluation::new(kernel.properties(), space, sites, tolerance, &effort.method.ranks);
-                let rules = integrals.gauss_rules(
-                    gauss,
-                    &Scope::Windows(evaluation.windows(space.regions().len())),
-                    effort,
-                )?;
-                evaluation.run(
-                    &Integral { kernel: &**kernel, space, rules: &rules, tolerance },
-                    integrals.unknowns(x),
-                    &progress,
-                )
+                let own = own(Scope::Windows(evaluation.windows(space.regions().len())))?;
+                let integral =
+                    Integral { kernel: &**kernel, space, rules: own.as_ref().unwrap_or(&whole), tolerance };
+                evaluation.run(&integral, integrals.unknowns(x), &progress)
             } else {
-                let rules = integrals.gauss_rules(gauss, &Scope::Turns, effort)?;
-                directly(integrals, &rules, sites, integrals.unknowns(x))
+                directly(
+                    integrals,
+                    own(Scope::Turns)?.as_ref().unwrap_or(&whole),
+                    sites,
+                    integrals.unknowns(x),
+                )
             };
             integrals.scatter(index * batch, values.as_ref(), out.as_mut());
         }

@@ -10,6 +10,9 @@ use crate::{Error, Result, Scalar};
 const ALWAYS_DENSE: f64 = 3000.0;
 /// From so many on it is taken if the rows are averages. It is about as fast there, and their samples would take a matrix three times as large.
 const DENSE_AVERAGES: f64 = 1400.0;
+/// Up to so many unknowns the route does not depend on the ranks, so that a small run takes the same steps on any number. Beyond, it
+/// counts that they share all of the compressed route, and only the assembly of the others.
+const SAME_ON_ALL_RANKS: f64 = 8000.0;
 /// Before its blueprint is known, a compressed operator may seem to need so many times the memory that there is.
 const BENEFIT_OF_THE_DOUBT: f64 = 2.0;
 
@@ -126,7 +129,8 @@ impl Route {
         let product = |entries: f64| entries * (read + sides * multiply);
         let iteration =
             size * (cost::PRECONDITIONER + steps * sides * (cost::PRECONDITIONING + steps * read));
-        let computed = size * size.max(job.samples) * entry;
+        let ranks = if size > SAME_ON_ALL_RANKS { job.ranks() } else { 1.0 };
+        let computed = size * size.max(job.samples) * entry / ranks;
         match self {
             Self::Direct => {
                 let products = cost::LU_PRODUCTS[0] * size + cost::LU_PRODUCTS[1] * sides;
@@ -138,7 +142,7 @@ impl Route {
                 let transfer = cost::VALUES_PER_TRANSFER * value + cost::PRODUCTS_PER_TRANSFER * multiply;
                 let setup = cost::TREES * size + near * entry + transfers * transfer;
                 let evaluation = (cost::ENTRIES_PER_COUPLING - 1.0) * couplings * read;
-                setup + steps * (product(near + transfers + couplings) + evaluation) + iteration
+                (setup + steps * (product(near + transfers + couplings) + evaluation) + iteration) / ranks
             }
         }
     }

@@ -12,6 +12,7 @@ use super::term::{Influence, Term};
 use crate::boundary::Boundary;
 use crate::cubature::Target;
 use crate::kernel::{Transposed, jumps};
+use crate::ranks::Ranks;
 use crate::space::{CollocationPoints, Quadrature, Region, SurfacePoint, TrialSpace};
 use crate::{Error, Result, Scalar};
 
@@ -84,11 +85,11 @@ impl<'a, T: Scalar> Groups<'a, T> {
                     let cause = "this formulation has none through a face that carries a double layer";
                     return Err(Error::unsupported("fluxes", cause));
                 }
-                self.against(space, EXTRA_POINTS, |points| self.seen_from(influence, points))
+                self.against(space, EXTRA_POINTS, |alone, points| alone.seen_from(influence, points))
             }
             Term::Local(jump, space) => {
                 let extra = if jump.is_some() { EXTRA_POINTS } else { 0 };
-                self.against(space, extra, |points| self.indicators(jump.as_ref(), points))
+                self.against(space, extra, |alone, points| alone.indicators(jump.as_ref(), points))
             }
             Term::Sources(influence, points) => {
                 let sources = Targets::from_sites(points.iter().map(|&point| Target::from(point)).collect());
@@ -104,14 +105,33 @@ impl<'a, T: Scalar> Groups<'a, T> {
         }
     }
 
-    /// ∫ f ψ dy for each function ψ of `space`, where `functions` gives an f for each group at some points.
+    /// ∫ f ψ dy for each function ψ of `space`, where `functions` gives an f for each group at some points. There are several
+    /// points to an unknown, so each rank has those of its own elements, and works on them alone.
     fn against(
         &self,
         space: &TrialSpace,
         extra: usize,
+        functions: impl Fn(&Groups<T>, &Targets) -> Result<Mat<T>>,
+    ) -> Result<Mat<T>> {
+        let (method, mut alone) = (self.effort.method, self.effort.method.clone());
+        alone.ranks = Ranks::alone();
+        let effort = Effort { method: &alone, ..*self.effort };
+        let alone = Groups { effort: &effort, ..self.clone() };
+        let own =
+            Quadrature::share(space, extra, effort.tolerance, &method.ranks).and_then(|rule| match rule {
+                Some(rule) => self.by_rule(space, &rule, |points| functions(&alone, points)),
+                None => Ok(Mat::zeros(self.count, space.dimension())),
+            });
+        Ok(method.ranks.summed(method.settle(own)?))
+    }
+
+    /// The same over the elements of a `rule`.
+    fn by_rule(
+        &self,
+        space: &TrialSpace,
+        rule: &Quadrature,
         functions: impl Fn(&Targets) -> Result<Mat<T>>,
     ) -> Result<Mat<T>> {
-        let rule = Quadrature::new(space, extra, self.effort.tolerance)?;
         let points = Targets::collocation(&rule.space, CollocationPoints::Gauss);
         let values = functions(&points)?;
         let mut integrals = Mat::zeros(self.count, space.dimension());

@@ -20,7 +20,7 @@ pub(super) fn rows<T: Scalar>(
     discrete: &Discrete<T>,
 ) -> Result<Sums<T>> {
     let (boundary, strength) = (setting.boundary(), task.posed.medium.strength.unwrap_or(T::one()));
-    let accuracy = (setting.space(), setting.effort.tolerance);
+    let accuracy = (setting.space(), setting.effort.tolerance, &setting.effort.method.ranks);
     let Sums { mut rows, applied } = match &task.dielectrics {
         None if electrodes.are_rigid() => {
             let shape = [electrodes.conductors, discrete.potential.unknowns()];

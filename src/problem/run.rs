@@ -164,6 +164,7 @@ impl<T: Scalar> Task<'_, T> {
             clearance: &|point| kernel.clearance(point),
             tolerance: self.aim(),
             max_unknowns: problem.max_unknowns,
+            ranks: problem.method.ranks.size(),
             is_shape_alone: self.is_lone_conductor(),
             is_seen_from_afar: self.is_seen_from_afar(),
             is_crowded: self.is_crowded(),

@@ -12,8 +12,10 @@ use crate::{Error, Result, Scalar};
 
 /// Up to so many numbers are summed by every rank, in one exchange. Of more, each sums a slice and hands that round.
 const FEW_NUMBERS: usize = 2048;
-/// So many numbers are summed at a time, which bounds the memory of their messages.
-const NUMBERS_AT_ONCE: usize = 1 << 20;
+/// So many numbers for each rank are summed at a time, which bounds the memory of their messages.
+const NUMBERS_AT_ONCE: usize = 1 << 14;
+/// Equal data may differ by so much between processors, relative to their size.
+const ROUNDING: f64 = 1e-11;
 
 /// The ranks that work on one problem. Every method that takes a value of this rank must be called on all of them.
 #[derive(Clone)]
@@ -81,10 +83,31 @@ impl Ranks {
     }
 
     /// Whether each rank has an equal `key`, such as the name of its machine.
-    pub fn alike(&self, key: impl Hash) -> Vec<bool> {
+    fn alike(&self, key: impl Hash) -> Vec<bool> {
         let mut hasher = DefaultHasher::new();
         key.hash(&mut hasher);
         self.each(hasher.finish()).into_iter().map(|theirs| theirs == hasher.finish()).collect()
+    }
+
+    /// Refuses to go on unless all ranks have an equal `key` for what they are about to do.
+    pub fn check_alike(&self, key: impl Hash) -> Result<()> {
+        if self.alike(key).contains(&false) { Err(out_of_step()) } else { Ok(()) }
+    }
+
+    /// The same for a `matrix`, which may differ by rounding.
+    pub fn check_close<T: Scalar>(&self, matrix: MatRef<T>) -> Result<()> {
+        if self.is_alone() {
+            return Ok(());
+        }
+        let (mut sum, mut size) = (0.0, 0.0);
+        for (k, entry) in matrix.col_iter().flat_map(|column| column.iter()).enumerate() {
+            // The weights tell most data apart that have only been moved.
+            sum += entry.re() * (1 + k % 7) as f64 + entry.im() * (k % 5) as f64;
+            size += entry.abs();
+        }
+        let all = self.each([sum, size]);
+        let differs = |[sum, _]: &[f64; 2]| (sum - all[0][0]).abs() > ROUNDING * all[0][1];
+        if all.iter().any(differs) { Err(out_of_step()) } else { Ok(()) }
     }
 
     /// How many ranks run on this one's machine, and have an equal `key` too.
@@ -100,7 +123,7 @@ impl Ranks {
             let add = |sums: Vec<T>, terms: Vec<T>| sums.into_iter().zip(terms).map(|(a, b)| a + b).collect();
             terms.into_iter().reduce(add).unwrap_or_default()
         };
-        for some in numbers.chunks_mut(NUMBERS_AT_ONCE).filter(|_| !self.is_alone()) {
+        for some in numbers.chunks_mut(NUMBERS_AT_ONCE * self.size()).filter(|_| !self.is_alone()) {
             let sums = if some.len() <= FEW_NUMBERS {
                 added(self.gather(some))
             } else {
@@ -113,13 +136,19 @@ impl Ranks {
     }
 
     /// The sum of the `matrix` of each rank.
-    pub fn summed<T: Scalar>(&self, matrix: Mat<T>) -> Mat<T> {
+    pub fn summed<T: Scalar>(&self, mut matrix: Mat<T>) -> Mat<T> {
         if self.is_alone() {
             return matrix;
         }
-        let mut entries = by_columns(matrix.as_ref());
-        self.sum(&mut entries);
-        MatRef::from_column_major_slice(&entries, matrix.nrows(), matrix.ncols()).to_owned()
+        let (rows, columns) = matrix.shape();
+        let width = (NUMBERS_AT_ONCE * self.size() / rows.max(1)).max(1);
+        for first in (0..columns).step_by(width) {
+            let mut some = matrix.get_mut(.., first..(first + width).min(columns));
+            let mut entries = by_columns(some.as_ref());
+            self.sum(&mut entries);
+            some.copy_from(MatRef::from_column_major_slice(&entries, rows, some.ncols()));
+        }
+        matrix
     }
 
     /// The rows of all ranks, one `slice` below the other.
@@ -163,6 +192,12 @@ impl Ranks {
             None => Error::invalid(format!("rank {rank}"), message),
         })
     }
+}
+
+fn out_of_step() -> Error {
+    let cause = "they are not at the same step of the same problem: give all of them the same files, options and number of \
+                 threads, on one kind of processor";
+    Error::invalid("the ranks", cause)
 }
 
 fn by_columns<T: Scalar>(matrix: MatRef<T>) -> Vec<T> {

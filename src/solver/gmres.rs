@@ -130,7 +130,7 @@ impl<T: Scalar> Group<'_, T> {
         loop {
             self.check_finite(&remainder)?;
             let lengths = self.lengths(remainder.as_ref());
-            let start = |j| Arnoldi::new(j, (remainder.subcols(j, 1), lengths[j]), self.tolerance * norms[j]);
+            let start = |j| Arnoldi::new(j, remainder.subcols(j, 1), lengths[j], self.tolerance * norms[j]);
             let mut open: Vec<_> = (0..norms.len()).map(start).filter(Arnoldi::is_open).collect();
             let worst = open.iter().map(|space| space.residual() / norms[space.column]).fold(0.0, f64::max);
             if open.is_empty() {
@@ -241,7 +241,7 @@ impl<T: Scalar> Rotation<T> {
 }
 
 impl<T: Scalar> Arnoldi<T> {
-    fn new(column: usize, (remainder, norm): (MatRef<T>, f64), target: f64) -> Self {
+    fn new(column: usize, remainder: MatRef<T>, norm: f64, target: f64) -> Self {
         let basis = remainder.col(0).iter().map(|&entry| entry * norm.recip()).collect();
         let (triangle, rotations) = (Vec::new(), Vec::new());
         Self { column, target, basis, triangle, rotations, projected: vec![norm.into()], exhausted: false }

@@ -14,6 +14,7 @@ use super::trial::TrialSpace;
 use crate::Result;
 use crate::Scalar;
 use crate::gauss::gauss;
+use crate::ranks::Ranks;
 use crate::spline::MAX_DEGREE;
 use crate::surface::{Rectangle, between, halves, rectangles};
 
@@ -36,13 +37,28 @@ pub(crate) struct Quadrature {
 impl Quadrature {
     /// The rule with `extra` more points in each direction than the elements of `space` have functions.
     pub fn new(space: &TrialSpace, extra: usize, tolerance: f64) -> Result<Self> {
+        Self::on(space, elements(space), extra, tolerance)
+    }
+
+    /// The same on the slice of the elements that falls to one of the `ranks`, if it has any.
+    pub fn share(space: &TrialSpace, extra: usize, tolerance: f64, ranks: &Ranks) -> Result<Option<Self>> {
+        let own = ranks.slice(elements(space).count());
+        let elements = elements(space).skip(own.start).take(own.len());
+        (!own.is_empty()).then(|| Self::on(space, elements, extra, tolerance)).transpose()
+    }
+
+    fn on(
+        space: &TrialSpace,
+        rectangles: impl Iterator<Item = (usize, Rectangle)>,
+        extra: usize,
+        tolerance: f64,
+    ) -> Result<Self> {
         let (mut elements, mut parents) = (Vec::new(), Vec::new());
-        for (index, region) in space.regions().iter().enumerate() {
+        for (parent, rectangle) in rectangles {
+            let region = &space.regions()[parent];
             let degrees = region.knots().each_ref().map(|basis| (basis.degree() + extra).min(MAX_DEGREE));
-            for element in rectangles(&region.knots().each_ref().map(|basis| basis.breaks())) {
-                elements.push(region.polynomial(element, degrees)?);
-                parents.push(index);
-            }
+            elements.push(region.polynomial(rectangle, degrees)?);
+            parents.push(parent);
         }
         let of_element = |element| weights(element, tolerance.max(ROUNDING));
         let weights = elements.par_iter().with_min_len(8).flat_map_iter(of_element).collect();
@@ -52,13 +68,16 @@ impl Quadrature {
     /// The map from so many `unknowns`, of which the first are those of a function ψ of `space`, to `count` integrals ∫ f·ψ.
     /// `functions` gives those f that do not vanish at a point, with their numbers. They are as smooth as the position.
     pub fn moments<T: Scalar>(
-        (space, tolerance): (&TrialSpace, f64),
+        (space, tolerance, ranks): (&TrialSpace, f64, &Ranks),
         [count, unknowns]: [usize; 2],
         functions: &dyn Fn(&SurfacePoint) -> Vec<(usize, f64)>,
     ) -> Result<Mat<T>> {
         /// The points that an element gets in each direction beyond its functions, for the change of variable in x.
         const EXTRA_POINTS: usize = 4;
-        let (rule, mut moments) = (Self::new(space, EXTRA_POINTS, tolerance)?, Mat::zeros(count, unknowns));
+        let mut moments = Mat::zeros(count, unknowns);
+        let Some(rule) = ranks.agree(Self::share(space, EXTRA_POINTS, tolerance, ranks))? else {
+            return Ok(ranks.summed(moments));
+        };
         for (index, (own, &parent)) in rule.space.regions().iter().zip(&rule.parents).enumerate() {
             let (first, weights) = (space.unknowns(parent).start, &rule.weights[rule.space.unknowns(index)]);
             for (at, weight) in element::nodes(own.domain(), own.counts()).zip(weights) {
@@ -69,8 +88,17 @@ impl Quadrature {
                 });
             }
         }
-        Ok(moments)
+        Ok(ranks.summed(moments))
     }
+}
+
+/// The region and the rectangle of each element of `space`.
+fn elements(space: &TrialSpace) -> impl Iterator<Item = (usize, Rectangle)> {
+    space.regions().iter().enumerate().flat_map(|(index, region)| {
+        rectangles(&region.knots().each_ref().map(|basis| basis.breaks()))
+            .into_iter()
+            .map(move |element| (index, element))
+    })
 }
 
 fn weights(element: &Region, tolerance: f64) -> Vec<f64> {

@@ -144,6 +144,10 @@ fn an_error_on_any_rank_ends_all_with_one_message() {
     assert_one_error(&[(2, good), (1, "capacitance missing.step")], "missing.step");
     assert_one_error(&[(1, "capacitance cube --csv missing/c.csv"), (2, good)], "missing/c.csv");
     assert_one_error(&[(2, good), (1, "capacitance cube:size=2")], "the same files");
+    assert_one_error(
+        &[(1, "solve sphere --dirichlet 1"), (1, "solve sphere --dirichlet 2")],
+        "the same files",
+    );
     assert_one_error(&[(3, "solve cube --dirichlet 1 --points /dev/stdin")], "no pipe");
     assert_one_error(&[(3, &format!("{large} --max-memory 2MB"))], "memory");
 }
@@ -157,6 +161,17 @@ fn a_lack_of_memory_on_one_rank_or_all_is_one_message() {
     let limited = format!("{line} --max-memory 4MB");
     assert_one_error(&[(3, &limited)], "4.0 MB");
     assert_one_error(&[(2, &line), (1, &limited)], "4.0 MB");
+}
+
+#[test]
+fn ranks_fit_the_memory_that_one_does() {
+    json_on(2, "capacitance cube --degree 2 --refine 4 --tol 1e-4 --max-memory 40MB --threads 1");
+    json_on(2, "scatter cube --wavenumber 2 --max-memory 30MB --threads 1");
+}
+
+#[test]
+fn the_default_limit_on_the_unknowns_grows_with_the_ranks() {
+    assert_one_error(&[(2, "scatter sphere --wavenumber 300")], "the limit of 800000");
 }
 
 #[cfg(target_os = "linux")]

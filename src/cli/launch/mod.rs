@@ -7,9 +7,12 @@ mod world;
 
 use crate::ranks::Ranks;
 
-/// The variables in which MPICH and Slurm, and Open MPI, tell a process its rank and the number of all.
-const LAUNCHERS: [[&str; 2]; 2] =
-    [["PMI_RANK", "PMI_SIZE"], ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"]];
+/// The variables in which MPICH, Open MPI and Slurm with PMIx tell a process its rank and the number of all.
+const LAUNCHERS: [[&str; 2]; 3] = [
+    ["PMI_RANK", "PMI_SIZE"],
+    ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
+    ["PMIX_RANK", "SLURM_NTASKS"],
+];
 
 /// Joins the other ranks, if there are any. Gives a warning if this is the first of several processes that cannot.
 pub fn start() -> Option<String> {

@@ -13,6 +13,8 @@ use crate::ranks::{Communicator, Mpi};
 
 /// The exit status of a Rust program that has panicked.
 const PANIC: u8 = 101;
+/// How the names of the variables start that launchers set.
+const LAUNCHERS: [&str; 5] = ["PMI_", "PMIX_", "OMPI_COMM_WORLD_", "PALS_", "MV2_COMM_WORLD_"];
 
 static WORLD: OnceLock<Arc<World>> = OnceLock::new();
 
@@ -27,7 +29,14 @@ pub struct World {
     mpi: Mutex<Option<Mpi>>,
 }
 
+/// Starts MPI if a launcher seems to have started this process. A run on its own is spared the time and the memory.
 pub fn start() -> Result<()> {
+    let is_launchers = |name: &str| LAUNCHERS.iter().any(|prefix| name.starts_with(prefix));
+    if !std::env::vars_os()
+        .any(|(name, value)| name.to_str().is_some_and(is_launchers) || name == "IGABEM_MPI" && value == "on")
+    {
+        return Ok(());
+    }
     let mpi = Mpi::world()?;
     let (rank, size) = (mpi.rank(), mpi.size());
     if size > 1 {

@@ -119,7 +119,7 @@ impl<T: Scalar> Preconditioner<T> {
         this.unknowns.end = this.unknowns.start + this.gains.len();
         this.blobs = blobs.len();
         let owner = |blob: usize| ends.partition_point(|&end| end <= blob);
-        this.multilevel = (!blobs.is_empty()).then(|| Multilevel::new(&blobs, ranks, owner));
+        this.multilevel = (!blobs.is_empty()).then(|| Multilevel::new(blobs, ranks, owner));
         Some(this)
     }
 

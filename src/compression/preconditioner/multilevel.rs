@@ -55,7 +55,7 @@ struct Group {
 
 impl Multilevel {
     /// One of the `ranks` is the `owner` of each of the `points`: it gives the potential there, and gets the charge.
-    pub fn new(points: &[Blob], ranks: &Ranks, owner: impl Fn(usize) -> usize) -> Self {
+    pub fn new(points: Vec<Blob>, ranks: &Ranks, owner: impl Fn(usize) -> usize) -> Self {
         let tree = Tree::of_points(points.len(), |index| points[index].centre, 1);
         let mut blobs = vec![points[0]; tree.clusters.len()];
         for (index, cluster) in tree.clusters.iter().enumerate().rev() {
@@ -64,12 +64,13 @@ impl Multilevel {
                 None => points[tree.items(index)[0]],
             };
         }
+        drop(points);
         let (cut, division) = (
             Cut::new(&tree, &blobs),
             Division::new(&tree, ranks, |cluster| f64::from(tree.is_leaf(cluster))),
         );
         let turns = Vec::from_iter((0..cut.roots.len()).filter(|&turn| division.builds(cut.roots[turn])));
-        let mut groups = share(turns.len(), points.len() > 1000, |k| cut.group(turns[k]));
+        let mut groups = share(turns.len(), tree.order.len() > 1000, |k| cut.group(turns[k]));
         let mut is_wanted = vec![false; blobs.len()];
         groups.iter().flat_map(|group| &group.clusters).for_each(|&cluster| is_wanted[cluster] = true);
 
@@ -179,7 +180,6 @@ impl Group {
 struct Cut<'a> {
     tree: &'a Tree,
     blobs: &'a [Blob],
-    rods: Vec<Rod>,
     /// The root of each group, from large to small.
     roots: Vec<usize>,
     /// For each cluster, the group that splits it; `usize::MAX` for single points.
@@ -206,7 +206,7 @@ impl<'a> Cut<'a> {
                 turns[index] = turns[parent];
             }
         }
-        Self { tree, blobs, rods: blobs.iter().map(Rod::from).collect(), roots, turns }
+        Self { tree, blobs, roots, turns }
     }
 
     fn tips(&self, turn: usize) -> Vec<usize> {
@@ -248,7 +248,7 @@ impl<'a> Cut<'a> {
         let mut clusters = self.neighbours(turn, &tips);
         let (first, count) = (clusters.len(), clusters.len() + tips.len());
         clusters.extend(&tips);
-        let rods: Vec<Rod> = clusters.iter().map(|&index| self.rods[index]).collect();
+        let rods: Vec<Rod> = clusters.iter().map(|&index| Rod::from(&self.blobs[index])).collect();
         let scales: Vec<f64> = rods.iter().map(|rod| rod.energy(rod).sqrt().recip()).collect();
         let entry =
             |i: usize, j: usize| if i > j { rods[i].energy(&rods[j]) * scales[i] * scales[j] } else { 0.0 };

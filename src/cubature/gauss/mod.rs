@@ -203,7 +203,8 @@ impl<'a, T: Scalar> Charged<'a, T> {
     pub fn new(
         rule: GaussCubature,
         kernel: &'a dyn Kernel<Scalar = T>,
-        (region, portion): (&'a Region, Portion),
+        region: &'a Region,
+        portion: Portion,
         coefficients: MatRef<'a, T>,
     ) -> Result<Option<Self>> {
         let demands = demands(rule, kernel, region).relieved(relief::relief(region, coefficients));
