@@ -13,7 +13,8 @@ use std::process::Command;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use igabem::boundary::{Boundary, Selection};
+use igabem::Vector;
+use igabem::boundary::{Boundary, Geometry, Selection, shapes};
 use igabem::collocation::Method;
 use igabem::device::Materials;
 use igabem::kernel::Laplace;
@@ -24,8 +25,8 @@ use common::cases::fibonacci;
 
 type Outcome<R> = Result<R, Box<dyn Error>>;
 
-const USAGE: &str = "usage: ranks [torus UNKNOWNS | package TOLERANCE] [RANKS…]";
-const CASES: [[&str; 2]; 3] = [["torus", "200000"], ["torus", "400000"], ["package", "1e-4"]];
+const USAGE: &str = "usage: ranks [torus UNKNOWNS | board SIDE] [RANKS…]";
+const CASES: [[&str; 2]; 3] = [["torus", "200000"], ["torus", "400000"], ["board", "8"]];
 const RANKS: [&str; 5] = ["1", "2", "4", "8", "16"];
 
 fn main() -> Outcome<()> {
@@ -104,7 +105,7 @@ fn measure(name: &str, argument: f64) -> Outcome<()> {
     let method = Method::default().communicator(world.clone());
     let (report, result) = match name {
         "torus" => torus(argument, method)?,
-        "package" => package(argument, method)?,
+        "board" => board(argument as usize, method)?,
         _ => return Err(USAGE.into()),
     };
     world.exchange(&vec![&[][..]; world.size()]);
@@ -143,13 +144,18 @@ fn torus(unknowns: f64, method: Method<f64>) -> Outcome<(Report, f64)> {
     Ok((field.report().clone(), common::error(&points, field.potentials())))
 }
 
-/// The example of a device, with its dielectric and by refinement, and its first capacitance.
-fn package(tolerance: f64, method: Method<f64>) -> Outcome<(Report, f64)> {
+/// The capacitances to 1e-3 of two nets of metal blocks on a dielectric board, so many to a `side`, and the first of them.
+fn board(side: usize, method: Method<f64>) -> Outcome<(Report, f64)> {
+    const TOLERANCE: f64 = 1e-3;
+    let (width, count) = (2.0 * side as f64 + 1.0, side * side);
+    let place = |k: usize| Vector::new((1 + k % side * 2) as f64, (1 + k / side * 2) as f64, 0.5);
+    let blocks = (0..count).map(|k| shapes::cuboid([1.0, 0.6, 0.4])?.translated(place(k)));
     let geometry =
-        igabem::io::read_geometry(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/parts/package.step"))?;
-    let materials = Materials::default().dielectric("body mould".parse::<Selection>()?, 4.0);
-    let device =
-        Boundary::with_materials(geometry, &materials)?.with_shadows().graded_for_capacitance(tolerance);
-    let capacitance = Problem::new(&device, Laplace).tolerance(tolerance).method(method).capacitance()?;
+        blocks.chain([shapes::cuboid([width, width, 0.5])]).collect::<igabem::Result<Geometry>>()?;
+    let net = |first: usize| Selection::bodies((first..count).step_by(2));
+    let materials =
+        Materials::default().dielectric(Selection::bodies([count]), 4.4).connect(net(0)).connect(net(1));
+    let device = Boundary::with_materials(geometry, &materials)?.graded_for_capacitance(TOLERANCE);
+    let capacitance = Problem::new(&device, Laplace).tolerance(TOLERANCE).method(method).capacitance()?;
     Ok((capacitance.report().clone(), capacitance.matrix()[(0, 0)]))
 }

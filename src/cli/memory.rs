@@ -70,6 +70,18 @@ pub fn take_charge() {
     keep_freed_pages();
 }
 
+/// Has glibc hand large blocks back at once. What every one of several ranks builds and drops would else stay with each.
+#[allow(unsafe_code)]
+pub fn return_large_blocks() {
+    // SAFETY: as in `keep_at_most`.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        /// The vectors of an iteration on a few hundred thousand unknowns are smaller, and so still reuse their pages.
+        const LARGE_BLOCK: i32 = 4 << 20;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BLOCK);
+    }
+}
+
 /// Has glibc keep freed memory for the next space of a refinement. Faults on fresh pages would take a fifth of the time.
 pub fn keep_freed_pages() {
     keep_at_most(i32::MAX);

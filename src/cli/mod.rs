@@ -30,6 +30,9 @@ use outcome::{BAD_INPUT, Content, DONE, NOT_CONVERGED, Outcome};
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     memory::take_charge();
     launch::start().inspect(|warning| complain("warning", warning));
+    if !launch::ranks().is_alone() {
+        memory::return_large_blocks();
+    }
     let command = match Cli::try_parse_from(arguments) {
         Ok(command) => command,
         Err(usage) => {

@@ -1,7 +1,7 @@
 //! Divides a tree among the ranks.
 //!
-//! Each rank owns a run of leaves in the order of the tree, and *holds* those and all their ancestors. So a few clusters
-//! along the cuts have several holders. On the way up each of those sums what its own leaves give, and on the way down each
+//! The leaves are cut into runs in the order of the tree, which the ranks take in turn. A rank *holds* its leaves and all their
+//! ancestors. So a few clusters along the cuts have several holders. On the way up each of those sums what its own leaves give, and on the way down each
 //! takes the whole. Neither pass then needs a message.
 
 use std::ops::Range;
@@ -10,20 +10,20 @@ use super::tree::Tree;
 use crate::ranks::{Halo, Ranks};
 
 pub(super) struct Division {
-    pub ranks: Ranks,
-    /// For each cluster, unless there is a single rank.
-    holders: Vec<Range<u32>>,
+    ranks: Ranks,
+    /// The runs that have leaves of each cluster, unless there is a single rank.
+    runs: Vec<Range<u32>>,
 }
 
 impl Division {
     /// That of any tree for a single rank.
     pub fn whole() -> Self {
-        Self { ranks: Ranks::alone(), holders: Vec::new() }
+        Self { ranks: Ranks::alone(), runs: Vec::new() }
     }
 
-    /// Gives each rank about the same `cost`. That of a cluster falls on its leaves by the number of their items. If there are too
-    /// few of those, the last ranks get none.
-    pub fn new(tree: &Tree, ranks: &Ranks, cost: impl Fn(usize) -> f64) -> Self {
+    /// Gives each rank so many `turns`, and each run about the same `cost`. That of a cluster falls on its leaves by the number of
+    /// their items. If there are too few leaves, the last runs have none.
+    pub fn new(tree: &Tree, ranks: &Ranks, turns: usize, cost: impl Fn(usize) -> f64) -> Self {
         if ranks.is_alone() {
             return Self::whole();
         }
@@ -36,37 +36,38 @@ impl Division {
                 None => leaves.push((cluster, per_item * items)),
             }
         }
-        let (size, total) = (ranks.size() as u32, leaves.iter().map(|leaf| leaf.1).sum::<f64>());
-        let (mut holders, mut before, mut next) = (vec![0..0; tree.clusters.len()], 0.0, 0);
+        let (count, total) = ((turns * ranks.size()) as u32, leaves.iter().map(|leaf| leaf.1).sum::<f64>());
+        let (mut runs, mut before, mut next) = (vec![0..0; tree.clusters.len()], 0.0, 0);
         for (leaf, cost) in leaves {
-            let due = (f64::from(size) * (before + 0.5 * cost) / total) as u32;
-            let owner = due.min(next).min(size - 1);
-            holders[leaf] = owner..owner + 1;
-            (before, next) = (before + cost, owner + 1);
+            let due = (f64::from(count) * (before + 0.5 * cost) / total) as u32;
+            let run = due.min(next).min(count - 1);
+            runs[leaf] = run..run + 1;
+            (before, next) = (before + cost, run + 1);
         }
         for (index, cluster) in tree.clusters.iter().enumerate().rev() {
             if let Some([first, second]) = cluster.children {
-                holders[index] = holders[first].start..holders[second].end;
+                runs[index] = runs[first].start..runs[second].end;
             }
         }
-        Self { ranks: ranks.clone(), holders }
+        Self { ranks: ranks.clone(), runs }
     }
 
-    /// The first of them builds the cluster's skeleton.
-    pub fn holders(&self, cluster: usize) -> Range<usize> {
-        self.holders.get(cluster).map_or(0..1, |own| own.start as usize..own.end as usize)
+    /// The ranks that hold a `cluster`. The first of them builds its skeleton.
+    fn holders(&self, cluster: usize) -> impl Iterator<Item = usize> + use<> {
+        let (runs, size) = (self.runs.get(cluster).cloned().unwrap_or(0..1), self.ranks.size());
+        runs.take(size).map(move |run| run as usize % size)
     }
 
     pub fn holds(&self, cluster: usize) -> bool {
-        self.holders.is_empty() || self.holders(cluster).contains(&self.ranks.rank())
+        self.runs.is_empty() || self.holders(cluster).any(|holder| holder == self.ranks.rank())
     }
 
     pub fn is_shared(&self, cluster: usize) -> bool {
-        self.holders(cluster).len() > 1
+        self.holders(cluster).nth(1).is_some()
     }
 
     pub fn builds(&self, cluster: usize) -> bool {
-        self.holders(cluster).start == self.ranks.rank()
+        self.holders(cluster).next() == Some(self.ranks.rank())
     }
 
     /// The leaves of `tree` that this rank owns.
@@ -81,7 +82,6 @@ impl Division {
 
     /// The halo that brings some `clusters` from the ranks that build them.
     pub fn of_builders(&self, clusters: impl Iterator<Item = usize>) -> Halo {
-        let builder = |cluster: usize| self.holders(cluster).start;
-        Halo::new(&self.ranks, clusters, |cluster| builder(cluster)..builder(cluster) + 1)
+        Halo::new(&self.ranks, clusters, |cluster| self.holders(cluster).take(1))
     }
 }

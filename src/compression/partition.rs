@@ -26,6 +26,10 @@ const NESTED_LEAF: usize = 64;
 const DIRECT_LEAF: usize = 128;
 /// The most rows in a leaf of groups, unless it has a single group.
 const FOLDED_LEAF: usize = 100;
+/// An entry can cost twice as much on one body as on another, so a rank takes up to so many runs of leaves, from all over the
+/// model. A run of fewer leaves than the second number would be mostly rim, where ranks repeat each other's work.
+const MOST_TURNS: usize = 8;
+const LEAST_RUN: usize = 100;
 
 /// How targets take part in the far field.
 #[derive(Clone, Copy)]
@@ -236,8 +240,9 @@ impl Partition {
             points * (functions(&self.near[t]) + self.small[t].len() as f64 * skeleton)
                 + sites * (functions(&self.large[t]) + (1 + self.far[t].len()) as f64 * skeleton)
         };
-        self.target_division = Division::new(&self.targets, ranks, entries);
-        self.source_division = Division::new(&self.sources.tree, ranks, |s| {
+        let turns = (self.sources.tree.leaves().len() / (LEAST_RUN * ranks.size())).clamp(1, MOST_TURNS);
+        self.target_division = Division::new(&self.targets, ranks, turns, entries);
+        self.source_division = Division::new(&self.sources.tree, ranks, turns, |s| {
             f64::from(self.source_gaps[s].is_finite() || self.sources.tree.is_leaf(s))
         });
         for partners in [&mut self.far, &mut self.small, &mut self.large, &mut self.near] {

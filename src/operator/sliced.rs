@@ -48,9 +48,8 @@ impl<'a, T: Scalar> Sliced<'a, T> {
     pub fn new(system: &'a Assembled<T>) -> Self {
         let (ranks, shape) = (&system.sharing, system.operator.shape);
         let halo = |is_wanted: Vec<bool>| {
-            let owner = |entry: usize| ranks.owner(entry, is_wanted.len());
             Halo::new(ranks, (0..is_wanted.len()).filter(|&entry| is_wanted[entry]), |entry| {
-                owner(entry)..owner(entry) + 1
+                [ranks.owner(entry, is_wanted.len())]
             })
         };
         let halos = |Footprint { rows, columns }| Halos { rows: halo(rows), columns: halo(columns) };

@@ -3,8 +3,6 @@
 //! An item is some numbers: a row of a vector, or the charges of a cluster. Its value is the sum of what its *holders* have, of
 //! which there is mostly one. To fetch items is a linear map, and to deliver them is its transpose.
 
-use std::ops::Range;
-
 use faer::Mat;
 
 use super::team::Ranks;
@@ -28,17 +26,20 @@ pub(crate) trait Items<T> {
 
 impl Halo {
     /// Tells the `holders` of some `items` that this rank wants those.
-    pub fn new(
+    pub fn new<H: IntoIterator<Item = usize>>(
         ranks: &Ranks,
         items: impl Iterator<Item = usize>,
-        holders: impl Fn(usize) -> Range<usize>,
+        holders: impl Fn(usize) -> H,
     ) -> Self {
         let (rank, mut wanted) = (ranks.rank(), vec![Vec::new(); ranks.size()]);
         if ranks.is_alone() {
             return Self::none();
         }
         for item in items {
-            holders(item).filter(|&holder| holder != rank).for_each(|holder| wanted[holder].push(item));
+            holders(item)
+                .into_iter()
+                .filter(|&holder| holder != rank)
+                .for_each(|holder| wanted[holder].push(item));
         }
         Self { ranks: ranks.clone(), offered: ranks.exchange(&wanted), wanted }
     }

@@ -67,7 +67,7 @@ impl Multilevel {
         drop(points);
         let (cut, division) = (
             Cut::new(&tree, &blobs),
-            Division::new(&tree, ranks, |cluster| f64::from(tree.is_leaf(cluster))),
+            Division::new(&tree, ranks, 1, |cluster| f64::from(tree.is_leaf(cluster))),
         );
         let turns = Vec::from_iter((0..cut.roots.len()).filter(|&turn| division.builds(cut.roots[turn])));
         let mut groups = share(turns.len(), tree.order.len() > 1000, |k| cut.group(turns[k]));
@@ -94,9 +94,7 @@ impl Multilevel {
         let wanted = kept.iter().copied().filter(|&cluster| is_wanted[cluster]);
         Self {
             parents: kept.iter().map(parent).collect(),
-            blob_halo: Halo::new(ranks, leaves.iter().map(|&[blob, _]| blob), |blob| {
-                owner(blob)..owner(blob) + 1
-            }),
+            blob_halo: Halo::new(ranks, leaves.iter().map(|&[blob, _]| blob), |blob| [owner(blob)]),
             cluster_halo: division.of_holders(wanted).renumbered(|cluster| places[cluster]),
             leaves,
             groups,
