@@ -1,6 +1,7 @@
 //! Where the data have detail that could fall between the points of an element: narrow peaks, and steps.
 
 use super::hunt::Hunt;
+use super::misfit::NEGLIGIBLE;
 use crate::boundary::BoundingBox;
 use crate::formulation::Posed;
 use crate::space::Region;
@@ -63,7 +64,9 @@ pub(super) fn area([u, v]: Rectangle) -> f64 {
 }
 
 impl Details {
-    pub fn search<T: Scalar>(posed: &Posed<T>) -> Result<Self> {
+    /// Dirichlet data may be noisy all over, as those in single precision are. They are then searched again, for details that are
+    /// not `harmless`: above that share of their size.
+    pub fn search<T: Scalar>(posed: &Posed<T>, harmless: f64) -> Result<Self> {
         let (boundary, mut details) = (&posed.medium.boundary, Self::default());
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
@@ -76,9 +79,19 @@ impl Details {
             for region in
                 Region::whole(boundary, index)?.for_components(condition.components).filter(|_| !is_plain)
             {
-                let mut search =
-                    Hunt { region, diameter: bounds.diameter(), posed, largest: 0.0, is_outdone: false };
+                let mut search = Hunt {
+                    region,
+                    diameter: bounds.diameter(),
+                    posed,
+                    largest: 0.0,
+                    negligible: NEGLIGIBLE,
+                    is_outdone: false,
+                };
                 let mut found = search.run()?;
+                if search.is_outdone && condition.is_dirichlet() && harmless > NEGLIGIBLE {
+                    (search.negligible, search.is_outdone) = (harmless, false);
+                    found = search.run()?;
+                }
                 found.retain(|spot| !spots.contains(spot));
                 spots.extend(found);
                 details.too_fine = details.too_fine.or(search.is_outdone.then_some(index));

@@ -23,6 +23,9 @@ use crate::{Complex64, Error, Result, Scalar};
 /// The default tolerance of a refinement, and of the work on a fixed space.
 pub(super) const DEFAULT_TOLERANCE: f64 = 1e-4;
 const FIXED_TOLERANCE: f64 = 1e-10;
+/// By the maximum principle, a change of the Dirichlet data by this share of the tolerance does no harm to a potential. It can to a
+/// gradient beside the surface.
+const HARMLESS_SHARE: f64 = 0.01;
 
 /// What is wanted beside the probes.
 pub(super) enum Wanted<'a, T> {
@@ -129,7 +132,8 @@ impl<'a, T: Scalar> Task<'a, T> {
                 posed.with_walls(|walls| problem.boundary.graded_for_solid(walls, tolerance));
         }
         let needs_details = !is_fixed || is_solid || probes.fluxes || !posed.floating.is_empty();
-        let details = if needs_details { Details::search(&posed)? } else { Details::default() };
+        let harmless = if probes.gradient || is_solid { 0.0 } else { HARMLESS_SHARE * tolerance };
+        let details = if needs_details { Details::search(&posed, harmless)? } else { Details::default() };
         let largest_datum = largest_datum.max(details.largest);
         let is_single_layer = choice == Choice::SingleLayer && posed.absorbers.is_empty();
         let has_finite_parts = choice == Choice::BurtonMiller || posed.has_free_screens();

@@ -109,3 +109,12 @@ fn a_point_at_which_a_screened_field_underflows_has_none() {
     let field = problem.neumann(|_| -11.0, &Probes::at(points)).unwrap();
     assert_solves(&field, &[0.5 * (-10f64).exp(), 0.0, 0.0, 0.0], &[], 1e-3);
 }
+
+#[test]
+fn data_in_single_precision_are_no_detail_at_a_loose_tolerance() {
+    let (sphere, point) = (model("sphere"), Point::new(0.0, 0.0, 2.0));
+    let rounded = |at: &igabem::space::SurfacePoint| f64::from((1.0 + 1e-5 * at.position.z) as f32);
+    let field =
+        Problem::new(&sphere, Laplace).tolerance(1e-4).dirichlet(rounded, &Probes::at([point])).unwrap();
+    assert!(field.report().converged && (field.potentials()[0] - 0.5).abs() < 1e-4, "{:?}", field.report());
+}
