@@ -8,9 +8,11 @@ use super::setting::Setting;
 use crate::boundary::{Boundary, Role};
 use crate::operator::{Effort, Layer};
 use crate::scalar::from_complex;
+use crate::solver::algebra::put_rows;
 use crate::{Complex64, Result, Scalar, Vector};
 
-/// The patches of one conductor, or of one interface, that lie between the same two chambers.
+/// The patches of one conductor, or of one interface, that lie between the same two chambers. One into which nothing flows, as
+/// solid metal is, counts as any other such.
 pub(super) struct Wall {
     pub role: Role,
     /// Behind it and in front, each with what flows into it.
@@ -20,7 +22,7 @@ pub(super) struct Wall {
 }
 
 /// A flux `density`·∫ψ + `slope`·∫∂u/∂n, with the mean ∂u/∂n of both sides.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Outflow {
     density: Complex64,
     pub slope: Complex64,
@@ -72,7 +74,28 @@ impl Walls {
             let outflows = outflows(wall.role, permittivities, behind == in_front, is_closed);
             wall.sides.iter_mut().zip(outflows).for_each(|(side, outflow)| side.1 = outflow);
         }
-        Self { list, numbers }
+        Self { list, numbers }.merged()
+    }
+
+    /// Joins the walls that differ only in chambers without a flux. Each wall takes a row over all unknowns, and a net can have
+    /// hundreds of parts.
+    fn merged(self) -> Self {
+        let (mut known, mut list) = (BTreeMap::new(), Vec::<Wall>::new());
+        let place = |wall: Wall| {
+            let side = |(chamber, outflow): (usize, Outflow)| {
+                let Outflow { density, slope } = outflow;
+                (outflow != Outflow::default())
+                    .then(|| (chamber, [density.re, density.im, slope.re, slope.im].map(f64::to_bits)))
+            };
+            let place = *known.entry((wall.role, wall.sides.map(side))).or_insert(list.len());
+            match list.get_mut(place) {
+                Some(same) => same.vector_area += wall.vector_area,
+                None => list.push(wall),
+            }
+            place
+        };
+        let places = Vec::from_iter(self.list.into_iter().map(place));
+        Self { list, numbers: self.numbers.into_iter().map(|number| places[number]).collect() }
     }
 
     /// Those on the space of `setting`, to `tolerance`. Only the walls for which `needs_slope` is true get the second.
@@ -97,7 +120,7 @@ impl Walls {
             &effort,
         )?;
         let mut slopes = Mat::zeros(self.list.len(), found.ncols());
-        chosen.iter().zip(found.row_iter()).for_each(|(&wall, row)| slopes.row_mut(wall).copy_from(row));
+        put_rows(&mut slopes, &chosen, found.as_ref());
         Ok(Integrals([densities, slopes]))
     }
 
