@@ -26,7 +26,7 @@ use common::cases::fibonacci;
 type Outcome<R> = Result<R, Box<dyn Error>>;
 
 const USAGE: &str = "usage: ranks [torus UNKNOWNS | board SIDE] [RANKS…]";
-const CASES: [[&str; 2]; 3] = [["torus", "200000"], ["torus", "400000"], ["board", "8"]];
+const CASES: [[&str; 2]; 2] = [["torus", "200000"], ["board", "14"]];
 const RANKS: [&str; 5] = ["1", "2", "4", "8", "16"];
 
 fn main() -> Outcome<()> {
@@ -108,6 +108,9 @@ fn measure(name: &str, argument: f64) -> Outcome<()> {
         "board" => board(argument as usize, method)?,
         _ => return Err(USAGE.into()),
     };
+    if !report.converged {
+        return Err(report.warnings.join("; ").into());
+    }
     world.exchange(&vec![&[][..]; world.size()]);
     let wall = start.elapsed().as_secs_f64();
 
