@@ -64,7 +64,7 @@ pub(super) fn area([u, v]: Rectangle) -> f64 {
 }
 
 impl Details {
-    /// Dirichlet data may be noisy all over, as those in single precision are. They are then searched again, for details that are
+    /// Sampled Dirichlet data may be noisy all over, as those in single precision are. They are then searched again, for details that are
     /// not `harmless`: above that share of their size.
     pub fn search<T: Scalar>(posed: &Posed<T>, harmless: f64) -> Result<Self> {
         let (boundary, mut details) = (&posed.medium.boundary, Self::default());
@@ -88,7 +88,8 @@ impl Details {
                     is_outdone: false,
                 };
                 let mut found = search.run()?;
-                if search.is_outdone && condition.is_dirichlet() && harmless > NEGLIGIBLE {
+                let may_be_noisy = condition.is_dirichlet() && condition.detail.is_none();
+                if search.is_outdone && may_be_noisy && harmless > NEGLIGIBLE {
                     (search.negligible, search.is_outdone) = (harmless, false);
                     found = search.run()?;
                 }

@@ -49,7 +49,7 @@ pub(super) struct Hunt<'a, T: Scalar> {
     pub posed: &'a Posed<'a, T>,
     /// The largest size of the datum so far.
     pub largest: f64,
-    /// The share of that below which nothing is a detail.
+    /// The share of that below which samples show no detail.
     pub negligible: f64,
     /// Whether it had to give up.
     pub is_outdone: bool,
@@ -198,7 +198,7 @@ impl<T: Scalar> Hunt<'_, T> {
             let Some([start, end]) = open.pop() else { break };
             let value = self.value(&self.point(part([start, end]), [0.5; 2]))?;
             let nearest = samples.iter().map(|&sample| (value - sample).abs()).fold(f64::INFINITY, f64::min);
-            if (nearest - stride) * (end - start) > shown.max(self.negligible * self.largest) {
+            if (nearest - stride) * (end - start) > shown.max(NEGLIGIBLE * self.largest) {
                 return Ok(true);
             }
             if end - start > FINEST_INTERVAL && self.is_suspect(part([start, end]))? {

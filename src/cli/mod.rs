@@ -29,7 +29,8 @@ use outcome::{BAD_INPUT, Content, DONE, NOT_CONVERGED, Outcome};
 /// can be called only once.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     memory::take_charge();
-    launch::start().inspect(|warning| complain("warning", warning));
+    let arguments = Vec::from_iter(arguments);
+    launch::start(&arguments).inspect(|warning| complain("warning", warning));
     if !launch::ranks().is_alone() {
         memory::return_large_blocks();
     }

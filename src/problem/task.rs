@@ -24,7 +24,7 @@ use crate::{Complex64, Error, Result, Scalar};
 pub(super) const DEFAULT_TOLERANCE: f64 = 1e-4;
 const FIXED_TOLERANCE: f64 = 1e-10;
 /// By the maximum principle, a change of the Dirichlet data by this share of the tolerance does no harm to a potential. It can to a
-/// gradient beside the surface.
+/// gradient beside the surface, and to a flux inside, which is measured against the data's variation.
 const HARMLESS_SHARE: f64 = 0.01;
 
 /// What is wanted beside the probes.
@@ -132,7 +132,8 @@ impl<'a, T: Scalar> Task<'a, T> {
                 posed.with_walls(|walls| problem.boundary.graded_for_solid(walls, tolerance));
         }
         let needs_details = !is_fixed || is_solid || probes.fluxes || !posed.floating.is_empty();
-        let harmless = if probes.gradient || is_solid { 0.0 } else { HARMLESS_SHARE * tolerance };
+        let is_sensitive = probes.gradient || is_solid || probes.fluxes && problem.is_interior;
+        let harmless = if is_sensitive { 0.0 } else { HARMLESS_SHARE * tolerance };
         let details = if needs_details { Details::search(&posed, harmless)? } else { Details::default() };
         let largest_datum = largest_datum.max(details.largest);
         let is_single_layer = choice == Choice::SingleLayer && posed.absorbers.is_empty();

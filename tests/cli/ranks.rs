@@ -143,7 +143,7 @@ fn an_error_on_any_rank_ends_all_with_one_message() {
     assert_one_error(&[(3, "capacitance cube --nonsense")], "--nonsense");
     assert_one_error(&[(2, good), (1, "capacitance missing.step")], "missing.step");
     assert_one_error(&[(1, "capacitance cube --csv missing/c.csv"), (2, good)], "missing/c.csv");
-    assert_one_error(&[(2, good), (1, "capacitance cube:size=2")], "the same files");
+    assert_one_error(&[(2, good), (1, "capacitance cube --medium 2")], "the same files");
     assert_one_error(
         &[(1, "solve sphere --dirichlet 1"), (1, "solve sphere --dirichlet 2")],
         "the same files",

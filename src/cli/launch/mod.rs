@@ -5,6 +5,10 @@
 #[cfg(feature = "mpi")]
 mod world;
 
+use std::ffi::OsString;
+use std::sync::OnceLock;
+
+use crate::Result;
 use crate::ranks::Ranks;
 
 /// The variables in which MPICH, Open MPI and Slurm with PMIx tell a process its rank and the number of all.
@@ -14,8 +18,21 @@ const LAUNCHERS: [[&str; 2]; 3] = [
     ["PMIX_RANK", "SLURM_NTASKS"],
 ];
 
-/// Joins the other ranks, if there are any. Gives a warning if this is the first of several processes that cannot.
-pub fn start() -> Option<String> {
+/// The options with a value that may differ from rank to rank.
+const OWN_OPTIONS: [&str; 3] = ["--threads", "--max-memory", "--max-seconds"];
+
+/// The arguments that may not.
+static COMMON_ARGUMENTS: OnceLock<Vec<OsString>> = OnceLock::new();
+
+/// Joins the other ranks, if there are any, for the command with these `arguments`. Gives a warning if this is the first of several processes that cannot.
+pub fn start(arguments: &[OsString]) -> Option<String> {
+    let is_own = |pair: &[OsString]| {
+        let name = pair[1].to_str().and_then(|word| word.split('=').next());
+        OWN_OPTIONS.iter().any(|&option| pair[0] == option || name == Some(option))
+    };
+    COMMON_ARGUMENTS.get_or_init(|| {
+        arguments.windows(2).filter(|pair| !is_own(pair)).map(|pair| pair[1].clone()).collect()
+    });
     if std::env::var_os("IGABEM_MPI").is_some_and(|value| value == "off") {
         return None;
     }
@@ -31,6 +48,11 @@ pub fn start() -> Option<String> {
     (rank == 0 && size > ranks().size()).then(|| {
         format!("mpirun has started {size} processes, and each will do all the work and print its own result: {reason}. If that is meant, set IGABEM_MPI=off")
     })
+}
+
+/// Refuses to go on unless all ranks have the same command. Their shares would add up to the answer to none.
+pub fn check_same_command() -> Result<()> {
+    ranks().check_alike(COMMON_ARGUMENTS.get())
 }
 
 /// All ranks of the command.

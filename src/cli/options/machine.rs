@@ -74,7 +74,8 @@ impl Machine {
     }
 
     /// `method` on all ranks, in view of the `watcher`, and within the memory that the model and the points have left.
-    pub fn limit<T: Scalar>(&self, mut method: Method<T>, watcher: &Watcher) -> Method<T> {
+    pub fn limit<T: Scalar>(&self, mut method: Method<T>, watcher: &Watcher) -> Result<Method<T>> {
+        launch::check_same_command()?;
         method.ranks = launch::ranks();
         let in_use = method.ranks.each(memory::in_use()).into_iter().max().unwrap_or(0);
         let (method, taken) = match watcher {
@@ -82,8 +83,9 @@ impl Machine {
             Watcher::Terminal(bar) => (bar.watch(method), in_use / 1_000_000 * 1_000_000),
             Watcher::Host(host) => (host.watch(method), 0),
         };
-        self.max_memory
+        Ok(self
+            .max_memory
             .into_iter()
-            .fold(method, |method, limit| method.max_memory(limit.saturating_sub(taken)))
+            .fold(method, |method, limit| method.max_memory(limit.saturating_sub(taken))))
     }
 }

@@ -145,7 +145,7 @@ impl Series {
         let plot = files.output_of_type("--plot", self.plot.as_deref(), "svg")?;
         let html = files.page(self.html.as_deref())?;
         let boundary = self.scene.boundary()?;
-        let problem = Problem::new(&boundary, kernel).method(self.machine.limit(method, &watcher));
+        let problem = Problem::new(&boundary, kernel).method(self.machine.limit(method, &watcher)?);
         let problem = problem.tolerance(self.tol).space(fixed_space(&boundary, self.degree, self.refine)?);
 
         let datum = |point: &SurfacePoint| self.dirichlet.on(point);

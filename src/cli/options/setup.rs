@@ -145,7 +145,7 @@ impl Setup {
 
     /// The method that the options give.
     pub fn method<T: Scalar>(&self, controls: &Controls) -> Result<Method<T>> {
-        Ok(controls.stopping(self.machine.limit(self.parts.method()?, &controls.watcher))?)
+        Ok(controls.stopping(self.machine.limit(self.parts.method()?, &controls.watcher)?)?)
     }
 
     /// `problem`, to be solved as the options say.
