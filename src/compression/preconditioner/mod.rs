@@ -82,6 +82,9 @@ impl<T: Scalar> Preconditioner<T> {
         let cells = share(regions.len(), space.dimension() > PARALLEL_UNKNOWNS, |k| {
             Cells::new(&leading[space.unknowns(k)], &regions[k], &abscissae[k])
         });
+        if ranks.any(cells.iter().any(Option::is_none)) {
+            return None;
+        }
         let mut this = Self {
             regions: 0..0,
             unknowns: 0..0,
@@ -95,8 +98,8 @@ impl<T: Scalar> Preconditioner<T> {
         };
         // The blobs of each rank end where those of the next start.
         let (mut blobs, mut ends) = (Vec::new(), vec![0; ranks.size()]);
-        for (index, (cells, region)) in cells.into_iter().zip(regions).enumerate() {
-            let (cells, first) = (cells?, space.unknowns(index - region.component()).start);
+        for (index, (cells, region)) in cells.into_iter().flatten().zip(regions).enumerate() {
+            let first = space.unknowns(index - region.component()).start;
             let (owner, own) = (
                 ranks.owner(first, space.dimension()),
                 cells.blobs.iter().filter(|_| region.component() == 0),
