@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use super::cell::Cell;
+use super::coplanar::Coplanar;
 use super::demands::Demands;
 use super::duffy::{Apex, Fan};
 use super::extent::{Extent, WHOLE};
@@ -115,6 +116,8 @@ pub(super) struct Descent<'a, T> {
     pub demands: &'a Demands,
     pub cell: &'a Cell,
     pub spans: [&'a Span; 2],
+    /// One for each row, unless rows stand for several with different normals.
+    pub targets: Option<&'a [Target]>,
     pub sink: &'a mut dyn Sink<T>,
     pub workspace: &'a mut Workspace<T>,
 }
@@ -136,8 +139,19 @@ impl<T: Scalar> Descent<'_, T> {
                     apexes.len() as u32 - 1
                 });
         }
+        let (count, mut rest) = (places.len(), 0..places.len());
+        if let Some((targets, plane)) = self
+            .targets
+            .and_then(|targets| Some((targets, Coplanar::new(self.cell, self.kernel, self.demands)?)))
+        {
+            for row in (0..count).filter(|&row| !plane.holds(&targets[row])) {
+                items.push(items[row]);
+            }
+            rest = count..items.len();
+        }
         let extent = if apexes.is_empty() { self.cell.extent } else { self.sample(WHOLE) };
-        self.visit(WHOLE, &extent, 0..self.workspace.places.len());
+        self.visit(WHOLE, &extent, rest);
+        self.workspace.items.truncate(count);
     }
 
     fn sample(&mut self, piece: Rectangle) -> Extent {

@@ -155,6 +155,19 @@ impl Extent {
         self.trends[0].length.max(self.trends[1].length)
     }
 
+    /// Along its longer chord, across that, and normal to both.
+    pub fn axes(&self) -> [Vector; 3] {
+        self.axes
+    }
+
+    /// How far the box reaches from the plane through `position` with this `normal`.
+    pub fn farthest_from_plane(&self, position: &Vector, normal: &Vector) -> f64 {
+        let cosines = self.axes.map(|axis| axis.dot(normal));
+        let middle: f64 = (0..3).map(|k| cosines[k] * self.middle[k]).sum();
+        (middle - position.dot(normal)).abs()
+            + (0..3).map(|k| cosines[k].abs() * self.half_widths[k]).sum::<f64>()
+    }
+
     /// The squared distance of `position` from the box.
     #[inline]
     pub fn distance_squared(&self, position: &Vector) -> f64 {

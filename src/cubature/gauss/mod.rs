@@ -4,11 +4,13 @@
 //! target far from a piece of a cell gets a Gauss rule whose orders follow from its distance (`extent`), a
 //! target on it gets Duffy's rule (`duffy`), and one very near it or beside an edge the sinh rule (`sinh`). Any other is
 //! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles,
-//! and a traction a principal value. The components of a point share their nodes (`rows`).
+//! and a traction a principal value. The components of a point share their nodes (`rows`). A double layer needs no rule in its own
+//! plane (`coplanar`).
 //! All rules are summed one direction after the other (`sums`), and go to a `sink`: the `entries` of a block, or the `potentials`
 //! of known densities, whose decay gives some `relief`.
 
 mod cell;
+mod coplanar;
 mod demands;
 mod descent;
 mod duffy;
@@ -216,10 +218,11 @@ impl<'a, T: Scalar> Charged<'a, T> {
     pub fn add_potentials(&self, [points, targets]: [&[Target]; 2], out: &mut Mat<T>) {
         let mut potentials = Potentials::new(targets, targets.len() / points.len(), out);
         let PreparedGauss { kernel, region, ref demands, ref elements } = self.rule;
+        let targets = (targets.len() == points.len()).then_some(targets);
         Workspace::with(points, (region, region.domain()), |workspace| {
             for (cell, spans) in elements.within(&region.window()) {
                 potentials.enter(spans, self.coefficients, region.counts()[0]);
-                Descent { kernel, demands, cell, spans, sink: &mut potentials, workspace }.run();
+                Descent { kernel, demands, cell, spans, targets, sink: &mut potentials, workspace }.run();
             }
         });
     }
@@ -235,7 +238,16 @@ impl<T: Scalar> BlockRule<T> for PreparedGauss<'_, T> {
         let mut entries = Entries { targets, rows, components, block };
         Workspace::with(targets, (region, region.support(&window)), |workspace| {
             for (cell, spans) in self.elements.within(&window).filter(|_| !targets.is_empty()) {
-                Descent { kernel, demands, cell, spans, sink: &mut entries, workspace }.run();
+                Descent {
+                    kernel,
+                    demands,
+                    cell,
+                    spans,
+                    targets: Some(targets),
+                    sink: &mut entries,
+                    workspace,
+                }
+                .run();
             }
         });
     }
