@@ -18,8 +18,9 @@ use crate::ranks::Ranks;
 use crate::spline::MAX_DEGREE;
 use crate::surface::{Rectangle, between, halves, rectangles};
 
-/// The nodes that two rules for the weights have beyond the points of the element. Their difference is the error.
-const MARGINS: [usize; 2] = [2, 5];
+/// The nodes that ever finer rules for the weights have beyond the points of the element. The difference of two is the error.
+/// The last costs less than the first two on four quarters.
+const MARGINS: [usize; 3] = [2, 5, 10];
 /// A piece whose weights have not settled after so many quarterings has a singular point, of no weight by then.
 const MAX_QUARTERINGS: usize = 12;
 /// Below this relative error the two rules differ by rounding.
@@ -106,10 +107,14 @@ fn weights(element: &Region, tolerance: f64) -> Vec<f64> {
     let mut open: Vec<_> = element.pieces().map(|piece| (piece, 0)).collect();
     let mut first_size = 0.0f64;
     while let Some((piece, quarterings)) = open.pop() {
-        let [coarse, fine] = MARGINS.map(|margin| moments(element, piece, margin));
-        let change: f64 = coarse.iter().zip(&fine).map(|(coarse, fine)| (coarse - fine).abs()).sum();
-        first_size = first_size.max(fine.iter().sum());
-        if change > tolerance * first_size && quarterings < MAX_QUARTERINGS {
+        let mut fine = moments(element, piece, MARGINS[0]);
+        let is_settled = MARGINS[1..].iter().any(|&margin| {
+            let coarse = std::mem::replace(&mut fine, moments(element, piece, margin));
+            let change: f64 = coarse.iter().zip(&fine).map(|(coarse, fine)| (coarse - fine).abs()).sum();
+            first_size = first_size.max(fine.iter().sum());
+            change <= tolerance * first_size || change.is_nan()
+        });
+        if !is_settled && quarterings < MAX_QUARTERINGS {
             let quarters = halves(piece, 0).into_iter().flat_map(|half| halves(half, 1));
             open.extend(quarters.map(|quarter| (quarter, quarterings + 1)));
         } else {
