@@ -1,5 +1,8 @@
 //! Rectangles with a degree in each direction, and the first such mesh of a boundary.
 
+use rayon::prelude::*;
+
+use super::BATCH;
 use crate::boundary::Boundary;
 use crate::space::{Course, MAX_UNKNOWNS, Region, TrialSpace};
 use crate::surface::{Rectangle, between, continuity, oriented, rectangles};
@@ -21,6 +24,9 @@ const NARROWEST_SHARE: f64 = 1.0 / 16.0;
 const MAX_CUTS: usize = 2048;
 /// The most of all patches together.
 const MAX_ELEMENTS: usize = MAX_UNKNOWNS / (LEAST_DEGREE + 1).pow(2);
+
+/// So many patches are cut between two checks of that limit, so that a model past it is refused quickly.
+const PATCHES_AT_ONCE: usize = 256;
 
 /// The least degree, at which a decay can be judged. Below the tolerance beside it, the next degree saves a step.
 const LEAST_DEGREE: usize = 2;
@@ -105,11 +111,17 @@ impl Mesh {
     /// Few elements, of a degree at which the decay of their coefficients can be judged.
     pub fn new(boundary: &Boundary, tolerance: f64, wavenumber: f64) -> Result<Self> {
         let base = LEAST_DEGREE + usize::from(tolerance <= FINE_TOLERANCE);
-        let mut mesh = Self { elements: Vec::new(), patches: Vec::new() };
-        for patch in 0..boundary.patches().len() {
-            mesh.patches.push(Region::whole(boundary, patch)?);
+        let patches = (0..boundary.patches().len()).map(|patch| Region::whole(boundary, patch));
+        let mut mesh = Self { elements: Vec::new(), patches: patches.collect::<Result<_>>()? };
+        let cuts_of = |region: &Region| {
+            [0, 1].map(|d| first_cuts(region, d, wavenumber * boundary.index_beside(region.patch())))
+        };
+        let all_cuts = mesh
+            .patches
+            .chunks(PATCHES_AT_ONCE)
+            .flat_map(|some| some.par_iter().with_min_len(BATCH).map(cuts_of).collect::<Vec<_>>());
+        for (patch, cuts) in all_cuts.enumerate() {
             let (region, wavenumber) = (&mesh.patches[patch], wavenumber * boundary.index_beside(patch));
-            let cuts = [0, 1].map(|direction| first_cuts(region, direction, wavenumber));
             let elements = mesh.elements.len() + (cuts[0].len() - 1) * (cuts[1].len() - 1);
             let what = if wavenumber > 0.0 {
                 "elements of the first space, for the radians of the wave"

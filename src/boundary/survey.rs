@@ -69,8 +69,8 @@ impl Survey {
         let locator = Arc::new(Locator::new(cells));
         let tolerances = Tolerances::new(faces, &patches);
         check_crowding(&patches, &locator)?;
-        let hierarchy = Hierarchy::new(&patches, &locator);
-        let segments = sides::segments(&patches, &locator);
+        let (hierarchy, segments) =
+            rayon::join(|| Hierarchy::new(&patches, &locator), || sides::segments(&patches, &locator));
         let sides = Sides { patches: &patches, tolerances: &tolerances, segments: &segments };
         let mut stations = joins::stations(&sides, &locator, &hierarchy);
         if let Some(faces) = solids::inferred(faces, &sides, &stations) {

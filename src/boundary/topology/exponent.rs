@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use rayon::prelude::*;
+
 use super::joint::{Dihedral, Wedge};
 use super::station::PatchSide;
 use crate::boundary::patches::patch::Patch;
@@ -20,6 +22,8 @@ const HIGHEST: usize = 4;
 const HIGHEST_IF_BLURRED: usize = 2;
 /// The exponent at the tip of a cone.
 const AT_TIP: usize = 2;
+/// Fewer sides than this are not worth a thread.
+const SIDES_PER_TASK: usize = 256;
 /// The exponent where the datum may jump, and at the outline of a shadow. The density has a logarithm there, or nearly so,
 /// which becomes τ² log τ.
 const AT_JUMP: usize = 3;
@@ -48,7 +52,7 @@ pub fn grade(patches: &mut [Patch], dihedrals: &[Dihedral], precision: f64) {
 /// The exponents of the `patches`. None is above `ceiling`, but on the outline of a shadow.
 pub fn chosen(patches: &[Patch], dihedrals: &[Dihedral], precision: f64, ceiling: usize) -> Vec<Exponents> {
     let mut exponents: Vec<Exponents> = vec![[[1; 2]; 2]; patches.len()];
-    for along in dihedrals.chunk_by(|a, b| a.side == b.side) {
+    let of_side = |along: &[Dihedral]| {
         let side = along[0].side;
         let angles: Vec<_> = along
             .iter()
@@ -59,8 +63,13 @@ pub fn chosen(patches: &[Patch], dihedrals: &[Dihedral], precision: f64, ceiling
         let mut neighbours = along.iter().map(|dihedral| &patches[dihedral.wedges[1].neighbour]);
         let is_shadow = neighbours.any(|other| other.face == own.face && other.shade != own.shade);
         let least = if is_shadow { AT_JUMP.min(highest) } else { 1 };
-        exponents[side.patch][side.direction][side.end] =
-            best_exponent(&angles, highest.min(ceiling)).max(least);
+        (side, best_exponent(&angles, highest.min(ceiling)).max(least))
+    };
+    let sides = Vec::from_iter(dihedrals.chunk_by(|a, b| a.side == b.side));
+    for (side, exponent) in
+        sides.into_par_iter().with_min_len(SIDES_PER_TASK).map(of_side).collect::<Vec<_>>()
+    {
+        exponents[side.patch][side.direction][side.end] = exponent;
     }
     for side in PatchSide::all(patches.len()).filter(|&side| is_tip(patches, side)) {
         exponents[side.patch][side.direction][side.end] = AT_TIP;

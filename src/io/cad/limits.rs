@@ -54,6 +54,10 @@ impl Budget {
         Self { what: "uses of curves", spent: Cell::new(0), limit: CURVE_USES }
     }
 
+    pub(super) fn spent(&self) -> usize {
+        self.spent.get()
+    }
+
     pub(super) fn for_open_values() -> Self {
         Self { what: "values of the entities in use", spent: Cell::new(0), limit: OPEN_VALUES }
     }

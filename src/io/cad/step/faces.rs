@@ -17,7 +17,8 @@ const NOTABLE_MISS: f64 = 1e-4;
 const LEAST_GAP: f64 = 0.8;
 
 /// An edge, from the first of its vertices to the second.
-struct StepEdge {
+#[derive(Clone)]
+pub(super) struct StepEdge {
     segment: Segment,
     vertices: [Point; 2],
 }
@@ -121,11 +122,18 @@ impl StepGeometry {
         } else if !entity.is("EDGE_CURVE") {
             return Err(entity.unsupported("an edge"));
         }
+        // An edge mostly serves two faces, and is kept from the first to the second.
+        let (key, before) = ((entity.id, self.angle.to_bits()), self.curve_uses.spent());
+        if let Some((edge, uses)) = self.open_edges.remove(&key) {
+            return self.curve_uses.spend(uses).map(|()| edge);
+        }
         let end = |index| vertex(entity.declared("EDGE", 1, index));
         let Segment { curve, range } = self.curve(entity.declared("EDGE_CURVE", 3, 0), depth)?;
         let forward = entity.declared("EDGE_CURVE", 3, 1).flag()? == (range[0] <= range[1]);
         let vertices @ [start, end] = [end(0)?, end(1)?];
-        Ok(StepEdge { segment: Segment::between(curve, start, end, forward), vertices })
+        let edge = StepEdge { segment: Segment::between(curve, start, end, forward), vertices };
+        self.open_edges.insert(key, (edge.clone(), self.curve_uses.spent() - before));
+        Ok(edge)
     }
 }
 

@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use super::faces::StepEdge;
 use crate::io::cad::limits::Budget;
 use crate::trimming::{Base, Curve};
 
@@ -14,6 +15,8 @@ pub(super) struct StepGeometry {
     pub(super) mended: Vec<String>,
     pub(super) spline_curves: HashMap<u64, Curve>,
     pub(super) spline_surfaces: HashMap<u64, Base>,
+    /// The edges that one face has read, by their number and that unit, each with the uses of curves that it took.
+    pub(super) open_edges: HashMap<(u64, u64), (StepEdge, usize)>,
     pub(super) curve_uses: Budget,
 }
 
@@ -24,6 +27,7 @@ impl StepGeometry {
             mended: Vec::new(),
             spline_curves: HashMap::new(),
             spline_surfaces: HashMap::new(),
+            open_edges: HashMap::new(),
             curve_uses: Budget::for_curves(),
         }
     }
