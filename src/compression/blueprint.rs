@@ -4,17 +4,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use faer::MatRef;
 
-use super::basis::{Basis, Builder, rounding_in};
+use super::basis::{Basis, rounding_in};
 use super::cloud::Cloud;
 use super::folding::Folding;
-use super::interaction::{Argument, Interaction, Site, packed};
+use super::interaction::{Argument, Interaction, packed};
 use super::matrix::{Compressed, RowBlock};
 use super::near::{NearField, ROUNDING_SHARE, allowed_roundings};
 use super::partition::{Partition, Rows};
 use super::slab::Slab;
 use super::transfer::Transfer;
 use super::tree::Cluster;
-use super::{Integral, share, sources, typical_rank};
+use super::{Integral, share, sources, targets, typical_rank};
 use crate::Scalar;
 use crate::cubature::Target;
 use crate::kernel::Properties;
@@ -25,8 +25,6 @@ use crate::space::Window;
 
 /// The leaves near a leaf of sources share the nodes of its cubature, about so many points at a time.
 const NEAR_BATCH: usize = 1000;
-/// Each piece of a large leaf is sampled at this share of a skeleton's points. A cluster faces ten or more.
-const PIECE_SITES: f64 = 0.2;
 
 /// The blocks of a compressed matrix, before any is computed.
 pub(crate) struct Blueprint<'a, T> {
@@ -162,16 +160,12 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         (0..points.len()).filter(move |&k| self.partition.is_close(source, &self.points[points[k]]))
     }
 
-    fn sites(&self, leaf: usize) -> impl Iterator<Item = Site> {
-        self.partition.targets.items(leaf).iter().map(|&index| Site::from(&self.points[index]))
-    }
-
     /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
     pub fn build(mut self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed {
         let (partition, cloud) = (&self.partition, std::mem::take(&mut self.cloud));
         let mut source_bases = sources::bases(integral, partition, cloud, &|cluster| self.roundings[cluster]);
         progress(0.15);
-        let mut bases = self.target_bases(integral, &source_bases);
+        let mut bases = targets::bases(integral, partition, (self.points, &source_bases), self.tolerance);
         let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();
         let couplings: usize = bases.iter().enumerate().map(|(t, basis)| basis.sites.len() * width(t)).sum();
         let far_blocks =
@@ -204,32 +198,6 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
         Compressed { partition: self.partition, source_bases, bases, blocks, height, faulty_point }
     }
 
-    /// The transfer of a leaf of folded rows leads to its points.
-    fn target_bases(&self, integral: &Integral<T>, source_bases: &[Basis]) -> Vec<Basis> {
-        let Partition { targets: tree, target_gaps: gaps, target_division: division, sources, .. } =
-            &self.partition;
-        // The far field of the sources passes through their leaves' skeletons, so only those are sampled,
-        // and the pieces of the large leaves.
-        let skeletons = sources.tree.leaves().into_iter().flat_map(|s| source_bases[s].list());
-        let count = (PIECE_SITES * typical_rank(self.tolerance, 0.0)).sqrt().ceil() as usize;
-        let pieces = self.partition.outlines.sites(integral.space.regions(), count);
-        let others = &Cloud::new(skeletons.chain(pieces).collect(), integral.components());
-        let builder = Builder {
-            integral,
-            argument: Argument::Targets,
-            tree,
-            division,
-            gaps,
-            others,
-            rounding: &|_| ROUNDING_SHARE * self.tolerance,
-        };
-        let of_leaf = |leaf| match self.folding {
-            Some(_) => builder.among(leaf, &self.sites(leaf).collect::<Vec<_>>()),
-            None => Basis::plain(packed(self.sites(leaf))),
-        };
-        builder.build(of_leaf, |_| false, |_| false)
-    }
-
     /// What the cluster `t` of targets, which has this `basis`, keeps of the skeletons of its partners.
     fn far_blocks(
         &self,
@@ -254,7 +222,7 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
             block.large.push(Slab::new(&Vec::from_iter(entries.chunks(width)), self.roundings[s]));
         }
         if let Some(folding) = self.folding.as_ref().filter(|_| !self.partition.small[t].is_empty()) {
-            let sites = packed(self.sites(t));
+            let sites = packed(self.partition.sites(self.points, t));
             for &s in &self.partition.small[t] {
                 let entries = interaction.matrix(Argument::Sources, &source_bases[s].sites, &sites);
                 let rows = folding.fold(&self.partition.groups[t], &columns_of(entries));

@@ -64,7 +64,7 @@ mod tests {
     use super::*;
     use crate::Complex64;
     use crate::boundary::{Boundary, shapes};
-    use crate::compression::{Blueprint, Integral};
+    use crate::compression::{Arithmetic, Blueprint, Integral};
     use crate::cubature::{Block, Cubature, GaussCubature};
     use crate::kernel::{AdjointDoubleLayer, Helmholtz, Kernel};
     use crate::operator::Targets;
@@ -132,12 +132,21 @@ mod tests {
         let kinds = [&partition.near, &partition.small, &partition.large, &partition.far];
         let counts = kinds.map(|partners| partners.concat().len());
         assert!(!counts.contains(&0), "{counts:?}");
-        let x = Mat::from_fn(size, 5, |i, j| 1.0 + random(7 * i + j));
-        for (found, exact) in [
-            (matrix.apply(&kernel, x.as_ref()), product(folded.as_ref(), x.as_ref())),
-            (matrix.at_points(&kernel, points.sites(), x.as_ref()), product(sampled, x.as_ref())),
-            (matrix.apply_transposed(&kernel, x.as_ref()), product(folded.transpose(), x.as_ref())),
-        ] {
+        let x = Mat::from_fn(size, 9, |i, j| 1.0 + random(7 * i + j));
+        let products = |arithmetic| {
+            [
+                (matrix.apply(&kernel, x.as_ref(), arithmetic), product(folded.as_ref(), x.as_ref())),
+                (
+                    matrix.at_points(&kernel, points.sites(), x.as_ref(), arithmetic),
+                    product(sampled, x.as_ref()),
+                ),
+                (
+                    matrix.apply_transposed(&kernel, x.as_ref(), arithmetic),
+                    product(folded.transpose(), x.as_ref()),
+                ),
+            ]
+        };
+        for (found, exact) in [Arithmetic::Double, Arithmetic::Rough].into_iter().flat_map(products) {
             let error = (found - &exact).norm_l2() / exact.norm_l2();
             assert!(error < tolerance, "{error:e}");
         }

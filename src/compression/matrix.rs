@@ -6,10 +6,10 @@ use super::basis::Basis;
 use super::interaction::{Interaction, Site};
 use super::near::add_unsorted;
 use super::partition::Partition;
-use super::slab::{Slab, Sums};
+use super::slab::{Arithmetic, Slab, Sums};
 use super::sources::Upward;
 use super::transfer::Transfer;
-use super::{PARALLEL_TRANSFERS, share};
+use super::{share, targets};
 use crate::Scalar;
 use crate::cubature::Target;
 use crate::kernel::Kernel;
@@ -46,13 +46,19 @@ pub(super) struct RowBlock {
 
 impl Compressed {
     /// The product with `x`. The `kernel` is the one that the matrix was built with.
-    pub fn apply<T: Scalar>(&self, kernel: &dyn Kernel<Scalar = T>, x: MatRef<T>) -> Mat<T> {
-        let (partition, upward) = (&self.partition, Upward::new(&self.partition, &self.source_bases, x));
-        let fields = self.fields(kernel, &upward);
+    pub fn apply<T: Scalar>(
+        &self,
+        kernel: &dyn Kernel<Scalar = T>,
+        x: MatRef<T>,
+        arithmetic: Arithmetic,
+    ) -> Mat<T> {
+        let (partition, upward) =
+            (&self.partition, Upward::new(&self.partition, &self.source_bases, x, arithmetic));
+        let fields = self.fields(kernel, &upward, arithmetic);
         let of_leaf = |leaf: usize| {
             let (block, field) = (&self.blocks[leaf], fields[leaf].clone());
             let mut sums = Sums::new(if partition.is_folded() {
-                self.bases[leaf].transfer.spread(field)
+                self.bases[leaf].transfer.spread(field, arithmetic)
             } else {
                 field
             });
@@ -73,20 +79,21 @@ impl Compressed {
         kernel: &dyn Kernel<Scalar = T>,
         points: &[Target],
         x: MatRef<T>,
+        arithmetic: Arithmetic,
     ) -> Mat<T> {
         let partition = &self.partition;
         if !partition.is_folded() {
-            return self.apply(kernel, x);
+            return self.apply(kernel, x, arithmetic);
         }
-        let upward = Upward::new(partition, &self.source_bases, x);
-        let fields = self.fields(kernel, &upward);
+        let upward = Upward::new(partition, &self.source_bases, x, arithmetic);
+        let fields = self.fields(kernel, &upward, arithmetic);
         let of_leaf = |leaf: usize| {
             let (block, points) = (&self.blocks[leaf], partition.points(points, leaf));
             let mut interaction = Interaction::new(kernel);
             let mut of_skeletons = |targets: &[Site], sources: &[usize]| {
                 upward.potentials(&mut interaction, &self.source_bases, targets, sources.iter().copied())
             };
-            let mut values = block.to_points.spread(fields[leaf].clone());
+            let mut values = block.to_points.spread(fields[leaf].clone(), arithmetic);
             values += of_skeletons(&Vec::from_iter(points.iter().map(Site::from)), &partition.small[leaf]);
             for (slab, &source) in block.close.iter().zip(&partition.near[leaf]) {
                 let (is_close, beyond) = partition.sorted(source, &points);
@@ -111,9 +118,13 @@ impl Compressed {
     }
 
     /// At the skeleton of each leaf of targets, the field of its far partners and of its ancestors'.
-    fn fields<T: Scalar>(&self, kernel: &dyn Kernel<Scalar = T>, upward: &Upward<T>) -> Vec<Mat<T>> {
+    fn fields<T: Scalar>(
+        &self,
+        kernel: &dyn Kernel<Scalar = T>,
+        upward: &Upward<T>,
+        arithmetic: Arithmetic,
+    ) -> Vec<Mat<T>> {
         let (partition, columns) = (&self.partition, upward.sorted.matrix().ncols());
-        let holds = |cluster: usize| partition.target_division.holds(cluster);
         let own = |cluster: usize| {
             let (basis, block, far) = (&self.bases[cluster], &self.blocks[cluster], &partition.far[cluster]);
             let mut sums = Sums::new(if block.couplings.len() == far.len() {
@@ -135,21 +146,7 @@ impl Compressed {
             }
             sums.total()
         };
-        // A cluster that is no leaf ends up with what it hands down to the skeletons of its children.
-        let (tree, mut fields) = (&partition.targets, share(self.bases.len(), true, own));
-        for level in &tree.levels {
-            let whole = |cluster: usize| {
-                if !holds(cluster) {
-                    return Mat::new();
-                }
-                let field = tree.with_inherited(cluster, fields[cluster].clone(), &fields);
-                if tree.is_leaf(cluster) { field } else { self.bases[cluster].transfer.spread(field) }
-            };
-            let whole =
-                share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| whole(level.start + k));
-            fields.splice(level.clone(), whole);
-        }
-        fields
+        targets::handed_down(partition, &self.bases, share(self.bases.len(), true, own), arithmetic)
     }
 
     /// The matrix of `shape` that has the `values` of each leaf of targets in its `rows`.

@@ -24,6 +24,7 @@ mod receivers;
 mod skeleton;
 mod slab;
 mod sources;
+mod targets;
 mod transfer;
 mod transposed;
 mod tree;
@@ -35,6 +36,7 @@ pub(crate) use folding::{Folding, Group};
 pub(crate) use matrix::Compressed;
 pub(crate) use potentials::{Evaluation, evaluation_pays};
 pub(crate) use preconditioner::{Leading, Preconditioner, cell_widths};
+pub(crate) use slab::Arithmetic;
 pub(crate) use tree::in_spatial_order;
 
 use crate::Scalar;

@@ -9,6 +9,7 @@ use crate::Scalar;
 use crate::boundary::BoundingBox;
 use crate::cubature::{Block, Target};
 use crate::gauss::gauss;
+use crate::solver::algebra::zero_sums;
 use crate::space::{Region, TrialSpace};
 use crate::spline::KnotVector;
 use crate::surface::{Rectangle, Surface};
@@ -150,7 +151,7 @@ impl Panels {
     /// The integrals for `targets` against the functions of a `leaf`, row by row.
     pub fn entries<T: Scalar>(&self, integral: &Integral<T>, targets: &[Target], leaf: usize) -> Vec<T> {
         let (width, mut first) = (self.unknowns(leaf).len(), 0);
-        let mut entries = vec![T::zero(); targets.len() * width];
+        let mut entries = zero_sums(targets.len() * width);
         for panel in self.of(leaf).filter(|_| !targets.is_empty()) {
             let mut block = Block::strided(&mut entries[first..], width, panel.window.clone())
                 .with_components(integral.components());

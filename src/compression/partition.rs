@@ -311,7 +311,12 @@ impl Partition {
         viewers
     }
 
-    /// The points of a cluster of targets.
+    /// The sites of a cluster of targets.
+    pub fn sites(&self, points: &[Target], cluster: usize) -> Vec<Site> {
+        self.targets.items(cluster).iter().map(|&index| Site::from(&points[index])).collect()
+    }
+
+    /// Its points.
     pub fn points(&self, points: &[Target], cluster: usize) -> Vec<Target> {
         self.targets.items(cluster).iter().map(|&index| points[index]).collect()
     }

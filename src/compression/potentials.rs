@@ -7,9 +7,9 @@
 use faer::{Mat, MatRef};
 
 use super::cloud::Cloud;
-use super::interaction::Site;
 use super::near::NearField;
 use super::partition::{Partition, Rows};
+use super::slab::Arithmetic;
 use super::sources::{self, Upward};
 use super::{Integral, share, typical_rank};
 use crate::Scalar;
@@ -66,13 +66,13 @@ impl<'a> Evaluation<'a> {
     ) -> Mat<T> {
         let Self { points, partition, cloud } = self;
         let bases = sources::bases(integral, &partition, cloud, &|_| 0.0);
-        let moments = Upward::new(&partition, &bases, coefficients);
+        let moments = Upward::new(&partition, &bases, coefficients, Arithmetic::Double);
         let (tree, leaves) = (&partition.targets, partition.own_leaves());
         let potentials = |leaf: usize| {
             let (targets, mut near) =
                 (partition.points(points, leaf), NearField::new(integral, &partition, &bases));
             let far = tree.lineage(leaf).flat_map(|cluster| &partition.far[cluster]).copied();
-            let sites = Vec::from_iter(targets.iter().map(Site::from));
+            let sites = partition.sites(points, leaf);
             let mut field = moments.potentials(&mut near.interaction, &bases, &sites, far);
             for &source in &partition.near[leaf] {
                 near.add_potentials(&mut field, &targets, source, &moments);

@@ -8,7 +8,7 @@ use super::cloud::Cloud;
 use super::interaction::{Argument, Interaction, Site};
 use super::partition::{Partition, stacked};
 use super::receivers::Receivers;
-use super::slab::Factor;
+use super::slab::{Arithmetic, Factor};
 use super::{Integral, PARALLEL_TRANSFERS, share};
 use crate::Scalar;
 use crate::cubature::Target;
@@ -67,19 +67,26 @@ pub(super) struct Upward<T> {
 
 impl<T: Scalar> Upward<T> {
     /// The `coefficients` need only be right on the leaves that this rank integrates.
-    pub fn new(partition: &Partition, bases: &[Basis], coefficients: MatRef<T>) -> Self {
+    pub fn new(
+        partition: &Partition,
+        bases: &[Basis],
+        coefficients: MatRef<T>,
+        arithmetic: Arithmetic,
+    ) -> Self {
         let (panels, columns) = (&partition.sources, coefficients.ncols());
-        let sorted = Factor::new(picked(coefficients, &panels.order));
+        let sorted = Factor::new(picked(coefficients, &panels.order), arithmetic);
         let mut charges = vec![Mat::new(); bases.len()];
         for level in panels.tree.levels.iter().rev() {
             let gather = |cluster: usize| match panels.tree.clusters[cluster].children {
                 _ if bases[cluster].sites.is_empty() || !partition.source_division.holds(cluster) => {
                     Mat::zeros(bases[cluster].sites.len(), columns)
                 }
-                None => bases[cluster].transfer.gather(sorted.matrix().get(panels.unknowns(cluster), ..)),
+                None => bases[cluster]
+                    .transfer
+                    .gather(sorted.matrix().get(panels.unknowns(cluster), ..), arithmetic),
                 Some(children) => {
                     let below = stacked(children.iter().map(|&child| charges[child].as_ref()), columns);
-                    bases[cluster].transfer.gather(below.as_ref())
+                    bases[cluster].transfer.gather(below.as_ref(), arithmetic)
                 }
             };
             let gathered =
@@ -88,7 +95,8 @@ impl<T: Scalar> Upward<T> {
         }
         partition.halo.fetch(&mut charges[..]);
         let least = PARALLEL_TRANSFERS.div_ceil(columns.max(1));
-        Self { sorted, charges: charges.into_par_iter().with_min_len(least).map(Factor::new).collect() }
+        let charges = charges.into_par_iter().with_min_len(least).map(|own| Factor::new(own, arithmetic));
+        Self { sorted, charges: charges.collect() }
     }
 
     /// The potentials at `targets` of the skeletons of some clusters of `sources`.

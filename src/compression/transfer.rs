@@ -3,7 +3,7 @@
 use faer::{Mat, MatRef};
 
 use super::skeleton::Skeleton;
-use super::slab::{Factor, Slab, Sums, TransposedFactor, TransposedSums};
+use super::slab::{Arithmetic, Factor, Slab, Sums, TransposedFactor, TransposedSums};
 use crate::Scalar;
 use crate::solver::algebra::{columns_of, picked, put_rows};
 
@@ -47,21 +47,21 @@ impl Transfer {
     }
 
     /// The product with `x`.
-    pub fn spread<T: Scalar>(&self, x: Mat<T>) -> Mat<T> {
-        let (mut sums, x) = (Sums::new(Mat::zeros(self.others.len(), x.ncols())), Factor::new(x));
+    pub fn spread<T: Scalar>(&self, x: Mat<T>, arithmetic: Arithmetic) -> Mat<T> {
+        let (mut sums, x) = (Sums::new(Mat::zeros(self.others.len(), x.ncols())), Factor::new(x, arithmetic));
         sums.add(&self.entries, &x, 0);
         self.joined(x.matrix().as_ref(), sums.total())
     }
 
     /// The product of the transpose with `y`.
-    pub fn gather<T: Scalar>(&self, y: MatRef<T>) -> Mat<T> {
+    pub fn gather<T: Scalar>(&self, y: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
         let start = if self.own.is_empty() {
             Mat::zeros(self.entries.shape().1, y.ncols())
         } else {
             picked(y, &self.own)
         };
         let mut sums = TransposedSums::new(start);
-        sums.add(&self.entries, &TransposedFactor::new(picked(y, &self.others)));
+        sums.add(&self.entries, &TransposedFactor::new(picked(y, &self.others), arithmetic));
         sums.total()
     }
 

@@ -5,7 +5,7 @@ use faer::{Mat, MatRef};
 use super::interaction::{Argument, Interaction};
 use super::matrix::Compressed;
 use super::partition::stacked;
-use super::slab::{TransposedFactor, TransposedSums};
+use super::slab::{Arithmetic, TransposedFactor, TransposedSums};
 use super::{PARALLEL_TRANSFERS, share};
 use crate::Scalar;
 use crate::kernel::Kernel;
@@ -13,14 +13,22 @@ use crate::solver::algebra::{multiply_add, picked, put_rows};
 
 impl Compressed {
     /// The product of the transpose with `y`. The `kernel` is the one that the matrix was built with.
-    pub fn apply_transposed<T: Scalar>(&self, kernel: &dyn Kernel<Scalar = T>, y: MatRef<T>) -> Mat<T> {
+    pub fn apply_transposed<T: Scalar>(
+        &self,
+        kernel: &dyn Kernel<Scalar = T>,
+        y: MatRef<T>,
+        arithmetic: Arithmetic,
+    ) -> Mat<T> {
         let (partition, sources) = (&self.partition, &self.partition.sources);
         let is_own_leaf =
             |target| partition.targets.is_leaf(target) && partition.target_division.holds(target);
         let rows = share(self.bases.len(), true, |target| {
-            TransposedFactor::new(picked(y, if is_own_leaf(target) { partition.rows(target) } else { &[] }))
+            TransposedFactor::new(
+                picked(y, if is_own_leaf(target) { partition.rows(target) } else { &[] }),
+                arithmetic,
+            )
         });
-        let weights = self.gather_targets(&rows);
+        let weights = self.gather_targets(&rows, arithmetic);
         let [far, small, large, near] = [&partition.far, &partition.small, &partition.large, &partition.near]
             .map(|all| partition.viewers(all));
         // Each cluster ends up with what it hands down, to its children's skeletons or to its functions.
@@ -37,8 +45,9 @@ impl Compressed {
                 let holds = partition.source_division.holds(source);
                 let field =
                     holds.then(|| sources.tree.with_inherited(source, handed[source].clone(), &handed));
-                let below =
-                    field.map_or_else(Mat::new, |field| self.source_bases[source].transfer.spread(field));
+                let below = field.map_or_else(Mat::new, |field| {
+                    self.source_bases[source].transfer.spread(field, arithmetic)
+                });
                 if !sources.tree.is_leaf(source)
                     || !holds && near[source].is_empty() && large[source].is_empty()
                 {
@@ -69,26 +78,31 @@ impl Compressed {
     }
 
     /// For each cluster of targets, the weights at its skeleton that stand for those of the `rows` of the leaves.
-    fn gather_targets<T: Scalar>(&self, rows: &[TransposedFactor<T>]) -> Vec<TransposedFactor<T>> {
+    fn gather_targets<T: Scalar>(
+        &self,
+        rows: &[TransposedFactor<T>],
+        arithmetic: Arithmetic,
+    ) -> Vec<TransposedFactor<T>> {
         let (tree, columns) = (&self.partition.targets, rows[0].matrix().ncols());
-        let mut weights = Vec::from_iter(tree.clusters.iter().map(|_| TransposedFactor::new(Mat::new())));
+        let mut weights =
+            Vec::from_iter(tree.clusters.iter().map(|_| TransposedFactor::new(Mat::new(), arithmetic)));
         for level in tree.levels.iter().rev() {
             let gather = |target: usize| match tree.clusters[target].children {
                 _ if self.bases[target].sites.is_empty() || !self.partition.target_division.holds(target) => {
                     Mat::zeros(self.bases[target].sites.len(), columns)
                 }
                 None if self.partition.is_folded() => {
-                    self.bases[target].transfer.gather(rows[target].matrix().as_ref())
+                    self.bases[target].transfer.gather(rows[target].matrix().as_ref(), arithmetic)
                 }
                 None => rows[target].matrix().clone(),
                 Some(children) => {
                     let below =
                         stacked(children.iter().map(|&child| weights[child].matrix().as_ref()), columns);
-                    self.bases[target].transfer.gather(below.as_ref())
+                    self.bases[target].transfer.gather(below.as_ref(), arithmetic)
                 }
             };
             let gathered = share(level.len(), level.len() * columns > PARALLEL_TRANSFERS, |k| {
-                TransposedFactor::new(gather(level.start + k))
+                TransposedFactor::new(gather(level.start + k), arithmetic)
             });
             weights.splice(level.clone(), gathered);
         }

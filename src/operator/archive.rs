@@ -13,6 +13,7 @@ use std::sync::{Arc, Mutex, PoisonError, RwLock};
 use crate::boundary::BoundingBox;
 use crate::cubature::{Block, BlockRule, Target};
 use crate::kernel::{Kernel, OBLIQUE, Pair};
+use crate::solver::algebra::zero_sums;
 use crate::space::{Location, Region, RegionKey, TrialSpace};
 use crate::surface::{Surface, between};
 use crate::{Scalar, Vector};
@@ -268,7 +269,7 @@ impl<T: Scalar> BlockRule<T> for Recalling<'_, T> {
             false => missing.iter().map(|&index| targets[index]).collect(),
         };
         let width = block.row(0).len();
-        let mut entries = vec![T::zero(); targets.len() * width];
+        let mut entries = zero_sums(targets.len() * width);
         self.rule.integrate(&targets, &mut block.like(&mut entries));
         missing.iter().zip(entries.chunks_exact(width)).for_each(|(&index, row)| add(block.row(index), row));
         self.keep(&targets, &entries);

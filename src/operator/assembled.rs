@@ -12,7 +12,7 @@ use super::preconditioner::Inverse;
 use super::sliced::{Footprint, Sliced};
 use super::solvers::{Solvers, Transposable};
 use super::symmetric::Symmetric;
-use crate::compression::Compressed;
+use crate::compression::{Arithmetic, Compressed};
 use crate::precompiled::precompiled;
 use crate::ranks::Ranks;
 use crate::solver::algebra::product;
@@ -70,7 +70,11 @@ impl<T: Scalar> Assembled<T> {
 
     /// The product of its transpose with each column of `y`, which must have a row for each of its own.
     pub fn transposed_product(&self, y: MatRef<T>) -> Mat<T> {
-        precompiled!(Transposable::apply_transposed as fn(&Assembled<T>, MatRef<T>) -> Mat<T>)(self, y)
+        precompiled!(Transposable::apply_transposed as fn(&Assembled<T>, MatRef<T>, Arithmetic) -> Mat<T>)(
+            self,
+            y,
+            Arithmetic::Double,
+        )
     }
 
     /// Solves with the transpose of a square operator.
@@ -161,7 +165,11 @@ impl<T: Scalar> LinearOperator<T> for Assembled<T> {
     }
 
     fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        precompiled!(apply as fn(&Assembled<T>, MatRef<T>) -> Mat<T>)(self, x)
+        self.product(x, Arithmetic::Double)
+    }
+
+    fn apply_roughly(&self, x: MatRef<T>) -> Mat<T> {
+        self.product(x, Arithmetic::Rough)
     }
 
     fn dense(&self) -> Option<MatRef<'_, T>> {
@@ -176,8 +184,8 @@ impl<T: Scalar> LinearOperator<T> for Assembled<T> {
     }
 }
 
-fn apply<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
-    system.sharing.summed(system.own_product(x))
+fn apply<T: Scalar>(system: &Assembled<T>, x: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
+    system.sharing.summed(system.own_product(x, arithmetic))
 }
 
 fn precondition<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
@@ -185,8 +193,8 @@ fn precondition<T: Scalar>(system: &Assembled<T>, x: MatRef<T>) -> Mat<T> {
 }
 
 impl<T: Scalar> Transposable<T> for Assembled<T> {
-    fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
-        self.sharing.summed(self.own_transposed_product(y))
+    fn apply_transposed(&self, y: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
+        self.sharing.summed(self.own_transposed_product(y, arithmetic))
     }
 
     fn precondition_transposed(&self, y: MatRef<T>) -> Mat<T> {
@@ -195,6 +203,10 @@ impl<T: Scalar> Transposable<T> for Assembled<T> {
 }
 
 impl<T: Scalar> Assembled<T> {
+    fn product(&self, x: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
+        precompiled!(apply as fn(&Assembled<T>, MatRef<T>, Arithmetic) -> Mat<T>)(self, x, arithmetic)
+    }
+
     /// The `image` of `x` under the preconditioner, if there is one. Once the work must stop, it makes an iteration give up.
     pub(super) fn preconditioned(&self, x: MatRef<T>, image: impl Fn(&Inverse<T>) -> Mat<T>) -> Mat<T> {
         if self.sharing.any(self.method.must_stop()) {
@@ -204,20 +216,20 @@ impl<T: Scalar> Assembled<T> {
     }
 
     /// This rank's term in the product with `x`.
-    pub(super) fn own_product(&self, x: MatRef<T>) -> Mat<T> {
+    pub(super) fn own_product(&self, x: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
         let [rows, columns] = self.operator.shape;
         let matrices = match &self.store {
             Store::Dense(entries) => return product(MatRef::from_row_major_slice(entries, rows, columns), x),
             Store::Compressed(matrices) => matrices,
         };
         if let Some(oversampled) = &self.oversampled {
-            return oversampled.apply(x);
+            return oversampled.apply(x, arithmetic);
         }
         let mut image = Mat::zeros(rows, x.ncols());
         for (part, matrix) in self.parts.integrals.iter().zip(matrices) {
             part.scatter(
                 0,
-                matrix.at_points(&*part.kernel, &part.sites, part.unknowns(x)).as_ref(),
+                matrix.at_points(&*part.kernel, &part.sites, part.unknowns(x), arithmetic).as_ref(),
                 image.as_mut(),
             );
         }
@@ -226,7 +238,7 @@ impl<T: Scalar> Assembled<T> {
     }
 
     /// The same for the transpose.
-    pub(super) fn own_transposed_product(&self, y: MatRef<T>) -> Mat<T> {
+    pub(super) fn own_transposed_product(&self, y: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
         let [rows, columns] = self.operator.shape;
         let matrices = match &self.store {
             Store::Dense(entries) => {
@@ -235,14 +247,14 @@ impl<T: Scalar> Assembled<T> {
             Store::Compressed(matrices) => matrices,
         };
         if let Some(oversampled) = &self.oversampled {
-            return oversampled.apply_transposed(y);
+            return oversampled.apply_transposed(y, arithmetic);
         }
         let mut image = Mat::zeros(columns, y.ncols());
         for (part, matrix) in self.parts.integrals.iter().zip(matrices) {
             let weighted =
                 Mat::from_fn(part.rows.len(), y.ncols(), |i, j| part.weights[i] * y[(part.rows[i], j)]);
             let mut place = image.as_mut().subrows_mut(part.first_column, part.space.dimension());
-            place += matrix.apply_transposed(&*part.kernel, weighted.as_ref());
+            place += matrix.apply_transposed(&*part.kernel, weighted.as_ref(), arithmetic);
         }
         self.parts.locals.iter().for_each(|local| local.add_transposed_product(&mut image, y));
         self.parts.explicit.iter().for_each(|block| block.add_transposed_product(image.as_mut(), y));

@@ -118,7 +118,8 @@ pub(super) fn for_averages<T: Scalar>(
     let (store, counts) = if route == Route::Compressed {
         divide(&mut parts.locals, &mut parts.explicit, ranks, rows);
         let compress = |(part, blueprint)| compressed(operator, part, blueprint, room, effort, &progress);
-        let built: Vec<_> = parts.integrals.iter().zip(blueprints).map(compress).collect::<Result<_>>()?;
+        let build = || parts.integrals.iter().zip(blueprints).map(compress).collect::<Result<Vec<_>>>();
+        let built = Inverse::beside(build, &preconditioner, (operator, &parts), effort)?;
         let (matrices, counts): (_, Vec<_>) = built.into_iter().unzip();
         (Store::Compressed(matrices), counts)
     } else {

@@ -6,7 +6,6 @@ use super::assembled::Assembled;
 use super::blocks::{Entries, Operator};
 use super::method::Effort;
 use super::parts::Parts;
-use super::solvers::Transposable;
 use super::term::Term;
 use crate::solver::LinearOperator;
 use crate::solver::algebra::{picked, put_rows};
@@ -52,7 +51,7 @@ impl<T: Scalar> Coupling<T> {
     }
 
     pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
-        let (mut image, own) = (Mat::zeros(self.width, y.ncols()), self.integrals.apply_transposed(y));
+        let (mut image, own) = (Mat::zeros(self.width, y.ncols()), self.integrals.transposed_product(y));
         put_rows(&mut image, &self.columns, own.as_ref());
         self.locals.locals.iter().for_each(|local| local.add_transposed_product(&mut image, y));
         image

@@ -17,7 +17,7 @@ use super::sliced::Footprint;
 use super::solvers::Solvers;
 use super::symmetric::Symmetric;
 use super::targets::Targets;
-use crate::compression::{Compressed, Group};
+use crate::compression::{Arithmetic, Compressed, Group};
 use crate::precompiled::precompiled;
 use crate::ranks::Ranks;
 use crate::scalar::parts;
@@ -70,10 +70,10 @@ impl<T: Scalar> Oversampled<T> {
     }
 
     /// This rank's share of the product with `x`, if the samples are compressed.
-    pub fn apply(&self, x: MatRef<T>) -> Mat<T> {
+    pub fn apply(&self, x: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
         let mut above = Mat::zeros(self.averages.len(), x.ncols());
         for (part, matrix) in self.integrals() {
-            above += matrix.apply(&*part.kernel, part.unknowns(x));
+            above += matrix.apply(&*part.kernel, part.unknowns(x), arithmetic);
         }
         for Tile { first_row, first_column, transposed } in &self.tiles {
             let (out, x) = (
@@ -88,14 +88,14 @@ impl<T: Scalar> Oversampled<T> {
         image
     }
 
-    pub fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
+    pub fn apply_transposed(&self, y: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
         let (mut image, (above, below)) =
             (Mat::zeros(y.nrows(), y.ncols()), y.split_at_row(y.nrows() - self.constraints.nrows()));
         let spread = self.averages.gathering.as_ref().map(|gathering| gathering.apply_transposed(above));
         let above = spread.as_ref().map_or(above, Mat::as_ref);
         for (part, matrix) in self.integrals() {
             let mut place = image.as_mut().subrows_mut(part.first_column, part.space.dimension());
-            place += matrix.apply_transposed(&*part.kernel, above);
+            place += matrix.apply_transposed(&*part.kernel, above, arithmetic);
         }
         for Tile { first_row, first_column, transposed } in &self.tiles {
             let out = image.as_mut().subrows_mut(*first_column, transposed.nrows());
@@ -217,7 +217,11 @@ fn assemble<T: Scalar>(system: Averaged<T>, effort: &Effort<T>) -> Result<Assemb
     let sharing = if route == Route::Compressed { method.ranks.clone() } else { Ranks::alone() };
     let preconditioner = Inverse::if_shared(operator, &parts, &sharing);
     divide(&mut parts.locals, &mut parts.explicit, &sharing, operator.shape[0]);
-    let samples = for_averages(samples, &sampling, Some(&averages))?;
+    let sample = || for_averages(samples, &sampling, Some(&averages));
+    let samples = match route {
+        Route::Compressed => Inverse::beside(sample, &preconditioner, (operator, &parts), effort)?,
+        _ => sample()?,
+    };
     let groups = if route == Route::Compressed { &averages.groups[..] } else { &[] };
     let tiles = groups.par_iter().flat_map_iter(|group| tiles(&samples.parts, &averages, group)).collect();
     let (solvers, kept_and_left, seconds) =

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use super::blocks::{Entries, Operator, Submatrix};
 use super::diagonal::DiagonalBlock;
+use super::method::Effort;
 use super::parts::Parts;
 use super::sliced::Footprint;
 use super::targets::Targets;
@@ -108,6 +109,20 @@ impl<T: Scalar> Inverse<T> {
     /// memory that it takes to build before the operator does.
     pub fn if_shared(operator: &Operator<T>, parts: &Parts<T>, ranks: &Ranks) -> OnceLock<Option<Self>> {
         if ranks.is_alone() { OnceLock::new() } else { Self::new(operator, parts, ranks).into() }
+    }
+
+    /// The result of `work`. If a single rank is to iterate with this `effort`, its other threads put the inverse into `place`
+    /// meanwhile: each has steps that one thread must take alone.
+    pub fn beside<R: Send>(
+        work: impl FnOnce() -> R + Send,
+        place: &OnceLock<Option<Self>>,
+        (operator, parts): (&Operator<T>, &Parts<T>),
+        effort: &Effort<T>,
+    ) -> R {
+        if effort.right_sides == 0 || !effort.method.ranks.is_alone() || rayon::current_num_threads() == 1 {
+            return work();
+        }
+        rayon::join(|| place.set(Self::new(operator, parts, &Ranks::alone())), work).1
     }
 
     /// `None` unless there is one equation at the collocation points for each unknown function.

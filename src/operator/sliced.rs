@@ -9,6 +9,7 @@ use faer::{Mat, MatRef};
 
 use super::assembled::Assembled;
 use super::solvers::Transposable;
+use crate::compression::Arithmetic;
 use crate::ranks::Halo;
 use crate::solver::algebra::padded;
 use crate::solver::{Goal, LinearOperator, Solved, check_square, check_system};
@@ -88,6 +89,10 @@ impl<'a, T: Scalar> Sliced<'a, T> {
         solved.map(|own| Solved::new(self.system.sharing.stacked(own.solution.as_ref()), own.iterations))
     }
 
+    fn image(&self, x: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
+        self.product(x, [&self.matrix.columns, &self.matrix.rows], |x| self.system.own_product(x, arithmetic))
+    }
+
     /// The slice of the sum of all ranks' `term`s for the slices `x`. A term `reads` one halo, and `adds` to another.
     fn product(&self, x: MatRef<T>, [reads, adds]: [&Halo; 2], term: impl Fn(MatRef<T>) -> Mat<T>) -> Mat<T> {
         let mut x = padded(x.to_owned(), self.slice.start, self.system.operator.shape[0]);
@@ -104,7 +109,11 @@ impl<T: Scalar> LinearOperator<T> for Sliced<'_, T> {
     }
 
     fn apply(&self, x: MatRef<T>) -> Mat<T> {
-        self.product(x, [&self.matrix.columns, &self.matrix.rows], |x| self.system.own_product(x))
+        self.image(x, Arithmetic::Double)
+    }
+
+    fn apply_roughly(&self, x: MatRef<T>) -> Mat<T> {
+        self.image(x, Arithmetic::Rough)
     }
 
     fn precondition(&self, x: MatRef<T>) -> Mat<T> {
@@ -114,8 +123,10 @@ impl<T: Scalar> LinearOperator<T> for Sliced<'_, T> {
 }
 
 impl<T: Scalar> Transposable<T> for Sliced<'_, T> {
-    fn apply_transposed(&self, y: MatRef<T>) -> Mat<T> {
-        self.product(y, [&self.matrix.rows, &self.matrix.columns], |y| self.system.own_transposed_product(y))
+    fn apply_transposed(&self, y: MatRef<T>, arithmetic: Arithmetic) -> Mat<T> {
+        self.product(y, [&self.matrix.rows, &self.matrix.columns], |y| {
+            self.system.own_transposed_product(y, arithmetic)
+        })
     }
 
     fn precondition_transposed(&self, y: MatRef<T>) -> Mat<T> {

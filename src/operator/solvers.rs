@@ -7,6 +7,7 @@ use faer::{Mat, MatRef};
 
 use super::memory::Job;
 use super::route::Route;
+use crate::compression::Arithmetic;
 use crate::ranks::Ranks;
 use crate::solver::{Factorisation, Gmres, Goal, LinearOperator, LinearSolver, Lu, Qr, Solved};
 use crate::{Error, Result, Scalar};
@@ -28,7 +29,7 @@ pub(super) struct Solvers<T> {
 /// What the transposed equations need of an operator A with the preconditioner P.
 pub(super) trait Transposable<T: Scalar>: LinearOperator<T> {
     /// Aᵀ·y.
-    fn apply_transposed(&self, y: MatRef<T>) -> Mat<T>;
+    fn apply_transposed(&self, y: MatRef<T>, arithmetic: Arithmetic) -> Mat<T>;
 
     /// Pᵀ·y, or nearly so.
     fn precondition_transposed(&self, y: MatRef<T>) -> Mat<T>;
@@ -162,6 +163,10 @@ impl<T: Scalar> LinearOperator<T> for WeightedRows<'_, T> {
         self.scaled(self.operator.apply(x).as_ref(), |weight| weight)
     }
 
+    fn apply_roughly(&self, x: MatRef<T>) -> Mat<T> {
+        self.scaled(self.operator.apply_roughly(x).as_ref(), |weight| weight)
+    }
+
     fn precondition(&self, x: MatRef<T>) -> Mat<T> {
         self.operator.precondition(self.scaled(x, f64::recip).as_ref())
     }
@@ -176,6 +181,10 @@ impl<T: Scalar, A: Transposable<T>> LinearOperator<T> for Transpose<'_, A> {
     }
 
     fn apply(&self, y: MatRef<T>) -> Mat<T> {
-        self.0.precondition_transposed(self.0.apply_transposed(y).as_ref())
+        self.0.precondition_transposed(self.0.apply_transposed(y, Arithmetic::Double).as_ref())
+    }
+
+    fn apply_roughly(&self, y: MatRef<T>) -> Mat<T> {
+        self.0.precondition_transposed(self.0.apply_transposed(y, Arithmetic::Rough).as_ref())
     }
 }

@@ -52,6 +52,8 @@ pub(crate) trait Lanes:
     fn pack(self) -> Pack;
     /// `self · factor + term`.
     fn mul_add(self, factor: Self, term: Self) -> Self;
+    /// The same with the bits of `self` and of `term` taken as sixteen numbers in single precision.
+    fn mul_add_singles(self, factor: f32, term: Self) -> Self;
     fn abs(self) -> Self;
     fn max(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;

@@ -175,6 +175,15 @@ impl<S: Root, const N: usize> Lanes for Wide<S, N> {
     }
 
     #[inline(always)]
+    fn mul_add_singles(self, factor: f32, mut term: Self) -> Self {
+        let sums: &mut [S::f32s] = bytemuck::cast_slice_mut(&mut term.registers);
+        for (sum, &own) in sums.iter_mut().zip(bytemuck::cast_slice(&self.registers)) {
+            *sum = self.simd.mul_add_e_f32s(own, self.simd.splat_f32s(factor), *sum);
+        }
+        term
+    }
+
+    #[inline(always)]
     fn abs(self) -> Self {
         // pulp's own is inlined only at the highest level of optimisation.
         self.max(-self)

@@ -70,6 +70,13 @@ fn stream<T: Scalar>(mut out: MatMut<T>, left: MatRef<T>, right: MatRef<T>) {
     }
 }
 
+/// `count` zeros that are to be added to. They are written now, since a fresh page that is read first faults twice, and the second
+/// fault stops all threads.
+pub(crate) fn zero_sums<T: Scalar>(count: usize) -> Vec<T> {
+    // Unless the zero is hidden, the compiler asks the allocator for untouched pages.
+    std::iter::repeat_n(std::hint::black_box(T::zero()), count).collect()
+}
+
 /// The entries row by row, so that real operators see all columns, and both parts, as one run.
 pub(crate) fn by_rows<T: Scalar>(x: MatRef<T>) -> Vec<T> {
     let mut entries = vec![T::zero(); x.nrows() * x.ncols()];

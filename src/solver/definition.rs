@@ -35,6 +35,12 @@ pub trait LinearOperator<T: Scalar>: Sync {
     /// The product A·x, for every column of `x`.
     fn apply(&self, x: MatRef<T>) -> Mat<T>;
 
+    /// The same to about six digits, if that is cheaper.
+    #[doc(hidden)]
+    fn apply_roughly(&self, x: MatRef<T>) -> Mat<T> {
+        self.apply(x)
+    }
+
     /// The entries, if they are stored. Direct solvers need them.
     fn dense(&self) -> Option<MatRef<'_, T>> {
         None

@@ -139,7 +139,10 @@ impl<T: Scalar> Group<'_, T> {
                 return Err(Error::stalled(iterations, worst));
             }
             let steps = settings.restart.min((self.vectors / open.len()).max(SHORTEST_CYCLE)).min(self.size);
-            iterations += self.extend(&mut open, steps.min(settings.max_iterations - iterations))?;
+            // The true residual judges each cycle, so the first may be rough: another makes up for what it misses.
+            let is_rough = iterations == 0;
+            iterations +=
+                self.extend(&mut open, steps.min(settings.max_iterations - iterations), is_rough)?;
             let mut update = Mat::zeros(x.nrows(), open.len());
             open.iter().enumerate().for_each(|(k, space)| space.minimise(update.as_mut().subcols_mut(k, 1)));
             let update = self.operator.precondition(update.as_ref());
@@ -153,7 +156,7 @@ impl<T: Scalar> Group<'_, T> {
     }
 
     /// Takes up to `steps` steps in every space that is still open, and returns how many it took.
-    fn extend(&self, spaces: &mut [Arnoldi<T>], steps: usize) -> Result<usize> {
+    fn extend(&self, spaces: &mut [Arnoldi<T>], steps: usize, is_rough: bool) -> Result<usize> {
         for step in 0..steps {
             let mut open: Vec<_> = spaces.iter_mut().filter(|space| space.is_open()).collect();
             if open.is_empty() {
@@ -164,7 +167,11 @@ impl<T: Scalar> Group<'_, T> {
             for (k, space) in open.iter().enumerate() {
                 newest.col_as_slice_mut(k).copy_from_slice(&space.basis[step * size..]);
             }
-            let mut images = self.operator.apply(self.operator.precondition(newest.as_ref()).as_ref());
+            let directions = self.operator.precondition(newest.as_ref());
+            let mut images = match is_rough {
+                true => self.operator.apply_roughly(directions.as_ref()),
+                false => self.operator.apply(directions.as_ref()),
+            };
             self.check_finite(&images)?;
             if self.ranks.is_alone() {
                 // One column after the other keeps its vectors in the cache.

@@ -1,9 +1,10 @@
 //! A stored block of a compressed matrix.
 //!
-//! Its entries are kept in single precision where that suffices, while all arithmetic is in double.
+//! Its entries are kept in single precision where that suffices. The [`Arithmetic`] is in double unless a product may be rough.
 
 mod narrow;
 mod products;
+mod single;
 
 use std::cell::RefCell;
 
@@ -13,12 +14,20 @@ pub(super) use products::{Factor, Sums, TransposedFactor, TransposedSums};
 
 use super::columns::largest_of;
 use crate::Scalar;
-use crate::scalar::parts;
+use crate::scalar::{from_parts, parts};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, room};
 
 /// The root mean square of the relative rounding to single precision, to two digits down. A product sums many entries,
 /// whose roundings are independent.
 const SINGLE_ROUNDING: f64 = 2.4e-8;
+
+/// The precision in which products with many columns are taken.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Arithmetic {
+    Double,
+    /// Single, for the slabs that are stored so. Such a product is linear to about six digits only.
+    Rough,
+}
 
 pub(super) struct Slab {
     /// Pack by pack of rows, and in each column by column. A complex row is two real ones.
@@ -68,6 +77,12 @@ impl Slab {
         self.scale.is_finite()
     }
 
+    /// Its entries, columns and scale, if it has any entries in single precision.
+    fn singles(&self) -> Option<(&[[f32; WIDTH]], usize, f64)> {
+        let Entries::Single(entries) = &self.entries else { return None };
+        Some((entries, self.columns, self.scale))
+    }
+
     /// Lends `work` the entries as a plain matrix.
     pub fn with_matrix<T: Scalar, R>(&self, work: impl FnOnce(MatRef<T>) -> R) -> R {
         thread_local!(static BUFFER: RefCell<Vec<Pack>> = const { RefCell::new(Vec::new()) });
@@ -86,6 +101,11 @@ impl Slab {
         BUFFER.set(buffer);
         result
     }
+}
+
+/// 1 for the real `part`, and i for the imaginary.
+fn unit<T: Scalar>(part: usize) -> T {
+    from_parts(f64::from(part == 0), f64::from(part == 1))
 }
 
 /// Writes the `entries` of `slab` column after column.

@@ -4,7 +4,7 @@
 
 use faer::{Mat, MatMut};
 
-use super::{Entries, Slab, Stored};
+use super::{Entries, Slab, Stored, unit};
 use crate::Scalar;
 use crate::scalar::{from_parts, parts};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch};
@@ -88,11 +88,6 @@ impl Packed {
         }
         factor
     }
-}
-
-/// 1 for the real `part`, and i for the imaginary.
-fn unit<T: Scalar>(part: usize) -> T {
-    from_parts(f64::from(part == 0), f64::from(part == 1))
 }
 
 /// A product that is done for a few real columns at a time.
