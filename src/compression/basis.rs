@@ -28,6 +28,8 @@ use crate::solver::{
 const MARGIN: f64 = 0.9;
 /// Below this relative error an elimination would take rounding for rank.
 const SMALLEST_TOLERANCE: f64 = 2e-14;
+/// A skeleton may err by this share of what the rounding of its points does to the kernel.
+const POSITION_SHARE: f64 = 0.25;
 /// The kernel is evaluated at so many samples at a time, so that its values stay in the cache.
 const SAMPLES_AT_ONCE: usize = 48;
 /// A leaf of sources offers this many times the points that a typical skeleton has.
@@ -175,7 +177,7 @@ impl<T: Scalar> Builder<'_, T> {
                 sites,
                 transfer: Transfer::new(charges.transpose().to_owned().as_ref(), self.rounding(cluster)),
             };
-            if rank == 0 || misfit.norm_max() <= MISFIT * self.tolerance() * integrals.norm_max() {
+            if rank == 0 || misfit.norm_max() <= MISFIT * self.tolerance(cluster) * integrals.norm_max() {
                 break;
             }
         }
@@ -186,8 +188,11 @@ impl<T: Scalar> Builder<'_, T> {
         rounding_in(self.tree, cluster, (self.rounding)(cluster))
     }
 
-    fn tolerance(&self) -> f64 {
-        self.integral.tolerance.max(SMALLEST_TOLERANCE)
+    /// That of a `cluster`. The points of a small one far from the origin are off their surface by more than a fine tolerance, and no
+    /// number of candidates would meet that.
+    fn tolerance(&self, cluster: usize) -> f64 {
+        let rounding = POSITION_SHARE * self.tree.clusters[cluster].bounds.rounding() / self.gaps[cluster];
+        self.integral.tolerance.max(SMALLEST_TOLERANCE).max(rounding)
     }
 
     /// Points all over a leaf's panels, a few times as many as its skeleton will have.
@@ -198,14 +203,15 @@ impl<T: Scalar> Builder<'_, T> {
         // equation needs fewer points than that.
         let count = |length: f64| {
             let rate = (2.0 * self.gaps[cluster] / length).asinh();
-            (fineness.sqrt() * (2.5 - 0.7 * self.tolerance().ln() / rate + 0.6 * wavenumber * length))
+            (fineness.sqrt() * (2.5 - 0.7 * self.tolerance(cluster).ln() / rate + 0.6 * wavenumber * length))
                 as usize
         };
         let mut sites = Vec::new();
         panels
             .of(cluster)
             .for_each(|panel| panel.sites(&self.integral.space.regions()[panel.region], count, &mut sites));
-        let most = CANDIDATES * fineness * typical_rank(self.tolerance(), wavenumber * bounds.diameter());
+        let most =
+            CANDIDATES * fineness * typical_rank(self.tolerance(cluster), wavenumber * bounds.diameter());
         let mut chosen: Vec<usize> = (0..sites.len()).collect();
         if sites.len() as f64 > 1.3 * most {
             spread(&sites, &mut chosen, most as usize, bounds);
@@ -225,7 +231,7 @@ impl<T: Scalar> Builder<'_, T> {
         let Some(first) = samples.first() else { return found };
         let floor = Floor::new(&mut interaction, self.argument, &beyond, self.others.sites[first.site]);
         let (mut spare, components) = (Vec::new(), self.integral.components());
-        while !samples.is_empty() {
+        while !samples.is_empty() && !(self.integral.must_stop)() {
             let sites =
                 Site::for_components(samples.iter().map(|sample| self.others.sites[sample.site]), components);
             let mut columns = Columns::new(candidates.len(), sites.len());
@@ -233,9 +239,9 @@ impl<T: Scalar> Builder<'_, T> {
                 let values = interaction.matrix(self.argument, &rows, &packed(some.iter().copied()));
                 columns_of(values).into_iter().for_each(|column| columns.push(column));
             }
+            let tolerance = self.tolerance(cluster);
             let sizes = columns.sizes().into_iter().zip(&sites);
-            let allowed: Vec<f64> =
-                sizes.map(|(size, site)| self.tolerance() * size.max(floor.at(site))).collect();
+            let allowed: Vec<f64> = sizes.map(|(size, site)| tolerance * size.max(floor.at(site))).collect();
             let pivots = found.skeleton.absorb(columns, &allowed);
             found.pivots.extend(pivots.iter().map(|&k| sites[k]));
             let mut is_spare = vec![true; sites.len()];

@@ -124,7 +124,7 @@ mod tests {
         let blueprint =
             Blueprint::new(kernel.properties(), &space, (points.sites(), Some(folding)), tolerance);
         let matrix = blueprint.build(
-            &Integral { kernel: &kernel, space: &space, rules: &rules, tolerance },
+            &Integral { kernel: &kernel, space: &space, rules: &rules, tolerance, must_stop: &|| false },
             1e9,
             &|_| {},
         );

@@ -57,6 +57,8 @@ pub(crate) struct Integral<'a, T: Scalar> {
     pub rules: &'a [Box<dyn BlockRule<T> + 'a>],
     /// The error allowed in the far field, relative to the kernel's size there.
     pub tolerance: f64,
+    /// Once this is true, the result is of no use, and the work on it may be cut short.
+    pub must_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl<T: Scalar> Integral<'_, T> {

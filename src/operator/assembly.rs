@@ -162,7 +162,13 @@ fn compressed<T: Scalar>(
     let rules = part.matrix_rules(&Scope::Windows(windows), effort)?;
     let tolerance = SKELETON_SLACK * effort.tolerance;
     let matrix = blueprint.build(
-        &Integral { kernel: &*part.kernel, space: &part.space, rules: &rules, tolerance },
+        &Integral {
+            kernel: &*part.kernel,
+            space: &part.space,
+            rules: &rules,
+            tolerance,
+            must_stop: &|| effort.method.must_stop(),
+        },
         room,
         progress,
     );

@@ -77,8 +77,13 @@ fn once<T: Scalar>(operator: &Operator<T>, x: MatRef<T>, effort: &Effort<T>) -> 
                 let evaluation =
                     Evaluation::new(kernel.properties(), space, sites, tolerance, &effort.method.ranks);
                 let own = own(Scope::Windows(evaluation.windows(space.regions().len())))?;
-                let integral =
-                    Integral { kernel: &**kernel, space, rules: own.as_ref().unwrap_or(&whole), tolerance };
+                let integral = Integral {
+                    kernel: &**kernel,
+                    space,
+                    rules: own.as_ref().unwrap_or(&whole),
+                    tolerance,
+                    must_stop: &|| effort.method.must_stop(),
+                };
                 evaluation.run(&integral, integrals.unknowns(x), &progress)
             } else {
                 directly(
