@@ -34,6 +34,8 @@ const FIRST_WATCHED: usize = 3;
 const MOST_FAILED: usize = 12;
 /// The model knows nothing of edges and gaps, so a point is in doubt from this share of the tolerance on.
 const DOUBTFUL: f64 = 0.01;
+/// The model holds a run up if it makes most of the estimate, and more than this share of the one before.
+const HOLDING_UP: f64 = 0.1;
 /// Up to so many points are watched for that, whose dual solutions cost about as much as a few spaces.
 const MOST_DOUBTFUL: usize = 64;
 /// With nothing asked for, the potential is watched at so many points.
@@ -64,6 +66,8 @@ pub(super) struct Watch {
     failed: usize,
     /// Whether the direction of the largest far field has been looked for.
     knows_peak: bool,
+    /// The estimate on the last space.
+    last_error: f64,
 }
 
 impl Watch {
@@ -74,6 +78,7 @@ impl Watch {
         Ok(Self {
             others: others(&task.questions, &watched),
             failed: 0,
+            last_error: f64::INFINITY,
             points: watched,
             directions: far_apart(&directions.iter().map(|site| site.normal.into()).collect::<Vec<_>>()),
             witnesses: if is_idle {
@@ -144,7 +149,8 @@ impl Watch {
         }
         let mut assessment = loop {
             let (assessment, ratings) = self.assess(&solved, &mut step)?;
-            if assessment.error > tolerance || !self.watch_doubtful(task, &ratings) {
+            let Some(least) = self.doubt(task, &assessment, &ratings) else { break assessment };
+            if !self.watch_doubtful(task, &ratings, least) {
                 break assessment;
             }
         };
@@ -161,15 +167,28 @@ impl Watch {
             let allowed = (FLUX_SHARE * (tolerance - assessment.error)).max(LEAST_FLUX_SHARE * tolerance);
             assessment.error += step.correct_fluxes(task, &setting, allowed)?;
         }
+        self.last_error = assessment.error;
         step.timings.evaluation = start.elapsed().as_secs_f64();
         *guess = Some(discrete.into_guess());
         Ok((step, assessment.by_element(space.components())))
     }
 
-    /// Watches from now on the points that the model's `ratings` leave in doubt, if there is room for all of them. Says
-    /// whether that adds any.
-    fn watch_doubtful<T: Scalar>(&mut self, task: &Task<T>, ratings: &Ratings) -> bool {
-        let doubtful = ratings.points.iter().filter(|&(_, &error)| error > DOUBTFUL * task.tolerance);
+    /// From which of the model's `ratings` on a point is in doubt, if any is now. That is so before a run is called converged. And
+    /// beside an edge the model can be thousands of times the error and hardly fall, so it is also once the model holds a run up.
+    fn doubt<T: Scalar>(&self, task: &Task<T>, assessment: &Assessment, ratings: &Ratings) -> Option<f64> {
+        let (least, rating) = (DOUBTFUL * task.tolerance, ratings.error());
+        if assessment.error <= task.aim() {
+            return Some(least);
+        }
+        let holds_up = 2.0 * rating > assessment.error && rating > HOLDING_UP * self.last_error;
+        let has_room = task.questions.points.len() <= MOST_DOUBTFUL / task.questions.components;
+        (holds_up && has_room).then(|| least.max(DOUBTFUL * rating))
+    }
+
+    /// Watches from now on the points whose `ratings` are above the `least`, if there is room for all of them. Says whether that adds
+    /// any.
+    fn watch_doubtful<T: Scalar>(&mut self, task: &Task<T>, ratings: &Ratings, least: f64) -> bool {
+        let doubtful = ratings.points.iter().filter(|&(_, &error)| error > least);
         let doubtful: Vec<usize> = doubtful.map(|(&point, _)| point).collect();
         let adds = !doubtful.is_empty()
             && self.points.len() + doubtful.len() <= MOST_DOUBTFUL / task.questions.components;

@@ -158,6 +158,30 @@ fn gmres_takes_one_step_per_eigenvalue_and_shares_its_products() {
     assert!(matches!(Lu.solve(&operator, right.as_ref(), &goal), Err(Error::Unsupported { .. })));
 }
 
+/// A matrix whose rough products are right to three digits.
+struct Rough(Mat<f64>);
+
+impl LinearOperator<f64> for Rough {
+    fn shape(&self) -> (usize, usize) {
+        self.0.shape()
+    }
+    fn apply(&self, x: MatRef<f64>) -> Mat<f64> {
+        self.0.apply(x)
+    }
+    fn apply_roughly(&self, x: MatRef<f64>) -> Mat<f64> {
+        let image = self.apply(x);
+        Mat::from_fn(x.nrows(), x.ncols(), |i, j| image[(i, j)] * (1.0 + 1e-3 * (1e6 * image[(i, j)]).sin()))
+    }
+}
+
+#[test]
+fn rough_products_cost_gmres_no_digits() {
+    let (operator, exact) = (Rough(with_condition(40, 40, 10.0)), sines(40, 3));
+    let right = operator.apply(exact.as_ref());
+    let solved = Gmres::default().solve(&operator, right.as_ref(), &Goal::new(1e-12)).unwrap();
+    assert!((solved.solution - exact).norm_max() < 1e-10);
+}
+
 #[test]
 fn the_condition_number_is_the_ratio_of_singular_values() {
     for (rows, columns, condition) in [(2, 2, 3.0), (90, 90, 1.5), (150, 100, 1e8)] {
