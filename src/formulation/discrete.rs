@@ -27,6 +27,9 @@ const OVERSAMPLED_ITERATION: f64 = 0.01;
 const WEIGHTED_ITERATION: f64 = 0.1;
 /// The same for rigid bodies in a fluid. What GMRES is slow to find there is the pressure within thin parts, which moves nothing.
 const RIGID_ITERATION: f64 = 0.3;
+/// An iteration that stalls below this has met the rounding of its products. The estimate of an oversampled system counts what is
+/// left as noise, so it can judge the solution.
+const BEARABLE_STALL: f64 = 1e-8;
 /// The samples of so many right-hand sides are computed at a time. Each takes the memory of ten solutions.
 const SAMPLED_COLUMNS: usize = 32;
 
@@ -134,6 +137,9 @@ impl<T: Scalar> Discrete<T> {
             None => 1.0,
         };
         let mut goal = Goal::new(share * effort.tolerance);
+        if oversampling.is_some() {
+            goal.bearable = BEARABLE_STALL;
+        }
         goal.guess = guess.filter(|_| system.main.iterates()).map(|guess| guess.among(width, &functions));
         let solved = system.solve_to(right.as_ref(), goal)?;
         let density = |(first, space): (usize, TrialSpace)| {

@@ -75,6 +75,9 @@ impl<T: Scalar> Solvers<T> {
             };
         }
         goal.tolerance = goal.tolerance.max(SMALLEST_RESIDUAL);
+        if self.lu.is_some() {
+            goal.bearable = 0.0;
+        }
         let iterate = |gmres: Gmres| {
             if weights.is_empty() || right.nrows() != operator.shape().0 {
                 return run(&gmres, operator, right, &goal, ranks);

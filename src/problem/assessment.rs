@@ -34,8 +34,9 @@ const FIRST_WATCHED: usize = 3;
 const MOST_FAILED: usize = 12;
 /// The model knows nothing of edges and gaps, so a point is in doubt from this share of the tolerance on.
 const DOUBTFUL: f64 = 0.01;
-/// The model holds a run up if it makes most of the estimate, and more than this share of the one before.
-const HOLDING_UP: f64 = 0.1;
+/// The model holds a run up if it gives more than this share of the estimate, and of the one before. Where it only falls slowly, a
+/// further space costs less than dozens of dual solutions on each.
+const HOLDING_UP: f64 = 0.5;
 /// Up to so many points are watched for that, whose dual solutions cost about as much as a few spaces.
 const MOST_DOUBTFUL: usize = 64;
 /// With nothing asked for, the potential is watched at so many points.
@@ -180,7 +181,7 @@ impl Watch {
         if assessment.error <= task.aim() {
             return Some(least);
         }
-        let holds_up = 2.0 * rating > assessment.error && rating > HOLDING_UP * self.last_error;
+        let holds_up = rating > HOLDING_UP * assessment.error.max(self.last_error);
         let has_room = task.questions.points.len() <= MOST_DOUBTFUL / task.questions.components;
         (holds_up && has_room).then(|| least.max(DOUBTFUL * rating))
     }

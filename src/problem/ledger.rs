@@ -12,11 +12,8 @@ use crate::{Complex64, Scalar};
 
 /// Where the dipole moments of the right-hand sides cancel, their sum is measured against this share of them.
 const LEAST_DIPOLE: f64 = 1e-3;
-/// An error below a share of the worst does not steer, and the others do with a power of their share. The entries of a matrix and the
-/// components of a vector err for the same causes, so the worst can speak for them, and most are far better.
-const KINDRED_RESULTS: (f64, f64) = (0.05, 2.0);
-/// The values of a scalar at some points each depend on elements of their own. Steering by the worst would take a space for each.
-const SEPARATE_RESULTS: (f64, f64) = (0.003, 0.5);
+/// An error below this share of the worst does not steer. Most entries of a large matrix are that good.
+const UNIMPORTANT: f64 = 0.05;
 
 /// A row for each potential, three for each gradient, and one for each far field and each total, in that order.
 /// Rows for the errors of floating voltages may follow. There is a column for each right-hand side.
@@ -233,14 +230,12 @@ impl Yardstick {
     /// How much each of the `errors` matters: its factors in all criteria, which count by the square of their
     /// share in the `worst`.
     pub fn importance<T: Scalar>(&self, ledger: &Ledger<T>, errors: MatRef<f64>, worst: f64) -> Mat<f64> {
-        let are_separate = self.electrodes.is_none() && self.components == 1;
-        let (unimportant, power) = if are_separate { SEPARATE_RESULTS } else { KINDRED_RESULTS };
         let (mut importance, mut all) = (Mat::zeros(errors.nrows(), errors.ncols()), Vec::new());
         self.criteria(ledger, &mut |_, terms| {
             all.clear();
             all.extend(terms);
             let error: f64 = all.iter().map(|&([i, j], factor)| factor * errors[(i, j)]).sum();
-            let weight = if error > unimportant * worst { (error / worst).powf(power) } else { 0.0 };
+            let weight = if error > UNIMPORTANT * worst { (error / worst).powi(2) } else { 0.0 };
             all.iter().for_each(|&([i, j], factor)| importance[(i, j)] += weight * factor);
         });
         importance

@@ -151,12 +151,14 @@ pub struct Goal<T> {
     pub tolerance: f64,
     /// An approximate solution, with one column per right-hand side.
     pub guess: Option<Mat<T>>,
+    /// The residual that GMRES may leave if it stalls, for a caller that measures what this does to its results.
+    pub(crate) bearable: f64,
 }
 
 impl<T> Goal<T> {
     /// A relative residual of `tolerance`, with no first guess.
     pub fn new(tolerance: f64) -> Self {
-        Self { tolerance, guess: None }
+        Self { tolerance, guess: None, bearable: 0.0 }
     }
 
     /// Offers a first guess.

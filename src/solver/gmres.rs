@@ -16,6 +16,8 @@ const PROGRESS: f64 = 0.95;
 /// A group has room for so many steps of each column, which few need. Wider groups gain no speed.
 const USUAL_STEPS: usize = 60;
 const WIDEST_GROUP: usize = 64;
+/// A product may be rough once the residual is to fall by no more than this factor. Its error counts in proportion to the residual.
+const ROUGH_RANGE: f64 = 1e4;
 /// No cycle is cut shorter than this for lack of room.
 const SHORTEST_CYCLE: usize = 30;
 
@@ -91,6 +93,7 @@ impl Gmres {
                 operator,
                 right: right.subcols(first, width),
                 tolerance: goal.tolerance,
+                bearable: goal.bearable,
                 vectors,
                 size,
                 ranks,
@@ -106,6 +109,7 @@ struct Group<'a, T> {
     operator: &'a dyn LinearOperator<T>,
     right: MatRef<'a, T>,
     tolerance: f64,
+    bearable: f64,
     /// How many Krylov vectors fit in memory.
     vectors: usize,
     /// The unknowns of all the ranks.
@@ -133,16 +137,17 @@ impl<T: Scalar> Group<'_, T> {
             let start = |j| Arnoldi::new(j, remainder.subcols(j, 1), lengths[j], self.tolerance * norms[j]);
             let mut open: Vec<_> = (0..norms.len()).map(start).filter(Arnoldi::is_open).collect();
             let worst = open.iter().map(|space| space.residual() / norms[space.column]).fold(0.0, f64::max);
-            if open.is_empty() {
+            let has_stalled = iterations >= settings.max_iterations || worst > PROGRESS * previous;
+            if open.is_empty() || has_stalled && worst <= self.bearable {
                 return Ok(iterations);
-            } else if iterations >= settings.max_iterations || worst > PROGRESS * previous {
+            } else if has_stalled {
                 return Err(Error::stalled(iterations, worst));
             }
             let steps = settings.restart.min((self.vectors / open.len()).max(SHORTEST_CYCLE)).min(self.size);
-            // The true residual judges each cycle, so the first may be rough: another makes up for what it misses.
-            let is_rough = iterations == 0;
+            // The first cycle may be rough. Where the system magnifies that, it gains nothing, and the next makes up for it.
+            let may_be_rough = iterations == 0;
             iterations +=
-                self.extend(&mut open, steps.min(settings.max_iterations - iterations), is_rough)?;
+                self.extend(&mut open, steps.min(settings.max_iterations - iterations), may_be_rough)?;
             let mut update = Mat::zeros(x.nrows(), open.len());
             open.iter().enumerate().for_each(|(k, space)| space.minimise(update.as_mut().subcols_mut(k, 1)));
             let update = self.operator.precondition(update.as_ref());
@@ -151,12 +156,12 @@ impl<T: Scalar> Group<'_, T> {
                 column.zip(update.col_as_slice(k)).for_each(|(x, &change)| *x += change);
             }
             remainder = residual(self.operator, x.as_ref(), self.right);
-            previous = worst;
+            previous = if may_be_rough { f64::INFINITY } else { worst };
         }
     }
 
     /// Takes up to `steps` steps in every space that is still open, and returns how many it took.
-    fn extend(&self, spaces: &mut [Arnoldi<T>], steps: usize, is_rough: bool) -> Result<usize> {
+    fn extend(&self, spaces: &mut [Arnoldi<T>], steps: usize, may_be_rough: bool) -> Result<usize> {
         for step in 0..steps {
             let mut open: Vec<_> = spaces.iter_mut().filter(|space| space.is_open()).collect();
             if open.is_empty() {
@@ -168,6 +173,8 @@ impl<T: Scalar> Group<'_, T> {
                 newest.col_as_slice_mut(k).copy_from_slice(&space.basis[step * size..]);
             }
             let directions = self.operator.precondition(newest.as_ref());
+            let is_rough =
+                may_be_rough && open.iter().all(|space| space.residual() <= ROUGH_RANGE * space.target);
             let mut images = match is_rough {
                 true => self.operator.apply_roughly(directions.as_ref()),
                 false => self.operator.apply(directions.as_ref()),

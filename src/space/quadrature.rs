@@ -112,6 +112,7 @@ fn weights(element: &Region, tolerance: f64) -> Vec<f64> {
             let coarse = std::mem::replace(&mut fine, moments(element, piece, margin));
             let change: f64 = coarse.iter().zip(&fine).map(|(coarse, fine)| (coarse - fine).abs()).sum();
             first_size = first_size.max(fine.iter().sum());
+            // No quartering mends a surface that is not finite. The cubature reports it.
             change <= tolerance * first_size || change.is_nan()
         });
         if !is_settled && quarterings < MAX_QUARTERINGS {

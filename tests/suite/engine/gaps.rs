@@ -133,3 +133,10 @@ fn two_disks_have_kirchhoffs_capacitance() {
     let found = of(&model("disk disk:at=0,0,0.001"), 1e-5);
     assert_within(found[(0, 0)] - found[(0, 1)], kirchhoff(1.0, 0.0005), 1e-5);
 }
+
+#[test]
+fn an_iteration_that_stalls_at_its_rounding_is_judged_by_the_estimate() {
+    let (disks, method) = (model("disk disk:at=0,0,1e-6"), Method::default().storage(Storage::Compressed));
+    let found = matrix(Problem::new(&disks, Laplace).method(method), 1e-3);
+    assert_within(-found[(0, 1)], 0.5 * kirchhoff(1.0, 5e-7), 1e-3);
+}

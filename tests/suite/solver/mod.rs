@@ -158,8 +158,8 @@ fn gmres_takes_one_step_per_eigenvalue_and_shares_its_products() {
     assert!(matches!(Lu.solve(&operator, right.as_ref(), &goal), Err(Error::Unsupported { .. })));
 }
 
-/// A matrix whose rough products are right to three digits.
-struct Rough(Mat<f64>);
+/// A matrix whose rough products have this relative error.
+struct Rough(Mat<f64>, f64);
 
 impl LinearOperator<f64> for Rough {
     fn shape(&self) -> (usize, usize) {
@@ -170,16 +170,21 @@ impl LinearOperator<f64> for Rough {
     }
     fn apply_roughly(&self, x: MatRef<f64>) -> Mat<f64> {
         let image = self.apply(x);
-        Mat::from_fn(x.nrows(), x.ncols(), |i, j| image[(i, j)] * (1.0 + 1e-3 * (1e6 * image[(i, j)]).sin()))
+        Mat::from_fn(x.nrows(), x.ncols(), |i, j| {
+            image[(i, j)] * (1.0 + self.1 * (1e6 * image[(i, j)]).sin())
+        })
     }
 }
 
 #[test]
 fn rough_products_cost_gmres_no_digits() {
-    let (operator, exact) = (Rough(with_condition(40, 40, 10.0)), sines(40, 3));
-    let right = operator.apply(exact.as_ref());
-    let solved = Gmres::default().solve(&operator, right.as_ref(), &Goal::new(1e-12)).unwrap();
-    assert!((solved.solution - exact).norm_max() < 1e-10);
+    // In the last case all of the first cycle is rough, and of no use.
+    for (error, tolerance) in [(1e-3, 1e-12), (10.0, 1e-12), (10.0, 1e-3)] {
+        let (operator, exact) = (Rough(with_condition(40, 40, 10.0), error), sines(40, 3));
+        let right = operator.apply(exact.as_ref());
+        let solved = Gmres::default().solve(&operator, right.as_ref(), &Goal::new(tolerance)).unwrap();
+        assert!((solved.solution - exact).norm_max() < 10.0 * tolerance);
+    }
 }
 
 #[test]
