@@ -122,7 +122,7 @@ impl<T: Scalar> Inverse<T> {
         if effort.right_sides == 0 || !effort.method.ranks.is_alone() || rayon::current_num_threads() == 1 {
             return work();
         }
-        rayon::join(|| place.set(Self::new(operator, parts, &Ranks::alone())), work).1
+        rayon::join(|| drop(place.set(Self::new(operator, parts, &Ranks::alone()))), work).1
     }
 
     /// `None` unless there is one equation at the collocation points for each unknown function.
