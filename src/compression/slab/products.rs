@@ -158,7 +158,8 @@ mod tests {
         };
         let matrix = Mat::from_fn(19, 11, |i, j| random(19, 11, 0)[(i, j)] * 1e-60);
         let (x, y) = (random(13, count, 1000), random(19, count, 2000));
-        let error = allowed * if arithmetic == Arithmetic::Rough { 40e-60 } else { 10e-60 };
+        // A rough product rounds each of up to 38 partial sums, which are several times as large as their terms.
+        let error = allowed * if arithmetic == Arithmetic::Rough { 100e-60 } else { 10e-60 };
         for slab in [
             Slab::new(&columns_of(matrix.transpose().to_owned().as_ref()), allowed),
             Slab::from_columns(19, &columns_of(matrix.as_ref()), allowed),
