@@ -79,14 +79,7 @@ impl Details {
             for region in
                 Region::whole(boundary, index)?.for_components(condition.components).filter(|_| !is_plain)
             {
-                let mut search = Hunt {
-                    region,
-                    diameter: bounds.diameter(),
-                    posed,
-                    largest: 0.0,
-                    negligible: NEGLIGIBLE,
-                    is_outdone: false,
-                };
+                let mut search = Hunt::new(posed, region, &bounds);
                 let mut found = search.run()?;
                 let may_be_noisy = condition.is_dirichlet() && condition.detail.is_none();
                 if search.is_outdone && may_be_noisy && harmless > NEGLIGIBLE {

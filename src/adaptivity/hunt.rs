@@ -41,12 +41,17 @@ const FINEST_INTERVAL: f64 = 1e-8;
 const FLANKS: f64 = 10.0;
 /// Samples on a cell's border are moved inward by this share, since a pole has no normal.
 const INSET: f64 = 1e-9;
+/// They keep so many roundings of a coordinate from an edge of the surface. A datum that ends there in a root has only half its digits
+/// on the edge itself, and may have no value beyond.
+const EDGE_ROUNDINGS: f64 = 16.0;
 
 pub(super) struct Hunt<'a, T: Scalar> {
-    pub region: Region,
+    region: Region,
+    /// The part of its domain that is sampled.
+    inner: Rectangle,
     /// Of its body.
-    pub diameter: f64,
-    pub posed: &'a Posed<'a, T>,
+    diameter: f64,
+    posed: &'a Posed<'a, T>,
     /// The largest size of the datum so far.
     pub largest: f64,
     /// The share of that below which samples show no detail.
@@ -55,7 +60,18 @@ pub(super) struct Hunt<'a, T: Scalar> {
     pub is_outdone: bool,
 }
 
-impl<T: Scalar> Hunt<'_, T> {
+impl<'a, T: Scalar> Hunt<'a, T> {
+    /// On a whole patch, whose body has these `bounds`.
+    pub fn new(posed: &'a Posed<'a, T>, region: Region, bounds: &BoundingBox) -> Self {
+        let (domain, margin) = (region.domain(), EDGE_ROUNDINGS * bounds.rounding() / bounds.diameter());
+        let inner = [0, 1].map(|d| {
+            let grading = region.surface().gradings()[d];
+            [margin, 1.0 - margin].map(|share| grading.invert(domain[d], between(domain[d], share)))
+        });
+        let diameter = bounds.diameter();
+        Self { region, inner, diameter, posed, largest: 0.0, negligible: NEGLIGIBLE, is_outdone: false }
+    }
+
     /// The spots of the patch.
     pub fn run(&mut self) -> Result<Vec<Suspect>> {
         let first_size = FIRST_SHARE * self.diameter;
@@ -110,7 +126,8 @@ impl<T: Scalar> Hunt<'_, T> {
 
     /// The point at some `shares` of `cell`.
     fn point(&self, cell: Rectangle, shares: Parameter) -> SurfacePoint {
-        self.region.sample([0, 1].map(|d| between(cell[d], shares[d].clamp(INSET, 1.0 - INSET)))).0
+        let along = |d: usize| between(cell[d], shares[d].clamp(INSET, 1.0 - INSET));
+        self.region.sample([0, 1].map(|d| along(d).max(self.inner[d][0]).min(self.inner[d][1]))).0
     }
 
     fn value(&mut self, point: &SurfacePoint) -> Result<T> {

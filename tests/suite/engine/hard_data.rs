@@ -118,3 +118,17 @@ fn data_in_single_precision_are_no_detail_at_a_loose_tolerance() {
         Problem::new(&sphere, Laplace).tolerance(1e-4).dirichlet(rounded, &Probes::at([point])).unwrap();
     assert!(field.report().converged && (field.potentials()[0] - 0.5).abs() < 1e-4, "{:?}", field.report());
 }
+
+#[test]
+fn a_datum_that_loses_half_its_digits_on_a_rim_has_no_detail_there() {
+    // The potential of a charged unit disk. It is 1 on the disk, and falls as a root beyond the rim.
+    let potential = |point: &Point| {
+        let to_rim = |side: f64| (point.x.hypot(point.y) + side).hypot(point.z);
+        (2.0 / (to_rim(1.0) + to_rim(-1.0))).min(1.0).asin() * 2.0 / PI
+    };
+    let (centre, point) = (Vector::new(2.3, -1.7, 0.0), Point::new(0.3, 0.2, 0.5));
+    let datum = |at: &SurfacePoint| potential(&(at.position - centre));
+    let disk = model("disk:at=2.3,-1.7,0");
+    let field = Problem::new(&disk, Laplace).tolerance(1e-8).dirichlet(datum, &Probes::at([point + centre]));
+    assert_solves(&field.unwrap(), &[potential(&point)], &[], 1e-8);
+}
