@@ -96,10 +96,10 @@ pub(crate) struct Verdict<S> {
     pub shortfall: Option<String>,
 }
 
-/// Calls `solve` on ever better spaces, until its assessment meets the tolerance.
+/// Calls `solve` on ever better spaces, until its assessment meets the tolerance. It may have a solution and yet fail to assess it.
 pub(crate) fn refine<S>(
     request: &Request,
-    mut solve: impl FnMut(&TrialSpace, &Care) -> Result<(S, Assessment)>,
+    mut solve: impl FnMut(&TrialSpace, &Care) -> Result<(S, Result<Assessment>)>,
 ) -> Result<Verdict<S>> {
     let goal = Attainable::new(request);
     let mut mesh = Mesh::new(request.boundary, goal.error, request.kernel.wavenumber.abs())?;
@@ -138,7 +138,14 @@ pub(crate) fn refine<S>(
     if request.has_tractions {
         care = care.strict(&space);
     }
-    let (step, mut assessment) = solve(&space, &care)?;
+    let (step, assessment) = solve(&space, &care)?;
+    let mut assessment = match assessment {
+        Err(error @ Error::Stalled { .. }) => {
+            let reason = format!("the error is not known: in its estimate, {error}");
+            return Ok(Verdict { step, estimate: None, shortfall: Some(reason) });
+        }
+        assessment => assessment?,
+    };
     if !is_resolved {
         let reason = format!(
             "its small features and gaps would take more than the limit of {stated} unknowns, so its error is not known"
@@ -190,7 +197,8 @@ pub(crate) fn refine<S>(
         let (space, oversample) = (mesh.space()?, is_at_risk(&mesh) || request.is_crowded && has_faltered);
         care.advance(&assessment, &space, [aim, AIM * goal.error], oversample);
         let step;
-        (step, assessment) = match solve(&space, &care) {
+        (step, assessment) = match solve(&space, &care).and_then(|(step, assessment)| Ok((step, assessment?)))
+        {
             Err(Error::Stopped) => return end(best, Some("the run was stopped".into())),
             Err(error @ (Error::Memory { .. } | Error::Stalled { .. } | Error::Singular { .. })) => {
                 return end(

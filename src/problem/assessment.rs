@@ -91,17 +91,17 @@ impl Watch {
         })
     }
 
-    /// Solves `task` on `space`, and bounds the errors. They are checked at all points if they meet the tolerance.
+    /// Solves `task` on `space`, and tries to bound the errors.
     pub fn solve<T: Scalar>(
         &mut self,
         task: &Task<T>,
         (space, care): (&TrialSpace, &Care),
         method: &Method<T>,
         legacy: &mut Legacy<T>,
-    ) -> Result<(Step<T>, Assessment)> {
+    ) -> Result<(Step<T>, Result<Assessment>)> {
         legacy.advance(space, &care.renewed);
         let space = &space.with_components(task.questions.components)?;
-        let (Legacy { guess, projections, archives }, tolerance) = (legacy, task.aim());
+        let Legacy { guess, projections, archives } = legacy;
         let data = Projected::new(&task.posed, &task.details, space, care.moments, projections)?;
         let datum = |element, point: &_, column| data.datum(element, point, column);
         let with = |effort| Setting { posed: &task.posed, space, effort, datum: &datum };
@@ -145,33 +145,40 @@ impl Watch {
             residual: &residual,
             totals: totals.as_ref(),
         };
+        let assessment = self.judge(&solved, &mut step);
+        step.timings.evaluation = start.elapsed().as_secs_f64();
+        *guess = Some(discrete.into_guess());
+        Ok((step, assessment.map(|assessment| assessment.by_element(space.components()))))
+    }
+
+    /// Bounds the errors of a solution. They are checked at all points if they meet the tolerance.
+    fn judge<T: Scalar>(&mut self, solved: &Candidate<T>, step: &mut Step<T>) -> Result<Assessment> {
+        let (Candidate { task, setting, .. }, tolerance) = (*solved, solved.task.aim());
         if !std::mem::replace(&mut self.knows_peak, true) {
-            self.watch_peak(&solved, &step)?;
+            self.watch_peak(solved, step)?;
         }
         let mut assessment = loop {
-            let (assessment, ratings) = self.assess(&solved, &mut step)?;
+            let (assessment, ratings) = self.assess(solved, step)?;
             let Some(least) = self.doubt(task, &assessment, &ratings) else { break assessment };
             if !self.watch_doubtful(task, &ratings, least) {
                 break assessment;
             }
         };
         while assessment.error <= tolerance && step.answers.is_none() {
-            let (error, worst) = self.check_all(&solved, &mut step)?;
+            let (error, worst) = self.check_all(solved, step)?;
             if error > tolerance && self.failed < MOST_FAILED {
                 self.add(&task.questions, worst);
-                assessment = self.assess(&solved, &mut step)?.0;
+                assessment = self.assess(solved, step)?.0;
             } else {
                 assessment.error = assessment.error.max(error);
             }
         }
         if assessment.error <= tolerance {
             let allowed = (FLUX_SHARE * (tolerance - assessment.error)).max(LEAST_FLUX_SHARE * tolerance);
-            assessment.error += step.correct_fluxes(task, &setting, allowed)?;
+            assessment.error += step.correct_fluxes(task, setting, allowed)?;
         }
         self.last_error = assessment.error;
-        step.timings.evaluation = start.elapsed().as_secs_f64();
-        *guess = Some(discrete.into_guess());
-        Ok((step, assessment.by_element(space.components())))
+        Ok(assessment)
     }
 
     /// From which of the model's `ratings` on a point is in doubt, if any is now. That is so before a run is called converged. And

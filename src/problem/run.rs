@@ -179,7 +179,7 @@ impl<T: Scalar> Task<'_, T> {
         let (mut watch, mut legacy) = (Watch::new(self)?, Legacy::new(self));
         let mut verdict = adaptivity::refine(&request, |space, care| {
             let (step, assessment) = watch.solve(self, (space, care), &steering, &mut legacy)?;
-            self.record(&step, Some(assessment.error), report);
+            self.record(&step, assessment.as_ref().ok().map(|assessment| assessment.error), report);
             Ok((step, assessment))
         })?;
         drop(legacy);

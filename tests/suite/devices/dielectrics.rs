@@ -31,6 +31,20 @@ fn nested_layers_in_a_medium_add_in_series_dense_and_compressed() {
 }
 
 #[test]
+fn a_solution_is_kept_if_only_its_estimate_stalls() {
+    let balls = (0..13).map(|k| format!("sphere:radius=0.3,at={},{},0 ", k % 4, k / 4)).collect::<String>();
+    let potted = device(&(balls + "sphere:radius=4,at=1.5,1.5,0"), &[(13, 1e9)]).unwrap();
+    let method = Method::default().storage(Storage::Compressed);
+    let found = Problem::new(&potted, Laplace).tolerance(1e-2).method(method).capacitance().unwrap();
+    // Together they are a conducting sphere.
+    assert_within(found.matrix().sum(), 4.0, 1e-2);
+    // Whether the dual solutions stall depends on the processor's rounding.
+    let report = found.report();
+    let is_unknown = report.warnings.iter().any(|warning| warning.contains("the error is not known"));
+    assert!(report.converged != is_unknown && report.error_estimate.is_none() == is_unknown, "{report:?}");
+}
+
+#[test]
 fn a_lossy_coat_gives_a_complex_capacitance() {
     let permittivity = Complex64::new(4.0, -1.0);
     let lossy = Materials::default().dielectric(Selection::bodies([1]), permittivity);
