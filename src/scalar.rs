@@ -42,6 +42,11 @@ pub(crate) fn from_complex<T: Scalar>(number: Complex64) -> T {
     from_parts(number.re, number.im)
 }
 
+/// 1 for the real `part`, and i for the imaginary.
+pub(crate) fn unit<T: Scalar>(part: usize) -> T {
+    from_parts(f64::from(part == 0), f64::from(part == 1))
+}
+
 pub(crate) fn to_complex<T: Scalar>(number: T) -> Complex64 {
     Complex64::new(number.re(), number.im())
 }

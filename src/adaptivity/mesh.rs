@@ -114,14 +114,15 @@ impl Mesh {
         let patches = (0..boundary.patches().len()).map(|patch| Region::whole(boundary, patch));
         let mut mesh = Self { elements: Vec::new(), patches: patches.collect::<Result<_>>()? };
         let cuts_of = |region: &Region| {
-            [0, 1].map(|d| first_cuts(region, d, wavenumber * boundary.index_beside(region.patch())))
+            let wavenumber = wavenumber * boundary.index_beside(region.patch());
+            ([0, 1].map(|d| first_cuts(region, d, wavenumber)), wavenumber)
         };
         let all_cuts = mesh
             .patches
             .chunks(PATCHES_AT_ONCE)
             .flat_map(|some| some.par_iter().with_min_len(BATCH).map(cuts_of).collect::<Vec<_>>());
-        for (patch, cuts) in all_cuts.enumerate() {
-            let (region, wavenumber) = (&mesh.patches[patch], wavenumber * boundary.index_beside(patch));
+        for (patch, (cuts, wavenumber)) in all_cuts.enumerate() {
+            let region = &mesh.patches[patch];
             let elements = mesh.elements.len() + (cuts[0].len() - 1) * (cuts[1].len() - 1);
             let what = if wavenumber > 0.0 {
                 "elements of the first space, for the radians of the wave"

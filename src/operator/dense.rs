@@ -12,7 +12,7 @@ use super::pages;
 use super::parts::{Integrals, Parts, runs};
 use super::rules::Rules;
 use crate::ranks::Ranks;
-use crate::solver::algebra::multiply_add;
+use crate::solver::algebra::{multiply_add, zero_sums};
 use crate::{Error, Result, Scalar, scalar};
 
 /// About so many rows share the nodes of the cubature. It does not depend on the threads, so neither do the entries.
@@ -117,7 +117,7 @@ impl<T: Scalar> Band<'_, T> {
             return integrals.integrate(rules, sites, self.from(first, integrals.first_column), stride);
         }
         let columns = integrals.space.dimension();
-        let mut plain = vec![T::zero(); rows.len() * columns];
+        let mut plain = zero_sums(rows.len() * columns);
         integrals.integrate(rules, sites, &mut plain, columns);
         for ((&row, &weight), plain) in rows.iter().zip(weights).zip(plain.chunks_exact(columns)) {
             let entries = self.from(row, integrals.first_column);

@@ -14,7 +14,7 @@ pub(super) use products::{Factor, Sums, TransposedFactor, TransposedSums};
 
 use super::columns::largest_of;
 use crate::Scalar;
-use crate::scalar::{from_parts, parts};
+use crate::scalar::parts;
 use crate::simd::{Lanes, Pack, WIDTH, dispatch, room};
 
 /// The root mean square of the relative rounding to single precision, to two digits down. A product sums many entries,
@@ -25,7 +25,7 @@ const SINGLE_ROUNDING: f64 = 2.4e-8;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Arithmetic {
     Double,
-    /// Single, for the slabs that are stored so. Such a product is linear to about six digits only.
+    /// Single, for the slabs whose entries are. Such a product is linear to about six digits only.
     Rough,
 }
 
@@ -101,11 +101,6 @@ impl Slab {
         BUFFER.set(buffer);
         result
     }
-}
-
-/// 1 for the real `part`, and i for the imaginary.
-fn unit<T: Scalar>(part: usize) -> T {
-    from_parts(f64::from(part == 0), f64::from(part == 1))
 }
 
 /// Writes the `entries` of `slab` column after column.

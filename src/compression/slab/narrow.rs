@@ -4,9 +4,9 @@
 
 use faer::{Mat, MatMut};
 
-use super::{Entries, Slab, Stored, unit};
+use super::{Entries, Slab, Stored};
 use crate::Scalar;
-use crate::scalar::{from_parts, parts};
+use crate::scalar::{from_parts, parts, unit};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 
 /// So many real columns of the other factor are multiplied at a time. Their sums stay in registers.

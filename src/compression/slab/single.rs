@@ -4,9 +4,9 @@
 
 use faer::{Mat, MatMut};
 
-use super::{largest_of, unit};
+use super::largest_of;
 use crate::Scalar;
-use crate::scalar::{from_parts, parts};
+use crate::scalar::{from_parts, parts, unit};
 use crate::simd::{Lanes, Pack, WIDTH, dispatch};
 use crate::solver::algebra::columns_of;
 

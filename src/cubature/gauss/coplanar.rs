@@ -23,11 +23,12 @@ pub(super) struct Coplanar<'a> {
 }
 
 impl<'a> Coplanar<'a> {
-    /// None unless `cell` is one. The kernel is asked: it may have a single layer in it, or a direction of its own.
+    /// None unless `cell` is one, and holds any of the `targets`. The kernel is asked: it may have a single layer in it, or a direction of its own.
     pub fn new<T: Scalar>(
         cell: &'a Cell,
         kernel: &dyn Kernel<Scalar = T>,
         demands: &Demands,
+        targets: &[Target],
     ) -> Option<Self> {
         let (anchor, [along, across, normal]) = (cell.mapping.surrogate.anchor, cell.extent.axes());
         let scale = anchor.coords.norm() + cell.extent.size();
@@ -41,9 +42,10 @@ impl<'a> Coplanar<'a> {
             let target = anchor + direction * scale.min(demands.rate.recip());
             kernel.value(&Pair::new(target, anchor).with_normals(normal, normal)).abs()
         };
-        let vanishes =
-            |angle: f64| size(along * angle.cos() + across * angle.sin()) < ROUNDING * size(normal);
-        (may_vanish && PROBE_ANGLES.into_iter().all(vanishes)).then_some(Self { cell, normal })
+        let this = may_vanish.then_some(Self { cell, normal })?;
+        let least = ROUNDING * targets.iter().any(|target| this.holds(target)).then(|| size(normal))?;
+        let vanishes = |angle: f64| size(along * angle.cos() + across * angle.sin()) < least;
+        PROBE_ANGLES.into_iter().all(vanishes).then_some(this)
     }
 
     /// Whether `target` is on the surface, and has the cell in its tangent plane. One that is just off the surface sees a jump.

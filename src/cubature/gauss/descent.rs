@@ -140,10 +140,9 @@ impl<T: Scalar> Descent<'_, T> {
                 });
         }
         let (count, mut rest) = (places.len(), 0..places.len());
-        if let Some((targets, plane)) = self
-            .targets
-            .and_then(|targets| Some((targets, Coplanar::new(self.cell, self.kernel, self.demands)?)))
-        {
+        if let Some((targets, plane)) = self.targets.and_then(|targets| {
+            Some((targets, Coplanar::new(self.cell, self.kernel, self.demands, targets)?))
+        }) {
             for row in (0..count).filter(|&row| !plane.holds(&targets[row])) {
                 items.push(items[row]);
             }

@@ -6,7 +6,7 @@ use super::mapping::Span;
 use super::sink::{Rule, Sink};
 use crate::cubature::Target;
 use crate::kernel::BAND;
-use crate::scalar::from_parts;
+use crate::scalar::unit;
 use crate::simd::WIDTH;
 use crate::{Scalar, Vector};
 
@@ -44,7 +44,7 @@ impl<T: Scalar> Sink<T> for Potentials<'_, T> {
         for &row in rows {
             for target in (self.fold * row as usize..).take(self.fold) {
                 let add = |plane: usize, integrals: &[f64]| {
-                    let unit: T = from_parts(f64::from(plane == 0), f64::from(plane == 1));
+                    let unit: T = unit(plane);
                     for (column, coefficients) in self.coefficients.chunks_exact(functions).enumerate() {
                         let terms = coefficients
                             .iter()
