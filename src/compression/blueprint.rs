@@ -163,7 +163,8 @@ impl<'a, T: Scalar> Blueprint<'a, T> {
     /// Computes the bases and the near field, and keeps the couplings too if they are at most `room` numbers.
     pub fn build(mut self, integral: &Integral<T>, room: f64, progress: &(dyn Fn(f64) + Sync)) -> Compressed {
         let (partition, cloud) = (&self.partition, std::mem::take(&mut self.cloud));
-        let mut source_bases = sources::bases(integral, partition, cloud, &|cluster| self.roundings[cluster]);
+        let mut source_bases =
+            sources::bases(integral, partition, cloud, &|cluster| self.roundings[cluster], true);
         progress(0.15);
         let mut bases = targets::bases(integral, partition, (self.points, &source_bases), self.tolerance);
         let width = |t: usize| partition.far[t].iter().map(|&s| source_bases[s].sites.len()).sum::<usize>();

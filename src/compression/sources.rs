@@ -21,12 +21,13 @@ pub(super) fn cloud(points: &[Target], components: usize) -> Cloud {
 }
 
 /// The skeletons of the sources, good for the `others`. Each may have the `rounding` of its cluster. For a matrix, a
-/// rank gets the sites of all leaves, and the transfers of those in its near field.
+/// rank gets the sites of all leaves. If it `needs_entries` in its near field, it gets the transfers of the leaves there.
 pub(super) fn bases<T: Scalar>(
     integral: &Integral<T>,
     partition: &Partition,
     others: Cloud,
     rounding: &(dyn Fn(usize) -> f64 + Sync),
+    needs_entries: bool,
 ) -> Vec<Basis> {
     let Partition { sources, source_gaps: gaps, source_division: division, far, small, near, .. } = partition;
     let builder = Builder {
@@ -42,7 +43,7 @@ pub(super) fn bases<T: Scalar>(
     builder.build(
         |leaf| builder.source_leaf(leaf, sources),
         |cluster| is_seen[cluster] || partition.is_nested && sources.tree.is_leaf(cluster),
-        |cluster| partition.is_nested && is_near[cluster],
+        |cluster| needs_entries && is_near[cluster],
     )
 }
 

@@ -85,6 +85,30 @@ fn products_and_solutions_are_those_of_the_dense_matrix_on_every_rank() {
 }
 
 #[test]
+fn a_single_product_with_many_columns_meets_a_loose_tolerance_on_any_number_of_ranks() {
+    fn check<T: Scalar>(kernel: impl Kernel<Scalar = T> + 'static, phase: T) {
+        let (bodies, tolerance) = (model("torus cube:size=0.01,at=5,0,0"), 2e-6);
+        let (space, finer) = (splines(&bodies, 2, 2), splines(&bodies, 3, 3));
+        let operator =
+            Layer::single(kernel, &space).at(&Targets::collocation(&finer, CollocationPoints::Auto));
+        let scale = |column: usize| 3f64.powi(-(column as i32));
+        let entry = |i: usize, j: usize| (phase * ((i * (j + 1)) as f64).sin() + T::one() * 2.0) * scale(j);
+        let x = Mat::from_fn(space.dimension(), 33, entry);
+        let exact = operator.apply(x.as_ref(), 1e-8, &Method::default().storage(Storage::Dense)).unwrap();
+        for ranks in [1, 3] {
+            let product = |communicator| operator.apply(x.as_ref(), tolerance, &compressed(communicator));
+            let found = on_threads(ranks, product).remove(0).unwrap();
+            for (found, exact) in found.col_iter().zip(exact.col_iter()) {
+                let error = (found - exact).norm_max() / exact.norm_max();
+                assert!(error < tolerance, "{ranks} ranks: {error:e}");
+            }
+        }
+    }
+    check(Laplace, 1.0);
+    check(Helmholtz::new(0.7).unwrap(), Complex64::cis(1.0));
+}
+
+#[test]
 fn a_coated_sphere_is_refined_alike_on_any_number_of_ranks() {
     let spheres = shapes::sphere(1.0).unwrap().merged(shapes::sphere(2.0).unwrap());
     let coated =
