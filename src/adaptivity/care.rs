@@ -15,7 +15,10 @@ const STRICT_CUBATURE: f64 = 1e-5;
 const FINEST_EVALUATION: f64 = 1e-15;
 /// The share of the error aimed at that the noise of the linear system may take, and that of the evaluation.
 const NOISE_SHARE: f64 = 0.08;
-/// In a solid the first is smaller by this factor: its noise grows fast with the degree.
+/// With collocation, the noise may always take this share of the error that the last space aims at. The residual has it as it is, and
+/// it seldom peaks in the result that errs most.
+const LAST_NOISE_SHARE: f64 = 0.3;
+/// In a solid `NOISE_SHARE` is smaller by this factor: its noise grows fast with the degree.
 const STRICT_SHARE: f64 = 0.05;
 /// Noise counts about three times in a bound. So with this share of it, the space is not to blame.
 const NOISE_DOMINATES: f64 = 0.25;
@@ -154,7 +157,8 @@ impl Care {
         let aim = if cause == Cause::Evaluation { last } else { aim };
         let (noise, factor) = match cause {
             Cause::Space if self.is_strict => (STRICT_SHARE * NOISE_SHARE * aim, 1.0),
-            Cause::Space => (NOISE_SHARE * aim, MAX_LOOSENING),
+            Cause::Space if self.is_oversampled || oversample => (NOISE_SHARE * aim, MAX_LOOSENING),
+            Cause::Space => ((NOISE_SHARE * aim).max(LAST_NOISE_SHARE * last), MAX_LOOSENING),
             Cause::Evaluation => (assessment.noise, 1.0),
             Cause::Noise => {
                 let fall = (assessment.noise / (NOISE_SHARE * last)).clamp(TIGHTENING[0], TIGHTENING[1]);
