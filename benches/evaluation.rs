@@ -19,7 +19,7 @@ fn point(k: usize) -> Point {
 
 fn main() -> igabem::Result<()> {
     let (torus, points) = (common::torus()?, (0..100_000).map(point).collect::<Vec<_>>());
-    let space = common::broken_space(&torus, [12, 4])?;
+    let space = common::broken_space(&torus, 6, [12, 4])?;
     let unknowns = space.dimension();
     let engine = Collocation::new(&torus, Laplace).space(space).tolerance(1e-7);
     let solution = engine.solve(|point| common::point_source(&point.position))?;

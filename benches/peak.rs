@@ -99,7 +99,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     );
 
     let (torus, method) = (common::torus()?, Method::default().storage(Storage::Dense));
-    let space = common::broken_space(&torus, [8, 4])?;
+    let space = common::broken_space(&torus, 6, [8, 4])?;
     let (size, points) = (space.dimension(), Targets::collocation(&space, CollocationPoints::Auto));
     let (far, counted) =
         (Targets::at(&torus, &common::cases::fibonacci(20_000, 6.0))?, Arc::new(Counted::default()));

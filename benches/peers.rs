@@ -92,7 +92,11 @@ const CASES: [Case; 6] = [
         peer: "ngsolve_peer.py torus 92 30 2 0 --tol 1e-6",
         capacitance: None,
         rounds: 1,
-        ours: &[("fixed space", Ours::Space(|torus| common::even_space(torus, 25e3), 1e-7))],
+        ours: &[
+            ("smooth", Ours::Space(|torus| common::even_space(torus, 25e3), 1e-7)),
+            ("broken, 2", Ours::Space(|torus| common::broken_space(torus, 2, [44, 16]), 1e-7)),
+            ("broken, 3", Ours::Space(|torus| common::broken_space(torus, 3, [32, 12]), 1e-7)),
+        ],
     },
 ];
 
@@ -111,8 +115,8 @@ fn crowded(torus: &Boundary, degrees: [usize; 2], joined: bool) -> igabem::Resul
 fn main() -> Result<()> {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
     if let [index] = &words[..]
-        && let Some(index) = index.strip_prefix("space=")
-        && let Ours::Space(space, tolerance) = CASES[index.parse::<usize>()?].ours[0].1
+        && let Some((case, run)) = index.strip_prefix("space=").and_then(|both| both.split_once(','))
+        && let Ours::Space(space, tolerance) = CASES[case.parse::<usize>()?].ours[run.parse::<usize>()?].1
     {
         return solve(space, tolerance);
     }
@@ -125,7 +129,7 @@ fn main() -> Result<()> {
             println!("{:18} is left out, since its file is missing", case.name);
             continue;
         }
-        let mut commands = case.ours.iter().map(|run| command(index, run.1)).collect::<Result<Vec<_>>>()?;
+        let mut commands = (0..case.ours.len()).map(|run| command(index, run)).collect::<Result<Vec<_>>>()?;
         let mut peer = Command::new(&python);
         peer.args(format!("benches/{}", case.peer).split(' '));
         let mut best = vec![(f64::INFINITY, Value::Null); 1 + commands.len()];
@@ -176,10 +180,11 @@ fn install() -> Result<PathBuf> {
     Ok(python)
 }
 
-fn command(index: usize, ours: Ours) -> Result<Command> {
-    let Ours::Command(options) = ours else {
+/// That of one `run` of the case with this `index`.
+fn command(index: usize, run: usize) -> Result<Command> {
+    let Ours::Command(options) = CASES[index].ours[run].1 else {
         let mut command = Command::new(std::env::current_exe()?);
-        command.arg(format!("space={index}"));
+        command.arg(format!("space={index},{run}"));
         return Ok(command);
     };
     let mut command = Command::new(env!("CARGO_BIN_EXE_igabem"));

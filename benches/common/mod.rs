@@ -47,13 +47,13 @@ pub fn even_space(torus: &Boundary, unknowns: f64) -> Result<TrialSpace> {
     TrialSpace::from_knots(torus, [[basis(3.0, unknowns / around_tube.dimension() as f64)?, around_tube]])
 }
 
-/// Polynomials of degree 6 on twice so many `spans` of the torus in each direction.
-pub fn broken_space(torus: &Boundary, spans: [i32; 2]) -> Result<TrialSpace> {
+/// Polynomials of one `degree` on twice so many `spans` of the torus in each direction.
+pub fn broken_space(torus: &Boundary, degree: usize, spans: [i32; 2]) -> Result<TrialSpace> {
     let basis = |end: f64, spans: i32| {
         KnotVector::clamped(
-            6,
+            degree,
             &Vec::from_iter((-spans..=spans).map(|k| end * f64::from(k) / f64::from(spans))),
-            7,
+            degree + 1,
         )
     };
     TrialSpace::from_knots(torus, [[basis(3.0, spans[0])?, basis(1.0, spans[1])?]])
