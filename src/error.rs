@@ -56,7 +56,7 @@ pub enum Error {
     },
     /// An iteration stopped short of its tolerance.
     #[error(
-        "the iteration stalled at relative residual {residual:.1e} after {iterations} steps, as it can at a resonance or a very narrow gap: change that, or solve by LU"
+        "the iteration stalled at relative residual {residual:.1e} after {iterations} steps, as it can at a resonance, a very narrow gap or a permittivity in the millions: change that, or solve by LU"
     )]
     #[non_exhaustive]
     Stalled {

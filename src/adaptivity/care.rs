@@ -15,8 +15,8 @@ const STRICT_CUBATURE: f64 = 1e-5;
 const FINEST_EVALUATION: f64 = 1e-15;
 /// The share of the error aimed at that the noise of the linear system may take, and that of the evaluation.
 const NOISE_SHARE: f64 = 0.08;
-/// With collocation, the noise may always take this share of the error that the last space aims at. The residual has it as it is, and
-/// it seldom peaks in the result that errs most.
+/// In the collocation of a large matrix of results, the noise may always take this share of the error that the last space aims at.
+/// It peaks off the diagonal, where the other errors are small, and a finer far field would cost much of the time.
 const LAST_NOISE_SHARE: f64 = 0.3;
 /// In a solid `NOISE_SHARE` is smaller by this factor: its noise grows fast with the degree.
 const STRICT_SHARE: f64 = 0.05;
@@ -54,6 +54,8 @@ pub(crate) struct Care {
     pub may_be_last: bool,
     /// Whether noise must stay far below the error, and no tolerance is loosened.
     is_strict: bool,
+    /// Whether it may come closer than usual.
+    is_lenient: bool,
     vintages: Vintages,
 }
 
@@ -126,6 +128,7 @@ impl Care {
             is_oversampled,
             may_be_last,
             is_strict: false,
+            is_lenient: false,
             vintages: Vintages::new(space, cubature),
         }
     }
@@ -134,6 +137,11 @@ impl Care {
     pub(super) fn strict(self, space: &TrialSpace) -> Self {
         let cubature = self.cubature.min(STRICT_CUBATURE);
         Self { cubature, is_strict: true, vintages: Vintages::new(space, cubature), ..self }
+    }
+
+    /// The same for the matrix of many conductors.
+    pub(super) fn lenient(self) -> Self {
+        Self { is_lenient: true, ..self }
     }
 
     /// Whether more care cannot reduce the errors of this `cause`.
@@ -157,8 +165,10 @@ impl Care {
         let aim = if cause == Cause::Evaluation { last } else { aim };
         let (noise, factor) = match cause {
             Cause::Space if self.is_strict => (STRICT_SHARE * NOISE_SHARE * aim, 1.0),
-            Cause::Space if self.is_oversampled || oversample => (NOISE_SHARE * aim, MAX_LOOSENING),
-            Cause::Space => ((NOISE_SHARE * aim).max(LAST_NOISE_SHARE * last), MAX_LOOSENING),
+            Cause::Space if self.is_lenient && !self.is_oversampled && !oversample => {
+                ((NOISE_SHARE * aim).max(LAST_NOISE_SHARE * last), MAX_LOOSENING)
+            }
+            Cause::Space => (NOISE_SHARE * aim, MAX_LOOSENING),
             Cause::Evaluation => (assessment.noise, 1.0),
             Cause::Noise => {
                 let fall = (assessment.noise / (NOISE_SHARE * last)).clamp(TIGHTENING[0], TIGHTENING[1]);

@@ -63,9 +63,10 @@ pub(super) struct Hunt<'a, T: Scalar> {
 impl<'a, T: Scalar> Hunt<'a, T> {
     /// On a whole patch, whose body has these `bounds`.
     pub fn new(posed: &'a Posed<'a, T>, region: Region, bounds: &BoundingBox) -> Self {
-        let (domain, margin) = (region.domain(), EDGE_ROUNDINGS * bounds.rounding() / bounds.diameter());
+        let domain = region.domain();
         let inner = [0, 1].map(|d| {
-            let grading = region.surface().gradings()[d];
+            let (grading, length) = (region.surface().gradings()[d], region.course(domain, d).length);
+            let margin = (EDGE_ROUNDINGS * bounds.rounding() / length).min(0.5);
             [margin, 1.0 - margin].map(|share| grading.invert(domain[d], between(domain[d], share)))
         });
         let diameter = bounds.diameter();

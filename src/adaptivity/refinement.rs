@@ -57,6 +57,8 @@ pub(crate) struct Request<'a> {
     pub ranks: usize,
     /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
     pub is_shape_alone: bool,
+    /// Whether all that is wanted is the matrix of many conductors.
+    pub is_large_matrix: bool,
     /// Whether all results are so far off that a poll of the residual serves for smooth data.
     pub is_seen_from_afar: bool,
     /// Whether the boundary has edges, gaps or thin parts, at which elements can come close without matching.
@@ -137,6 +139,8 @@ pub(crate) fn refine<S>(
     let mut care = Care::first(&space, [goal.error, narrowest], may_be_last, is_at_risk(&mesh));
     if request.has_tractions {
         care = care.strict(&space);
+    } else if request.is_large_matrix {
+        care = care.lenient();
     }
     let (step, assessment) = solve(&space, &care)?;
     let mut assessment = match assessment {

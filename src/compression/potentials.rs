@@ -25,8 +25,9 @@ use crate::space::{TrialSpace, Window};
 const BATCH: usize = 512;
 /// From so many real columns on, products in single precision save more than it costs to round their blocks.
 const ROUGH_COLUMNS: usize = 32;
-/// Such a product errs by up to so many roundings of an entry, since it rounds its partial sums too.
-const ROUGH_LOSS: f64 = 10.0;
+/// Such a product is taken to err by so many roundings of an entry. It rounds its partial sums too, and across a narrow gap its errors
+/// do not cancel as those of the cubature do.
+const ROUGH_LOSS: f64 = 100.0;
 
 /// Whether an [`Evaluation`] is faster than integrating over the whole surface for each point. Finding the
 /// skeletons costs about as much as that does for this many points.

@@ -166,6 +166,7 @@ impl<T: Scalar> Task<'_, T> {
             max_unknowns: problem.max_unknowns,
             ranks: problem.method.ranks.size(),
             is_shape_alone: self.is_lone_conductor(),
+            is_large_matrix: self.is_large_matrix(),
             is_seen_from_afar: self.is_seen_from_afar(),
             is_crowded: self.is_crowded(),
             has_interfaces: self.dielectrics.is_some(),

@@ -244,6 +244,15 @@ impl<'a, T: Scalar> Task<'a, T> {
             && self.questions.points.is_empty()
     }
 
+    /// Whether all that is wanted is the capacitance matrix of so many conductors that products take most of the time.
+    pub fn is_large_matrix(&self) -> bool {
+        const MANY: usize = 32;
+        self.is_self_dual()
+            && self.problem.matrix.is_none()
+            && self.posed.columns() >= MANY
+            && self.questions.points.is_empty()
+    }
+
     /// Whether one scalar datum, which raises no wave, is asked about only from so far off that no part of an element counts
     /// much more than the rest. Its flux counts as that.
     pub fn is_seen_from_afar(&self) -> bool {

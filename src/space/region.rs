@@ -41,10 +41,15 @@ impl SurfacePoint {
     /// `value`, if it is finite.
     pub(crate) fn finite<T: Scalar>(&self, value: T) -> Result<T> {
         if value.is_finite() {
-            Ok(value)
-        } else {
-            Err(Error::invalid(self.describe(), "the datum is not finite there"))
+            return Ok(value);
         }
+        let remedy = match value.re().is_nan() {
+            true => {
+                "; if a root ends there, rounding may make its argument negative, so take the larger of that and 0"
+            }
+            false => "",
+        };
+        Err(Error::invalid(self.describe(), format!("the datum is not finite there{remedy}")))
     }
 }
 

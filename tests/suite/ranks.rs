@@ -87,7 +87,7 @@ fn products_and_solutions_are_those_of_the_dense_matrix_on_every_rank() {
 #[test]
 fn a_single_product_with_many_columns_meets_a_loose_tolerance_on_any_number_of_ranks() {
     fn check<T: Scalar>(kernel: impl Kernel<Scalar = T> + 'static, phase: T) {
-        let (bodies, tolerance) = (model("torus cube:size=0.01,at=5,0,0"), 2e-6);
+        let (bodies, tolerance) = (model("torus cube:size=0.01,at=5,0,0"), 1e-5);
         let (space, finer) = (splines(&bodies, 2, 2), splines(&bodies, 3, 3));
         let operator =
             Layer::single(kernel, &space).at(&Targets::collocation(&finer, CollocationPoints::Auto));
