@@ -8,7 +8,7 @@ use super::cell::Cell;
 use super::coplanar::Coplanar;
 use super::demands::Demands;
 use super::duffy::{Apex, Fan};
-use super::extent::{Extent, WHOLE};
+use super::extent::{Extent, NEGLIGIBLE_SIZE, WHOLE};
 use super::finite_part;
 use super::mapping::{Span, covers};
 use super::nodes::Nodes;
@@ -233,7 +233,9 @@ impl<T: Scalar> Descent<'_, T> {
             kept += same.len();
         }
         self.workspace.items.truncate(kept);
-        let is_slender = |&d: &usize| SLENDER * extent.trends[d].length < extent.size();
+        // A piece whose width is lost in rounding never gets fit, and all its targets would follow both halves.
+        let widths = NEGLIGIBLE_SIZE * self.cell.extent.size()..extent.size() / SLENDER;
+        let is_slender = |&d: &usize| widths.contains(&extent.trends[d].length);
         plain.and_then(Result::err).filter(is_slender).unwrap_or_else(|| extent.split_direction())
     }
 

@@ -31,7 +31,7 @@ pub(super) const SAMPLES: [f64; WIDTH] = {
 pub(super) const TIE: f64 = 1.0137;
 
 /// A piece this much smaller than its cell adds nothing but rounding, so it gets no digits and is not halved.
-const NEGLIGIBLE_SIZE: f64 = 1e-13;
+pub(super) const NEGLIGIBLE_SIZE: f64 = 1e-13;
 /// The product of a piece's sides is at most so many times the area of its box, unless they cross at a small angle.
 const USUAL_SKEW: f64 = 2.0;
 /// Coefficients below this share of their scale are the rounding of the samples.

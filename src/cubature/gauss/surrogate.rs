@@ -84,8 +84,10 @@ impl Surrogate {
                 counts[d] == MAX_COUNT || (counts[d] > FIRST_COUNT && wanted[d] > 2 * MAX_COUNT)
             });
             if failing.is_none() || split.is_some() {
+                // The shape keeps its linear terms, without which a sliver would be a line.
                 let kept = |tensor: usize| {
-                    [0, 1].map(|d| profiles[d][tensor].iter().rposition(|&c| c > 1.0).unwrap_or(0) + 1)
+                    let last = |d: usize| profiles[d][tensor].iter().rposition(|&c| c > 1.0).unwrap_or(0);
+                    [0, 1].map(|d| last(d).max(usize::from(tensor == 0)) + 1)
                 };
                 let mut series = tensors.iter().enumerate().map(|(index, tensor)| tensor.series(kept(index)));
                 let shape = series.next().unwrap_or_default();

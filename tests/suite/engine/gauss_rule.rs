@@ -9,6 +9,7 @@ use igabem::kernel::{DoubleLayer, Helmholtz, Kernel, Laplace};
 use igabem::operator::{Layer, Targets};
 use igabem::solver::{LinearOperator, Lu};
 use igabem::space::{CollocationPoints, Continuity, TrialSpace};
+use igabem::spline::KnotVector;
 use igabem::{Complex64, Vector};
 
 use super::cases::{ellipsoid_shape, model};
@@ -161,5 +162,26 @@ fn potentials_from_charges_are_the_products_of_the_entries() {
         let error =
             (operator.apply(x.as_ref(), 1e-7, &method).unwrap() - &exact).norm_max() / exact.norm_max();
         assert!(error < 1e-7, "{error:e}");
+    }
+}
+
+#[test]
+fn slivers_narrower_than_the_tolerance_or_than_rounding_add_up_too() {
+    for (shape, tolerance) in
+        [("plate", 1e-4), ("cube:at=1000,1000,0", 1e-8), ("cylinder:at=100,100,0", 1e-6)]
+    {
+        let boundary = model(shape);
+        let whole = TrialSpace::uniform(&boundary, 2).unwrap().bounded();
+        let sliced = |[start, end]: [f64; 2]| {
+            KnotVector::clamped(2, &[start, start + 1e-5 * (end - start), end], 3).unwrap()
+        };
+        let knots = Vec::from_iter(whole.regions().iter().map(|region| region.domain().map(sliced)));
+        let cut = TrialSpace::from_knots(&boundary, knots).unwrap().bounded();
+        let points = Targets::collocation(&cut, CollocationPoints::Gauss);
+        let [found, exact] =
+            [&cut, &whole].map(|space| rows(Layer::single(Laplace, space), &points, tolerance));
+        for (found, exact) in found.row_iter().zip(exact.row_iter()) {
+            assert!((found.sum() / exact.sum() - 1.0).abs() < 2.0 * tolerance, "{shape}");
+        }
     }
 }
