@@ -94,8 +94,7 @@ const CASES: [Case; 6] = [
         rounds: 1,
         ours: &[
             ("smooth", Ours::Space(|torus| common::even_space(torus, 25e3), 1e-7)),
-            ("broken, 2", Ours::Space(|torus| common::broken_space(torus, 2, [44, 16]), 1e-7)),
-            ("broken, 3", Ours::Space(|torus| common::broken_space(torus, 3, [32, 12]), 1e-7)),
+            ("broken", Ours::Space(|torus| common::broken_space(torus, 2, [44, 16]), 1e-7)),
         ],
     },
 ];
