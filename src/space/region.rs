@@ -45,7 +45,7 @@ impl SurfacePoint {
         }
         let remedy = match value.re().is_nan() {
             true => {
-                "; if a root ends there, rounding may make its argument negative, so take the larger of that and 0"
+                "; if a root ends there, rounding may make its argument negative, so take the absolute value of that"
             }
             false => "",
         };
