@@ -57,7 +57,7 @@ pub(crate) struct Request<'a> {
     pub ranks: usize,
     /// Whether nothing but the shape drives the density, so that what it needs can be foreseen.
     pub is_shape_alone: bool,
-    /// Whether all that is wanted is the matrix of many conductors.
+    /// Whether all results follow from the matrix of many conductors.
     pub is_large_matrix: bool,
     /// Whether all results are so far off that a poll of the residual serves for smooth data.
     pub is_seen_from_afar: bool,

@@ -244,7 +244,7 @@ impl<'a, T: Scalar> Task<'a, T> {
             && self.questions.points.is_empty()
     }
 
-    /// Whether all that is wanted is the capacitance matrix of so many conductors that products take most of the time.
+    /// Whether it has no points, and so many conductors in a uniform medium that products take most of the time.
     pub fn is_large_matrix(&self) -> bool {
         const MANY: usize = 32;
         self.is_self_dual()
