@@ -16,6 +16,8 @@ pub struct Target {
     pub normal: Vector,
     /// Its place on the boundary, if it lies there.
     pub location: Option<Location>,
+    /// The way to it from an edge of its patch, if it is close to one, or 0.
+    pub(crate) offset_from_edge: Vector,
     /// Its number in the archive of a refinement.
     pub(crate) mark: Option<u32>,
     /// The component of a vector that is wanted; 0 in a scalar problem.
@@ -34,7 +36,14 @@ impl Target {
 
 impl From<Point> for Target {
     fn from(position: Point) -> Self {
-        Self { position, normal: Vector::zeros(), location: None, mark: None, component: 0 }
+        Self {
+            position,
+            normal: Vector::zeros(),
+            location: None,
+            offset_from_edge: Vector::zeros(),
+            mark: None,
+            component: 0,
+        }
     }
 }
 
@@ -44,6 +53,7 @@ impl From<SurfacePoint> for Target {
             position: point.position,
             normal: point.normal,
             location: Some(point.location),
+            offset_from_edge: Vector::zeros(),
             mark: None,
             component: point.component as u8,
         }

@@ -42,10 +42,12 @@ impl List {
             places.extend(parameters(index));
             regions.resize(places.len(), index);
         }
-        let sample = |(&at, &region): (&Parameter, &usize)| space.regions()[region].sample(at).0;
-        let points: Vec<_> =
-            places.par_iter().zip(&regions).with_min_len(POINTS_PER_TASK).map(sample).collect();
-        let sites = points.iter().map(|&point| point.into()).collect();
+        let sample = |(&at, &region): (&Parameter, &usize)| {
+            let (point, surface) = (space.regions()[region].sample(at).0, space.regions()[region].surface());
+            (point, Target { offset_from_edge: surface.offset_from_edge(at), ..point.into() })
+        };
+        let (points, sites) =
+            places.par_iter().zip(&regions).with_min_len(POINTS_PER_TASK).map(sample).unzip();
         Self { sites, approach: 1.0, points, regions, abscissae: Vec::new() }
     }
 }

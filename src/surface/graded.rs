@@ -1,9 +1,14 @@
 //! The change of variable that smooths the density at edges.
 
-use super::{Derivatives, Parameter, Rectangle, Surface};
-use crate::{Error, Result};
+use super::{Derivatives, Parameter, Rectangle, Surface, oriented};
+use crate::gauss::gauss;
+use crate::{Error, Result, Vector};
 
 const MAX_EXPONENT: usize = 6;
+/// A point is beside an edge within this share of the parameters. A rule of so many nodes integrates the tangent over that to
+/// rounding.
+const BESIDE_EDGE: f64 = 1e-3;
+const TANGENT_NODES: usize = 2;
 
 /// The map m of [0, 1] onto itself with m′ ∝ τ^(q0−1) (1−τ)^(q1−1).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -105,6 +110,30 @@ impl<S: Surface> Graded<S> {
     /// The gradings in u and v.
     pub fn gradings(&self) -> [Grading; 2] {
         self.gradings
+    }
+
+    /// The way to the point `at` from the edge that it is beside, or 0. It has the digits that the difference of two positions
+    /// would lose.
+    pub(crate) fn offset_from_edge(&self, at: Parameter) -> Vector {
+        let domain = self.domain();
+        let image = [0, 1].map(|d| self.gradings[d].apply(domain[d], at[d])[0]);
+        let from_side = |[d, end]: [usize; 2]| {
+            let (exponents, side) = (self.gradings[d].exponents, domain[d][end]);
+            let width = domain[d][1 - end] - side;
+            (exponents[end] > 1 && (image[d] - side) / width < BESIDE_EDGE).then(|| {
+                let from_edge = Grading::with_exponents([exponents[end], exponents[1 - end]]);
+                let way = width * from_edge.apply([0.0, 1.0], (at[d] - side) / width)[0];
+                let tangent = |share| {
+                    self.inner.derivatives(oriented(d, side + share * way, image[1 - d]), 1).tangent(d)
+                };
+                gauss(TANGENT_NODES)
+                    .on(0.0, 1.0)
+                    .map(|(share, weight)| tangent(share) * (weight * way))
+                    .sum::<Vector>()
+            })
+        };
+        let offsets = [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().filter_map(from_side);
+        offsets.min_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared())).unwrap_or_default()
     }
 }
 

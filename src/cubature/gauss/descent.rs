@@ -12,6 +12,7 @@ use super::extent::{Extent, NEGLIGIBLE_SIZE, WHOLE};
 use super::finite_part;
 use super::mapping::{Span, covers};
 use super::nodes::Nodes;
+use super::seam::Seams;
 use super::sinh::{Plain, Sinh};
 use super::sink::{Buffers, Rule, Sink};
 use crate::cubature::Target;
@@ -54,6 +55,8 @@ pub(super) struct Workspace<T> {
     /// Where the targets are, and the rows and parameters of those that may lie on a cell.
     places: Vec<Point>,
     on_region: Vec<(usize, Parameter)>,
+    /// The rows of those beside an edge of another patch, with their offsets from it.
+    beside_edges: Vec<(usize, Vector)>,
     /// Their positions relative to the surrogate's anchor.
     positions: Vec<Vector>,
     /// A stack, with the targets of the current piece on top.
@@ -72,6 +75,7 @@ impl<T: Scalar> Workspace<T> {
         Self {
             places: Vec::new(),
             on_region: Vec::new(),
+            beside_edges: Vec::new(),
             positions: Vec::new(),
             items: Vec::new(),
             apexes: Vec::new(),
@@ -97,7 +101,7 @@ impl<T: Scalar> Workspace<T> {
         thread_local!(static KEPT: RefCell<Option<Box<dyn Any>>> = const { RefCell::new(None) });
         let kept = KEPT.take().and_then(|kept| kept.downcast().ok());
         let mut workspace: Box<Self> = kept.unwrap_or_else(|| Box::new(Self::empty()));
-        let Self { places, on_region, items, .. } = &mut *workspace;
+        let Self { places, on_region, beside_edges, items, .. } = &mut *workspace;
         places.clear();
         places.extend(targets.iter().map(|target| target.position));
         items.clear();
@@ -106,6 +110,16 @@ impl<T: Scalar> Workspace<T> {
             targets.iter().enumerate().filter_map(|(row, target)| Some((row, target.parameter_on(region)?)));
         on_region.clear();
         on_region.extend(parameters.filter(|(_, at)| covers(support[0], at[0]) && covers(support[1], at[1])));
+        let is_beside = |target: &Target| {
+            target.offset_from_edge != Vector::zeros()
+                && target.location.is_some_and(|location| location.patch != region.patch())
+        };
+        beside_edges.clear();
+        beside_edges.extend(
+            (0..targets.len())
+                .filter(|&row| is_beside(&targets[row]))
+                .map(|row| (row, targets[row].offset_from_edge)),
+        );
         work(&mut workspace);
         KEPT.set(Some(workspace));
     }
@@ -124,10 +138,18 @@ pub(super) struct Descent<'a, T> {
 
 impl<T: Scalar> Descent<'_, T> {
     pub fn run(&mut self) {
-        let Workspace { places, on_region, positions, items, apexes, .. } = &mut *self.workspace;
+        let Workspace { places, on_region, beside_edges, positions, items, apexes, .. } =
+            &mut *self.workspace;
         let (mapping, axes) = (&self.cell.mapping, &self.cell.mapping.axes);
         positions.clear();
         positions.extend(places.iter().map(|place| place - mapping.surrogate.anchor));
+        if self.demands.kernel.derivatives() > 0
+            && let Some(seams) = Seams::new(self.cell, self.demands.tolerance)
+        {
+            for &(row, offset) in &*beside_edges {
+                positions[row] = seams.moved(&positions[row], &offset).unwrap_or(positions[row]);
+            }
+        }
         apexes.clear();
         for &(row, at) in &*on_region {
             items[row].apex =

@@ -5,7 +5,7 @@
 //! target on it gets Duffy's rule (`duffy`), and one very near it or beside an edge the sinh rule (`sinh`). Any other is
 //! handed to the halves of the piece (`descent`). A hypersingular kernel has a `finite_part` on Duffy's triangles,
 //! and a traction a principal value. The components of a point share their nodes (`rows`). A double layer needs no rule in its own
-//! plane (`coplanar`).
+//! plane (`coplanar`), and must find no gap at an edge (`seam`).
 //! All rules are summed one direction after the other (`sums`), and go to a `sink`: the `entries` of a block, or the `potentials`
 //! of known densities, whose decay gives some `relief`.
 
@@ -24,6 +24,7 @@ mod overlap;
 mod potentials;
 mod relief;
 mod rows;
+mod seam;
 mod sinh;
 mod sink;
 mod sums;
@@ -141,8 +142,8 @@ fn demands<T: Scalar>(rule: GaussCubature, kernel: &dyn Kernel<Scalar = T>, regi
 fn seam_share(region: &Region) -> f64 {
     /// The first of n points lies about this share of an interval, over n², from its end.
     const FIRST_POINT: f64 = 0.3;
-    /// The usual misfit does no harm down to this distance, as measured on cylinders.
-    const HARMLESS: f64 = 3e-3;
+    /// The usual misfit does no harm down to this distance, as measured on cylinders. The residual's points come nearer still.
+    const HARMLESS: f64 = 3e-2;
     let nearest = |d: usize| {
         let [start, end] = region.surface().gradings()[d].exponents();
         let first = FIRST_POINT / region.counts()[d].pow(2) as f64;

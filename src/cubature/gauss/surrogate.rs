@@ -22,6 +22,8 @@ const NARROWEST: f64 = 1e-2;
 /// The closest fits of the area element and of the unit normal that their rounding allows: 9 and 18 ulps.
 const AREA_ROUNDING: f64 = 2e-15;
 const NORMAL_ROUNDING: f64 = 4e-15;
+/// The positions of a surrogate have up to so many times the noise of one coefficient.
+const ROUNDINGS: f64 = 16.0;
 
 /// The last coefficient may vanish by symmetry, so it is taken to be at least this share of the one before.
 const LEAST_RATIO: f64 = 0.2;
@@ -49,6 +51,8 @@ pub(super) struct Surrogate {
     pub shape: Series,
     /// The normal that kernels see at sources, if they use it.
     pub normal: Option<Series>,
+    /// About the most by which its positions miss the surface, rounding included.
+    pub misfit: f64,
 }
 
 /// A surrogate, and the direction in which to halve its rectangle if it missed the tolerance.
@@ -90,8 +94,10 @@ impl Surrogate {
                     [0, 1].map(|d| last(d).max(usize::from(tensor == 0)) + 1)
                 };
                 let mut series = tensors.iter().enumerate().map(|(index, tensor)| tensor.series(kept(index)));
+                let misfit = shape.tail(kept(0)) + ROUNDINGS * noise;
                 let shape = series.next().unwrap_or_default();
-                return Ok(Fit { surrogate: Self { anchor, shape, normal: series.next() }, split });
+                let surrogate = Self { anchor, shape, normal: series.next(), misfit };
+                return Ok(Fit { surrogate, split });
             }
             counts = [0, 1].map(|d| wanted[d].clamp(counts[d], MAX_COUNT));
         }
@@ -222,6 +228,13 @@ impl Tensor {
         }
         profile.iter_mut().for_each(|square| *square = square.sqrt());
         profile
+    }
+
+    /// The sum of the sizes of the vectors beyond those that are `kept`. The last ones stand for those that were not sampled.
+    fn tail(&self, kept: [usize; 2]) -> f64 {
+        let [u, v] = [0, 1].map(|d| kept[d].min(self.counts[d] - 1));
+        let lines = self.values.chunks_exact(self.counts[0]).enumerate();
+        lines.flat_map(|(j, line)| &line[if j < v { u } else { 0 }..]).map(|term| term.xyz().amax()).sum()
     }
 
     fn series(&self, counts: [usize; 2]) -> Series {

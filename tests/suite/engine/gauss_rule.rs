@@ -116,6 +116,27 @@ fn a_double_layer_bears_a_target_that_rounding_keeps_off_the_middle() {
 }
 
 #[test]
+fn a_double_layer_finds_no_gap_at_the_edges_of_a_speck_and_keeps_that_of_a_foil() {
+    // The points nearest to an edge of a speck are 1e-11 from it, and see the face beyond under an angle that rounding turns by 1e-4.
+    let specks = [
+        "cube:size=1e-6,1e-6,1e-6,rotate=1,2,3,40,at=1,2,3",
+        "cylinder:radius=1e-6,height=2e-6,rotate=1,2,3,40,at=1,2,3",
+    ];
+    for (shape, tolerance) in
+        specks.map(|speck| (speck, 1e-6)).into_iter().chain([("cube:size=1,1,1e-8", 1e-3)])
+    {
+        let space = TrialSpace::uniform(&model(shape), 10).unwrap();
+        let points = Targets::collocation(&space, CollocationPoints::Gauss);
+        let ones = Mat::from_fn(space.dimension(), 1, |_, _| 1.0);
+        let angles = rows(Layer::double(Laplace, &space.bounded()), &points, tolerance) * ones;
+        // Beside a corner, only the nearer edge is closed.
+        let on_middle_lines = (0..angles.nrows()).filter(|row| row % 11 == 5 || row / 11 % 11 == 5);
+        let worst = on_middle_lines.map(|row| (angles[(row, 0)] + 0.5).abs()).fold(0.0, f64::max);
+        assert!(worst < tolerance, "{shape}: {worst:e}");
+    }
+}
+
+#[test]
 fn many_small_elements_add_up_to_few_large_ones() {
     // Splines sum to 1 however fine they are. Only many elements share their surrogates.
     for boundary in ["torus", "plate:size=2,1", "saddle"].map(model) {
