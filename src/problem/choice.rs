@@ -4,6 +4,7 @@ use std::{f64::consts::PI, sync::Arc};
 
 use super::definition::Problem;
 use super::probes::Probes;
+use super::questions::touching;
 use super::totals::obeys_gauss_law;
 use crate::adaptivity::Details;
 use crate::formulation::{
@@ -33,9 +34,14 @@ pub(super) enum Choice {
 
 impl Choice {
     /// The single layer serves every problem. The others need fewer iterations or fewer unknowns where they suit,
-    /// but the combined field has no `fluxes`, and a flux cannot be an unknown if Dirichlet data have `steps`.
-    pub fn new<T: Scalar>(problem: &Problem<T>, posed: &Posed<T>, fluxes: bool, steps: bool) -> Result<Self> {
-        let is_two_sided = posed.two_sided_wave().is_some();
+    /// but the combined field has no fluxes, and a flux cannot be an unknown if Dirichlet data have `steps`.
+    pub fn new<T: Scalar>(
+        problem: &Problem<T>,
+        posed: &Posed<T>,
+        probes: &Probes,
+        steps: bool,
+    ) -> Result<Self> {
+        let (is_two_sided, fluxes) = (posed.two_sided_wave().is_some(), probes.fluxes);
         let is_one_sided = (0..posed.labels.len())
             .map(|patch| posed.medium.sides(patch))
             .all(|[behind, in_front]| behind != in_front);
@@ -70,7 +76,10 @@ impl Choice {
             }
             (false, true, false) if !fluxes && posed.medium.strength.is_some() => Self::BrakhageWerner,
             (true, is_fixed, true)
-                if is_one_sided && !steps && (!is_fixed || fluxes && posed.has_junctions()) =>
+                if is_one_sided
+                    && !steps
+                    && (!is_fixed || fluxes && posed.has_junctions())
+                    && suits_greens_identity(posed, probes) =>
             {
                 Self::Direct
             }
@@ -108,6 +117,18 @@ impl Choice {
             (None, _) => Arc::new(SingleLayer),
         })
     }
+}
+
+/// Whether the unknowns of an interior problem are best its potential and its flux. Around a cavity they take twice as long as a
+/// single layer. And on a small one the potential is all but constant, so that a gradient beside it is what rounding leaves of the
+/// double layer. But they give values at corners, and the fluxes of junctions soonest.
+fn suits_greens_identity<T: Scalar>(posed: &Posed<T>, probes: &Probes) -> bool {
+    let boundary = &posed.medium.boundary;
+    let has_cavity = (0..posed.labels.len()).any(|patch| posed.medium.sides(patch) == [false, true]);
+    let is_on_boundary = |point| boundary.closest(point, touching(boundary)).is_some();
+    !has_cavity
+        || !probes.gradient
+            && (probes.fluxes && posed.has_junctions() || probes.points.iter().any(is_on_boundary))
 }
 
 /// Whether a refinement outside bodies that can resonate is sooner done with the hypersingular operator.

@@ -147,8 +147,7 @@ fn on_surface(
     if is_given(location.patch) {
         return Ok(Some(location));
     }
-    let touching = boundary.precision().max(TOUCHING * boundary.bounding_box().diameter());
-    if let Some(foot) = boundary.closest_on(position, touching, is_given) {
+    if let Some(foot) = boundary.closest_on(position, touching(boundary), is_given) {
         return Ok(Some(Location { patch: foot.patch, parameter: foot.parameter }));
     }
     if reach.split[location.patch] {
@@ -159,6 +158,11 @@ fn on_surface(
         return Err(Error::invalid(describe(position), cause));
     }
     Ok(None)
+}
+
+/// The distance within which a point is on `boundary`.
+pub(super) fn touching(boundary: &Boundary) -> f64 {
+    boundary.precision().max(TOUCHING * boundary.bounding_box().diameter())
 }
 
 fn directions<T: Scalar>(medium: &Medium<T>, directions: &[Vector]) -> Result<Vec<Target>> {

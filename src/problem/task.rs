@@ -126,7 +126,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         }
         let needs_steps = is_solid || probes.fluxes || problem.is_interior && !posed.is_all_dirichlet();
         let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
-        let choice = Choice::new(problem, &posed, probes.fluxes, !steps.is_empty())?;
+        let choice = Choice::new(problem, &posed, probes, !steps.is_empty())?;
         if is_solid && !is_fixed && choice == Choice::Direct {
             posed.medium.boundary =
                 posed.with_walls(|walls| problem.boundary.graded_for_solid(walls, tolerance));
