@@ -71,17 +71,18 @@ impl Details {
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
                 (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
-            let is_plain = condition
-                .detail
-                .as_ref()
-                .is_some_and(|may_hide| !may_hide(&bounds, &BoundingBox::UNIT_VECTORS));
+            let is_plain = !condition.is_sampled
+                && condition
+                    .detail
+                    .as_ref()
+                    .is_some_and(|may_hide| !may_hide(&bounds, &BoundingBox::UNIT_VECTORS));
             let mut spots = Vec::<Suspect>::new();
             for region in
                 Region::whole(boundary, index)?.for_components(condition.components).filter(|_| !is_plain)
             {
                 let mut search = Hunt::new(posed, region, &bounds);
                 let mut found = search.run()?;
-                let may_be_noisy = condition.is_dirichlet() && condition.detail.is_none();
+                let may_be_noisy = condition.is_dirichlet() && condition.is_sampled;
                 if search.is_outdone && may_be_noisy && harmless > NEGLIGIBLE {
                     (search.negligible, search.is_outdone) = (harmless, false);
                     found = search.run()?;

@@ -1,7 +1,7 @@
 //! Searches a patch for the [detail](super::detail) of its data.
 //!
 //! The patch is cut into cells, and those that may hide something are cut again and again. A condition that can
-//! say which those are is asked. Otherwise a cell is suspect if a polynomial does not fit the samples on it.
+//! name some is asked. Unless it names all, a cell is also suspect if a polynomial does not fit the samples on it.
 //!
 //! A step has twice as many cells on each level, so its search must end. That is decided for each cluster of cells by
 //! itself: a peak beside a step is followed on, and so is a strip that still slips between the samples.
@@ -138,15 +138,23 @@ impl<'a, T: Scalar> Hunt<'a, T> {
     }
 
     fn is_suspect(&mut self, cell: Rectangle) -> Result<bool> {
+        let is_sampled = self.posed.condition(self.region.patch()).is_sampled;
+        Ok(self.is_named(cell)? || is_sampled && self.misfits(cell)?)
+    }
+
+    /// Whether the condition says that `cell` may hide something.
+    fn is_named(&mut self, cell: Rectangle) -> Result<bool> {
+        let Some(may_hide) = &self.posed.condition(self.region.patch()).detail else { return Ok(false) };
+        let grid = [0.0, 0.5, 1.0].map(|v| [0.0, 0.5, 1.0].map(|u| self.point(cell, [u, v])));
+        self.value(&grid[1][1])?;
+        let hull = |vector: fn(SurfacePoint) -> Vector| {
+            BoundingBox::around_smooth(&grid.map(|line| line.map(vector)))
+        };
+        Ok(may_hide(&hull(|point| point.position.coords), &hull(|point| point.normal)))
+    }
+
+    fn misfits(&mut self, cell: Rectangle) -> Result<bool> {
         let condition = self.posed.condition(self.region.patch());
-        if let Some(may_hide) = &condition.detail {
-            let grid = [0.0, 0.5, 1.0].map(|v| [0.0, 0.5, 1.0].map(|u| self.point(cell, [u, v])));
-            self.value(&grid[1][1])?;
-            let hull = |vector: fn(SurfacePoint) -> Vector| {
-                BoundingBox::around_smooth(&grid.map(|line| line.map(vector)))
-            };
-            return Ok(may_hide(&hull(|point| point.position.coords), &hull(|point| point.normal)));
-        }
         let grids = Grids::new(Footprint::new(&self.region, cell).parts(SPACING * self.diameter));
         let points = Vec::from_iter(grids.shares().map(|shares| self.point(cell, shares)));
         self.posed.announce(points.iter().copied());
@@ -160,7 +168,7 @@ impl<'a, T: Scalar> Hunt<'a, T> {
     /// The `cluster` of a step, followed into the cells beside it. Samples on a larger cell can have missed a tip there.
     fn completed(&mut self, mut cluster: Vec<Rectangle>) -> Result<Vec<Rectangle>> {
         let (domain, mut next) = (self.region.domain(), 0);
-        let is_sampled = self.posed.condition(self.region.patch()).detail.is_none();
+        let is_sampled = self.posed.condition(self.region.patch()).is_sampled;
         let most = if is_sampled { 2 * cluster.len() } else { 0 };
         while let Some(&cell) = cluster.get(next).filter(|_| cluster.len() < most) {
             for (d, shares) in [0, 1].into_iter().flat_map(|d| [(d, [-1.0, 0.0]), (d, [1.0, 2.0])]) {
@@ -219,7 +227,7 @@ impl<'a, T: Scalar> Hunt<'a, T> {
             if (nearest - stride) * (end - start) > shown.max(NEGLIGIBLE * self.largest) {
                 return Ok(true);
             }
-            if end - start > FINEST_INTERVAL && self.is_suspect(part([start, end]))? {
+            if end - start > FINEST_INTERVAL && self.is_named(part([start, end]))? {
                 open.extend([[start, 0.5 * (start + end)], [0.5 * (start + end), end]]);
             }
         }

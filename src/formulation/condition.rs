@@ -18,6 +18,8 @@ pub struct Condition<'a, T> {
     pub(crate) datum: Data<'a, T>,
     pub(super) selection: Option<Selection>,
     pub(crate) detail: Option<Detail<'a>>,
+    /// Whether the data may have other detail too, which only samples show.
+    pub(crate) is_sampled: bool,
     /// It is told where the data are about to be taken, for those that cost far less in one batch than point by point.
     pub(crate) herald: Option<Herald<'a>>,
     /// Those of the datum, which gives the one that a point names.
@@ -35,7 +37,16 @@ enum ConditionKind<'a, T> {
 impl<'a, T: Scalar> Condition<'a, T> {
     fn new(kind: ConditionKind<'a, T>, datum: impl Fn(&SurfacePoint) -> T + 'a) -> Self {
         let datum = Box::new(datum);
-        Self { kind, datum, selection: None, detail: None, herald: None, components: 1, is_zero: false }
+        Self {
+            kind,
+            datum,
+            selection: None,
+            detail: None,
+            is_sampled: true,
+            herald: None,
+            components: 1,
+            is_zero: false,
+        }
     }
 
     /// u = `datum`.
@@ -66,11 +77,16 @@ impl<'a, T: Scalar> Condition<'a, T> {
     /// a peak or a step on a piece of surface within these boxes. [`Formula::may_hide`](crate::io::Formula::may_hide)
     /// is such a function.
     ///
-    /// Without it the data are searched by sampling, which can miss a detail narrower than a hundredth of the diagonal of
-    /// its body's bounding box.
+    /// The data are searched by sampling in any case. That alone can miss a detail narrower than a hundredth of the diagonal of
+    /// its body's bounding box. So it is enough to name the pieces that are larger than a spot and meet it: samples follow its rim.
     #[must_use]
     pub fn with_detail(self, may_hide: impl Fn(&BoundingBox, &BoundingBox) -> bool + 'a) -> Self {
         Self { detail: Some(Box::new(may_hide)), ..self }
+    }
+
+    /// As [`Self::with_detail`], for data that have no other detail, and need no search by samples.
+    pub(crate) fn with_all_detail(self, may_hide: impl Fn(&BoundingBox, &BoundingBox) -> bool + 'a) -> Self {
+        Self { is_sampled: false, ..self.with_detail(may_hide) }
     }
 
     pub(crate) fn is_dirichlet(&self) -> bool {
@@ -113,12 +129,12 @@ impl<'a> Condition<'a, f64> {
 
     /// The displacement is 0. That costs less than any other.
     pub fn clamped() -> Self {
-        Self { is_zero: true, ..Self::displacement(|_| Vector::zeros()).with_detail(|_, _| false) }
+        Self { is_zero: true, ..Self::displacement(|_| Vector::zeros()).with_all_detail(|_, _| false) }
     }
 
     /// The traction is 0. That costs less than any other.
     pub fn free() -> Self {
-        Self { is_zero: true, ..Self::traction(|_| Vector::zeros()).with_detail(|_, _| false) }
+        Self { is_zero: true, ..Self::traction(|_| Vector::zeros()).with_all_detail(|_, _| false) }
     }
 }
 

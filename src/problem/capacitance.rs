@@ -66,7 +66,7 @@ fn capacitance<T: Scalar>(
             "it is posed outside the conductors, not as an interior problem",
         ));
     }
-    let conditions = [Condition::dirichlet(|_| T::one()).with_detail(|_, _| false)];
+    let conditions = [Condition::dirichlet(|_| T::one()).with_all_detail(|_, _| false)];
     let outcome = Task::new(problem, &conditions, probes, Wanted::Charges(state))?.run()?;
     let electrodes = outcome.electrodes.clone().unwrap_or_default();
     let (charges, count) =

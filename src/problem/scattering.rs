@@ -183,6 +183,6 @@ impl Problem<Complex64> {
             (true, false) => vec![hard()],
             (false, false) => vec![wall, hard().on(Selection::bodies(fluids))],
         };
-        conditions.into_iter().map(|condition| condition.with_detail(|_, _| false)).collect()
+        conditions.into_iter().map(|condition| condition.with_all_detail(|_, _| false)).collect()
     }
 }

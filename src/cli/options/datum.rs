@@ -79,7 +79,7 @@ pub fn informed<'a, T: Number>(mut condition: Condition<'a, T>, data: Vec<&'a Da
             Some(Box::new(move |points| data.iter().for_each(|datum| datum.expect_on(points))));
         return condition;
     };
-    condition.with_detail(move |positions: &BoundingBox, normals: &BoundingBox| {
+    condition.with_all_detail(move |positions: &BoundingBox, normals: &BoundingBox| {
         formulas.iter().any(|formula| formula.may_hide(positions, normals))
     })
 }

@@ -4,11 +4,11 @@ use std::f64::consts::PI;
 
 use igabem::collocation::{Method, Storage};
 use igabem::formulation::Condition;
-use igabem::kernel::{Laplace, Yukawa};
+use igabem::kernel::{Helmholtz, Laplace, Yukawa};
 use igabem::nalgebra::Rotation3;
 use igabem::problem::{Probes, Problem};
 use igabem::space::{SurfacePoint, TrialSpace};
-use igabem::{Point, Vector};
+use igabem::{Complex64, Point, Vector};
 
 use super::cases::{fibonacci, model};
 use super::conditions::assert_solves;
@@ -83,6 +83,53 @@ fn a_cavity_with_an_obstacle_takes_few_steps_under_neumanns_condition_and_robins
         assert_solves(&field, &[probe.z], &[], 1e-5);
         assert!(field.report().history.iter().all(|space| space.iterations < 35), "{:?}", field.report());
     }
+}
+
+#[test]
+fn a_gradient_beside_a_speck_in_a_cavity_keeps_its_digits() {
+    let (model, probe) = (model("sphere sphere:radius=1e-5,at=0.5,0,0"), Point::new(0.5, 6.006e-6, 8.008e-6));
+    let a = |point: &SurfacePoint| if point.body == 0 { 1.0 } else { 0.0 };
+    let robin = Condition::robin(a, |point| point.normal.x + a(point) * point.position.x);
+    let problem = Problem::new(&model, Laplace).interior().tolerance(1e-6);
+    let field = problem.solve(&[robin], &Probes::at([probe]).with_gradient()).unwrap();
+    assert_solves(&field, &[probe.x], &[], 1e-6);
+    assert!((field.gradients()[0] - Vector::x()).norm() < 1e-6, "{}", field.gradients()[0]);
+}
+
+#[test]
+fn a_speck_beside_a_body_that_can_resonate_has_a_density_like_its_data() {
+    let (model, wavenumber) = (model("sphere sphere:radius=1e-5,at=2,0,0"), 3.0);
+    let wave = |position: &Point| {
+        let distance = (position - Point::new(2.0, 0.0, 0.0)).norm();
+        Complex64::cis(wavenumber * distance) * (1e-5 / distance)
+    };
+    let probe = Point::new(2.0, 0.0, 2e-5);
+    let problem = Problem::new(&model, Helmholtz::new(wavenumber).unwrap()).tolerance(1e-7);
+    let field = problem.dirichlet(|point| wave(&point.position), &Probes::at([probe])).unwrap();
+    assert_solves(&field, &[wave(&probe)], &[], 1e-7);
+    let largest = field.density().coefficients().iter().map(|value| value.norm()).fold(0.0, f64::max);
+    assert!(largest < 100.0, "{largest:e}");
+}
+
+#[test]
+fn a_condition_that_points_to_one_spot_is_still_searched_for_others() {
+    let (cube, turn) = (model("cube"), Rotation3::new(Vector::z() * 0.4));
+    let spots = [(Point::new(0.3, 0.6, 0.0), 1e-4), (Point::new(0.71, 0.23, 0.0), 0.01)];
+    let squares = Condition::neumann(|point| {
+        spots
+            .iter()
+            .map(|&(centre, half)| {
+                f64::from((turn * (point.position - centre)).amax() < half) / (4.0 * half * half)
+            })
+            .sum()
+    });
+    let (centre, half) = spots[0];
+    let squares = squares.with_detail(|positions, _| {
+        positions.distance(&centre) < 2.0 * half && positions.diameter() > 2.0 * half
+    });
+    let problem = Problem::new(&cube, Laplace).space(TrialSpace::uniform(&cube, 1).unwrap()).tolerance(1e-7);
+    let flux = problem.solve(&[squares], &Probes::default().with_fluxes()).unwrap().fluxes()[0].unwrap();
+    assert!((flux - 2.0).abs() < 2e-7, "{flux}");
 }
 
 #[test]

@@ -46,6 +46,12 @@ fn the_flux_of_a_small_body_through_a_large_face_is_not_lost_in_a_long_wave() {
 }
 
 #[test]
+#[ignore = "takes five seconds"]
+fn a_small_square_of_flux_converges_though_its_condition_only_points_to_it() {
+    assert!(converges_rightly(7_001_106, None));
+}
+
+#[test]
 #[ignore = "takes minutes"]
 fn no_problem_of_a_sample_converges_wrongly() {
     let converged = (0..SAMPLE).filter(|&seed| converges_rightly(seed, Some(PATIENCE))).count();
