@@ -15,6 +15,8 @@ const WIDEST_GAP: f64 = 3.0;
 const HARMLESS: f64 = 1e-3;
 /// A side of a cell is followed so far beyond its ends, in the cell's coordinate.
 const OVERHANG: f64 = 1.02;
+/// A curved cell may reach beyond the box around its samples by this share of its size.
+const BULGE: f64 = 0.2;
 /// A cell ends at an edge whose coordinate is at most this.
 const AT_SIDE: f64 = 1.0 + 1e-9;
 /// Enough steps of Newton's method to go from the middle of a side to any point on it.
@@ -45,7 +47,7 @@ impl<'a> Seams<'a> {
     /// Where to put the target at `position` from the cell's anchor, if it has this `offset` from one of the seams.
     pub fn moved(&self, position: &Vector, offset: &Vector) -> Option<Vector> {
         let (foot, widest) = (position - offset, WIDEST_GAP * self.cell.mapping.surrogate.misfit);
-        let margin = widest + (OVERHANG - 1.0) * self.cell.extent.size();
+        let margin = widest + BULGE * self.cell.extent.size();
         if *offset == Vector::zeros()
             || offset.norm_squared() > self.reach.powi(2)
             || self.cell.extent.distance_squared(&foot) > margin * margin
