@@ -17,6 +17,8 @@ const MAX_PIECES: usize = 4000;
 const STEP: f64 = 0.7;
 /// The error that is allowed on one piece, over that of the whole: its last coefficients far overstate it.
 const PIECE_SHARE: f64 = 0.3;
+/// The share of a function's largest value that may be rounding anywhere. It counts by the width of a piece, or it would hide the rim of a tiny spot.
+const ROUNDING: f64 = 30.0 * f64::EPSILON;
 /// Samples keep this share of the line from its ends, where a pole has no normal.
 const INSET: f64 = 1e-13;
 
@@ -92,8 +94,8 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
     }
 
     /// The error is about `tolerance` times the `size` of the function, or times its largest integral on a piece so far.
-    /// The margins count in that: the function may vanish on the interval itself.
-    pub fn integrate(mut self, tolerance: f64, mut size: f64) -> Result<Findings<T>> {
+    /// The margins count in that: the function may vanish on the interval itself. Its `peak` sets the rounding.
+    pub fn integrate(mut self, tolerance: f64, [mut size, peak]: [f64; 2]) -> Result<Findings<T>> {
         let mut open = self.course.pieces();
         let (mut pieces, mut values, mut series) = (0, Vec::new(), Vec::new());
         while let Some(piece) = open.pop() {
@@ -105,7 +107,7 @@ impl<'a, T: Scalar> LineIntegral<'a, T> {
             let width = piece[1] - piece[0];
             let largest = |k: usize| series.iter().map(|series| series[k].abs()).fold(0.0, f64::max);
             size = size.max(width.min(1.0) * largest(0));
-            let allowed = PIECE_SHARE * tolerance * size;
+            let allowed = PIECE_SHARE * tolerance * size + ROUNDING * peak * width;
             if width * (largest(SAMPLES - 1) + largest(SAMPLES - 2)) <= allowed
                 || width <= INSET
                 || pieces > MAX_PIECES

@@ -51,7 +51,7 @@ pub(super) fn moments<T: Scalar>(
     counts: [usize; 2],
     tolerance: f64,
 ) -> Result<Vec<T>> {
-    let size = size(function, rectangle, spots, tolerance)?;
+    let sizes = sizes(function, rectangle, spots)?;
     let on_steps = || spots.iter().filter(|spot| !spot.is_resolved).map(|spot| spot.cell);
     let widths = [0, 1].map(|d| on_steps().map(|cell| cell[d][1] - cell[d][0]).fold(0.0, f64::max));
     let is_on_side = |cell: &Rectangle, d: usize, side: f64| (cell[d][0]..=cell[d][1]).contains(&side);
@@ -71,7 +71,7 @@ pub(super) fn moments<T: Scalar>(
         line.breaks = breaks(spots.iter().filter(is_near), 0);
         line.breaks.extend(chords.beside(v, NARROW_CHORD * widths[1]));
         let mut function = |u: f64, values: &mut Vec<T>| function([u, v]).map(|value| values.push(value));
-        let found = LineIntegral::new(&mut function, &line, counts[0]).integrate(tolerance, size)?;
+        let found = LineIntegral::new(&mut function, &line, counts[0]).integrate(tolerance, sizes)?;
         chords.note(v, &found.steps, NARROW_CHORD * widths[0]);
         // The kinks of the last component draw lines to the corners in the margins.
         values.extend(found.moments.into_iter().chain([found.margins]));
@@ -81,17 +81,16 @@ pub(super) fn moments<T: Scalar>(
     let at_ends = on_steps().filter(|cell| rectangle[0].iter().any(|&side| is_on_side(cell, 0, side)));
     let across =
         course(1, breaks(spots.iter(), 1).into_iter().chain(at_ends.flat_map(|cell| cell[1])).collect());
-    let found = LineIntegral::new(&mut inner, &across, counts[1]).integrate(tolerance, size)?;
+    let found = LineIntegral::new(&mut inner, &across, counts[1]).integrate(tolerance, sizes)?;
     Ok(found.moments.chunks_exact(counts[0] + 1).flat_map(|row| &row[..counts[0]]).copied().collect())
 }
 
-/// The mean size of `function` on `rectangle`, from a few samples, and no less than rounding allows for `tolerance`.
-fn size<T: Scalar>(
+/// The mean size of `function` on `rectangle` and its largest, from a few samples.
+fn sizes<T: Scalar>(
     function: &dyn Fn(Parameter) -> Result<T>,
     rectangle: Rectangle,
     spots: &[Suspect],
-    tolerance: f64,
-) -> Result<f64> {
+) -> Result<[f64; 2]> {
     let (mut size, mut largest) = (0.0, 0.0f64);
     for cell in spots.iter().map(|spot| spot.cell).chain([rectangle]) {
         let cell = [0, 1].map(|d| cell[d].map(|end| end.clamp(rectangle[d][0], rectangle[d][1])));
@@ -101,7 +100,7 @@ fn size<T: Scalar>(
             largest = largest.max(value);
         }
     }
-    Ok(size + 100.0 * f64::EPSILON * largest / tolerance)
+    Ok([size, largest])
 }
 
 /// The ends in direction `d` of each spot that is resolved, and of each run of those that are not.
