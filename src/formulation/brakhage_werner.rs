@@ -16,7 +16,7 @@ use crate::{Error, Result, Scalar};
 
 /// The factor of the single layer is k times a power of this, so that bodies of like sizes share an operator.
 const COUPLING_STEP: f64 = 30.0;
-/// It is the largest one that is at most this over the body's diameter, if k is.
+/// The power is the highest that keeps the factor times the body's diameter below this, and at least 0.
 const COUPLING_REACH: f64 = 4.0;
 
 /// The combined field u = (D − ikS)ψ, for waves with Dirichlet data. It is the default for these outside bodies

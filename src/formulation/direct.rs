@@ -14,8 +14,8 @@ use super::setting::{Equation, Setting};
 use crate::operator::{Layer, Targets};
 use crate::{Error, Result, Scalar};
 
-/// Green's identity, with the potential and the flux on the boundary as unknowns. It is the default inside a body
-/// without cavities, if a condition involves the flux.
+/// Green's identity, with the potential and the flux on the boundary as unknowns. It is the default inside, if a
+/// condition involves the flux and no obstacle calls for the single layer.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Direct;
 

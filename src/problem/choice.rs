@@ -20,6 +20,8 @@ const LOOSE: f64 = 1e-4;
 /// From so many radians across a smooth body, Burton and Miller's equation saves more steps of GMRES than its finite
 /// parts cost. Beside edges these cost more, and the absorbers stay ahead.
 const SHORT_WAVE: f64 = 32.0;
+/// Below this share of the model's size, an obstacle costs Green's identity more than edges cost the single layer.
+const SMALL_OBSTACLE: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Choice {
@@ -119,16 +121,22 @@ impl Choice {
     }
 }
 
-/// Whether the unknowns of an interior problem are best its potential and its flux. Around a cavity they take twice as long as a
-/// single layer. And on a small one the potential is all but constant, so that a gradient beside it is what rounding leaves of the
-/// double layer. But they give values at corners, and the fluxes of junctions soonest.
+/// Whether the unknowns of an interior problem are best its potential and its flux. They lack the singularities that a single layer has at
+/// edges, and give values at corners, and the fluxes of junctions soonest. But among obstacles they mostly take twice as long. And on a
+/// small one the potential is all but constant, so that a gradient beside it is what rounding leaves of the double layer.
 fn suits_greens_identity<T: Scalar>(posed: &Posed<T>, probes: &Probes) -> bool {
     let boundary = &posed.medium.boundary;
-    let has_cavity = (0..posed.labels.len()).any(|patch| posed.medium.sides(patch) == [false, true]);
+    let on_obstacles = (0..posed.labels.len()).filter(|&patch| posed.medium.sides(patch) == [false, true]);
+    let diameter =
+        |patch: usize| boundary.bodies()[boundary.patches()[patch].body()].bounding_box().diameter();
+    let Some(smallest) = on_obstacles.map(diameter).min_by(f64::total_cmp) else { return true };
     let is_on_boundary = |point| boundary.closest(point, touching(boundary)).is_some();
-    !has_cavity
-        || !probes.gradient
-            && (probes.fluxes && posed.has_junctions() || probes.points.iter().any(is_on_boundary))
+    let is_wanted = || probes.fluxes && posed.has_junctions() || probes.points.iter().any(is_on_boundary);
+    if smallest < SMALL_OBSTACLE * boundary.bounding_box().diameter() {
+        !probes.gradient && is_wanted()
+    } else {
+        posed.has_edges() || is_wanted()
+    }
 }
 
 /// Whether a refinement outside bodies that can resonate is sooner done with the hypersingular operator.

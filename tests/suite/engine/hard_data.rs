@@ -78,11 +78,28 @@ fn a_cavity_with_an_obstacle_takes_few_steps_under_neumanns_condition_and_robins
     let problem = problem.method(Method::default().storage(Storage::Compressed));
     let a = |point: &SurfacePoint| if point.body == 0 { 20.0 } else { -2e4 };
     let robin = Condition::robin(a, |point| point.normal.z + a(point) * point.position.z);
-    for condition in [Condition::neumann(|point| point.normal.z), robin] {
-        let field = problem.solve(&[condition], &Probes::at([probe])).unwrap();
-        assert_solves(&field, &[probe.z], &[], 1e-5);
-        assert!(field.report().history.iter().all(|space| space.iterations < 35), "{:?}", field.report());
+    for conditions in [[Condition::neumann(|point| point.normal.z)], [robin]] {
+        // The point on the wall gets the direct formulation, and the other the single layer.
+        for probe in [probe, Point::new(0.0, 0.6, 0.8)] {
+            let field = problem.solve(&conditions, &Probes::at([probe])).unwrap();
+            assert_solves(&field, &[probe.z], &[], 1e-5);
+            assert!(field.report().history.iter().all(|space| space.iterations < 35), "{:?}", field.report());
+        }
     }
+}
+
+#[test]
+fn a_smooth_field_around_a_large_obstacle_with_edges_takes_few_unknowns() {
+    let (model, probe) = (model("cube cube:size=0.3,at=0.3,0.3,0.3"), Point::new(0.2, 0.2, 0.2));
+    let a = |point: &SurfacePoint| if point.body == 0 { 1.0 } else { -1.0 };
+    let robin = Condition::robin(a, |point| point.normal.x + a(point) * point.position.x);
+    let field = Problem::new(&model, Laplace)
+        .interior()
+        .tolerance(1e-6)
+        .solve(&[robin], &Probes::at([probe]))
+        .unwrap();
+    assert_solves(&field, &[probe.x], &[], 1e-6);
+    assert!(field.report().unknowns < 2000, "{:?}", field.report());
 }
 
 #[test]
