@@ -123,7 +123,7 @@ fn a_double_layer_finds_no_gap_at_the_edges_of_a_speck_and_keeps_that_of_a_foil(
         "cylinder:radius=1e-6,height=2e-6,rotate=1,2,3,40,at=1,2,3",
     ];
     for (shape, tolerance) in
-        specks.map(|speck| (speck, 1e-6)).into_iter().chain([("cube:size=1,1,1e-8", 1e-3)])
+        specks.map(|speck| (speck, 1e-6)).into_iter().chain([("cube:size=1,1,1e-6", 1e-3)])
     {
         let space = TrialSpace::uniform(&model(shape), 10).unwrap();
         let points = Targets::collocation(&space, CollocationPoints::Gauss);
