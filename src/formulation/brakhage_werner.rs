@@ -37,7 +37,7 @@ impl<T: Scalar> Formulation<T> for BrakhageWerner {
         let coupling = from_parts::<T>(0.0, -wavenumber) * setting.posed.medium.conductivity;
         let boundary = setting.boundary();
         let power = |patch: usize| {
-            let size = boundary.bodies()[boundary.patches()[patch].body()].bounding_box().diameter();
+            let size = setting.posed.body(patch).bounding_box().diameter();
             (COUPLING_REACH / (wavenumber.abs() * size)).log(COUPLING_STEP).max(0.0) as i32
         };
         let of_power = |own: i32| {

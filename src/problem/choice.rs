@@ -127,8 +127,7 @@ impl Choice {
 fn suits_greens_identity<T: Scalar>(posed: &Posed<T>, probes: &Probes) -> bool {
     let boundary = &posed.medium.boundary;
     let on_obstacles = (0..posed.labels.len()).filter(|&patch| posed.medium.sides(patch) == [false, true]);
-    let diameter =
-        |patch: usize| boundary.bodies()[boundary.patches()[patch].body()].bounding_box().diameter();
+    let diameter = |patch: usize| posed.body(patch).bounding_box().diameter();
     let Some(smallest) = on_obstacles.map(diameter).min_by(f64::total_cmp) else { return true };
     let is_on_boundary = |point| boundary.closest(point, touching(boundary)).is_some();
     let is_wanted = || probes.fluxes && posed.has_junctions() || probes.points.iter().any(is_on_boundary);

@@ -11,6 +11,7 @@ mod datum;
 mod definition;
 mod deformation;
 mod field;
+mod given_flux;
 mod ledger;
 mod legacy;
 mod loads;

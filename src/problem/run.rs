@@ -53,7 +53,7 @@ impl<T: Scalar> Task<'_, T> {
         method.stop = None;
         let Verdict { mut step, estimate, shortfall } = match &self.space {
             Some(space) => self.on_fixed_space(space, &mut report)?,
-            None => self.by_refinement(&method, &mut report)?,
+            None => self.with_given_fluxes(self.by_refinement(&method, &mut report)?),
         };
         step.timings = Timings::default();
         let ledger = step.ledger(&self, &method)?;
@@ -206,6 +206,18 @@ impl<T: Scalar> Task<'_, T> {
             verdict = Verdict { step, estimate, shortfall: (!is_met).then_some(reason) };
         }
         Ok(verdict)
+    }
+
+    /// The `verdict` with the errors of the fluxes that the data give. No refinement would reduce those.
+    fn with_given_fluxes(&self, Verdict { step, estimate, shortfall }: Verdict<Step<T>>) -> Verdict<Step<T>> {
+        let errors = self.wanted.given_fluxes().map(|(_, flux)| flux.error());
+        let error = errors.fold(0.0, f64::max) / step.flux_scale().max(f64::MIN_POSITIVE.sqrt());
+        let reason = || "the Neumann data cancel, and rounding allows no better flux of them".into();
+        Verdict {
+            step,
+            estimate: estimate.map(|estimate| estimate.max(error)),
+            shortfall: shortfall.or_else(|| (error > self.tolerance).then(reason)),
+        }
     }
 
     /// Whether parts of the surface come close to each other: at an edge, across a gap or through a thin body.

@@ -8,7 +8,7 @@ use super::long_waves::Monopole;
 use super::representation::Representation;
 use super::surface_stress::SurfaceStress;
 use super::task::{Task, Wanted};
-use super::totals::{Flux, LEAST_VARIATION, SoughtFluxes};
+use super::totals::{LEAST_VARIATION, SoughtFluxes};
 use crate::collocation::{Density, Method, Timings};
 use crate::cubature::Target;
 use crate::formulation::{Discrete, Setting, Sums};
@@ -61,13 +61,6 @@ impl<T: Scalar> Step<T> {
         for (row, charge) in applied.into_iter().enumerate() {
             totals[(row, coefficients.ncols() - 1)] += charge;
         }
-        if let Wanted::Fluxes(fluxes) = &task.wanted {
-            for (row, flux) in fluxes.iter().enumerate() {
-                if let Flux::Known(flux) = flux {
-                    totals[(row, 0)] = *flux;
-                }
-            }
-        }
         let state = task.wanted.state().zip(electrodes);
         let state =
             state.and_then(|(conductors, electrodes)| Voltages::new(totals.as_ref(), electrodes, conductors));
@@ -85,7 +78,7 @@ impl<T: Scalar> Step<T> {
             }),
             None => None,
         };
-        let step = Self {
+        let mut step = Self {
             representation: Representation {
                 medium: medium.clone(),
                 potential: discrete.potential.clone(),
@@ -105,7 +98,23 @@ impl<T: Scalar> Step<T> {
             gauss_share: discrete.system.main.gauss_share(),
             timings: discrete.timings,
         };
+        step.enter_given_fluxes(task)?;
         Ok((step, rows))
+    }
+
+    /// Enters the given fluxes into the totals, as accurately as their scale calls for. That scale depends on them in turn.
+    fn enter_given_fluxes(&mut self, task: &Task<T>) -> Result<()> {
+        loop {
+            task.wanted.given_fluxes().for_each(|(row, flux)| self.totals[(row, 0)] = flux.value());
+            let mut has_changed = false;
+            for (_, flux) in task.wanted.given_fluxes() {
+                has_changed |=
+                    flux.improve(&task.posed, &task.details, task.tolerance * self.flux_scale())?;
+            }
+            if !has_changed {
+                return Ok(());
+            }
+        }
     }
 
     /// What a flux is measured against.

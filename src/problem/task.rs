@@ -5,6 +5,7 @@ use std::{sync::Arc, time::Instant};
 use super::choice::{self, Choice};
 use super::conductors::Conductor;
 use super::definition::Problem;
+use super::given_flux::GivenFlux;
 use super::probes::Probes;
 use super::questions::{Placement, Questions, Reach};
 use super::stressless::Stressless;
@@ -42,6 +43,15 @@ impl<T> Wanted<'_, T> {
     /// The one state of the conductors, or of the rigid bodies.
     pub fn state(&self) -> Option<&[Conductor]> {
         if let Self::Charges(state) | Self::Forces(_, state) = self { *state } else { None }
+    }
+
+    /// The fluxes that the data give, with their places among all.
+    pub fn given_fluxes(&self) -> impl Iterator<Item = (usize, &GivenFlux<T>)> {
+        let fluxes = if let Self::Fluxes(fluxes) = self { &fluxes[..] } else { &[] };
+        fluxes.iter().enumerate().filter_map(|(row, flux)| match flux {
+            Flux::Given(flux) => Some((row, flux)),
+            _ => None,
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use faer::{ColRef, Mat};
 
+use super::given_flux::GivenFlux;
 use crate::adaptivity::Details;
 use crate::formulation::{Formulation, Posed, Setting};
 use crate::operator::{Corrections, Layer};
@@ -19,12 +20,11 @@ const LEAST_STEP: f64 = 1e-9;
 pub(super) const LEAST_VARIATION: f64 = 1e-3;
 
 /// The flux through one condition.
-#[derive(Clone, Copy)]
 pub(super) enum Flux<T> {
     /// It follows from the solution.
     Sought,
     /// It is the integral of the datum.
-    Known(T),
+    Given(GivenFlux<T>),
     /// Its Dirichlet data and those of the other condition, which may be itself, have a step where they meet.
     Infinite { other: usize },
 }
@@ -37,15 +37,11 @@ pub(super) fn fluxes<T: Scalar>(
     has_charges: bool,
     tolerance: f64,
 ) -> Result<Vec<Flux<T>>> {
-    let mut fluxes = vec![Flux::Sought; posed.conditions.len()];
-    for (index, condition) in
-        posed.conditions.iter().enumerate().filter(|(_, condition)| condition.is_neumann())
-    {
-        // What enters one side of a screen leaves the other.
-        let holds = |patch: usize| posed.labels[patch] == index && !posed.is_free_screen(patch);
-        fluxes[index] =
-            Flux::Known(integral(posed, details, &holds, &*condition.datum, DATA_SHARE * tolerance)?);
-    }
+    let of_condition = |index: usize| match posed.conditions[index].is_neumann() {
+        true => GivenFlux::new(posed, details, index, tolerance).map(Flux::Given),
+        false => Ok(Flux::Sought),
+    };
+    let mut fluxes = (0..posed.conditions.len()).map(of_condition).collect::<Result<Vec<_>>>()?;
     // Within a condition the flux has a principal value at a step, but only Gauss's law finds it.
     for &[first, second] in
         steps.iter().filter(|[first, second]| first != second || !obeys_gauss_law(posed, has_charges))

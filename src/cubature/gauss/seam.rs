@@ -44,12 +44,11 @@ impl<'a> Seams<'a> {
         })
     }
 
-    /// Where to put the target at `position` from the cell's anchor, if it has this `offset` from one of the seams.
+    /// Where to put the target at `position` from the cell's anchor, if it has this `offset`, which is not 0, from one of the seams.
     pub fn moved(&self, position: &Vector, offset: &Vector) -> Option<Vector> {
         let (foot, widest) = (position - offset, WIDEST_GAP * self.cell.mapping.surrogate.misfit);
         let margin = widest + BULGE * self.cell.extent.size();
-        if *offset == Vector::zeros()
-            || offset.norm_squared() > self.reach.powi(2)
+        if offset.norm_squared() > self.reach.powi(2)
             || self.cell.extent.distance_squared(&foot) > margin * margin
         {
             return None;

@@ -149,6 +149,34 @@ fn a_condition_that_points_to_one_spot_is_still_searched_for_others() {
     assert!((flux - 2.0).abs() < 2e-7, "{flux}");
 }
 
+/// Neumann data on the unit sphere that change their sign along a tilted equator, and have the mean `offset`.
+fn opposed_halves(offset: f64) -> Condition<'static, f64> {
+    Condition::neumann(move |point| {
+        point.position.coords.dot(&Vector::new(0.36, 0.48, 0.8)).signum() + offset
+    })
+}
+
+#[test]
+fn the_flux_of_data_that_cancel_is_within_its_estimate() {
+    // So fast a decay leaves the potential, and with it the scale of the flux, far below the data.
+    let problem = Problem::new(&model("sphere"), Yukawa::new(1e6).unwrap()).tolerance(1e-2);
+    for offset in [0.0, 1e-7, 1e-4] {
+        let field = problem.solve(&[opposed_halves(offset)], &Probes::default().with_fluxes()).unwrap();
+        let (report, error) = (field.report(), field.fluxes()[0].unwrap() - 4.0 * PI * offset);
+        assert!(report.converged && report.flux_scale < 1e-5 + 13.0 * offset, "{report:?}");
+        assert!(error.abs() <= report.error_estimate.unwrap() * report.flux_scale, "{offset}: {error}");
+    }
+}
+
+#[test]
+fn a_flux_that_rounding_hides_is_not_called_converged() {
+    let problem = Problem::new(&model("cylinder:radius=1,height=0.001"), Laplace).interior().tolerance(1e-9);
+    let data = [Condition::neumann(|point| point.normal.z)];
+    let field = problem.solve(&data, &Probes::default().with_fluxes()).unwrap();
+    let report = field.report();
+    assert!(!report.converged && report.warnings.concat().contains("the Neumann data cancel"), "{report:?}");
+}
+
 #[test]
 fn sampling_finds_a_square_that_is_a_hundredth_wide_with_all_its_corners() {
     let (cube, half) = (model("cube"), 0.00505 * 3f64.sqrt());

@@ -114,7 +114,9 @@ impl Potential {
         }
         if self.has_fluxes {
             let exact: Vec<_> = self.conditions.parts.iter().map(|part| self.flux(part)).collect();
-            let scale = exact.iter().map(|flux| flux.norm()).fold(scale * diameter, f64::max);
+            // Inside, the least scale follows the potential's variation. The run's own figure may only make the check stricter.
+            let least = (scale * diameter).min(field.report().flux_scale);
+            let scale = exact.iter().map(|flux| flux.norm()).fold(least, f64::max);
             let error =
                 |k: usize| field.fluxes()[k].map_or(f64::INFINITY, |found| (widen(found) - exact[k]).norm());
             errors.extend((0..exact.len()).map(|k| error(k) / scale));
