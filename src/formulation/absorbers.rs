@@ -26,7 +26,9 @@ const MOST: usize = 2000;
 const CLINGING_DEPTH: f64 = 2.5;
 /// No point lies deeper than this share of its chamber's radius. Each try that fails shortens the depth by it again.
 const DEEPEST: f64 = 0.75;
+/// The usual tries, and those that find a point even in a foil a millionth as thick as it is wide.
 const TRIES: i32 = 12;
+const TRIES_IN_FOIL: i32 = 52;
 /// A point keeps this share of its depth from all of the surface, and is at least about so deep as the deepest:
 /// a source close to the surface would make the density rough.
 const CLEARANCE: f64 = 0.6;
@@ -74,7 +76,7 @@ impl Hollow<'_> {
             radians as usize,
             (MOST as f64 / PER_RADIAN) as usize,
         )?;
-        self.points(LEAST + (PER_RADIAN * radians) as usize, wavenumber)
+        self.points(LEAST + (PER_RADIAN * radians) as usize, wavenumber, TRIES)
     }
 
     /// Whether it lies behind `patch`, and in front of it.
@@ -87,9 +89,14 @@ impl Hollow<'_> {
         (0..self.boundary.patches().len()).filter(|&patch| self.sides(patch)[0] != self.sides(patch)[1])
     }
 
+    /// About `count` points inside. A foil has none, unless they are `needed`.
+    pub fn typical_points(&self, count: usize, needed: bool) -> Result<Vec<Point>> {
+        self.points(count, 0.0, if needed { TRIES_IN_FOIL } else { TRIES })
+    }
+
     /// About `count` points inside: below points spread over its walls, as deep as its thickness allows but within
     /// reach of the modes of `wavenumber` that cling to the surface.
-    pub fn points(&self, count: usize, wavenumber: f64) -> Result<Vec<Point>> {
+    fn points(&self, count: usize, wavenumber: f64, tries: i32) -> Result<Vec<Point>> {
         let boundary = self.boundary;
         let (patches, walls): (_, Vec<_>) = (boundary.patches(), self.walls().collect());
         let area: f64 = walls.iter().map(|&patch| patches[patch].area()).sum();
@@ -119,7 +126,7 @@ impl Hollow<'_> {
                     .then_some((point, depth))
             };
             candidates.extend(
-                (0..TRIES).find_map(|tries| clear(deepest * (0.8 + 0.2 * of_depth) * DEEPEST.powi(tries))),
+                (0..tries).find_map(|failed| clear(deepest * (0.8 + 0.2 * of_depth) * DEEPEST.powi(failed))),
             );
         }
         let least = CLEARANCE * candidates.iter().map(|candidate| candidate.1).fold(0.0, f64::max);

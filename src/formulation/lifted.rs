@@ -33,6 +33,11 @@ impl Lifted {
         let suits = posed.is_all_dirichlet() && medium.ground.is_none() && medium.strength.is_some();
         (suits && has_double_layer.contains(&true)).then_some(Self { has_double_layer })
     }
+
+    /// Whether `body` has the double layer.
+    pub fn covers(&self, body: usize) -> bool {
+        self.has_double_layer[body]
+    }
 }
 
 impl<T: Scalar> Formulation<T> for Lifted {

@@ -218,8 +218,18 @@ impl<T: Scalar> Layer<T> {
 
     /// Whether its value on `patch` holds a double layer.
     pub(crate) fn has_dipoles_on(&self, patch: usize) -> bool {
+        self.shows_dipoles(patch, Some(patch))
+    }
+
+    /// Whether its value off the surface holds a double layer on `patch`.
+    pub(crate) fn has_dipoles_beside(&self, patch: usize) -> bool {
+        self.shows_dipoles(patch, None)
+    }
+
+    /// Whether a double layer on `patch` counts at a site on the patch `seen_from`, or on none.
+    fn shows_dipoles(&self, patch: usize, seen_from: Option<usize>) -> bool {
         let counts = |summand: &&Summand<T>| {
-            summand.factor_on(Some(patch)) != T::zero()
+            summand.factor_on(seen_from) != T::zero()
                 && summand
                     .term
                     .space()

@@ -94,8 +94,7 @@ impl Targets {
             let cause = format!("{position} is not finite, or more than {FAR:e} times the model's size away");
             return Err(Error::invalid(format!("point {}", index + 1), cause));
         }
-        let near = NEAR * size;
-        let touching = TOUCHING * size + 8.0 * f64::EPSILON * centre.coords.amax();
+        let (near, touching) = (NEAR * size, Self::touching(boundary));
         let place = |point: &Point| match boundary.closest(point, near) {
             Some(closest) if closest.distance <= touching => {
                 let location = Location { patch: closest.patch, parameter: closest.parameter };
@@ -106,6 +105,12 @@ impl Targets {
         let (sites, approaches): (_, Vec<_>) =
             points.par_iter().with_min_len(POINTS_PER_TASK).map(place).unzip();
         Ok(Self::new(sites, approaches.into_iter().fold(1.0, f64::min)))
+    }
+
+    /// The distance within which a point counts as one of `boundary`.
+    pub(crate) fn touching(boundary: &Boundary) -> f64 {
+        let bounds = boundary.bounding_box();
+        TOUCHING * bounds.diameter() + 8.0 * f64::EPSILON * bounds.centre().coords.amax()
     }
 
     fn new(sites: Vec<Target>, approach: f64) -> Self {

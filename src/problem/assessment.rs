@@ -9,6 +9,7 @@ use std::time::Instant;
 
 use faer::{Mat, MatRef};
 
+use super::blur;
 use super::candidate::Candidate;
 use super::conductors::{self, Floating};
 use super::ledger::{Ledger, append};
@@ -83,7 +84,11 @@ impl Watch {
             points: watched,
             directions: far_apart(&directions.iter().map(|site| site.normal.into()).collect::<Vec<_>>()),
             witnesses: if is_idle {
-                typical_points(&task.posed.medium, WITNESSES)?.into_iter().map(Target::from).collect()
+                // In a foil their dual solutions can stall, and a flux that is sought is witness enough.
+                typical_points(&task.posed.medium, WITNESSES, !task.wanted.seeks_fluxes())?
+                    .into_iter()
+                    .map(Target::from)
+                    .collect()
             } else {
                 Vec::new()
             },
@@ -288,7 +293,9 @@ impl Watch {
             0.0
         };
         let cancellation = worst(&magnitudes);
-        let evaluation = cancellation * setting.effort.gauss.tolerance() + rounding;
+        let blurs = blur::errors(&step.representation, &watched, yardstick, task.tolerance);
+        let blur = yardstick.worst(&ledger, &|[i, _]| blurs.get(i).copied().unwrap_or(0.0));
+        let evaluation = cancellation * setting.effort.gauss.tolerance() + rounding + blur;
 
         let ratings =
             self.others.as_ref().map_or(Ok(Ratings::default()), |others| solved.near_field(others, step))?;
@@ -331,8 +338,9 @@ impl Watch {
             .clone()
             .with_rows(step.totals.as_ref())
             .with_voltages(bounds.nrows() - step.totals.nrows());
+        let blurs = blur::errors(&step.representation, questions, &step.yardstick, solved.task.tolerance);
         let error_of = |[i, j]: [usize; 2]| match i.checked_sub(count) {
-            None => FIRST_ORDER_MARGIN * both[(i, columns + j)].abs(),
+            None => FIRST_ORDER_MARGIN * both[(i, columns + j)].abs() + blurs.get(i).unwrap_or(&0.0),
             Some(total) => bounds[(total, j)],
         };
         step.yardstick.criteria(&ledger, &mut |row, terms| {

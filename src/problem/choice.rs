@@ -2,16 +2,19 @@
 
 use std::{f64::consts::PI, sync::Arc};
 
+use super::blur;
 use super::definition::Problem;
 use super::probes::Probes;
 use super::questions::touching;
 use super::totals::obeys_gauss_law;
 use crate::adaptivity::Details;
+use crate::boundary::Boundary;
 use crate::formulation::{
     BrakhageWerner, BurtonMiller, Condition, Direct, Formulation, Lifted, Posed, SingleLayer, Somigliana,
     Transmission,
 };
 use crate::kernel::DoubleLayer;
+use crate::operator::Targets;
 use crate::space::Region;
 use crate::{Error, Result, Scalar};
 
@@ -36,11 +39,12 @@ pub(super) enum Choice {
 
 impl Choice {
     /// The single layer serves every problem. The others need fewer iterations or fewer unknowns where they suit,
-    /// but the combined field has no fluxes, and a flux cannot be an unknown if Dirichlet data have `steps`.
+    /// but the combined field has no fluxes, a flux cannot be an unknown if Dirichlet data have `steps`, and rounding can
+    /// [blur] a double layer beyond the `tolerance`.
     pub fn new<T: Scalar>(
         problem: &Problem<T>,
         posed: &Posed<T>,
-        probes: &Probes,
+        (probes, tolerance): (&Probes, f64),
         steps: bool,
     ) -> Result<Self> {
         let (is_two_sided, fluxes) = (posed.two_sided_wave().is_some(), probes.fluxes);
@@ -70,18 +74,27 @@ impl Choice {
             let cause = "it meets a body and both have Neumann data, so no other condition has a flux; give it a thickness";
             return Err(Error::unsupported(screen.name(), cause));
         }
+        let is_sharp = || {
+            problem.space.is_some()
+                || !blur::spoils(&posed.medium.boundary, (probes, tolerance), &|_| true, &|_| {
+                    posed.medium.radius()
+                })
+        };
         let better = match (problem.is_interior, posed.is_all_dirichlet(), posed.absorbers.is_empty()) {
             _ if is_two_sided => Self::Transmission,
             _ if posed.attached_screen().is_some() => Self::BurtonMiller,
-            (false, false, false) if !seeks_fluxes && suits_finite_parts(problem, posed) => {
+            (false, false, false) if !seeks_fluxes && suits_finite_parts(problem, posed) && is_sharp() => {
                 Self::BurtonMiller
             }
-            (false, true, false) if !fluxes && posed.medium.strength.is_some() => Self::BrakhageWerner,
+            (false, true, false) if !fluxes && posed.medium.strength.is_some() && is_sharp() => {
+                Self::BrakhageWerner
+            }
             (true, is_fixed, true)
                 if is_one_sided
                     && !steps
                     && (!is_fixed || fluxes && posed.has_junctions())
-                    && suits_greens_identity(posed, probes) =>
+                    && suits_greens_identity(posed, probes)
+                    && (is_sharp() || has_corner(&posed.medium.boundary, probes)) =>
             {
                 Self::Direct
             }
@@ -138,6 +151,13 @@ fn suits_greens_identity<T: Scalar>(posed: &Posed<T>, probes: &Probes) -> bool {
     }
 }
 
+/// Whether one of the `probes` lies on a corner, where a single layer has no value.
+fn has_corner(boundary: &Boundary, probes: &Probes) -> bool {
+    let mut feet =
+        probes.points.iter().filter_map(|point| boundary.closest(point, Targets::touching(boundary)));
+    feet.any(|foot| Region::whole(boundary, foot.patch).is_ok_and(|patch| patch.is_corner(foot.parameter)))
+}
+
 /// Whether a refinement outside bodies that can resonate is sooner done with the hypersingular operator.
 fn suits_finite_parts<T: Scalar>(problem: &Problem<T>, posed: &Posed<T>) -> bool {
     let largest =
@@ -159,7 +179,11 @@ pub(super) fn lifted<T: Scalar>(
 ) -> Option<Lifted> {
     let pays = tolerance < LOOSE || probes.gradient;
     let is_in_domain = |point| posed.medium.is_interior || posed.medium.check_point(point, false).is_ok();
-    Lifted::new(posed, |patch| details.has_step(patch)).filter(|_| {
-        pays && (!probes.fluxes || obeys_gauss_law(posed, true)) && probes.points.iter().all(is_in_domain)
+    let radius = |patch: usize| 0.5 * posed.body(patch).bounding_box().diameter();
+    Lifted::new(posed, |patch| details.has_step(patch)).filter(|lifted| {
+        let has_dipoles = |patch: usize| lifted.covers(posed.medium.boundary.patches()[patch].body());
+        pays && (!probes.fluxes || obeys_gauss_law(posed, true))
+            && probes.points.iter().all(is_in_domain)
+            && !blur::spoils(&posed.medium.boundary, (probes, tolerance), &has_dipoles, &radius)
     })
 }

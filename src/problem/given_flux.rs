@@ -11,10 +11,12 @@ use crate::formulation::Posed;
 use crate::space::SurfacePoint;
 use crate::{Result, Scalar};
 
-/// The datum is integrated anew if the error may be above this share of what is allowed. No other error adds to it.
-const ENOUGH: f64 = 0.5;
+/// The datum is integrated anew if the error may be above this share of what is allowed. The scale of a coarse space can be too large.
+const ENOUGH: f64 = 0.1;
 /// The share of ∫ |g| that rounding leaves uncertain.
 const ROUNDING: f64 = 1e-15;
+/// An integral that takes more samples than this is following noise in the data. They take several seconds.
+const MOST_SAMPLES: usize = 30_000_000;
 
 pub(super) struct GivenFlux<T> {
     condition: usize,
@@ -22,6 +24,8 @@ pub(super) struct GivenFlux<T> {
     gross: f64,
     /// The best integral so far, and the share of the gross flux to which it was taken.
     best: Cell<(T, f64)>,
+    /// Whether no better one can be had.
+    is_utmost: Cell<bool>,
 }
 
 impl<T: Scalar> GivenFlux<T> {
@@ -30,7 +34,12 @@ impl<T: Scalar> GivenFlux<T> {
         let (datum, share) = (&*posed.conditions[condition].datum, (DATA_SHARE * tolerance).max(ROUNDING));
         let net = over_faces((posed, details), condition, datum, share)?;
         let gross = over_faces((posed, details), condition, &|point| datum(point).abs().into(), ROUGHLY)?;
-        Ok(Self { condition, gross: gross.abs(), best: Cell::new((net, share)) })
+        Ok(Self {
+            condition,
+            gross: gross.abs(),
+            best: Cell::new((net, share)),
+            is_utmost: Cell::new(share <= ROUNDING),
+        })
     }
 
     pub fn value(&self) -> T {
@@ -41,14 +50,25 @@ impl<T: Scalar> GivenFlux<T> {
         self.best.get().1 * self.gross
     }
 
-    /// Integrates anew if the error is too near the one `allowed`, and rounding permits. Says whether it did.
+    /// Integrates anew if the error is too near the one `allowed`, and rounding permits. Says whether it tried.
     pub fn improve(&self, posed: &Posed<T>, details: &Details, allowed: f64) -> Result<bool> {
-        if self.error() <= ENOUGH * allowed || self.best.get().1 <= ROUNDING {
+        if self.error() <= ENOUGH * allowed || self.is_utmost.get() {
             return Ok(false);
         }
         let (datum, share) =
             (&*posed.conditions[self.condition].datum, (DATA_SHARE * allowed / self.gross).max(ROUNDING));
-        self.best.set((over_faces((posed, details), self.condition, datum, share)?, share));
+        let samples = Cell::new(0);
+        // Zeros bring the quadrature to an end at once.
+        let counted = |point: &SurfacePoint| {
+            samples.set(samples.get() + 1);
+            if samples.get() > MOST_SAMPLES { T::zero() } else { datum(point) }
+        };
+        let net = over_faces((posed, details), self.condition, &counted, share)?;
+        let is_whole = samples.get() <= MOST_SAMPLES;
+        if is_whole {
+            self.best.set((net, share));
+        }
+        self.is_utmost.set(!is_whole || share <= ROUNDING);
         Ok(true)
     }
 }

@@ -1,6 +1,7 @@
 //! What users ask for: boundary value problems, capacitances, scattering, drag and stress, to a stated accuracy.
 
 mod assessment;
+mod blur;
 mod candidate;
 mod capacitance;
 mod charges;

@@ -59,12 +59,17 @@ pub(super) fn unit(direction: Vector, name: &str) -> Result<Vector> {
 }
 
 /// About `count` points of the domain: one diameter from the model's centre, or well inside its first part.
-pub(super) fn typical_points<T: Scalar>(medium: &Medium<T>, count: usize) -> Result<Vec<Point>> {
+/// Inside a foil there are none, unless they are `needed`.
+pub(super) fn typical_points<T: Scalar>(
+    medium: &Medium<T>,
+    count: usize,
+    needed: bool,
+) -> Result<Vec<Point>> {
     let bounds = medium.boundary.bounding_box();
     match medium.fills.iter().position(|&fills| fills) {
         Some(chamber) if medium.is_interior => {
             Hollow { boundary: &medium.boundary, chambers: &[chamber], is_charged: &|_| true }
-                .points(count, 0.0)
+                .typical_points(count, needed)
         }
         _ => {
             let around = spread(count).map(|direction| bounds.centre() + direction * bounds.diameter());

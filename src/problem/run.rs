@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use faer::Mat;
 
 use super::assessment::Watch;
+use super::blur;
 use super::ledger::Ledger;
 use super::legacy::Legacy;
 use super::questions::Placement;
@@ -65,6 +66,7 @@ impl<T: Scalar> Task<'_, T> {
         report
             .warnings
             .extend(shortfall.iter().filter_map(|_| adaptivity::pinches::remark(&problem.boundary)));
+        report.warnings.extend(shortfall.iter().filter_map(|_| blur::remark(&self, &step, &ledger)));
         let is_finite = |flux: &Flux<T>| !matches!(flux, Flux::Infinite { .. });
         Ok(Outcome {
             given: self.given()?,
@@ -212,7 +214,7 @@ impl<T: Scalar> Task<'_, T> {
     fn with_given_fluxes(&self, Verdict { step, estimate, shortfall }: Verdict<Step<T>>) -> Verdict<Step<T>> {
         let errors = self.wanted.given_fluxes().map(|(_, flux)| flux.error());
         let error = errors.fold(0.0, f64::max) / step.flux_scale().max(f64::MIN_POSITIVE.sqrt());
-        let reason = || "the Neumann data cancel, and rounding allows no better flux of them".into();
+        let reason = || "the Neumann data cancel, and their rounding or noise allows no better flux".into();
         Verdict {
             step,
             estimate: estimate.map(|estimate| estimate.max(error)),

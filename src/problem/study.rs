@@ -63,7 +63,7 @@ impl<'a, T: Scalar> Experiment<'a, T> {
             return Ok(Probes::at(self.points.iter().copied()));
         }
         let medium = Medium::new(&problem.boundary, &problem.kernel, problem.ground, problem.is_interior)?;
-        Ok(Probes::at(typical_points(&medium, DEFAULT_POINTS)?))
+        Ok(Probes::at(typical_points(&medium, DEFAULT_POINTS, true)?))
     }
 
     /// The exact potential at the `probes`, if it is known.

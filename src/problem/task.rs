@@ -45,6 +45,11 @@ impl<T> Wanted<'_, T> {
         if let Self::Charges(state) | Self::Forces(_, state) = self { *state } else { None }
     }
 
+    /// Whether a flux follows from the solution.
+    pub fn seeks_fluxes(&self) -> bool {
+        matches!(self, Self::Fluxes(fluxes) if fluxes.iter().any(|flux| matches!(flux, Flux::Sought)))
+    }
+
     /// The fluxes that the data give, with their places among all.
     pub fn given_fluxes(&self) -> impl Iterator<Item = (usize, &GivenFlux<T>)> {
         let fluxes = if let Self::Fluxes(fluxes) = self { &fluxes[..] } else { &[] };
@@ -136,7 +141,7 @@ impl<'a, T: Scalar> Task<'a, T> {
         }
         let needs_steps = is_solid || probes.fluxes || problem.is_interior && !posed.is_all_dirichlet();
         let steps = if needs_steps { totals::steps(&posed, largest_datum, tolerance)? } else { Vec::new() };
-        let choice = Choice::new(problem, &posed, probes, !steps.is_empty())?;
+        let choice = Choice::new(problem, &posed, (probes, tolerance), !steps.is_empty())?;
         if is_solid && !is_fixed && choice == Choice::Direct {
             posed.medium.boundary =
                 posed.with_walls(|walls| problem.boundary.graded_for_solid(walls, tolerance));

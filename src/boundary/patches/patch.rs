@@ -86,6 +86,24 @@ impl Patch {
         self.is_flat
     }
 
+    /// Whether it is a parallelogram with evenly spaced parameters, as the face of a box is.
+    pub(crate) fn is_affine(&self) -> bool {
+        /// Tangents that differ by this share are equal but for rounding, even far from the origin.
+        const EQUAL: f64 = 1e-9;
+        let tangents = |shares: [f64; 2]| {
+            let at = [0, 1].map(|d| between(self.shape().domain()[d], shares[d]));
+            let derivatives = self.shape().derivatives(at, 1);
+            [0, 1].map(|d| derivatives.tangent(d))
+        };
+        let is_even = |shares| {
+            tangents(shares)
+                .iter()
+                .zip(tangents([0.5; 2]))
+                .all(|(own, mean)| (own - mean).norm() <= EQUAL * mean.norm())
+        };
+        self.is_flat && [[0.1, 0.2], [0.8, 0.1], [0.9, 0.7], [0.3, 0.9]].into_iter().all(is_even)
+    }
+
     /// The integral of the outward normal.
     pub(crate) fn vector_area(&self) -> Vector {
         self.measure.normal * self.orientation

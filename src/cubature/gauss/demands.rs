@@ -24,17 +24,24 @@ pub(super) struct Demands {
     pub kernel: Properties,
     /// Its [`Properties::rate`].
     pub rate: f64,
+    /// Whether targets off the surface come close to it.
+    pub is_approaching: bool,
     /// The share of the budget that the trial functions' highest modes get.
     high_modes: f64,
 }
 
 impl Demands {
-    pub fn new(tolerance: f64, fidelity: f64, is_draft: bool, kernel: Properties) -> Self {
+    pub fn new(
+        tolerance: f64,
+        fidelity: f64,
+        [is_draft, is_approaching]: [bool; 2],
+        kernel: Properties,
+    ) -> Self {
         let budget = -tolerance.ln()
             + BUDGET_PER_DERIVATIVE * kernel.derivatives() as f64
             + BUDGET_OF_MATRIX * f64::from(kernel.components > 1);
         let high_modes = if is_draft { (DRAFT_BUDGET / -tolerance.ln()).min(1.0) } else { 1.0 };
-        Self { tolerance, budget, fidelity, kernel, rate: kernel.rate(), high_modes }
+        Self { tolerance, budget, fidelity, kernel, rate: kernel.rate(), is_approaching, high_modes }
     }
 
     /// The same for densities whose highest modes can do without the budget `relief`. A finite part magnifies those.

@@ -54,6 +54,8 @@ pub struct GaussCubature {
     fidelity: f64,
     /// See [`Self::draft`].
     is_draft: bool,
+    /// See [`Self::approaching`].
+    is_approaching: bool,
 }
 
 impl Default for GaussCubature {
@@ -75,7 +77,7 @@ impl GaussCubature {
     /// As [`Self::new`], for a tolerance that the crate derived.
     pub(crate) fn within(tolerance: f64) -> Self {
         let tolerance = tolerance.clamp(1e-15, 1e-2);
-        Self { tolerance, fidelity: 0.1 * tolerance, is_draft: false }
+        Self { tolerance, fidelity: 0.1 * tolerance, is_draft: false, is_approaching: false }
     }
 
     /// A cheaper rule that gives the trial functions' high modes few digits. They are small where a space resolves
@@ -87,7 +89,7 @@ impl GaussCubature {
     /// The rule for targets off the surface that come as close to it as `fraction` of its size. They see
     /// any misfit between neighbouring cells magnified.
     pub(crate) fn approaching(self, fraction: f64) -> Self {
-        Self { fidelity: self.fidelity * fraction.min(1.0), ..self }
+        Self { fidelity: self.fidelity * fraction.min(1.0), is_approaching: fraction < 1.0, ..self }
     }
 
     /// About how many surrogates a region with so many `elements` takes.
@@ -132,7 +134,7 @@ fn demands<T: Scalar>(rule: GaussCubature, kernel: &dyn Kernel<Scalar = T>, regi
         rule.tolerance,
         rule.fidelity / (decay * size).max(1.0)
             * if kernel.properties().derivatives() > 0 { seam_share(region) } else { 1.0 },
-        rule.is_draft,
+        [rule.is_draft, rule.is_approaching],
         kernel.properties(),
     )
 }

@@ -169,9 +169,19 @@ fn the_flux_of_data_that_cancel_is_within_its_estimate() {
 }
 
 #[test]
+fn in_a_foil_the_scale_of_the_potential_is_watched_without_a_point() {
+    // The first space gives hundreds of times the potential, which is the datum times half the thickness.
+    let through = Condition::neumann(|point| ((point.position.x - 0.346).abs() - 0.273716) * point.normal.z);
+    let problem = Problem::new(&model("cube:size=1,1,0.001"), Laplace).interior().tolerance(1e-2);
+    let field = problem.max_unknowns(400).solve(&[through], &Probes::default().with_fluxes()).unwrap();
+    let report = field.report();
+    assert!(!report.converged || report.potential_scale < 2.0 * 0.38 * 0.0005, "{report:?}");
+}
+
+#[test]
 fn a_flux_that_rounding_hides_is_not_called_converged() {
-    let problem = Problem::new(&model("cylinder:radius=1,height=0.001"), Laplace).interior().tolerance(1e-9);
-    let data = [Condition::neumann(|point| point.normal.z)];
+    let problem = Problem::new(&model("sphere"), Yukawa::new(1e8).unwrap()).tolerance(1e-8);
+    let data = [Condition::neumann(|point| point.position.z)];
     let field = problem.solve(&data, &Probes::default().with_fluxes()).unwrap();
     let report = field.report();
     assert!(!report.converged && report.warnings.concat().contains("the Neumann data cancel"), "{report:?}");

@@ -17,6 +17,7 @@ mod honesty;
 mod hypersingular;
 mod invariance;
 mod kernels;
+mod near_surface;
 mod operators;
 pub mod random;
 mod refusals;

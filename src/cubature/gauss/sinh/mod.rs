@@ -46,9 +46,9 @@ const LOGARITHM_SPREAD: f64 = 3.0;
 const MAX_LOGARITHM_SPREAD: f64 = 0.01;
 /// The nearest nodes are so many times closer to a focus than its spread.
 const CROWDING: f64 = 20.0;
-/// The stress of a double layer is what remains of terms that grow as the target nears the piece. Below this height, in
+/// The gradient or the stress of a double layer is what remains of terms that grow as the target nears the piece. Below this height, in
 /// sizes of the piece, that is left to halving, which raises the budget to match.
-const LOWEST_STRESS: f64 = 0.02;
+const LOWEST_SLOPE: f64 = 0.02;
 
 pub(super) struct Sinh<'a> {
     plain: &'a Plain<'a>,
@@ -105,8 +105,10 @@ impl<'a> Sinh<'a> {
             Some(at) => Tangent::new(plain.mapping, [0, 1].map(|d| intervals[d].axis.warp(at[d])[0])),
             None => plain.nearest(&target)?,
         };
-        let is_stress = demands.kernel.components > 1 && demands.kernel.derivatives() > 1 && apex.is_none();
-        if is_stress && (target - tangent.position).norm() < LOWEST_STRESS * extent.size() {
+        // Between scalar points on the surface the residual shows such an error, and halving would cost more than it gains.
+        let is_result = demands.kernel.components > 1 || demands.is_approaching;
+        let is_slope = is_result && demands.kernel.derivatives() > 1 && apex.is_none();
+        if is_slope && (target - tangent.position).norm() < LOWEST_SLOPE * extent.size() {
             return None;
         }
         // The length that each direction would have at the speed that it has beside the target.
