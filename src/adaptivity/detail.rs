@@ -1,10 +1,11 @@
 //! Where the data have detail that could fall between the points of an element: narrow peaks, and steps.
 
 use super::hunt::Hunt;
+use super::levels::{self, Level};
 use super::misfit::NEGLIGIBLE;
 use crate::boundary::BoundingBox;
 use crate::formulation::Posed;
-use crate::space::Region;
+use crate::space::{Region, SurfacePoint};
 use crate::surface::Rectangle;
 use crate::{Result, Scalar};
 
@@ -63,11 +64,30 @@ pub(super) fn area([u, v]: Rectangle) -> f64 {
     (u[1] - u[0]) * (v[1] - v[0])
 }
 
+/// The levels of the data that are searched by samples: of the Dirichlet data, or of all others.
+fn sampled_levels<T: Scalar>(posed: &Posed<T>, is_dirichlet: bool) -> Result<Vec<Level>> {
+    let boundary = &posed.medium.boundary;
+    let holds = |patch: usize| {
+        posed.condition(patch).is_sampled && posed.condition(patch).is_dirichlet() == is_dirichlet
+    };
+    let points =
+        (0..posed.labels.len()).filter(|&patch| holds(patch)).map(|patch| levels::samples(boundary, patch));
+    posed.announce(points.collect::<Result<Vec<_>>>()?.concat().into_iter());
+    Level::by_patch(boundary, &holds, &|&point| {
+        let condition = posed.condition(point.location.patch);
+        (0..condition.components).try_fold(0.0f64, |largest, component| {
+            let point = SurfacePoint { component, ..point };
+            Ok(largest.max(posed.accept(&point, (condition.datum)(&point))?.abs()))
+        })
+    })
+}
+
 impl Details {
     /// Sampled Dirichlet data may be noisy all over, as those in single precision are. They are then searched again, for details that are
     /// not `harmless`: above that share of their size.
     pub fn search<T: Scalar>(posed: &Posed<T>, harmless: f64) -> Result<Self> {
         let (boundary, mut details) = (&posed.medium.boundary, Self::default());
+        let levels = [sampled_levels(posed, false)?, sampled_levels(posed, true)?];
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
                 (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
@@ -81,6 +101,7 @@ impl Details {
                 Region::whole(boundary, index)?.for_components(condition.components).filter(|_| !is_plain)
             {
                 let mut search = Hunt::new(posed, region, &bounds);
+                search.largest = levels[usize::from(condition.is_dirichlet())][index].typical;
                 let mut found = search.run()?;
                 let may_be_noisy = condition.is_dirichlet() && condition.is_sampled;
                 if search.is_outdone && may_be_noisy && harmless > NEGLIGIBLE {
@@ -104,6 +125,11 @@ impl Details {
 
     pub fn is_empty(&self) -> bool {
         self.spots.is_empty()
+    }
+
+    /// Whether there is any on `patch`.
+    pub fn is_on(&self, patch: usize) -> bool {
+        self.spots.get(patch).is_some_and(|spots| !spots.is_empty())
     }
 
     /// Whether the data have a step or another singular line on `patch`.

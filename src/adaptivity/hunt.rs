@@ -52,7 +52,7 @@ pub(super) struct Hunt<'a, T: Scalar> {
     /// Of its body.
     diameter: f64,
     posed: &'a Posed<'a, T>,
-    /// The largest size of the datum so far.
+    /// The largest size of the datum so far. It may start from that on other patches.
     pub largest: f64,
     /// The share of that below which samples show no detail.
     pub negligible: f64,

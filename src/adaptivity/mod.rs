@@ -24,6 +24,7 @@ mod fringes;
 mod hunt;
 mod kronrod;
 mod lattice;
+pub(crate) mod levels;
 mod line_integral;
 mod lines;
 mod lookahead;

@@ -53,6 +53,9 @@ const SMALL_SPACE: usize = 1500;
 /// The share of what is left of the tolerance that the integration of fluxes may take, and its least share of all.
 const FLUX_SHARE: f64 = 0.5;
 const LEAST_FLUX_SHARE: f64 = 0.01;
+/// Inside, a charge can send all but no flux through the faces, and the integral that says so cancels within itself. Its error is below
+/// this share of the charge times the cubature's tolerance: ten times the most that was measured.
+const HIDDEN_CANCELLATION: f64 = 0.1;
 const CORRECTION_TOLERANCE: f64 = 1e-2;
 /// The whole error at a point over its part of first order, at most. The rest has the near field's model.
 const FIRST_ORDER_MARGIN: f64 = 2.0;
@@ -285,8 +288,12 @@ impl Watch {
         let yardstick = &step.yardstick;
         let worst = |errors: &Mat<f64>| yardstick.worst(&ledger, &|[i, j]| errors[(i, j)]);
         let bound = worst(&bounds);
-        let magnitudes =
+        let mut magnitudes =
             product(sizes(rows.as_ref()).as_ref(), discrete.magnitudes().subrows(0, rows.ncols()));
+        if task.posed.medium.is_interior && task.wanted.seeks_fluxes() {
+            let least = HIDDEN_CANCELLATION * gross_charge(setting, discrete)?;
+            ledger.totals().for_each(|row| magnitudes[(row, 0)] = magnitudes[(row, 0)].max(least));
+        }
         let rounding = if watched.gradients > 0 {
             watched.points.rounding(watched.components) * yardstick.offset_loss(&setting.posed.medium)
         } else {
@@ -368,6 +375,13 @@ fn others(questions: &Questions, watched: &[usize]) -> Option<Neighbourhood> {
     let positions = questions.points.sites().iter().map(|site| site.position).enumerate();
     let others = positions.filter(|(index, _)| !watched.contains(index));
     (watched.len() < questions.points.len()).then(|| Neighbourhood::new(others))
+}
+
+/// About ∫ |ψ| over the single layers of a solution.
+fn gross_charge<T: Scalar>(setting: &Setting<T>, discrete: &Discrete<T>) -> Result<f64> {
+    let everywhere = vec![Some(0); setting.boundary().patches().len()];
+    let row = discrete.potential.charges().integrals(setting.boundary(), &everywhere, 1, &setting.effort)?;
+    Ok(product(sizes(row.as_ref()).as_ref(), discrete.magnitudes().subrows(0, row.ncols()))[(0, 0)])
 }
 
 fn sizes<T: Scalar>(values: MatRef<T>) -> Mat<f64> {

@@ -69,10 +69,11 @@ impl<T: Scalar> Problem<T> {
     /// | potential | the largest boundary value U of the potential |
     /// | gradient | its own length, or U over the model's radius if that is larger |
     /// | far field | its largest value |
-    /// | flux | the largest flux, or that which U drives across the model if that is larger |
+    /// | flux | the largest flux, or that which U, or inside its variation, drives across the model if that is larger |
     /// | capacitance C_ij | √(C_ii·C_jj) |
     /// | floating voltage | the largest voltage, or that of an applied field over the model's radius |
-    /// | dipole moment | its length, about the model's centre |
+    /// | charge, force | what the matrix leaves: Σ_j √(C_ii·C_jj) times the size of V_j |
+    /// | dipole moment | its length about the origin, or about the model's centre if that is larger |
     /// | resistance R_ij | √(R_ii·R_jj) |
     /// | velocity, displacement | its largest component on the boundary |
     /// | stress | its own norm, or the [typical traction](super::Report::flux_scale) if that is larger |

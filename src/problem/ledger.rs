@@ -88,6 +88,8 @@ pub(super) struct Yardstick {
     pub gradient: f64,
     pub far_field: f64,
     pub flux: f64,
+    /// What a unit of free charge adds to a dipole moment about the origin.
+    pub lever: f64,
     /// Those of the potential. The gradient of a vector is its stress, which is so stiff a multiple of its slopes.
     pub components: usize,
     pub stiffness: f64,
@@ -135,35 +137,53 @@ impl Yardstick {
                 columns.iter().map(move |&(column, weight)| to_complex(ledger.values[(row, column)]) * weight)
             };
             let size = |row: usize| parts(row).sum::<Complex64>().norm();
-            let mut measure = |rows: Range<usize>, scale: f64| {
-                let own = |row| columns.iter().map(move |&(column, weight)| ([row, column], weight.norm()));
+            let terms = |row: usize| {
+                let own = columns.iter().map(move |&(column, weight)| ([row, column], weight.norm()));
                 // An error in a floating voltage brings as much of the right-hand side of its conductor.
-                let of_voltages = |row: usize| {
-                    floating.iter().flat_map(move |(body, terms)| {
-                        let value = ledger.values[(row, *body)].abs();
-                        terms.iter().map(move |&(entry, factor)| (entry, factor * value))
-                    })
-                };
-                let terms = rows.clone().flat_map(|row| own(row).chain(of_voltages(row)));
+                own.chain(floating.iter().flat_map(move |(body, terms)| {
+                    let value = ledger.values[(row, *body)].abs();
+                    terms.iter().map(move |&(entry, factor)| (entry, factor * value))
+                }))
+            };
+            let mut measure = |rows: Range<usize>, scale: f64, more: &[Term]| {
+                let terms = rows.clone().flat_map(terms).chain(more.iter().copied());
                 visit(rows.start, &mut terms.map(|(entry, factor)| (entry, factor * inverse(scale))));
             };
-            ledger.potentials().for_each(|row| measure(row..row + 1, self.potential));
+            ledger.potentials().for_each(|row| measure(row..row + 1, self.potential, &[]));
             for rows in
                 ledger.gradients().step_by(3 * self.components).map(|row| row..row + 3 * self.components)
             {
                 let scale = rows.clone().map(size).fold(0.0, f64::hypot).max(self.gradient);
-                rows.step_by(3).for_each(|row| measure(row..row + 3, scale));
+                rows.step_by(3).for_each(|row| measure(row..row + 3, scale, &[]));
             }
             let dipole =
                 ledger.totals().start + conductors.unwrap_or(ledger.totals().len())..ledger.totals().end;
             if !dipole.is_empty() && columns.iter().any(|&(column, _)| Some(column) == conductors) {
                 let gross: f64 = dipole.clone().flat_map(parts).map(Complex64::norm).sum();
-                measure(dipole.clone(), dipole.map(size).fold(0.0, f64::hypot).max(LEAST_DIPOLE * gross));
+                let length = dipole.clone().map(size).fold(0.0, f64::hypot);
+                // It is given about the origin, so the errors of the charges that are not prescribed count too.
+                let charges = ledger.totals().start..dipole.start;
+                let of_net = self.lever * charges.clone().flat_map(parts).sum::<Complex64>().norm();
+                let is_held = |row: &usize| floating.iter().all(|(body, _)| charges.start + body != *row);
+                let of_charges =
+                    charges.clone().filter(is_held).flat_map(terms).flat_map(|([row, j], factor)| match self
+                        .electrodes
+                        .as_ref()
+                        .filter(|_| charges.contains(&row))
+                    {
+                        Some(electrodes) => {
+                            entry(electrodes, charges.start, [row - charges.start, j], factor)
+                        }
+                        None => [([row, j], 0.5 * factor); 2],
+                    });
+                let of_charges =
+                    Vec::from_iter(of_charges.map(|(entry, factor)| (entry, self.lever * factor)));
+                measure(dipole, length.max(of_net - length).max(LEAST_DIPOLE * gross), &of_charges);
             }
             let fluxes = if conductors.is_some() { 0..0 } else { ledger.totals() };
             for (rows, least) in [(ledger.far_field(), self.far_field), (fluxes, self.flux)] {
                 let largest = rows.clone().map(size).fold(least, f64::max);
-                rows.for_each(|row| measure(row..row + 1, largest));
+                rows.for_each(|row| measure(row..row + 1, largest, &[]));
             }
         }
         let Some(electrodes) = &self.electrodes else { return };

@@ -12,6 +12,7 @@ mod datum;
 mod definition;
 mod deformation;
 mod field;
+mod flux_scale;
 mod given_flux;
 mod ledger;
 mod legacy;

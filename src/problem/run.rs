@@ -6,6 +6,7 @@ use faer::Mat;
 
 use super::assessment::Watch;
 use super::blur;
+use super::flux_scale;
 use super::ledger::Ledger;
 use super::legacy::Legacy;
 use super::questions::Placement;
@@ -67,6 +68,7 @@ impl<T: Scalar> Task<'_, T> {
             .warnings
             .extend(shortfall.iter().filter_map(|_| adaptivity::pinches::remark(&problem.boundary)));
         report.warnings.extend(shortfall.iter().filter_map(|_| blur::remark(&self, &step, &ledger)));
+        report.warnings.extend(shortfall.iter().filter_map(|_| flux_scale::remark(&self, &step)));
         let is_finite = |flux: &Flux<T>| !matches!(flux, Flux::Infinite { .. });
         Ok(Outcome {
             given: self.given()?,

@@ -3,12 +3,13 @@
 use faer::Mat;
 
 use super::charges;
+use super::flux_scale::{self, FAINT};
 use super::ledger::{Ledger, Voltages, Yardstick};
 use super::long_waves::Monopole;
 use super::representation::Representation;
 use super::surface_stress::SurfaceStress;
 use super::task::{Task, Wanted};
-use super::totals::{LEAST_VARIATION, SoughtFluxes};
+use super::totals::SoughtFluxes;
 use crate::collocation::{Density, Method, Timings};
 use crate::cubature::Target;
 use crate::formulation::{Discrete, Setting, Sums};
@@ -158,7 +159,10 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
         posed.announce(samples.surface_points().iter().copied());
         samples.sample(|point| posed.datum(point, 0))?
     } else {
-        let effort = Effort::new(SCALE_TOLERANCE, 0, setting.effort.method);
+        // The scale of a flux inside is the potential's variation, which can be far less.
+        let is_fine = medium.is_interior && task.probes.fluxes;
+        let tolerance = if is_fine { setting.effort.tolerance.min(SCALE_TOLERANCE) } else { SCALE_TOLERANCE };
+        let effort = Effort::new(tolerance, 0, setting.effort.method);
         let sites: Vec<Target> = samples.sites().to_vec();
         let (sites, potential) = (Targets::from_sites(sites), &discrete.potential);
         let mut values = potential.at(&sites).product(discrete.coefficients(), &effort)?;
@@ -173,31 +177,33 @@ fn yardstick<T: Scalar>(task: &Task<T>, setting: &Setting<T>, discrete: &Discret
         }
         values
     };
-    let largest = |from: T| values.col(0).iter().map(|&value| (value - from).abs()).fold(0.0, f64::max);
-    let potential = task.largest_datum.max(largest(T::zero()));
-    let diameter = 2.0 * medium.radius();
-    let flux = if medium.is_interior {
-        let filled = medium.boundary.chambers().iter().zip(&medium.fills).filter(|(_, fills)| **fills);
-        let volume: f64 = filled.map(|(chamber, _)| chamber.volume).sum();
-        largest(values[(0, 0)]).max(LEAST_VARIATION * potential) * volume / (diameter * diameter)
-    } else {
-        potential * diameter
-    };
+    let potential = values.col(0).iter().map(|value| value.abs()).fold(task.largest_datum, f64::max);
     let (components, gradient) = (medium.components(), potential / medium.radius());
     let stiffness = if components > 1 { medium.conductivity } else { 1.0 };
     let unit = if task.has_surface_stress { medium.resistance().recip() } else { 1.0 };
-    let traction =
-        || task.largest_flux.max(unit * mean_traction(discrete)).max(LEAST_VARIATION * stiffness * gradient);
+    let traction = || task.largest_flux.max(unit * mean_traction(discrete)).max(FAINT * stiffness * gradient);
     Ok(Yardstick {
         potential,
         gradient: if components > 1 { traction() } else { gradient },
         components,
         stiffness,
         far_field: 0.0,
-        flux: flux * medium.conductivity,
+        flux: if task.probes.fluxes {
+            flux_scale::least(task, potential, values.col_as_slice(0))?
+        } else {
+            0.0
+        },
+        lever: lever(task),
         electrodes: posed.electrodes.clone(),
         state: None,
     })
+}
+
+/// The dipole moment about the origin that a unit of free charge has at the model's centre. An image would cancel it.
+fn lever<T: Scalar>(Task { posed, .. }: &Task<T>) -> f64 {
+    let field = posed.electrodes.as_ref().and_then(|electrodes| electrodes.field);
+    let outside = posed.medium.boundary.chambers()[0].permittivity.filter(|_| posed.medium.ground.is_none());
+    field.zip(outside).map_or(0.0, |(field, permittivity)| field.centre.coords.norm() / permittivity.norm())
 }
 
 /// The mean size of the components of the unknown functions, where those are like tractions.

@@ -72,8 +72,9 @@ impl SurfaceStress {
 
         let hooke = |vector: Vector, direction: Vector| self.kernel.stress(&(vector * direction.transpose()));
         let traction = |axis: usize| Some(hooke(Vector::ith(axis, 1.0), normal)? * normal);
-        let compliance = Matrix3::from_columns(&[traction(0)?, traction(1)?, traction(2)?]).try_inverse()?;
-        let meeting = |traction: Vector| hooke(compliance * traction, normal);
+        // An inverse would leave a false pressure in a solid that is all but incompressible.
+        let stiffness = Matrix3::from_columns(&[traction(0)?, traction(1)?, traction(2)?]).lu();
+        let meeting = |traction: Vector| hooke(stiffness.solve(&traction)?, normal);
 
         let mut terms = Vec::new();
         for component in 0..COMPONENTS {

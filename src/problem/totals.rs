@@ -2,8 +2,9 @@
 
 use faer::{ColRef, Mat};
 
+use super::flux_scale::FAINT;
 use super::given_flux::GivenFlux;
-use crate::adaptivity::Details;
+use crate::adaptivity::{Details, levels::Level};
 use crate::formulation::{Formulation, Posed, Setting};
 use crate::operator::{Corrections, Layer};
 use crate::space::{Region, SurfacePoint};
@@ -14,10 +15,10 @@ use crate::{Error, Result, Scalar};
 pub(super) const DATA_SHARE: f64 = 0.03;
 /// The accuracy to which the size of the data is needed.
 pub(super) const ROUGHLY: f64 = 0.01;
+/// So loose an accuracy that the first rule meets it, even on noise.
+const ONE_RULE: f64 = 100.0;
 /// Data that differ by less than this share of their size have no step, whatever the tolerance is.
 const LEAST_STEP: f64 = 1e-9;
-/// Inside, a potential that varies by less than this share of its level is measured as if it varied by that.
-pub(super) const LEAST_VARIATION: f64 = 1e-3;
 
 /// The flux through one condition.
 pub(super) enum Flux<T> {
@@ -60,7 +61,7 @@ pub(super) fn steps<T: Scalar>(posed: &Posed<T>, largest: f64, tolerance: f64) -
         (0..posed.labels.len()).map(|patch| Region::whole(boundary, patch)).collect::<Result<Vec<_>>>()?;
     let middles: Vec<_> =
         patches.iter().map(|patch| patch.sample(patch.domain().map(|ends| between(ends, 0.5))).0).collect();
-    let scale = if posed.medium.is_interior { LEAST_VARIATION } else { 1.0 };
+    let scale = if posed.medium.is_interior { FAINT } else { 1.0 };
     posed.announce(boundary.joints().iter().flat_map(|joint| {
         joint.patches.map(|patch| SurfacePoint { position: joint.point, ..middles[patch] })
     }));
@@ -135,8 +136,11 @@ pub(super) fn integral<T: Scalar>(
     tolerance: f64,
 ) -> Result<T> {
     let accepted = |point: &SurfacePoint| posed.accept(point, function(point));
-    let of_patch =
-        |patch| details.integral(&Region::whole(&posed.medium.boundary, patch)?, &accepted, tolerance);
+    let levels = Level::by_patch(&posed.medium.boundary, holds, &|point| Ok(accepted(point)?.abs()))?;
+    let of_patch = |patch: usize| {
+        let own = if levels[patch].is_rounding() && !details.is_on(patch) { ONE_RULE } else { tolerance };
+        details.integral(&Region::whole(&posed.medium.boundary, patch)?, &accepted, own)
+    };
     (0..posed.labels.len()).filter(|&patch| holds(patch)).map(of_patch).sum()
 }
 

@@ -119,6 +119,17 @@ fn a_sphere_in_a_field_has_a_uniform_field_inside() {
 }
 
 #[test]
+fn a_dipole_far_from_the_origin_counts_the_errors_of_its_charges() {
+    let pair = device("sphere:rotate=1,2,3,40,at=1e4,0,2 sphere:at=1e4,0,-2", &[]).unwrap();
+    let problem = Problem::new(&pair, Laplace).tolerance(1e-4).applied_field(1e-9 * Vector::z());
+    let voltages = [Conductor::Voltage(1.0), Conductor::Voltage(-1.0)];
+    let state = problem.capacitance_for(&voltages, &Probes::default()).unwrap().state(&voltages).unwrap();
+    // By symmetry the charges cancel, and the moment is along the axis.
+    let dipole = state.dipole.unwrap();
+    assert!(state.field.report().converged && dipole.xy().norm() < 1e-4 * dipole.z, "{dipole}");
+}
+
+#[test]
 fn a_cube_has_its_polarizability() {
     assert_within(polarization(&device("cube", &[(0, 10.0)]).unwrap(), 1e-4), 2.511_232_65, 1e-4);
 }

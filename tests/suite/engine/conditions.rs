@@ -223,6 +223,28 @@ fn a_corner_has_the_right_value_or_none() {
 }
 
 #[test]
+fn fluxes_keep_their_digits_where_the_potential_hardly_varies() {
+    // A block of metal at 301 K loses heat to air at 300 K through its top.
+    let block = |air: f64, tolerance: f64| {
+        let conditions = [
+            Condition::dirichlet(|_| 301.0).on(Selection::plane(2, 0.0)),
+            Condition::robin(|_| 1e-4, move |_| 1e-4 * air).on(Selection::plane(2, 1.0)),
+            Condition::neumann(|_| 0.0),
+        ];
+        inside("cube", tolerance).solve(&conditions, &at(&[])).unwrap()
+    };
+    let (field, flux) = (block(300.0, 1e-2), 1e-4 / (1.0 + 1e-4));
+    assert_solves(&field, &[], &[flux, -flux, 0.0], 1e-2);
+    assert!(field.report().flux_scale < 1.1 * flux);
+    assert_solves(&block(301.0, 1e-4), &[], &[0.0; 3], 1e-4);
+
+    let (ball, rate) = (model("sphere"), 1e-3f64);
+    let problem = Problem::new(&ball, Yukawa::new(rate).unwrap()).interior().tolerance(1e-3);
+    let found = problem.dirichlet(|_| 1.0, &at(&[])).unwrap().fluxes()[0].unwrap();
+    assert!((found / (4.0 * PI * (rate / rate.tanh() - 1.0)) - 1.0).abs() < 1e-3, "{found}");
+}
+
+#[test]
 fn double_layers_have_gradients() {
     let probes = Probes::at([Point::new(0.1, 0.2, 0.3)]).with_gradient();
     let field = inside("sphere", 1e-4).neumann(|point| point.normal.y, &probes).unwrap();

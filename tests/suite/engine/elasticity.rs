@@ -6,7 +6,7 @@ use igabem::boundary::{Boundary, Face, Geometry, Selection};
 use igabem::collocation::{Method, Storage};
 use igabem::formulation::Condition;
 use igabem::kernel::{Derivative, Kelvin, MatrixKernel, Pair};
-use igabem::nalgebra::Matrix3;
+use igabem::nalgebra::{Matrix3, Rotation3};
 use igabem::problem::{Deformation, Probes, Problem};
 use igabem::space::SurfacePoint;
 use igabem::spline::KnotVector;
@@ -345,4 +345,14 @@ fn the_bracket_agrees_with_finite_elements() {
     for (found, (_, known)) in found.displacements().iter().zip(known) {
         assert!((found.unwrap() - Vector::from(known)).amax() < 1e-2 * 0.1224, "{found:?}");
     }
+}
+
+#[test]
+fn a_turned_bar_of_rubber_has_no_false_pressure() {
+    let (bar, turn) = (model("cube:rotate=0,0,1,40"), Rotation3::new(Vector::z() * 40f64.to_radians()));
+    let pull = [Condition::traction(|point| Vector::x() * point.normal.x)];
+    let probes = Probes::at([turn * Point::new(1.0, 0.4, 0.3)]).with_gradient();
+    let found = solid(&bar, [1.0, 0.499999], 1e-5).interior().deformation(&pull, &probes).unwrap();
+    let error = found.stresses()[0].unwrap() - Matrix3::from_diagonal(&Vector::x());
+    assert!(found.report().converged && error.amax() < 1e-5, "{error}");
 }

@@ -179,6 +179,19 @@ fn in_a_foil_the_scale_of_the_potential_is_watched_without_a_point() {
 }
 
 #[test]
+fn data_that_vanish_on_turned_faces_are_not_taken_for_detail() {
+    let cube = model("cube:rotate=1,2,3,40");
+    let axis = Rotation3::new(Vector::new(1.0, 2.0, 3.0).normalize() * 40f64.to_radians()) * Vector::x();
+    let problem = Problem::new(&cube, Laplace).interior().tolerance(1e-3);
+    let point = cube.bounding_box().centre() + 0.2 * axis;
+    let probes = Probes::at([point]).with_fluxes();
+    let field = problem.dirichlet(|point| axis.dot(&point.position.coords), &probes).unwrap();
+    assert_solves(&field, &[0.7], &[0.0], 1e-3);
+    let field = problem.neumann(|point| axis.dot(&point.normal), &probes).unwrap();
+    assert_solves(&field, &[0.2], &[0.0], 1e-3);
+}
+
+#[test]
 fn a_flux_that_rounding_hides_is_not_called_converged() {
     let problem = Problem::new(&model("sphere"), Yukawa::new(1e8).unwrap()).tolerance(1e-8);
     let data = [Condition::neumann(|point| point.position.z)];
