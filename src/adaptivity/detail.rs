@@ -3,7 +3,7 @@
 use super::hunt::Hunt;
 use super::levels::{self, Level};
 use super::misfit::NEGLIGIBLE;
-use crate::boundary::BoundingBox;
+use crate::boundary::{Boundary, BoundingBox};
 use crate::formulation::Posed;
 use crate::space::{Region, SurfacePoint};
 use crate::surface::Rectangle;
@@ -64,22 +64,23 @@ pub(super) fn area([u, v]: Rectangle) -> f64 {
     (u[1] - u[0]) * (v[1] - v[0])
 }
 
-/// The levels of the data that are searched by samples: of the Dirichlet data, or of all others.
-fn sampled_levels<T: Scalar>(posed: &Posed<T>, is_dirichlet: bool) -> Result<Vec<Level>> {
-    let boundary = &posed.medium.boundary;
-    let holds = |patch: usize| {
-        posed.condition(patch).is_sampled && posed.condition(patch).is_dirichlet() == is_dirichlet
-    };
-    let points =
-        (0..posed.labels.len()).filter(|&patch| holds(patch)).map(|patch| levels::samples(boundary, patch));
-    posed.announce(points.collect::<Result<Vec<_>>>()?.concat().into_iter());
-    Level::by_patch(boundary, &holds, &|&point| {
-        let condition = posed.condition(point.location.patch);
-        (0..condition.components).try_fold(0.0f64, |largest, component| {
-            let point = SurfacePoint { component, ..point };
-            Ok(largest.max(posed.accept(&point, (condition.datum)(&point))?.abs()))
-        })
-    })
+/// By patch, the typical size of its condition's datum on its body, if that is searched by samples.
+fn typical_sizes<T: Scalar>(posed: &Posed<T>) -> Result<Vec<f64>> {
+    let (boundary, mut sizes) = (&posed.medium.boundary, vec![0.0; posed.labels.len()]);
+    for (label, condition) in posed.conditions.iter().enumerate().filter(|own| own.1.is_sampled) {
+        let holds = |patch: usize| posed.labels[patch] == label;
+        let patches = || (0..posed.labels.len()).filter(|&patch| holds(patch));
+        let points = patches().map(|patch| levels::samples(boundary, patch)).collect::<Result<Vec<_>>>()?;
+        posed.announce(points.concat().into_iter());
+        let levels = Level::by_patch(boundary, &holds, &|&point| {
+            (0..condition.components).try_fold(0.0f64, |largest, component| {
+                let point = SurfacePoint { component, ..point };
+                Ok(largest.max(posed.accept(&point, (condition.datum)(&point))?.abs()))
+            })
+        })?;
+        patches().for_each(|patch| sizes[patch] = levels[patch].typical);
+    }
+    Ok(sizes)
 }
 
 impl Details {
@@ -87,7 +88,7 @@ impl Details {
     /// not `harmless`: above that share of their size.
     pub fn search<T: Scalar>(posed: &Posed<T>, harmless: f64) -> Result<Self> {
         let (boundary, mut details) = (&posed.medium.boundary, Self::default());
-        let levels = [sampled_levels(posed, false)?, sampled_levels(posed, true)?];
+        let typical = typical_sizes(posed)?;
         for (index, patch) in boundary.patches().iter().enumerate() {
             let (condition, bounds) =
                 (posed.condition(index), boundary.bodies()[patch.body()].bounding_box());
@@ -101,7 +102,7 @@ impl Details {
                 Region::whole(boundary, index)?.for_components(condition.components).filter(|_| !is_plain)
             {
                 let mut search = Hunt::new(posed, region, &bounds);
-                search.largest = levels[usize::from(condition.is_dirichlet())][index].typical;
+                search.largest = typical[index];
                 let mut found = search.run()?;
                 let may_be_noisy = condition.is_dirichlet() && condition.is_sampled;
                 if search.is_outdone && may_be_noisy && harmless > NEGLIGIBLE {
@@ -125,6 +126,13 @@ impl Details {
 
     pub fn is_empty(&self) -> bool {
         self.spots.is_empty()
+    }
+
+    /// A few points from all over `patch`, and as many on each of its spots.
+    pub fn samples(&self, boundary: &Boundary, patch: usize) -> Result<Vec<SurfacePoint>> {
+        let region = Region::whole(boundary, patch)?;
+        let cells = self.within(patch, region.domain()).map(|spot| spot.cell).chain([region.domain()]);
+        Ok(cells.flat_map(|cell| levels::samples_on(&region, cell)).collect())
     }
 
     /// Whether there is any on `patch`.

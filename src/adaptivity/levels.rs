@@ -6,6 +6,7 @@
 use crate::Result;
 use crate::boundary::Boundary;
 use crate::space::{Region, SurfacePoint, element};
+use crate::surface::Rectangle;
 
 /// The samples of a patch in each direction.
 const SAMPLES: usize = 4;
@@ -52,7 +53,12 @@ impl Level {
 }
 
 /// A few points from all over `patch`.
-pub(crate) fn samples(boundary: &Boundary, patch: usize) -> Result<Vec<SurfacePoint>> {
+pub(super) fn samples(boundary: &Boundary, patch: usize) -> Result<Vec<SurfacePoint>> {
     let region = Region::whole(boundary, patch)?;
-    Ok(element::nodes(region.domain(), [SAMPLES; 2]).map(|at| region.sample(at).0).collect())
+    Ok(samples_on(&region, region.domain()).collect())
+}
+
+/// As many from a `cell` of a `region`.
+pub(super) fn samples_on(region: &Region, cell: Rectangle) -> impl Iterator<Item = SurfacePoint> {
+    element::nodes(cell, [SAMPLES; 2]).map(|at| region.sample(at).0)
 }

@@ -73,10 +73,12 @@ impl<T: Scalar> Problem<T> {
     /// | capacitance C_ij | √(C_ii·C_jj) |
     /// | floating voltage | the largest voltage, or that of an applied field over the model's radius |
     /// | charge, force | what the matrix leaves: Σ_j √(C_ii·C_jj) times the size of V_j |
-    /// | dipole moment | its length about the origin, or about the model's centre if that is larger |
+    /// | dipole moment | its length about the origin or the model's centre, whichever is larger |
     /// | resistance R_ij | √(R_ii·R_jj) |
     /// | velocity, displacement | its largest component on the boundary |
     /// | stress | its own norm, or the [typical traction](super::Report::flux_scale) if that is larger |
+    ///
+    /// An applied field counts in U with its potential over the model's radius, and a spin with the speed at half its body's diameter.
     ///
     /// On a fixed [`space`](Self::space) it bounds only the errors of cubature, compression and iteration,
     /// and its default is 1e-10.

@@ -2,7 +2,6 @@
 
 use super::step::Step;
 use super::task::Task;
-use crate::adaptivity::levels;
 use crate::formulation::Medium;
 use crate::{Result, Scalar};
 
@@ -49,10 +48,10 @@ fn conductance<T: Scalar>(medium: &Medium<T>) -> f64 {
 
 /// Whether one constant solves the problem, so that all fluxes are 0 and no error is small beside them.
 fn is_constant<T: Scalar>(Task { posed, details, .. }: &Task<T>) -> Result<bool> {
-    if !posed.medium.conserves_flux || !details.is_empty() {
+    if !posed.medium.conserves_flux {
         return Ok(false);
     }
-    let points = (0..posed.labels.len()).map(|patch| levels::samples(&posed.medium.boundary, patch));
+    let points = (0..posed.labels.len()).map(|patch| details.samples(&posed.medium.boundary, patch));
     let points = points.collect::<Result<Vec<_>>>()?.concat();
     posed.announce(points.iter().copied());
     let terms =

@@ -10,8 +10,6 @@ use crate::formulation::Medium;
 use crate::scalar::to_complex;
 use crate::{Complex64, Scalar};
 
-/// Where the dipole moments of the right-hand sides cancel, their sum is measured against this share of them.
-const LEAST_DIPOLE: f64 = 1e-3;
 /// An error below this share of the worst does not steer. Most entries of a large matrix are that good.
 const UNIMPORTANT: f64 = 0.05;
 
@@ -159,26 +157,13 @@ impl Yardstick {
             let dipole =
                 ledger.totals().start + conductors.unwrap_or(ledger.totals().len())..ledger.totals().end;
             if !dipole.is_empty() && columns.iter().any(|&(column, _)| Some(column) == conductors) {
-                let gross: f64 = dipole.clone().flat_map(parts).map(Complex64::norm).sum();
                 let length = dipole.clone().map(size).fold(0.0, f64::hypot);
                 // It is given about the origin, so the errors of the charges that are not prescribed count too.
                 let charges = ledger.totals().start..dipole.start;
                 let of_net = self.lever * charges.clone().flat_map(parts).sum::<Complex64>().norm();
                 let is_held = |row: &usize| floating.iter().all(|(body, _)| charges.start + body != *row);
-                let of_charges =
-                    charges.clone().filter(is_held).flat_map(terms).flat_map(|([row, j], factor)| match self
-                        .electrodes
-                        .as_ref()
-                        .filter(|_| charges.contains(&row))
-                    {
-                        Some(electrodes) => {
-                            entry(electrodes, charges.start, [row - charges.start, j], factor)
-                        }
-                        None => [([row, j], 0.5 * factor); 2],
-                    });
-                let of_charges =
-                    Vec::from_iter(of_charges.map(|(entry, factor)| (entry, self.lever * factor)));
-                measure(dipole, length.max(of_net - length).max(LEAST_DIPOLE * gross), &of_charges);
+                let of_charges = self.levered(&charges, charges.clone().filter(is_held).flat_map(terms));
+                measure(dipole, length.max(of_net - length), &of_charges);
             }
             let fluxes = if conductors.is_some() { 0..0 } else { ledger.totals() };
             for (rows, least) in [(ledger.far_field(), self.far_field), (fluxes, self.flux)] {
@@ -196,6 +181,19 @@ impl Yardstick {
         for (body, terms) in floating {
             visit(first + body, &mut terms.into_iter());
         }
+    }
+
+    /// The `terms` of an error in the computed charges, which have the rows `charges`, as those of a dipole moment about the origin.
+    fn levered(&self, charges: &Range<usize>, terms: impl Iterator<Item = Term>) -> Vec<Term> {
+        let mut levered = Vec::new();
+        for ([row, column], factor) in terms {
+            let (first, factor) = (charges.start, self.lever * factor);
+            match self.electrodes.as_ref().filter(|_| charges.contains(&row)) {
+                Some(electrodes) => levered.extend(entry(electrodes, first, [row - first, column], factor)),
+                None => levered.push(([row, column], factor)),
+            }
+        }
+        levered
     }
 
     /// Each floating conductor, with the terms of the error in its voltage.

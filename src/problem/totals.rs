@@ -4,7 +4,7 @@ use faer::{ColRef, Mat};
 
 use super::flux_scale::FAINT;
 use super::given_flux::GivenFlux;
-use crate::adaptivity::{Details, levels::Level};
+use crate::adaptivity::{Details, Level};
 use crate::formulation::{Formulation, Posed, Setting};
 use crate::operator::{Corrections, Layer};
 use crate::space::{Region, SurfacePoint};

@@ -237,6 +237,12 @@ fn fluxes_keep_their_digits_where_the_potential_hardly_varies() {
     assert_solves(&field, &[], &[flux, -flux, 0.0], 1e-2);
     assert!(field.report().flux_scale < 1.1 * flux);
     assert_solves(&block(301.0, 1e-4), &[], &[0.0; 3], 1e-4);
+    let cooled = |point: &SurfacePoint| {
+        1.0 + (-200.0 * (point.position - Point::new(0.4, 0.5, 1.0)).norm_squared()).exp()
+    };
+    let at_rest =
+        inside("cube", 1e-2).solve(&[Condition::robin(cooled, |point| 300.0 * cooled(point))], &at(&[]));
+    assert_solves(&at_rest.unwrap(), &[], &[0.0], 1e-2);
 
     let (ball, rate) = (model("sphere"), 1e-3f64);
     let problem = Problem::new(&ball, Yukawa::new(rate).unwrap()).interior().tolerance(1e-3);
